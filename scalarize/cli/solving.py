@@ -1,0 +1,79 @@
+"""What `scalarize solve` does: open the model, show progress, deliver the front."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import scalarize_models
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.fronts.pareto import find_front
+from scalarize.fronts.run import Progress
+from scalarize.problem.files import read
+from scalarize.problem.problem import Problem
+from scalarize.problem.scripts import as_problem
+from scalarize.results.front import Front
+from scalarize.results.saving import check_target, summary
+from scalarize.results.status import Status
+from scalarize.views.text import front_text
+
+_EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
+_MOST_ROWS = 40
+
+
+def checked_targets(files: list[Path]) -> list[Path]:
+    for file in files:
+        check_target(file)
+    return files
+
+
+def open_model(model: str, objectives: Sequence[str] | None) -> Problem:
+    if model in scalarize_models.MODELS:
+        return as_problem(scalarize_models.build(model), objectives)
+    if model.isidentifier() and not Path(model).exists():
+        raise unknown("library model", model, scalarize_models.MODELS)
+    # What a model's script prints must not get into the JSON.
+    with contextlib.redirect_stdout(sys.stderr):
+        return read(model, objectives=objectives)
+
+
+def with_progress(problem: Problem, *options: Any) -> Front:
+    """Find the front, with a bar on a terminal. It fills as the error bound falls."""
+    if not sys.stderr.isatty():
+        return find_front(problem, *options)
+    from rich import progress
+    from rich.console import Console
+
+    text = progress.TextColumn("{task.description}", markup=False)
+    columns = progress.SpinnerColumn(), progress.BarColumn(), progress.TimeElapsedColumn(), text
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("finding the extremes", total=None)
+
+        def watch(now: Progress) -> None:
+            if now.error_bound is not None:
+                counts = f"{now.points:,} points, {now.solves:,} solves"
+                text = f"{counts}, error at most {now.error_bound:.2%}"
+                done = max(0.0, 1 - now.error_bound**0.5)
+                bar.update(task, description=text, total=1, completed=min(done, 0.99))
+
+        return find_front(problem, *options, watch=watch)  # type: ignore[misc]
+
+
+def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:
+    """Write the files, print the front and return the exit code. One failure spoils no other."""
+    failures = []
+    for file in files:
+        try:
+            front.save(file, variables=variables)
+        except ScalarizeError as error:
+            failures.append(str(error))
+    if as_json:
+        print(json.dumps(summary(front) | {"points": len(front)}))
+    else:
+        rows = _MOST_ROWS if files or sys.stdout.isatty() else len(front)
+        print(front_text(front, len(front) if failures else rows, variables))
+    if failures:
+        raise ScalarizeError(" ".join(failures))
+    return _EXIT_CODES.get(front.status, 0)

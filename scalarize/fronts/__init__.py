@@ -1,0 +1,1 @@
+"""Front methods, and the run that drives them."""

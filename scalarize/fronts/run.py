@@ -1,0 +1,199 @@
+"""The run: what every front method shares. Limits, interrupts, workers, counting and progress."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from scalarize.fronts.findings import Findings
+from scalarize.fronts.workers import Workers
+from scalarize.problem.scaling import Scaled
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+
+Note = TypeVar("Note")
+
+_TICK = 0.05
+"""Seconds between looks at the clock while a solve runs."""
+_GRACE = 1.0
+"""Seconds that solves get to return once the run is over. Later ones are left behind."""
+_LAG = 4
+"""Solves in flight in a repeatable search, whatever the number of workers."""
+
+
+class Stopped(Exception):
+    """The run is over early. The findings so far stand."""
+
+    def __init__(self, reason: str, detail: str = "") -> None:
+        self.reason, self.detail = reason, detail
+
+
+class Infeasible(Exception):
+    """The model has no feasible point."""
+
+
+class Unbounded(Exception):
+    """The front is empty or endless, because of these objectives."""
+
+    def __init__(self, *objectives: int) -> None:
+        self.objectives = objectives
+
+
+@dataclass(frozen=True)
+class Progress:
+    points: int
+    solves: int
+    error_bound: float | None
+
+
+class Search(Protocol, Generic[Note]):
+    """A method's part in `Run.drive`. A note says what a subproblem was for."""
+
+    def propose(self) -> tuple[Subproblem, Note] | None:
+        """The next subproblem, or None if there is none until more outcomes are in."""
+
+    def record(self, note: Note, outcome: Outcome) -> None: ...
+
+
+class Run:
+    """A method asks it for solves, and keeps `findings` and `error_bound` current."""
+
+    def __init__(
+        self,
+        scaled: Scaled,
+        workers: Workers,
+        deadline: Deadline,
+        tolerance: float | None,
+        watch: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.scaled, self.model = scaled, scaled.model
+        self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
+        self.findings = Findings()
+        self.error_bound: Callable[[Floats], float | None] = lambda scale: None
+        """Set by the method: what it has proved, relative to a scale."""
+        self.solves = 0
+        self._origin = scaled.constants * scaled.signs / scaled.unit_sizes
+        self._watch, self._watched = watch, 0.0
+        self._tickets = 0
+        self._interrupted = False
+
+    def scale(self, low: Floats | None = None, high: Floats | None = None) -> Floats:
+        """Each outcome's range so far, or else its size, or else one of the user's units."""
+        if low is None or high is None:
+            low, high = self.findings.low, self.findings.high
+        if low is None or high is None:
+            return np.asarray(1 / self.scaled.unit_sizes)
+        spread = high - low
+        real = spread > np.where(self.model.whole, 0, tolerances.NOISE * abs(high))
+        if real.all():
+            return spread
+        size = abs(high + self._origin)
+        size = np.where(size > tolerances.NOISE * abs(high), size, 1 / self.scaled.unit_sizes)
+        return np.where(real, spread, size)
+
+    def solve(self, subproblem: Subproblem, workers: Workers | None = None) -> Outcome:
+        """Solve one subproblem, on the run's workers unless others are given."""
+        workers = workers or self.workers
+        self._submit(subproblem, workers)
+        return self._collect(workers)[1]
+
+    def drive(self, search: Search[Note], repeatable: bool = False) -> None:
+        """Keep the workers busy with a search until it has no more to ask.
+
+        If `repeatable`, outcomes are recorded in the order asked and after a fixed lag, so that
+        neither timing nor the number of workers can change what the search sees.
+        """
+        count = self.workers.count
+        # A spare subproblem a worker hides the time spent here, which one worker gains nothing by.
+        window = _LAG if repeatable else 1 if count == 1 else 2 * count
+        notes: dict[int, Note] = {}
+        arrived: dict[int, Outcome] = {}
+        while True:
+            while len(notes) < window and (proposal := search.propose()):
+                notes[self._submit(proposal[0], self.workers)] = proposal[1]
+            if not notes:
+                return
+            while not arrived or (repeatable and next(iter(notes)) not in arrived):
+                arrived.update([self._collect(self.workers)])
+            ticket = next(iter(notes if repeatable else arrived))
+            search.record(notes.pop(ticket), arrived.pop(ticket))
+
+    def solve_each(
+        self, subproblems: Sequence[Subproblem], record: Callable[[int, Outcome], None]
+    ) -> None:
+        """Solve independent subproblems side by side, and record each with its position."""
+        places = {self._submit(part, self.workers): k for k, part in enumerate(subproblems)}
+        while places:
+            ticket, outcome = self._collect(self.workers)
+            record(places.pop(ticket), outcome)
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        """While inside, Ctrl-C ends the run in good order. On leaving, the workers end."""
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            # An exception could land in the middle of a method's bookkeeping; a flag cannot.
+            signal.signal(signal.SIGINT, lambda *_: self._interrupt())
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.error_bound, self.findings.finished = lambda scale: None, False
+            raise Stopped("interrupted") from None
+        finally:
+            self.release(self.workers)
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def release(self, workers: Workers) -> None:
+        """Cancel what these workers still have, keep its incumbents, and end them."""
+        if workers.pending:
+            self.deadline.cancelled = True
+        end = self.deadline.elapsed() + _GRACE
+        while workers.pending and self.deadline.elapsed() < end:
+            if answer := workers.collect(_TICK):
+                self._keep_incumbent(answer[1], workers)
+        workers.close()
+
+    def _interrupt(self) -> None:
+        self._interrupted = self.deadline.cancelled = True
+
+    def _submit(self, subproblem: Subproblem, workers: Workers) -> int:
+        self._check_limits()
+        self._tickets += 1
+        workers.submit(self._tickets, subproblem)
+        return self._tickets
+
+    def _collect(self, workers: Workers) -> tuple[int, Outcome]:
+        self._report()
+        while not (answer := workers.collect(_TICK)):
+            self._check_limits()
+            self._report()
+        outcome = answer[1]
+        self.solves += outcome.solves
+        if outcome.verdict in (Verdict.STOPPED, Verdict.FAILED):
+            self._keep_incumbent(outcome, workers)
+            self._check_limits()
+            raise Stopped("solver_failure", outcome.message)
+        return answer
+
+    def _keep_incumbent(self, outcome: Outcome, workers: Workers) -> None:
+        if outcome.x is not None and workers is self.workers:
+            self.findings.incumbents.append(outcome.point())
+
+    def _check_limits(self) -> None:
+        if self.deadline.passed():
+            raise Stopped("interrupted" if self._interrupted else "time_limit")
+
+    def _report(self) -> None:
+        if self._watch and self.deadline.elapsed() > self._watched + 4 * _TICK:
+            self._watched = self.deadline.elapsed()
+            self._watch(Progress(len(self.findings.y), self.solves, self.error_bound(self.scale())))

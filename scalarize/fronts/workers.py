@@ -1,0 +1,66 @@
+"""Threads that each hold a back end and answer subproblems.
+
+HiGHS and the compiled search both release the interpreter's lock, so threads use every core. They
+also start at once, need no `__main__` guard, and leave the calling thread free to see Ctrl-C.
+"""
+
+import os
+import queue
+import threading
+from collections.abc import Callable
+
+from scalarize_solvers.backend import Backend
+from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Workers:
+    """Subproblems go in with a ticket, and outcomes come back with it as they finish."""
+
+    def __init__(self, make_backend: Callable[[], Backend], count: int) -> None:
+        self.count = count
+        self.pending = 0
+        self._make_backend = make_backend
+        self._threads: list[threading.Thread] = []
+        self._inbox: queue.SimpleQueue[tuple[int, Subproblem] | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
+
+    def submit(self, ticket: int, subproblem: Subproblem) -> None:
+        self.pending += 1
+        if len(self._threads) < min(self.count, self.pending):
+            # A daemon, so that a solve which ignores its deadline cannot hold up the exit.
+            self._threads.append(
+                threading.Thread(target=self._serve, name="scalarize", daemon=True)
+            )
+            self._threads[-1].start()
+        self._inbox.put((ticket, subproblem))
+
+    def collect(self, seconds: float) -> tuple[int, Outcome] | None:
+        """The next outcome, or None if none comes in time."""
+        try:
+            answer = self._outbox.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        self.pending -= 1
+        return answer
+
+    def close(self) -> None:
+        for _ in self._threads:
+            self._inbox.put(None)
+        for thread in self._threads:
+            thread.join(0 if self.pending else None)
+
+    def _serve(self) -> None:
+        backend = None
+        while job := self._inbox.get():
+            ticket, subproblem = job
+            try:
+                backend = backend or self._make_backend()
+                outcome = backend.solve(subproblem)
+            except BaseException as error:  # whatever it is, the points so far must survive it
+                outcome = Outcome(Verdict.FAILED, message=f"{type(error).__name__}: {error}")
+            self._outbox.put((ticket, outcome))

@@ -1,0 +1,140 @@
+"""The whole front of an integer program, for any number of objectives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.fronts.region import NO_LIMIT, Region
+from scalarize.fronts.run import Infeasible, Run, Stopped, Unbounded
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+
+_GAP = 0.25
+"""For an outcome without a step, in resolutions. It must stay well below one."""
+_FIRST_PROBES = 6
+_PROBE_SHARE = 1 / 24
+_SPREAD_AFTER = 0.15
+"""A run that has used this share of its time limit may not finish, so it only probes."""
+
+
+def zones(run: Run) -> None:
+    """Search the zones that no known point dominates, until each is proved empty.
+
+    Each solve minimises one objective with the others held below a zone's top, and breaks ties by
+    the others. That gives an efficient point, and proves empty all that lies below it: this zone,
+    or one of its parts, and often others (Tamby and Vanderpooten, 2021).
+
+    Takes integer programs. Proves the front complete if every objective has a step, and otherwise
+    within a fine resolution. Expect a solve a point for two objectives, two for three, and more
+    beyond.
+    """
+    search = _Search(run)
+    search.find_extremes()
+    run.drive(search, repeatable=run.tolerance is not None)
+    run.findings.finished = not len(search.region)
+
+
+@dataclass(frozen=True, eq=False)
+class _Question:
+    top: Floats
+    objective: int
+    ceiling: Floats
+
+
+class _Search:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._whole = run.model.whole
+        self._axes = np.eye(len(self._whole))
+        self._asked = self._probes = 0
+        self.region = Region(run.scale())
+        run.findings.exact = bool(self._whole.all())
+
+    def find_extremes(self) -> None:
+        run, count = self._run, len(self._axes)
+        outcomes: dict[int, Outcome] = {}
+
+        def record(k: int, outcome: Outcome) -> None:
+            if outcome.verdict is Verdict.INFEASIBLE and not run.findings.y:
+                raise Infeasible
+            if outcome.verdict is Verdict.UNBOUNDED:
+                raise Unbounded(self._order(k)[len(outcome.bounds)])
+            outcomes[k] = outcome
+            self._take_in(k, np.full(count, np.inf), outcome)
+
+        stages = [self._axes[self._order(k)] for k in range(count)]
+        run.solve_each([Subproblem(list(costs), gap=_GAP) for costs in stages], record)
+        run.findings.extremes = np.array([outcomes[k].y for k in range(count)])
+        run.findings.ideal = run.findings.extremes.diagonal().copy()
+        self.region.rescale(run.scale(), force=True)
+        run.error_bound = self._error_bound
+
+    def propose(self) -> tuple[Subproblem, _Question] | None:
+        enough = self._allowed_gap()
+        if not (zone := self.region.take(above=enough)):
+            return None
+        top, gap = zone
+        self._asked += 1
+        # A probe looks deep inside the zone. It costs an extra solve, but halves the gap.
+        depth = np.floor(self.region.depth(max(gap / 2, enough) if self._wants_probe() else 0))
+        k = self._objective_for(top)
+        ceiling = np.where(top < NO_LIMIT, top - depth, np.inf)
+        ceiling[k] = np.inf
+        return Subproblem(self._stages(k), ceiling, _GAP), _Question(top, k, ceiling)
+
+    def record(self, question: _Question, outcome: Outcome) -> None:
+        self._take_in(question.objective, question.ceiling, outcome)
+        self.region.give_back(question.top)
+
+    def _take_in(self, k: int, ceiling: Floats, outcome: Outcome) -> None:
+        corner = ceiling.copy()
+        if outcome.verdict is Verdict.INFEASIBLE:
+            self._check(not (np.array(self._run.findings.y) <= ceiling).all(axis=1).any())
+        else:
+            self._check(outcome.verdict is Verdict.OPTIMAL)
+            x, y = outcome.point()
+            # Slightly above y, since an outcome without a step is computed with rounding error.
+            self._check(not self.region.is_empty_at(y + _GAP * ~self._whole))
+            corner[k] = outcome.bounds[0] - self._whole[k]
+            if self.region.add(y):
+                self._run.findings.add(x, y)
+                self.region.rescale(self._run.scale())
+        self.region.exclude(corner)
+
+    def _check(self, consistent: bool) -> None:
+        if not consistent:
+            self._run.error_bound = lambda scale: None
+            raise Stopped("solver_failure", "two of the solver's answers contradict each other")
+
+    def _order(self, first: int) -> list[int]:
+        return [first, *(k for k in range(len(self._axes)) if k != first)]
+
+    def _stages(self, k: int) -> list[Floats]:
+        if self._run.tolerance is None:
+            return [self._axes[k], 1 - self._axes[k]]
+        # Only a full order has one answer, so that the points cannot depend on the solver's path.
+        return list(self._axes[self._order(k)])
+
+    def _objective_for(self, top: Floats) -> int:
+        """A bounded side has a known point on it, which is a start. Stepless ones go first."""
+        return int((2 * (top < NO_LIMIT) + ~self._whole).argmax())
+
+    def _wants_probe(self) -> bool:
+        deadline = self._run.deadline
+        if self._run.tolerance is not None or deadline.elapsed() > _SPREAD_AFTER * deadline.seconds:
+            return True
+        due = self._probes < _FIRST_PROBES + _PROBE_SHARE * self._asked
+        self._probes += due
+        return due
+
+    def _resolution(self, scale: Floats) -> float:
+        return float((~self._whole / scale).max())
+
+    def _allowed_gap(self) -> float:
+        if self._run.tolerance is None:
+            return 0.0
+        allowed = self._run.tolerance - self._resolution(self._run.scale())
+        return max(0.0, allowed * (1 - 1e-9))
+
+    def _error_bound(self, scale: Floats) -> float:
+        return self.region.largest_gap(scale) + self._resolution(scale)

@@ -1,0 +1,1 @@
+"""Problems: where they come from, and the scaled form that solvers get."""

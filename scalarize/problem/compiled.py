@@ -1,0 +1,135 @@
+"""What every front end produces: a linear model in the user's units, checked."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.problem.variables import Variables
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model import LinearModel
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """The objectives are `model.outcomes` x + `constants`, each in its own sense."""
+
+    model: LinearModel
+    constants: Floats
+    names: tuple[str, ...]
+    senses: tuple[str, ...]
+    variables: Variables
+    row_name: Callable[[int], str] = lambda row: f"row {row + 1}"
+    epigraph: bool = False
+    """Whether auxiliary columns only bound an objective, so that x can overstate it."""
+
+    @property
+    def signs(self) -> Floats:
+        return signs_of(self.senses)
+
+    def column_name(self, column: int) -> str:
+        if self.variables.readout is None:
+            return f"variable {self.variables.labels()[column]!r}"
+        entries = self.variables.readout[:, [column]].nonzero()[0]
+        labels = self.variables.labels()
+        return f"variable {labels[entries[0]]!r}" if len(entries) else "an auxiliary variable"
+
+
+def signs_of(senses: Sequence[str]) -> Floats:
+    """What to multiply each objective by, to minimise it."""
+    return np.array([-1.0 if sense == "max" else 1.0 for sense in senses])
+
+
+def objective_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(f"f{k + 1}" for k in range(count))
+    return distinct_names(names, count, "objective")
+
+
+def distinct_names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
+    texts = (names,) if isinstance(names, str) else tuple(map(str, names))
+    if len(texts) != count:
+        raise ScalarizeError(f"There are {count} {what}s but {len(texts)} names. Give one each.")
+    for name, times in Counter(texts).items():
+        if times > 1:
+            raise ScalarizeError(f"Two {what}s are named {name!r}. Give each its own name.")
+    return texts
+
+
+def positions(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Where the objectives named are among all."""
+    wanted = [wanted] if isinstance(wanted, str) else list(wanted)
+    for name in wanted:
+        if name not in names:
+            raise unknown("objective", name, names)
+    return [names.index(name) for name in distinct_names(wanted, len(wanted), "objective")]
+
+
+def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
+    """The same model with only the objectives named, in that order."""
+    if objectives is None:
+        return compiled
+    kept = positions(objectives, compiled.names)
+    return replace(
+        compiled,
+        model=replace(compiled.model, outcomes=compiled.model.outcomes[kept]),
+        constants=compiled.constants[kept],
+        names=tuple(compiled.names[k] for k in kept),
+        senses=tuple(compiled.senses[k] for k in kept),
+    )
+
+
+def require_several(names: Sequence[str], way_out: str = "Add another.") -> None:
+    if len(names) < 2:
+        has = f"only one, {names[0]!r}" if names else "none"
+        raise ScalarizeError(
+            f"A front needs at least two objectives, and this model has {has}. {way_out}"
+        )
+
+
+def checked(compiled: Compiled) -> Compiled:
+    """The model in canonical form, or an error that names its first bad number."""
+    require_several(compiled.names)
+    model = compiled.model
+    if not len(model.lower):
+        raise ScalarizeError("The model has no variables. Add the decisions to be made.")
+    rows = model.rows.astype(float)
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    _check_coefficients(compiled)
+    lower, upper = _bounds(model.lower, model.upper, compiled.column_name)
+    row_lower, row_upper = _bounds(model.row_lower, model.row_upper, compiled.row_name)
+    model = LinearModel(model.outcomes, rows, row_lower, row_upper, lower, upper, model.integer)
+    for array in model.outcomes, rows.data, row_lower, row_upper, lower, upper, model.integer:
+        array.flags.writeable = False
+    return replace(compiled, model=model)
+
+
+def _check_coefficients(compiled: Compiled) -> None:
+    def refuse(value: float, where: str) -> ScalarizeError:
+        word = "NaN" if np.isnan(value) else "infinite"
+        return ScalarizeError(f"{where} is {word}. Coefficients must be finite numbers.")
+
+    outcomes, entries = compiled.model.outcomes, compiled.model.rows.tocoo()
+    for k, j in np.argwhere(~np.isfinite(outcomes))[:1]:
+        owner = f"objective {compiled.names[k]!r}"
+        raise refuse(outcomes[k, j], f"The coefficient of {compiled.column_name(j)} in {owner}")
+    for k in np.flatnonzero(~np.isfinite(compiled.constants))[:1]:
+        raise refuse(compiled.constants[k], f"The constant of objective {compiled.names[k]!r}")
+    for e in np.flatnonzero(~np.isfinite(entries.data))[:1]:
+        column, owner = compiled.column_name(entries.col[e]), compiled.row_name(entries.row[e])
+        raise refuse(entries.data[e], f"The coefficient of {column} in {owner}")
+
+
+def _bounds(lower: Floats, upper: Floats, name: Callable[[int], str]) -> tuple[Floats, Floats]:
+    for index in np.flatnonzero(np.isnan(lower) | np.isnan(upper))[:1]:
+        raise ScalarizeError(f"A bound of {name(int(index))} is NaN. Use infinity for no bound.")
+    limit = tolerances.INFINITE_BOUND
+    for index in np.flatnonzero((lower >= limit) | (upper <= -limit))[:1]:
+        raise ScalarizeError(
+            f"The bounds of {name(int(index))} ask for an infinite value. Check their signs."
+        )
+    return np.where(lower <= -limit, -np.inf, lower), np.where(upper >= limit, np.inf, upper)

@@ -1,0 +1,194 @@
+"""Problems from Pyomo models, which are only read."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.problem.compiled import Compiled, objective_names, require_several
+from scalarize.problem.variables import Variables
+from scalarize_solvers.arrays import Floats, Sparse
+from scalarize_solvers.model import LinearModel
+
+_UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
+
+
+def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
+    _check_components(model)
+    chosen = _objectives(model, objectives)
+    names = objective_names([objective.name for objective in chosen], len(chosen))
+    require_several(names, "Declare another Objective, or name more in `objectives`.")
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    columns = _Columns(model)
+    goals = columns.read(chosen, [objective.expr for objective in chosen], "Objective")
+    bounded = [_bounded(constraint) for constraint in constraints]
+    rows = columns.read(constraints, [body for _, body, _ in bounded], "Constraint")
+    row_lower = np.array([low for low, _, _ in bounded], dtype=float) - rows.constants
+    row_upper = np.array([high for _, _, high in bounded], dtype=float) - rows.constants
+    for row in np.flatnonzero(~np.isfinite(rows.constants))[:1]:
+        raise ScalarizeError(f"Constraint {constraints[row].name!r} has a NaN or infinite term.")
+    width = len(columns.variables)
+    domains = np.array([columns.domain(j) for j in range(width)], dtype=float).reshape(width, 3)
+    lower, upper, integer = domains.T.copy()
+    outcomes = goals.matrix(width).toarray()
+    return Compiled(
+        LinearModel(outcomes, rows.matrix(width), row_lower, row_upper, lower, upper, integer == 1),
+        np.array(goals.constants),
+        names,
+        tuple("min" if objective.is_minimizing() else "max" for objective in chosen),
+        Variables.scalars([v.name for v in columns.variables], partial(_write, columns.variables)),
+        row_name=lambda row: f"constraint {constraints[row].name!r}",
+    )
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.starts = [0]
+        self.columns: list[int] = []
+        self.values: list[float] = []
+        self.constants: list[float] = []
+
+    def matrix(self, width: int) -> Sparse:
+        shape = len(self.constants), width
+        return sparse.csr_array((self.values, self.columns, self.starts), shape, dtype=float)
+
+
+class _Columns:
+    """A column for each variable: the model's own in their order, then any others it uses."""
+
+    def __init__(self, model: Any) -> None:
+        self.variables: list[Any] = []
+        self._places: dict[int, int] = {}
+        self._used: set[int] = set()
+        for variable in model.component_data_objects(pyo.Var, active=True):
+            if variable.value is not None or not variable.fixed:
+                self._place(variable)
+
+    def read(self, owners: Sequence[Any], expressions: Sequence[Any], kind: str) -> _Rows:
+        rows = _Rows()
+        for owner, expression in zip(owners, expressions, strict=True):
+            terms = _linear_terms(expression, kind, owner)
+            rows.columns += map(self._place, terms.linear_vars)
+            rows.values += terms.linear_coefs
+            rows.starts.append(len(rows.values))
+            rows.constants.append(float(terms.constant))
+        self._used.update(rows.columns)
+        return rows
+
+    def domain(self, column: int) -> tuple[float, float, bool]:
+        variable = self.variables[column]
+        low, high = variable.bounds
+        low, high = -np.inf if low is None else low, np.inf if high is None else high
+        if variable.fixed:
+            if not low <= variable.value <= high:
+                raise ScalarizeError(
+                    f"Variable {variable.name!r} is fixed at {variable.value}, outside its bounds "
+                    f"[{low}, {high}]. Change the value or the bounds."
+                )
+            return variable.value, variable.value, False
+        integer = variable.is_integer()
+        if not integer and not variable.is_continuous():
+            raise ScalarizeError(
+                f"The domain of variable {variable.name!r} is neither an interval nor a run of "
+                "integers. Write it as a multiple of an integer variable."
+            )
+        if column not in self._used and low <= high:
+            # Nothing depends on it, so it rests at the allowed value nearest zero.
+            rest = min(
+                max(0, np.ceil(low) if integer else low), np.floor(high) if integer else high
+            )
+            if rest >= low:
+                return rest, rest, False
+        return low, high, integer
+
+    def _place(self, variable: Any) -> int:
+        place = self._places.setdefault(id(variable), len(self.variables))
+        if place == len(self.variables):
+            self.variables.append(variable)
+        return place
+
+
+def _linear_terms(expression: Any, kind: str, owner: Any) -> Any:
+    if expression is None:
+        raise ScalarizeError(f"{kind} {owner.name!r} has no expression. Give it one.")
+    try:
+        terms = generate_standard_repn(expression, quadratic=False)
+        float(terms.constant)
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise ScalarizeError(
+            f"{kind} {owner.name!r} cannot be evaluated ({error}). "
+            "Give every parameter and fixed variable in it a value."
+        ) from error
+    if not terms.is_linear():
+        raise ScalarizeError(
+            f"{kind} {owner.name!r} is nonlinear, and only linear models are handled so far. "
+            "Linearise it, for example piecewise."
+        )
+    return terms
+
+
+def _bounded(constraint: Any) -> tuple[float, Any, float]:
+    try:
+        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+    except ValueError as error:
+        raise ScalarizeError(f"Constraint {constraint.name!r} has a bad bound: {error}") from error
+    return -np.inf if low is None else low, body, np.inf if high is None else high
+
+
+def _check_components(model: Any) -> None:
+    if not isinstance(model, BlockData):
+        raise ScalarizeError(f"Expected a Pyomo model, not {type(model).__name__}.")
+    if not model.parent_component().is_constructed():
+        raise ScalarizeError("This Pyomo model is abstract. Pass model.create_instance(data).")
+    for component in model.component_objects(active=True):
+        # Anything else that can be active is a constraint of some kind, and must not be skipped.
+        if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
+            parts = component.values() if component.is_indexed() else [component]
+            if any(part.active for part in parts):
+                raise ScalarizeError(
+                    f"{component.name!r} is a {component.ctype.__name__}, which is not handled. "
+                    "Transform it into linear constraints first."
+                )
+
+
+def _objectives(model: Any, wanted: Sequence[Any] | None) -> list[Any]:
+    declared = list(model.component_data_objects(pyo.Objective))
+    if wanted is None:
+        active = list(model.component_data_objects(pyo.Objective, active=True))
+        blocks = model.block_data_objects(active=True)
+        in_force = [
+            objective
+            for block in blocks
+            for objective in block.component_data_objects(pyo.Objective, descend_into=False)
+        ]
+        return next((group for group in (active, in_force) if len(group) >= 2), declared)
+    chosen = []
+    for item in [wanted] if isinstance(wanted, str) or hasattr(wanted, "ctype") else wanted:
+        matches = [objective for objective in declared if _is_meant(item, objective)]
+        if not matches:
+            raise unknown("objective", str(item), [objective.name for objective in declared])
+        chosen += matches
+    return chosen
+
+
+def _is_meant(item: Any, objective: Any) -> bool:
+    """Whether a name or component stands for this objective, alone or with its whole family."""
+    family = objective.parent_component()
+    if isinstance(item, str):
+        return item in (objective.name, family.name)
+    return item is objective or item is family
+
+
+def _write(variables: Sequence[Any], decision: Floats) -> None:
+    for variable, value in zip(variables, decision.tolist(), strict=True):
+        if not variable.fixed:
+            variable.set_value(
+                round(value) if variable.is_integer() else value, skip_validation=True
+            )

@@ -1,0 +1,304 @@
+"""A reader for free-format MPS in which every N row is an objective.
+
+HiGHS's own reader keeps the first N row and drops the others without a word.
+"""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.text import read_text
+from scalarize.problem.variables import Variables
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model import LinearModel
+
+_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_UNHANDLED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS"}
+_UNHANDLED |= {"LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ", "OBJNAME"}
+_SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
+_BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "LI", "UI"}
+_BOUNDS_WITHOUT_VALUE = {
+    "FR": (-math.inf, math.inf),
+    "MI": (-math.inf, None),
+    "PL": (None, math.inf),
+}
+_BOUNDS_WITHOUT_VALUE |= {"BV": (0.0, 1.0)}
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+class _BadLine(Exception):
+    """What is wrong with the line being read."""
+
+
+def read_mps(path: Path) -> Compiled:
+    reader = _Reader()
+    number = 0
+    try:
+        for number, line in enumerate(read_text(path).rstrip().split("\n"), 1):  # noqa: B007
+            reader.take(line)
+        if reader.section != "ENDATA":
+            raise _BadLine("the file ends here without ENDATA, so it may have been cut short")
+    except _BadLine as fault:
+        raise ScalarizeError(f"{path}, line {number}: {fault}.") from None
+    for remark in reader.remarks():
+        warnings.warn(f"{path}: {remark}", stacklevel=2)
+    return reader.compiled()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.section = ""
+        self._sense = "min"
+        self._rows: dict[str, int] = {}
+        self._kinds: list[str] = []
+        self._reversed: set[int] = set()
+        self._columns: dict[str, int] = {}
+        self._integer: list[bool] = []
+        self._in_markers = False
+        self._entries: dict[tuple[int, int], float] = {}
+        self._sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
+        self._set_names: dict[str, str] = {}
+        self._lower: dict[int, float] = {}
+        self._upper: dict[int, float] = {}
+
+    def take(self, line: str) -> None:
+        words = line.split()
+        if not words or words[0].startswith("*"):
+            return
+        if "$" in line or "*" in line:
+            words = self._without_comment(words)
+        if not line.isascii() and _UNDECODED.search("".join(words)):
+            raise _BadLine("this is not UTF-8 text. Save the file as UTF-8")
+        if self.section == "ENDATA":
+            raise _BadLine("there is more after ENDATA")
+        if self._is_header(line, words):
+            self._begin(words)
+        elif self.section in ("", "NAME"):
+            raise _BadLine(f"expected a section such as ROWS, and found {words[0][:40]!r}")
+        else:
+            self._HANDLERS[self.section](self, words)
+
+    def _without_comment(self, words: list[str]) -> list[str]:
+        for place, word in enumerate(words[2:], 2):
+            if word[0] in "$*" and word not in self._rows and word not in self._columns:
+                return words[:place]
+        return words
+
+    def _is_header(self, line: str, words: list[str]) -> bool:
+        """A section's name can also be a column's or a set's, but then more words follow."""
+        word = words[0].upper()
+        if word in ("NAME", "OBJSENSE"):
+            return not self.section or len(words) <= 2
+        if word in _UNHANDLED:
+            return len(words) == 1 or (len(words) == 2 and not line[0].isspace())
+        return word in _SECTIONS and len(words) == 1
+
+    def _begin(self, words: list[str]) -> None:
+        self.section = words[0].upper()
+        if self.section in _UNHANDLED:
+            raise _BadLine(f"the section {self.section} is not handled; only linear models are")
+        if self.section == "OBJSENSE" and len(words) > 1:
+            self._objective_sense(words[1:])
+
+    def _objective_sense(self, words: list[str]) -> None:
+        if len(words) != 1 or words[0].upper() not in _SENSES:
+            raise _BadLine(f"OBJSENSE must be MIN or MAX, not {' '.join(words)!r}")
+        self._sense = _SENSES[words[0].upper()]
+
+    def _row(self, words: list[str]) -> None:
+        kind = words[0].upper()
+        with_priority = kind == "N" and len(words) == 6
+        if len(words) != 2 and not with_priority:
+            raise _misshapen("a row's type and its name", words)
+        if kind not in ("N", "L", "G", "E"):
+            raise _BadLine(f"the row type {words[0]!r} is not N, L, G or E")
+        if words[1] in self._rows:
+            raise _BadLine(f"the row {words[1]!r} is declared twice")
+        # Gurobi adds priority, weight and tolerances. Only a negative weight changes the front.
+        if with_priority and [_finite(word) for word in words[2:]][1] < 0:
+            self._reversed.add(len(self._kinds))
+        self._rows[words[1]] = len(self._kinds)
+        self._kinds.append(kind)
+
+    def _column(self, words: list[str]) -> None:
+        if (
+            len(words) == 3
+            and words[1].upper().strip("'\"") == "MARKER"
+            and words[1] not in self._rows
+        ):
+            self._marker(words[2].upper().strip("'\""))
+            return
+        if len(words) not in (3, 5):
+            raise _misshapen("a column, then one or two pairs of row and value", words)
+        column = self._columns.setdefault(words[0], len(self._columns))
+        if column == len(self._integer):
+            self._integer.append(self._in_markers)
+        elif self._integer[column] != self._in_markers:
+            raise _BadLine(f"the column {words[0]!r} is both inside and outside integer markers")
+        for row, name, value in self._pairs(words[1:]):
+            if (row, column) in self._entries:
+                raise _BadLine(f"the column {words[0]!r} has a second entry in the row {name!r}")
+            self._entries[row, column] = _finite(value)
+
+    def _marker(self, word: str) -> None:
+        if word not in ("INTORG", "INTEND"):
+            raise _BadLine(f"the marker {word!r} is not INTORG or INTEND")
+        self._in_markers = word == "INTORG"
+
+    def _side(self, words: list[str]) -> None:
+        if not 2 <= len(words) <= 5:
+            raise _misshapen("a set's name, then one or two pairs of row and value", words)
+        if len(words) % 2:
+            self._one_set(words[0])
+        values = self._sides[self.section]
+        for row, name, value in self._pairs(words[len(words) % 2 :]):
+            objective = self._kinds[row] == "N"
+            if row in values:
+                raise _BadLine(f"the row {name!r} has a second {self.section} entry")
+            if objective and self.section == "RANGES":
+                raise _BadLine(f"the objective {name!r} cannot have a range")
+            values[row] = _finite(value) if objective else _number(value)
+
+    def _bound(self, words: list[str]) -> None:
+        kind = words[0].upper()
+        if kind in ("SC", "SI"):
+            raise _BadLine(
+                f"semi-continuous bounds ({kind}) are not handled; use a binary variable"
+            )
+        if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE:
+            raise _BadLine(f"{words[0]!r} is neither a bound type nor a section")
+        # Some writers put a value after a type that needs none.
+        known = [word in self._columns for word in words[1:]]
+        spare = len(words) == 4 or known == [True, False]
+        names = words[1:-1] if kind in _BOUNDS_WITH_VALUE or spare else words[1:]
+        if len(names) not in (1, 2):
+            raise _misshapen("a bound's type, a set's name, a column and a value", words)
+        if names[-1] not in self._columns:
+            lacks_value = words[-1] in self._columns
+            fault = f"the column {names[-1]!r} is not in COLUMNS"
+            raise _BadLine(f"the {kind} bound has no value" if lacks_value else fault)
+        if len(names) == 2:
+            self._one_set(names[0])
+        self._apply_bound(kind, self._columns[names[-1]], words[-1])
+
+    def _apply_bound(self, kind: str, column: int, word: str) -> None:
+        if kind in _BOUNDS_WITH_VALUE:
+            value = _number(word)
+            low = value if kind in ("LO", "LI", "FX") else None
+            high = value if kind in ("UP", "UI", "FX") else None
+        else:
+            low, high = _BOUNDS_WITHOUT_VALUE[kind]
+        if low is not None:
+            self._lower[column] = low
+        if high is not None:
+            self._upper[column] = high
+        self._integer[column] |= kind in ("BV", "LI", "UI")
+
+    def _one_set(self, name: str) -> None:
+        first = self._set_names.setdefault(self.section, name)
+        if name != first:
+            raise _BadLine(f"{self.section} has a second set, {name!r} after {first!r}. Keep one")
+
+    def _pairs(self, words: list[str]) -> Iterator[tuple[int, str, str]]:
+        for name, value in zip(words[::2], words[1::2], strict=True):
+            if name not in self._rows:
+                raise _BadLine(f"the row {name!r} is not in ROWS")
+            yield self._rows[name], name, value
+
+    _HANDLERS = {  # noqa: RUF012
+        "OBJSENSE": _objective_sense,
+        "ROWS": _row,
+        "COLUMNS": _column,
+        "RHS": _side,
+        "RANGES": _side,
+        "BOUNDS": _bound,
+    }
+
+    def remarks(self) -> Iterator[str]:
+        """Where MPS readers disagree, what this one did."""
+        names = list(self._columns)
+        bounded = self._lower.keys() | self._upper.keys()
+        if bare := [j for j, whole in enumerate(self._integer) if whole and j not in bounded]:
+            yield (
+                f"integer columns without bounds, such as {names[bare[0]]!r}, run from 0 upwards. "
+                "If they are binary, give them BV bounds."
+            )
+        if negative := self._only_negative_upper():
+            yield (
+                f"columns with only a negative upper bound, such as {names[negative[0]]!r}, "
+                "have no lower bound. Give them an MI or LO bound to be explicit."
+            )
+
+    def _only_negative_upper(self) -> list[int]:
+        return [j for j, high in self._upper.items() if high < 0 and j not in self._lower]
+
+    def compiled(self) -> Compiled:
+        height, width = len(self._kinds), len(self._columns)
+        places = np.array(list(self._entries), dtype=np.int64).reshape(-1, 2).T
+        values = list(self._entries.values())
+        matrix = sparse.csr_array((values, tuple(places)), shape=(height, width), dtype=float)
+        kinds = np.array(self._kinds, dtype=str)
+        goals, rows = np.flatnonzero(kinds == "N"), np.flatnonzero(kinds != "N")
+        side = _dense(self._sides["RHS"], height, 0)
+        low, high = _row_bounds(kinds, side, _dense(self._sides["RANGES"], height, np.nan))
+        lower = _dense(self._lower | dict.fromkeys(self._only_negative_upper(), -np.inf), width, 0)
+        upper, integer = _dense(self._upper, width, np.inf), np.array(self._integer, dtype=bool)
+        names = list(self._rows)
+        other_sense = "min" if self._sense == "max" else "max"
+        return Compiled(
+            LinearModel(
+                matrix[goals].toarray(), matrix[rows], low[rows], high[rows], lower, upper, integer
+            ),
+            0 - side[goals],
+            tuple(names[row] for row in goals),
+            tuple(other_sense if row in self._reversed else self._sense for row in goals),
+            Variables.scalars(list(self._columns)),
+            row_name=lambda row: f"row {names[rows[row]]!r}",
+        )
+
+
+def _row_bounds(kinds: np.ndarray, side: Floats, spans: Floats) -> tuple[Floats, Floats]:
+    """A range widens an L row downwards, a G row upwards, and an E row by its sign."""
+    width = np.where(np.isnan(spans), np.where(kinds == "E", 0, np.inf), abs(spans))
+    down = (kinds == "L") | ((kinds == "E") & (spans < 0))
+    with np.errstate(invalid="ignore"):
+        below, above = side - width, side + width
+    below[np.isinf(width)], above[np.isinf(width)] = -np.inf, np.inf
+    return np.where(down, below, side), np.where(down, side, above)
+
+
+def _dense(values: dict[int, float], length: int, missing: float) -> Floats:
+    array = np.full(length, missing, dtype=float)
+    array[list(values)] = list(values.values())
+    return array
+
+
+def _misshapen(expected: str, words: list[str]) -> _BadLine:
+    found = " ".join(words)[:60]
+    spaces = " (a name cannot hold a space)" if len(words) > 2 else ""
+    return _BadLine(f"expected {expected}, and found {found!r}{spaces}")
+
+
+def _number(word: str) -> float:
+    if not _NUMBER.fullmatch(word):
+        hint = "; write decimals with a point and no thousands separator" if "," in word else ""
+        raise _BadLine(f"{word[:40]!r} is not a number{hint}")
+    value = float(word.replace("d", "e").replace("D", "e"))
+    if math.isnan(value):
+        raise _BadLine("a value is NaN")
+    return value
+
+
+def _finite(word: str) -> float:
+    value = _number(word)
+    if math.isinf(value):
+        raise _BadLine(f"the coefficient {word!r} is infinite")
+    return value

@@ -1,0 +1,96 @@
+"""The Problem: a model with several objectives, whatever it was written in."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from scalarize.problem.compiled import Compiled, checked
+from scalarize.problem.from_matrices import compile_matrices
+
+
+class Problem:
+    """A model with two or more objectives, compiled once.
+
+    Make one with a `from_` method or with `scalarize.read`. It is a snapshot: later changes to
+    the source model do not reach it.
+    """
+
+    def __init__(self, _compiled: Compiled) -> None:
+        self._compiled = checked(_compiled)
+
+    @classmethod
+    def from_pyomo(cls, model: Any, objectives: Sequence[Any] | None = None) -> "Problem":
+        """From a linear Pyomo model, which is not changed.
+
+        `objectives` holds names or Objective components. Without it, the active objectives are
+        taken if there are two or more, and otherwise all that are declared.
+        """
+        from scalarize.problem.from_pyomo import compile_pyomo
+
+        return cls(compile_pyomo(model, objectives))
+
+    @classmethod
+    def from_cvxpy(
+        cls,
+        objectives: Sequence[Any],
+        constraints: Sequence[Any] = (),
+        names: Sequence[str] | None = None,
+    ) -> "Problem":
+        """From `cp.Minimize` and `cp.Maximize` objects and constraints that reduce to an LP or MILP.
+
+        Parameters count with their present values. The objectives are f1, f2, ... unless named.
+        """
+        from scalarize.problem.from_cvxpy import compile_cvxpy
+
+        return cls(compile_cvxpy(objectives, constraints, names))
+
+    @classmethod
+    def from_matrices(
+        cls,
+        C: Any,
+        A: Any,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = 0,
+        upper: ArrayLike | None = None,
+        integer: ArrayLike = False,
+        sense: str | Sequence[str] = "min",
+        *,
+        constants: ArrayLike = 0,
+        names: Sequence[str] | None = None,
+        variable_names: Sequence[str] | None = None,
+    ) -> "Problem":
+        """Optimise C x + constants, with row_lower ≤ A x ≤ row_upper and lower ≤ x ≤ upper.
+
+        C and A may be dense or sparse, and A may be None. A bound of None is no bound. Bounds,
+        `integer` and `sense` ("min" or "max") take one value for all, or one each. Unless named,
+        the objectives are f1, f2, ... and the variables x1, x2, ...
+
+        >>> Problem.from_matrices([[3, 1], [1, 2]], [[1, 1]], row_upper=4, sense="max")
+        <Problem: max f1, max f2; 2 variables (0 integer), 1 constraints>
+        """
+        bounds = row_lower, row_upper, lower, upper
+        return cls(compile_matrices(C, A, bounds, integer, sense, constants, names, variable_names))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The objectives' names."""
+        return self._compiled.names
+
+    @property
+    def senses(self) -> tuple[str, ...]:
+        """Each objective's sense: "min" or "max"."""
+        return self._compiled.senses
+
+    def __repr__(self) -> str:
+        model = self._compiled.model
+        goals = ", ".join(map(" ".join, zip(self.senses, self.names, strict=True)))
+        rows, columns = model.rows.shape
+        size = f"{columns} variables ({model.integer.sum()} integer), {rows} constraints"
+        return f"<Problem: {goals}; {size}>"
+
+
+def compiled_form(problem: Problem) -> Compiled:
+    """The door for methods to a problem's read-only matrices."""
+    return problem._compiled

@@ -1,0 +1,197 @@
+"""The form that solvers get: all objectives minimised, without constants, in safe units.
+
+In an integer model an objective is counted in its steps, so that it takes whole values. One without
+a usable step is counted in a fine resolution instead.
+"""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem import balancing
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.steps import common_step
+from scalarize.problem.ties import Settling, substitute_equalities
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, power_of_two
+from scalarize_solvers.model import LinearModel
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A model for the solvers, and the way back to the user's units."""
+
+    model: LinearModel
+    signs: Floats
+    units: tuple[Fraction, ...]
+    constants: Floats
+    column_units: Floats
+    shifts: Floats
+    """The values of the fixed columns, which the model holds at zero."""
+    continuous: Flags
+    """The objectives that can vary while the integer columns stand still."""
+
+    def objectives(self, y: Floats) -> Floats:
+        """Outcomes in the user's units and senses."""
+        return self.differences(y) + self.constants
+
+    def differences(self, y: Floats) -> Floats:
+        # Dividing by 10 gives 0.3 for 3, where multiplying by 0.1 does not.
+        pairs = [_as_quotient(unit) for unit in self.units]
+        numerators, denominators = np.array(pairs).T
+        return np.asarray(self.signs * y * numerators / denominators + 0.0)
+
+    def columns(self, x: Floats) -> Floats:
+        return np.asarray(x * self.column_units + self.shifts)
+
+    @property
+    def unit_sizes(self) -> Floats:
+        return np.array([float(unit) for unit in self.units])
+
+
+def scale(compiled: Compiled) -> Scaled:
+    signs = compiled.signs
+    model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
+    model, shifts, constants = _without_fixed_columns(_with_whole_bounds(model))
+    column_units = np.ones(len(shifts))
+    continuous = model.outcomes.any(axis=1)
+    if model.integer.any():
+        outcomes, tied = substitute_equalities(model)
+        constants += tied
+        model, column_units, continuous = _with_settled_columns(replace(model, outcomes=outcomes))
+    balance = balancing.column_units(model)
+    model = _with_scaled_rows(_in_column_units(model, balance))
+    _check_range(model, compiled)
+    units = tuple(_unit(row, model.integer) for row in model.outcomes)
+    outcomes = np.array(
+        [_counted(row, *unit) for row, unit in zip(model.outcomes, units, strict=True)]
+    )
+    return Scaled(
+        replace(model, outcomes=outcomes),
+        signs,
+        tuple(size for size, _ in units),
+        compiled.constants + signs * constants,
+        column_units * balance,
+        shifts,
+        continuous,
+    )
+
+
+def _with_whole_bounds(model: LinearModel) -> LinearModel:
+    lower, upper = _inward(model.lower, model.upper)
+    integer = model.integer
+    lower, upper = np.where(integer, lower, model.lower), np.where(integer, upper, model.upper)
+    return replace(model, lower=lower, upper=upper)
+
+
+def _inward(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The whole numbers within bounds, forgiving the rounding error of those bounds."""
+
+    def floor(values: Floats) -> Floats:
+        slack = np.minimum(tolerances.FLOAT_ROW + tolerances.NOISE * abs(values), 0.01)
+        return np.asarray(np.floor(values + slack))
+
+    return 0 - floor(-lower), floor(upper)
+
+
+def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:
+    """Fixed columns become zeros that are in no row. Returns their values, and the constants."""
+    fixed = model.lower == model.upper
+    shifts = np.where(fixed, model.lower, 0.0)
+    activity = model.rows @ shifts
+    noise = tolerances.NOISE * (abs(model.rows) @ abs(shifts))
+    rows = model.rows @ sparse.diags_array(1.0 * ~fixed)
+    rows.eliminate_zeros()
+
+    def moved(sides: Floats) -> Floats:
+        return np.where(abs(sides - activity) <= noise, 0.0, sides - activity)
+
+    rest = LinearModel(
+        model.outcomes * ~fixed,
+        rows,
+        moved(model.row_lower),
+        moved(model.row_upper),
+        model.lower - shifts,
+        model.upper - shifts,
+        np.where(fixed, (model.integer & ~fixed).any() or model.integer.all(), model.integer),
+    )
+    return rest, shifts, model.outcomes @ shifts
+
+
+def _with_settled_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flags]:
+    """Columns that settle on a grid become integers, counted in its step."""
+    units = np.ones(len(model.lower))
+    if model.integer.all():
+        return model, units, np.zeros(len(model.outcomes), dtype=bool)
+    settling = Settling(model)
+    gridded = list(settling.steps)
+    units[gridded] = [float(step) for step in settling.steps.values()]
+    integer = model.integer.copy()
+    integer[gridded] = True
+    model = _with_whole_bounds(replace(_in_column_units(model, units), integer=integer))
+    return model, units, model.outcomes[:, ~settling.settled].any(axis=1)
+
+
+def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:
+    return replace(
+        model,
+        outcomes=model.outcomes * units,
+        rows=model.rows @ sparse.diags_array(units),
+        lower=model.lower / units,
+        upper=model.upper / units,
+    )
+
+
+def _with_scaled_rows(model: LinearModel) -> LinearModel:
+    """Rows on integers are counted in their steps, so that they can be checked exactly."""
+    rows = model.rows.copy()
+    lengths = np.diff(rows.indptr)
+    units = balancing.row_units(rows)
+    whole = np.zeros(len(units), dtype=bool)
+    for row in np.flatnonzero(abs(rows) @ ~model.integer == 0):
+        values = rows.data[rows.indptr[row] : rows.indptr[row + 1]]
+        if step := common_step(values):
+            units[row], whole[row] = float(step), True
+    rows.data /= np.repeat(units, lengths)
+    rows.data = np.where(np.repeat(whole, lengths), np.round(rows.data), rows.data)
+    low, high = model.row_lower / units, model.row_upper / units
+    low, high = np.where(whole, _inward(low, high), (low, high))
+    return replace(model, rows=rows, row_lower=low, row_upper=high)
+
+
+def _check_range(model: LinearModel, compiled: Compiled) -> None:
+    """HiGHS drops tiny entries. That is refused unless the column is too short for it to matter."""
+    entries = model.rows.tocoo()
+    sizes = abs(entries.data)
+    extents = np.maximum(abs(model.lower), abs(model.upper))[entries.col]
+    dropped = sizes <= tolerances.SMALLEST_ENTRY
+    for e in np.flatnonzero(dropped & (sizes * extents > tolerances.FLOAT_ROW))[:1]:
+        raise ScalarizeError(
+            f"The coefficient of {compiled.column_name(entries.col[e])} in "
+            f"{compiled.row_name(entries.row[e])} is too small beside the others there for a "
+            "solver to keep. Change that variable's unit, or drop the term."
+        )
+
+
+def _unit(row: Floats, integer: Flags) -> tuple[Fraction, bool]:
+    """What an objective is counted in, and whether that is its step."""
+    largest = power_of_two(abs(row).max())
+    if not integer.any():
+        return Fraction(float(largest)), False
+    if row[~integer].any():
+        return Fraction(float(largest) * tolerances.CONTINUOUS_RESOLUTION), False
+    step = common_step(row)
+    return (step, True) if step else (Fraction(float(largest) * tolerances.RESOLUTION), False)
+
+
+def _counted(row: Floats, unit: Fraction, is_step: bool) -> Floats:
+    return np.round(row / float(unit)) if is_step else row / float(unit)
+
+
+def _as_quotient(unit: Fraction) -> tuple[float, float]:
+    if max(unit.numerator, unit.denominator) <= tolerances.LARGEST_WHOLE:
+        return unit.numerator, unit.denominator
+    return float(unit), 1.0

@@ -1,0 +1,55 @@
+"""The user's variables, and how to read them from a solver's columns."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """A decision is the values of all these, end to end, each array in row-major order."""
+
+    names: tuple[str, ...]
+    shapes: tuple[tuple[int, ...], ...]
+    readout: Sparse | None = None
+    """Maps the columns to a decision. None if they are one."""
+    write: Callable[[Floats], None] | None = None
+    """Puts a decision into the user's model."""
+
+    @classmethod
+    def scalars(
+        cls, names: list[str], write: Callable[[Floats], None] | None = None
+    ) -> "Variables":
+        return cls(tuple(names), ((),) * len(names), write=write)
+
+    @property
+    def size(self) -> int:
+        return sum(map(math.prod, self.shapes))
+
+    def decisions(self, columns: Floats) -> Floats:
+        """A decision for each row of column values."""
+        return columns if self.readout is None else np.asarray((self.readout @ columns.T).T)
+
+    def by_name(self, decision: Floats) -> dict[str, float | Floats]:
+        return dict(zip(self.names, split(decision, self.shapes), strict=True))
+
+    def labels(self) -> list[str]:
+        """A label for each entry of a decision, such as `pick[0,2]`."""
+        return [
+            f"{name}[{','.join(map(str, index))}]" if shape else name
+            for name, shape in zip(self.names, self.shapes, strict=True)
+            for index in (np.ndindex(shape) if shape else [()])
+        ]
+
+
+def split(decision: Floats, shapes: tuple[tuple[int, ...], ...]) -> Iterator[float | Floats]:
+    """A decision's value for each variable."""
+    start = 0
+    for shape in shapes:
+        end = start + math.prod(shape)
+        yield decision[start:end].reshape(shape).copy() if shape else float(decision[start])
+        start = end

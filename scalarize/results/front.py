@@ -1,0 +1,125 @@
+"""The Front: a run's points, their decisions, and what is proved about them."""
+
+import operator
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
+
+from numpy.typing import ArrayLike
+
+from scalarize.problem.variables import Variables
+from scalarize.results.solution import Solution
+from scalarize.results.status import Status
+from scalarize.views.text import front_text
+from scalarize_solvers.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Front:
+    """A sequence of Solutions, by rising first objective. Runs make these; users do not.
+
+    Arrays are read-only, in the user's units and senses, with columns in the order of `names`.
+    """
+
+    status: Status
+    message: str
+    """The status in a sentence."""
+    stop_reason: str | None
+    """For a stopped run: "time_limit", "interrupted" or "solver_failure"."""
+    method: str
+    kind: str
+    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, or one
+    point of a "line"."""
+    names: tuple[str, ...]
+    senses: tuple[str, ...]
+    points: Floats
+    """A row a point."""
+    directions: Floats
+    """A row for each direction in which a linear front runs off without end."""
+    error_bound: float | None
+    """No true point beats its nearest returned one by more than this share of `scale`, in any
+    objective. None where nothing is proved."""
+    scale: Floats
+    """Each objective's range as far as it is known, or its size where the range is zero."""
+    ideal: Floats | None
+    """Each objective's best value, once all are proved. Infinite along `directions`."""
+    nadir: Floats | None
+    """Each objective's worst value over the whole front, where that is proved."""
+    extremes: Floats | None
+    """Row k is best in objective k, with ties broken by the other objectives in order."""
+    solves: int
+    seconds: float
+    _decisions: Floats
+    _efficient: Flags
+    _solved: Flags
+    _variables: Variables
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if hasattr(value, "flags"):
+                value.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __iter__(self) -> Iterator[Solution]:
+        return (self[index] for index in range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no point {index}: this {self.status} front has {len(self)}")
+        return Solution(
+            status="optimal" if self._solved[index] else "feasible",
+            efficient=bool(self._efficient[index]),
+            names=self.names,
+            objectives=self.points[index],
+            _decision=self._decisions[index],
+            _variables=self._variables,
+        )
+
+    def __repr__(self) -> str:
+        return front_text(self)
+
+    def interpolate(self, objective: str, values: ArrayLike) -> Floats:
+        """The points of a continuous two-objective front at these values of one objective.
+
+        Returns a row a value, NaN where the value is off the front.
+        """
+        from scalarize.results.interpolation import interpolate
+
+        return interpolate(self, objective, values)
+
+    def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
+        """A row a point and a column an objective, then a column a variable if asked."""
+        import pandas as pd
+
+        from scalarize.results.saving import table
+
+        header, rows = table(self, variables)
+        return pd.DataFrame(rows, columns=header)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the front on Matplotlib axes, new unless given, and return them."""
+        from scalarize.views.plot import plot_front
+
+        return plot_front(self, ax)
+
+    def save(self, path: str | os.PathLike[str], *, variables: bool = False) -> None:
+        """Write a .json, .csv, .png or .svg file.
+
+        JSON holds everything, and `scalarize.load` reads it back. `variables` adds the decisions
+        to a CSV file.
+        """
+        from scalarize.results.saving import save
+
+        save(self, path, variables)

@@ -1,0 +1,80 @@
+"""Reading a saved front back."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.text import read_text
+from scalarize.problem.variables import Variables
+from scalarize.results.front import Front
+from scalarize.results.saving import FORMAT, FORMAT_VERSION
+from scalarize.results.status import Status
+from scalarize_solvers.arrays import Floats
+
+
+def load(path: str | os.PathLike[str]) -> Front:
+    """Open a front that `Front.save` wrote as JSON, with its decisions."""
+    try:
+        document = json.loads(read_text(Path(path)))
+    except json.JSONDecodeError as error:
+        raise ScalarizeError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ScalarizeError(
+            f"{path} is not a front that scalarize saved. For a model, use read()."
+        )
+    if document.get("format_version") != FORMAT_VERSION:
+        raise ScalarizeError(
+            f"{path} has format version {document.get('format_version')}, and this scalarize reads "
+            f"version {FORMAT_VERSION}. Upgrade scalarize."
+        )
+    try:
+        return _front(document)
+    except KeyError as error:
+        raise ScalarizeError(f"{path} is damaged: it lacks {error}.") from error
+    except (TypeError, ValueError, OverflowError, ScalarizeError) as error:
+        raise ScalarizeError(f"{path} is damaged: {error}") from error
+
+
+def _front(document: dict[str, Any]) -> Front:
+    def array(key: str, *shape: int) -> Floats:
+        values = np.array(document[key], dtype=float)
+        if (values.shape != shape and (values.size or all(shape))) or np.isnan(values).any():
+            raise ValueError(f"{key!r} must hold {' × '.join(map(str, shape))} numbers.")
+        return values.reshape(shape)
+
+    def optional(key: str, *shape: int) -> Floats | None:
+        return None if document[key] is None else array(key, *shape)
+
+    names = tuple(map(str, document["names"]))
+    count, width = len(document["points"]), len(names)
+    variables = Variables(
+        tuple(str(entry["name"]) for entry in document["variables"]),
+        tuple(tuple(map(int, entry["shape"])) for entry in document["variables"]),
+    )
+    return Front(
+        status=Status(document["status"]),
+        message=str(document["message"]),
+        stop_reason=document["stop_reason"],
+        method=str(document["method"]),
+        kind=str(document["kind"]),
+        names=names,
+        senses=parse_senses(document["senses"], width),
+        points=array("points", count, width),
+        directions=array("directions", len(document["directions"]), width),
+        error_bound=None if document["error_bound"] is None else float(document["error_bound"]),
+        scale=array("scale", width),
+        ideal=optional("ideal", width),
+        nadir=optional("nadir", width),
+        extremes=optional("extremes", width, width),
+        solves=int(document["solves"]),
+        seconds=float(document["seconds"]),
+        _decisions=array("decisions", count, variables.size),
+        _efficient=array("efficient", count) != 0,
+        _solved=array("solved", count) != 0,
+        _variables=variables,
+    )

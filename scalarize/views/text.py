@@ -1,0 +1,56 @@
+"""A front as plain text."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from scalarize.results.front import Front
+
+_MOST_VARIABLES = 12
+
+
+def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> str:
+    """The status, then a table of the points with the middle left out if it is long."""
+    effort = f"method {front.method}, {front.solves:,} solves, {front.seconds:.2f} s"
+    head = printable(f"{front.status}: {front.message} ({effort})")
+    if not len(front):
+        return head
+    shown = list(range(len(front)))
+    if len(shown) > most_rows:
+        shown = [*shown[: most_rows // 2], -1, *shown[-(most_rows // 2) :]]
+    rows = [["", *axis_labels(front)]]
+    notes = [""]
+    for index in shown:
+        gap = ["..."] * (len(front.names) + 1)
+        rows.append(gap if index < 0 else [str(index), *_numbers(front.points[index])])
+        notes.append(_nonzeros(front, index) if variables and index >= 0 else "")
+    marks = [("ideal", front.ideal), ("nadir", front.nadir)]
+    marks += [("direction", direction) for direction in front.directions]
+    rows += [[label, *_numbers(values)] for label, values in marks if values is not None]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    notes += [""] * (len(lines) - len(notes))
+    return "\n".join([head, *(f"{a}  {b}".rstrip() for a, b in zip(lines, notes, strict=True))])
+
+
+def axis_labels(front: "Front") -> list[str]:
+    return [f"{printable(n)} ({sense})" for n, sense in zip(front.names, front.senses, strict=True)]
+
+
+def printable(text: str) -> str:
+    """Text from a model, with control characters spelled out so that a terminal ignores them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _numbers(values: Iterable[float]) -> list[str]:
+    return [f"{value + 0.0:.12g}" for value in values]
+
+
+def _nonzeros(front: "Front", index: int) -> str:
+    decision, labels = front._decisions[index], front._variables.labels()
+    places = np.flatnonzero(decision)
+    pairs = [f"{printable(labels[j])}={decision[j]:.8g}" for j in places[:_MOST_VARIABLES]]
+    more = f" and {len(places) - len(pairs)} more" if len(places) > len(pairs) else ""
+    return " ".join(pairs) + more

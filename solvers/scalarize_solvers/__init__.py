@@ -1,0 +1,1 @@
+"""Single-objective solvers behind scalarize. Internal: use the `scalarize` package instead."""

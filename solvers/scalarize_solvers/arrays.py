@@ -1,0 +1,17 @@
+"""Array types, and one operation on them that several modules need."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Sparse: TypeAlias = Any  # a scipy.sparse.csr_array; SciPy ships no types
+
+
+def power_of_two(sizes: Floats | float) -> Floats:
+    """The power of two nearest each size, or 1 for a zero. Scaling by it loses no digit."""
+    positive = np.where(np.greater(sizes, 0), sizes, 1.0)
+    return np.asarray(np.exp2(np.round(np.log2(positive))))

@@ -1,0 +1,31 @@
+"""What every back end offers."""
+
+import math
+import time
+from typing import Protocol
+
+from scalarize_solvers.subproblem import Outcome, Subproblem
+
+
+class Deadline:
+    """When solving must end. One is shared by all workers of a run."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._start = time.monotonic()
+        self.seconds = math.inf if seconds is None else seconds
+        self.cancelled = False
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def remaining(self) -> float:
+        return 0.0 if self.cancelled else max(0.0, self.seconds - self.elapsed())
+
+    def passed(self) -> bool:
+        return self.remaining() == 0
+
+
+class Backend(Protocol):
+    """Holds a model once and answers subproblems. It stays with the thread that made it."""
+
+    def solve(self, subproblem: Subproblem) -> Outcome: ...

@@ -1,0 +1,192 @@
+"""A thin, warm HiGHS model: the only module that imports highspy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, Sparse
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.subproblem import Verdict
+
+Options = Mapping[str, bool | int | float | str]
+
+_STATUS = highspy.HighsModelStatus
+_VERDICTS = {
+    _STATUS.kOptimal: Verdict.OPTIMAL,
+    _STATUS.kInfeasible: Verdict.INFEASIBLE,
+    _STATUS.kUnbounded: Verdict.UNBOUNDED,
+    _STATUS.kTimeLimit: Verdict.STOPPED,
+    _STATUS.kInterrupt: Verdict.STOPPED,
+}
+_UNWATCHED_SECONDS = 0.25
+
+
+class HighsError(RuntimeError):
+    """HiGHS refused a call. It reports that by a status, which is easy to miss."""
+
+
+class HighsModel:
+    """One HiGHS object. After it is built, only costs, bounds and options change."""
+
+    def __init__(self, rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> None:
+        self._highs = highspy.Highs()
+        self._deadline = deadline
+        self._is_mip = integer is not None and bool(integer.any())
+        self._options: dict[str, Any] = {}
+        self._watching = False
+        height, width = rows.shape
+        self._rows = np.arange(height, dtype=np.int32)
+        self._columns = np.arange(width, dtype=np.int32)
+        self._cost = np.zeros(width)
+        self._bounds = np.zeros(width), np.zeros(width)
+        self._row_bounds = np.zeros(height), np.zeros(height)
+        self.configure(
+            {
+                "output_flag": False,
+                "threads": 1,
+                "mip_rel_gap": 0.0,
+                "small_matrix_value": tolerances.SMALLEST_ENTRY,
+            }
+        )
+        self._pass(rows, integer)
+
+    def configure(self, options: Options) -> None:
+        for name, value in options.items():
+            if self._options.get(name) != value:
+                _check(self._highs.setOptionValue(name, value), f"the option {name}")
+                self._options[name] = value
+
+    def set_cost(self, cost: Floats) -> None:
+        self._cost = cost
+        _check(self._highs.changeColsCost(len(cost), self._columns, cost), "a cost")
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        changed = self._columns[(lower != self._bounds[0]) | (upper != self._bounds[1])]
+        if len(changed):
+            status = self._highs.changeColsBounds(
+                len(changed), changed, lower[changed], upper[changed]
+            )
+            _check(status, "a bound")
+            self._bounds = lower.copy(), upper.copy()
+
+    def set_row_bounds(self, lower: Floats, upper: Floats) -> None:
+        changed = self._rows[(lower != self._row_bounds[0]) | (upper != self._row_bounds[1])]
+        if len(changed):
+            status = self._highs.changeRowsBounds(
+                len(changed), changed, lower[changed], upper[changed]
+            )
+            _check(status, "a row bound")
+            self._row_bounds = lower.copy(), upper.copy()
+
+    def set_start(self, x: Floats) -> None:
+        """Offer a feasible solution. Call it last: any other change discards it."""
+        self._highs.setSolution(len(x), self._columns, x)
+
+    def forget(self) -> None:
+        """Drop the basis and the solution."""
+        self._highs.clearSolver()
+
+    def run(self, seconds: float = np.inf) -> Verdict:
+        """Solve, for at most `seconds` and never past the deadline."""
+        status = self._run(seconds)
+        if status == _STATUS.kUnboundedOrInfeasible:
+            return self._unbounded_or_infeasible(seconds)
+        return _VERDICTS.get(status, Verdict.FAILED)
+
+    def status_text(self) -> str:
+        return f"HiGHS ended with '{self._highs.modelStatusToString(self._highs.getModelStatus())}'"
+
+    def has_solution(self) -> bool:
+        return bool(self._highs.getInfoValue("primal_solution_status")[1] == 2)
+
+    def solution(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def duals(self) -> tuple[Floats, Floats]:
+        """The reduced costs and the row duals."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def dual_bound(self) -> float:
+        return float(self._highs.getInfoValue("mip_dual_bound")[1])
+
+    def improving_solutions(self) -> list[Floats]:
+        """The incumbents of the last run, if `mip_improving_solution_save` is on."""
+        return [np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()]
+
+    def _pass(self, rows: Sparse, integer: Flags | None) -> None:
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = rows.shape
+        lp.col_cost_ = self._cost
+        lp.col_lower_, lp.col_upper_ = self._bounds
+        lp.row_lower_, lp.row_upper_ = self._row_bounds
+        by_column = rows.tocsc()
+        lp.a_matrix_.start_ = by_column.indptr
+        lp.a_matrix_.index_ = by_column.indices
+        lp.a_matrix_.value_ = by_column.data
+        if integer is not None:
+            kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+            lp.integrality_ = [kinds[flag] for flag in integer.tolist()]
+        _check(self._highs.passModel(lp), "the model")
+
+    def _run(self, seconds: float) -> Any:
+        seconds = min(seconds, self._deadline.remaining())
+        if seconds <= 0:
+            return _STATUS.kTimeLimit
+        if self._is_mip:
+            self._watch(self._highs.cbMipInterrupt, seconds > _UNWATCHED_SECONDS)
+            return self._run_for(seconds)
+        # A callback an iteration slows the simplex method, which can pause and resume instead.
+        return self._run_in_slices(seconds)
+
+    def _run_in_slices(self, seconds: float) -> Any:
+        end = self._deadline.elapsed() + seconds
+        length = _UNWATCHED_SECONDS
+        while True:
+            left = end - self._deadline.elapsed()
+            # The limit of an LP counts all earlier runs of this object.
+            status = self._run_for(self._highs.getRunTime() + max(0.0, min(left, length)))
+            if status != _STATUS.kTimeLimit or left <= length or self._deadline.passed():
+                return status
+            self._watch(self._highs.cbSimplexInterrupt, True)
+            length = np.inf
+
+    def _run_for(self, limit: float) -> Any:
+        self.configure({"time_limit": float(limit)})
+        if self._highs.run() == highspy.HighsStatus.kError:
+            return _STATUS.kSolveError
+        return self._highs.getModelStatus()
+
+    def _watch(self, event: Any, wanted: bool) -> None:
+        """Let a long solve see a cancellation. Short ones are spared the callbacks."""
+        if wanted and not self._watching:
+            deadline = self._deadline
+            # The flag sticks between runs, so it is set either way.
+            event.subscribe(lambda call: call.interrupt(deadline.cancelled))
+        elif self._watching and not wanted:
+            event.clear()
+        self._watching = wanted
+
+    def _unbounded_or_infeasible(self, seconds: float) -> Verdict:
+        cost = self._cost
+        self.set_cost(np.zeros_like(cost))
+        status = self._run(seconds)
+        self.set_cost(cost)
+        if status == _STATUS.kUnboundedOrInfeasible:  # a zero cost cannot be unbounded
+            return Verdict.INFEASIBLE
+        verdict = _VERDICTS.get(status, Verdict.FAILED)
+        return Verdict.UNBOUNDED if verdict is Verdict.OPTIMAL else verdict
+
+
+def default_values(options: Options) -> Options:
+    """HiGHS's own values of these options."""
+    fresh = highspy.Highs()
+    return {name: fresh.getOptionValue(name)[1] for name in options}
+
+
+def _check(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise HighsError(f"HiGHS refused {what}")

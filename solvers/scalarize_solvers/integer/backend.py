@@ -1,0 +1,122 @@
+"""The back end for integer programs: search finds, an exact engine proves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.integer import tree
+from scalarize_solvers.integer.box import activity_range, implied_box
+from scalarize_solvers.integer.ladder import Ladder
+from scalarize_solvers.integer.local_search import LocalSearch
+from scalarize_solvers.integer.mip import MipEngine, MipSolver
+from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.integer.task import Engine, Task
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+
+_SECONDS_A_SEED = 1.5e-3
+"""Local search takes a seed for each such span of the average solve, to stay the smaller part."""
+_FEWEST_SEEDS, _MOST_SEEDS = 6, 32
+
+
+class IntegerBackend:
+    """Solves subproblems whose stages, but for the last, are single outcomes."""
+
+    def __init__(
+        self, model: LinearModel, deadline: Deadline, pool: Pool, highs_only: bool = False
+    ) -> None:
+        self._model, self._pool = model, pool
+        box = implied_box(model)
+        self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *box)
+        # Implied bounds on continuous columns are loose by a tolerance, and HiGHS finds its own.
+        kept = np.where(model.integer, box, (model.lower, model.upper))
+        solver = MipSolver(model, (kept[0], kept[1]), deadline)
+        engines: list[Engine] = [MipEngine(solver, lean=True), MipEngine(solver, lean=False)]
+        if not highs_only and tree.suits(model, box):
+            engines.insert(0, tree.TreeEngine(model, box, deadline))
+        self._ladder = Ladder(engines, deadline)
+        self._search = LocalSearch(model)
+
+    def solve(self, subproblem: Subproblem) -> Outcome:
+        model = self._model
+        ceiling = subproblem.ceiling_for(len(model.outcomes))
+        stages = list(subproblem.minimize)
+        bounds: list[float] = []
+        x = y = None
+        solves = 0
+        while stages:
+            weights, merged = self._merge(stages, ceiling)
+            task = self._task(weights, ceiling, subproblem.gap, x)
+            verdict = self._prove(task)
+            solves += 1
+            if task.best is not None:
+                x, y = task.best, model.outcomes @ task.best
+            if verdict is not Verdict.OPTIMAL or y is None:
+                return Outcome(verdict, x, y, tuple(bounds), solves, task.message)
+            for stage in stages[:merged]:
+                bounds.append(float(stage @ y) - (0 if self._is_whole(stage) else task.gap))
+                ceiling = self._hold(stage, y, ceiling, task.gap)
+            stages = stages[merged:]
+        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves)
+
+    def _is_whole(self, weights: Floats) -> bool:
+        return bool(self._model.whole[weights != 0].all() and not (weights % 1).any())
+
+    def _merge(self, stages: Sequence[Floats], ceiling: Floats) -> tuple[Floats, int]:
+        """One cost for as many leading stages as is safe, and how many those are.
+
+        A step of a whole stage must outweigh all that the next stage can vary.
+        """
+        weights, count = stages[0], 1
+        most = np.minimum(self._most, ceiling)
+        for stage in stages[1:]:
+            if not self._is_whole(abs(weights) + abs(stage)):
+                break
+            used = stage != 0
+            span = abs(stage[used]) @ (most[used] - self._least[used])
+            if not 0 <= span < np.inf:
+                break
+            merged = weights * (np.floor(span) + 1) + stage
+            used = merged != 0
+            size = abs(merged[used]) @ np.maximum(abs(most[used]), abs(self._least[used]))
+            largest = abs(merged @ self._model.outcomes).max()
+            if size > tolerances.LARGEST_MERGED_VALUE or largest > tolerances.LARGEST_MERGED_COST:
+                break
+            weights, count = merged, count + 1
+        return weights, count
+
+    def _hold(self, stage: Floats, y: Floats, ceiling: Floats, gap: float) -> Floats:
+        """The ceiling that keeps a finished stage at its optimum."""
+        slack = np.where(self._model.whole, 0.0, gap / 8)
+        return np.where(stage > 0, np.minimum(ceiling, np.maximum(y, y + slack)), ceiling)
+
+    def _task(self, weights: Floats, ceiling: Floats, gap: float | None, x: Floats | None) -> Task:
+        cost = weights @ self._model.outcomes
+        if self._is_whole(weights):
+            gap = 1.0
+        task = Task(weights, cost, ceiling, gap or tolerances.FLOAT_GAP * (abs(cost).max() or 1))
+        for start in x, self._pool.best(weights, ceiling):
+            if start is not None:
+                task.offer(start)
+        task.met.clear()
+        seeds = min(int(self._ladder.average / _SECONDS_A_SEED), _MOST_SEEDS)
+        if task.best is not None and seeds >= _FEWEST_SEEDS:
+            near = self._pool.nearest(weights, task.value, ceiling, seeds)
+            for better in self._search.improve(near, cost, ceiling, task.value):
+                task.offer(better)
+        return task
+
+    def _prove(self, task: Task) -> Verdict:
+        verdict = self._ladder.solve(task)
+        for x in task.met:
+            self._pool.add(x)
+        if task.best is not None:
+            terms = abs(self._model.outcomes) @ abs(task.best)
+            if terms.max() > tolerances.LARGEST_WHOLE:
+                task.message = "an objective is too large for floats to tell its steps apart"
+                return Verdict.FAILED
+        return verdict

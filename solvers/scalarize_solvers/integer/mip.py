@@ -1,0 +1,168 @@
+"""The engine for any integer model: HiGHS, with every answer checked after rounding."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.highs import HighsModel, Options, default_values
+from scalarize_solvers.integer.relaxation import Relaxation
+from scalarize_solvers.integer.task import Task
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.subproblem import Verdict
+
+Box = tuple[Floats, Floats]
+
+LEAN: Options = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+}
+"""Only prove. Several times faster than the defaults from a good start, and slower without."""
+
+_MOST_REPAIRS = 500
+
+
+class MipSolver:
+    """One warm HiGHS model of the integer program, and one of its relaxation."""
+
+    def __init__(self, model: LinearModel, box: Box, deadline: Deadline) -> None:
+        self._model, self._box = model, box
+        self._highs = HighsModel(model.all_rows, deadline, model.integer)
+        self._highs.configure({"mip_improving_solution_save": True})
+        self._relaxation = Relaxation(model, deadline)
+        self._leverage = model.magnitudes.max(axis=0).toarray().ravel()
+        self._defaults = default_values(LEAN)
+
+    def solve(self, task: Task, seconds: float, lean: bool) -> Verdict:
+        """Branch by hand wherever HiGHS's tolerances let it get away with a wrong answer."""
+        box = self._relaxation.tighten(task, self._box)
+        if box is None:
+            return task.exhausted()
+        end = time.monotonic() + seconds
+        self._highs.configure(LEAN if lean else self._defaults)
+        boxes = [box]
+        for _ in range(_MOST_REPAIRS):
+            verdict, parts = self._solve_box(task, boxes.pop(), end)
+            if verdict is not Verdict.OPTIMAL:
+                return verdict
+            boxes += parts
+            if not boxes:
+                return task.exhausted()
+        task.message = "HiGHS's solutions keep failing after rounding"
+        return Verdict.FAILED
+
+    def _solve_box(self, task: Task, box: Box, end: float) -> tuple[Verdict, list[Box]]:
+        """`OPTIMAL` with the parts of the box that are still to search, or what went wrong."""
+        if (box[0] == box[1])[self._model.integer].all():
+            return self._solve_fixed(task, box), []
+        for presolve, integrality in (
+            ("choose", tolerances.INTEGRALITY),
+            ("off", tolerances.INTEGRALITY),
+            ("off", tolerances.TIGHT_INTEGRALITY),
+        ):
+            self._highs.configure({"presolve": presolve, "mip_feasibility_tolerance": integrality})
+            verdict = self._run(task, box, end - time.monotonic())
+            if verdict in (Verdict.STOPPED, Verdict.UNBOUNDED):
+                return verdict, []
+            if self._is_proof(verdict, task, box):
+                return Verdict.OPTIMAL, []
+            if verdict is Verdict.OPTIMAL and (parts := self._split(box, self._highs.solution())):
+                return Verdict.OPTIMAL, parts
+        task.message = f"{self._highs.status_text()}, which did not pass the checks"
+        return Verdict.FAILED, []
+
+    def _solve_fixed(self, task: Task, box: Box) -> Verdict:
+        if self._model.integer.all():
+            self._offer(task, box[0])
+            return Verdict.OPTIMAL
+        verdict, x = self._relaxation.complete(task, box[0])
+        if x is not None and not self._offer(task, x):
+            task.message = "HiGHS's continuous values miss a row"
+            return Verdict.FAILED
+        return Verdict.OPTIMAL if verdict is Verdict.INFEASIBLE else verdict
+
+    def _run(self, task: Task, box: Box, seconds: float) -> Verdict:
+        highs = self._highs
+        highs.configure({"mip_abs_gap": task.gap * tolerances.WHOLE_GAP})
+        highs.forget()
+        highs.set_cost(task.cost)
+        highs.set_bounds(*box)
+        highs.set_row_bounds(*self._model.row_bounds(task.ceiling))
+        if task.best is not None and _holds(box, task.best):
+            highs.set_start(task.best)
+        verdict = highs.run(seconds)
+        if verdict in (Verdict.OPTIMAL, Verdict.STOPPED) and highs.has_solution():
+            earlier = highs.improving_solutions()[-4:-1] if self._model.integer.all() else []
+            for x in [*earlier, highs.solution()]:
+                self._offer_rounded(task, x)
+        return verdict
+
+    def _offer_rounded(self, task: Task, raw: Floats) -> None:
+        model = self._model
+        x = np.clip(np.where(model.integer, np.round(raw), raw), model.lower, model.upper)
+        if not model.integer.all():
+            # HiGHS's continuous values lean on its tolerances and on the unrounded integers.
+            _, completed = self._relaxation.complete(task, x)
+            x = x if completed is None else completed
+        self._offer(task, x)
+
+    def _offer(self, task: Task, x: Floats) -> bool:
+        feasible = self._model.admits(x, task.ceiling)
+        if feasible:
+            task.offer(x)
+        return feasible
+
+    def _is_proof(self, verdict: Verdict, task: Task, box: Box) -> bool:
+        """Whether HiGHS's claim closes the box, and agrees with the solutions that we know."""
+        known = task.best is not None and _holds(box, task.best)
+        if verdict is Verdict.INFEASIBLE:
+            return not known
+        if verdict is not Verdict.OPTIMAL:
+            return False
+        excess = (task.value - self._highs.dual_bound()) / task.gap
+        return excess < 0.9 and not (known and excess < -0.9)
+
+    def _split(self, box: Box, raw: Floats) -> list[Box]:
+        """Below, at and above the rounded value of the column whose rounding matters most."""
+        lower, upper = box
+        free = self._model.integer & (lower < upper)
+        harm = abs(raw - np.round(raw)) * self._leverage * free
+        if not harm.any() and not self._model.integer.all():
+            return []
+        column = (harm if harm.any() else self._leverage * free + free).argmax()
+        at = np.clip(np.round(raw[column]), lower[column], upper[column])
+        parts = []
+        for low, high in (lower[column], at - 1), (at + 1, upper[column]), (at, at):
+            if low <= high:
+                parts.append((lower.copy(), upper.copy()))
+                parts[-1][0][column], parts[-1][1][column] = low, high
+        return parts
+
+
+@dataclass(frozen=True)
+class MipEngine:
+    """The solver with one of its two sets of options."""
+
+    solver: MipSolver
+    lean: bool
+
+    def ready(self) -> bool:
+        return True
+
+    def solve(self, task: Task, seconds: float) -> Verdict:
+        return self.solver.solve(task, seconds, self.lean)
+
+
+def _holds(box: Box, x: Floats) -> bool:
+    return bool((box[0] <= x).all() and (x <= box[1]).all())

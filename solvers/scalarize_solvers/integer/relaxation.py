@@ -1,0 +1,75 @@
+"""The LP relaxation of an integer model: it fixes columns, and fills in continuous ones."""
+
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, power_of_two
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.integer.task import Task
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.subproblem import Verdict
+
+Box = tuple[Floats, Floats]
+
+
+class Relaxation:
+    def __init__(self, model: LinearModel, deadline: Deadline) -> None:
+        self._model = model
+        self._highs = HighsModel(model.all_rows, deadline)
+        self._transposed = model.all_rows.T.tocsr()
+
+    def tighten(self, task: Task, box: Box) -> Box | None:
+        """Bounds that keep the best known solution and every better one. None if none is better.
+
+        The bound is worked out here from the row duals, by weak duality, so an inaccurate LP
+        only makes it weaker.
+        """
+        if task.best is None:
+            return box
+        verdict, scale = self._run(task, box)
+        if verdict is not Verdict.OPTIMAL:
+            return box
+        bound, reduced = self._dual_bound(task, box, self._highs.duals()[1] * scale)
+        room = task.value - task.gap - bound
+        if room < 0:
+            return None
+        if not np.isfinite(room):
+            return box
+        lower, upper = box
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            reach = np.floor(room / abs(reduced) * (1 + tolerances.NOISE))
+            high = np.where(self._model.integer & (reduced > 0), lower + reach, np.inf)
+            low = np.where(self._model.integer & (reduced < 0), upper - reach, -np.inf)
+        low, high = np.minimum(low, task.best), np.maximum(high, task.best)
+        return np.maximum(lower, low), np.minimum(upper, high)
+
+    def complete(self, task: Task, x: Floats) -> tuple[Verdict, Floats | None]:
+        """The best continuous values for the integer values of x."""
+        model = self._model
+        box = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
+        verdict, _ = self._run(task, box)
+        found = verdict is Verdict.OPTIMAL
+        return verdict, np.clip(self._highs.solution(), *box) if found else None
+
+    def _run(self, task: Task, box: Box) -> tuple[Verdict, float]:
+        scale = float(power_of_two(abs(task.cost).max())) / 2**10
+        self._highs.set_cost(task.cost / scale)
+        self._highs.set_bounds(*box)
+        self._highs.set_row_bounds(*self._model.row_bounds(task.ceiling))
+        return self._highs.run(), scale
+
+    def _dual_bound(self, task: Task, box: Box, duals: Floats) -> tuple[float, Floats]:
+        low, high = self._model.row_bounds(task.ceiling)
+        sides = np.where(duals > 0, low, high)
+        duals = np.where(np.isfinite(sides), duals, 0.0)
+        reduced = task.cost - self._transposed @ duals
+        sizes = abs(task.cost) + abs(duals) @ self._model.magnitudes
+        reduced[abs(reduced) <= tolerances.NOISE * sizes] = 0
+        ends = np.where(reduced > 0, box[0], np.where(reduced < 0, box[1], 0.0))
+        sides = np.where(duals != 0, sides, 0.0)
+        assert task.best is not None
+        extent = np.maximum(abs(box[0]), abs(box[1]))
+        extent = np.where(np.isfinite(extent), extent, 1 + abs(task.best))
+        margin = 2 * tolerances.NOISE * (sizes @ extent + abs(duals) @ abs(sides))
+        return float(duals @ sides + reduced @ ends - margin), reduced

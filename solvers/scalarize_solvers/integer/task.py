@@ -1,0 +1,45 @@
+"""One single-objective integer solve, as the engines see it."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.subproblem import Verdict
+
+
+@dataclass(eq=False)
+class Task:
+    """Minimise `cost` x under `ceiling`. An engine that gives up leaves its progress here."""
+
+    weights: Floats
+    """The cost, on the outcomes."""
+    cost: Floats
+    """The same on the columns."""
+    ceiling: Floats
+    gap: float
+    """The answer is proved once nothing can be cheaper by this much."""
+    best: Floats | None = None
+    value: float = np.inf
+    met: list[Floats] = field(default_factory=list)
+    """Every improving solution found."""
+    message: str = ""
+
+    def offer(self, x: Floats) -> None:
+        """Take note of a feasible solution."""
+        value = float(self.cost @ x)
+        if value < self.value:
+            self.best, self.value = x, value
+            self.met.append(x)
+
+    def exhausted(self) -> Verdict:
+        """The verdict once nothing better remains."""
+        return Verdict.INFEASIBLE if self.best is None else Verdict.OPTIMAL
+
+
+class Engine(Protocol):
+    def ready(self) -> bool:
+        """Whether it can start without a wait."""
+
+    def solve(self, task: Task, seconds: float) -> Verdict: ...

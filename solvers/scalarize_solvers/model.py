@@ -1,0 +1,78 @@
+"""The matrices that a back end holds."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class LinearModel:
+    """Outcomes y = `outcomes` x, over row_lower ≤ `rows` x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    outcomes: Floats
+    rows: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+
+    @cached_property
+    def whole(self) -> Flags:
+        """Which outcomes take only whole values."""
+        return self._whole_rows(sparse.csr_array(self.outcomes))
+
+    @cached_property
+    def all_rows(self) -> Sparse:
+        """The rows, then a row an outcome, so that a bound on an outcome is a row bound."""
+        return sparse.vstack([self.rows, sparse.csr_array(self.outcomes)], format="csr")
+
+    @cached_property
+    def row_tolerance(self) -> Floats:
+        """By how much each of `all_rows` may be missed, relative to its terms."""
+        continuous = self.magnitudes @ ~self.integer > 0
+        inexact = np.where(continuous, tolerances.ROW, tolerances.FLOAT_ROW)
+        inexact[len(self.row_lower) :] = tolerances.NOISE
+        return np.where(self._whole_rows(self.all_rows), 0.0, inexact)
+
+    @cached_property
+    def magnitudes(self) -> Sparse:
+        return abs(self.all_rows)
+
+    def row_bounds(self, ceiling: Floats) -> tuple[Floats, Floats]:
+        """The bounds of `all_rows` when the outcomes may not exceed `ceiling`."""
+        floor = np.full(len(ceiling), -np.inf)
+        return np.concatenate([self.row_lower, floor]), np.concatenate([self.row_upper, ceiling])
+
+    def admits(self, x: Floats, ceiling: Floats) -> bool:
+        """Whether x, whose integers are rounded, is feasible. Whole rows must hold exactly."""
+        low, high = self.row_bounds(ceiling)
+        activity = self.all_rows @ x
+        slack = self.row_tolerance * (1 + self.magnitudes @ abs(x))
+        inside = (self.lower <= x).all() and (x <= self.upper).all()
+        return bool(inside and (low - slack <= activity).all() and (activity <= high + slack).all())
+
+    def recession_cone(self) -> "LinearModel":
+        """The directions in which the relaxation runs off."""
+
+        def through_origin(bounds: Floats) -> Floats:
+            return np.where(np.isfinite(bounds), 0.0, bounds)
+
+        return replace(
+            self,
+            row_lower=through_origin(self.row_lower),
+            row_upper=through_origin(self.row_upper),
+            lower=through_origin(self.lower),
+            upper=through_origin(self.upper),
+            integer=np.zeros_like(self.integer),
+        )
+
+    def _whole_rows(self, matrix: Sparse) -> Flags:
+        spoilers = matrix.copy()
+        spoilers.data = 1.0 * ((matrix.data % 1 != 0) | ~self.integer[matrix.indices])
+        return np.asarray(spoilers.sum(axis=1) == 0)

@@ -1,0 +1,53 @@
+"""What a back end is asked, and what it answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """Minimise costs of the outcome vector y in order, each over the optima of those before."""
+
+    minimize: Sequence[Floats]
+    """A weight vector a stage."""
+    ceiling: Floats | None = None
+    """y ≤ ceiling; infinite where an outcome is free."""
+    gap: float | None = None
+    """The absolute gap that will do, for costs of an integer model that are not whole."""
+
+    def ceiling_for(self, outcomes: int) -> Floats:
+        return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
+
+
+class Verdict(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    STOPPED = auto()
+    """Time ran out or the run was interrupted."""
+    FAILED = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A back end's answer. Any x is feasible, whatever the verdict."""
+
+    verdict: Verdict
+    x: Floats | None = None
+    y: Floats | None = None
+    """Recomputed from x."""
+    bounds: tuple[float, ...] = ()
+    """A proved lower bound for each finished stage. If unbounded, the next stage was."""
+    solves: int = 1
+    message: str = ""
+    """Why it failed."""
+
+    def point(self) -> tuple[Floats, Floats]:
+        """x and y of an outcome that has them, as every optimal one does."""
+        assert self.x is not None and self.y is not None
+        return self.x, self.y

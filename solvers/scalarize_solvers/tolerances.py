@@ -1,0 +1,67 @@
+"""Every numerical tolerance, with its reason. All apply to the scaled model."""
+
+# --- Feasibility
+
+ROW = 1e-7
+"""A row with continuous columns may be missed by this, relative to its terms: HiGHS's default."""
+
+FLOAT_ROW = 1e-9
+"""The same for a row of integer columns, where only the arithmetic is inexact."""
+
+INTEGRALITY = 1e-6
+"""HiGHS's default. Tighter values have caused wrong optima, so answers are repaired instead."""
+
+TIGHT_INTEGRALITY = 1e-9
+"""The last resort, when continuous columns used up the default. HiGHS accepts little less."""
+
+SMALLEST_ENTRY = 1e-12
+"""HiGHS drops matrix entries below a threshold, and this is the lowest that it allows."""
+
+LARGEST_ENTRY = 1e15
+"""HiGHS refuses matrix entries from here on."""
+
+INFINITE_BOUND = 1e20
+"""Bounds from here on are infinite, as in HiGHS and by the custom of MPS files."""
+
+# --- Optimality
+
+SIMPLEX = 1e-9
+"""Primal and dual feasibility of an LP. The default of 1e-7 hides shallow vertices."""
+
+WHOLE_GAP = 0.5
+"""The absolute gap for a cost that takes whole values: any gap below 1 proves the optimum."""
+
+FLOAT_GAP = 1e-7
+"""The absolute gap for any other cost, relative to its largest coefficient."""
+
+VERTEX = 1e-9
+"""A vertex must stand out from its neighbours' chord by this share of the front's range."""
+
+NOISE = 1e-12
+"""Two computed values that differ by less than this share of their terms are the same."""
+
+# --- Steps
+
+ROUNDING = 2e-15
+"""A coefficient this close to a multiple of a step, relatively, is that multiple: a few ulps."""
+
+LARGEST_DENOMINATOR = 10**6
+"""Beyond this, arbitrary floats start to pass for fractions within `ROUNDING`."""
+
+MOST_STEPS = 10**9
+"""A step is usable if no coefficient holds more of them than this."""
+
+RESOLUTION = 2.0**-23
+"""The resolution of an objective without a step, as a share of its largest coefficient."""
+
+CONTINUOUS_RESOLUTION = 2.0**-17
+"""The same with continuous columns, which HiGHS may move by `INTEGRALITY`."""
+
+LARGEST_WHOLE = 2.0**52
+"""Floats hold every whole number up to here."""
+
+LARGEST_MERGED_COST = 1e7
+"""Stages are merged into one cost for HiGHS only while its coefficients stay below this."""
+
+LARGEST_MERGED_VALUE = 1e12
+"""The same for the values of a merged cost, which must be exact to far less than 1."""

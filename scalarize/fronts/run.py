@@ -156,7 +156,7 @@ class Run:
     def release(self, workers: Workers) -> None:
         """Cancel what these workers still have, keep its incumbents, and end them."""
         if workers.pending:
-            self.deadline.cancelled = True
+            self.deadline.cancel()
         end = self.deadline.elapsed() + _GRACE
         while workers.pending and self.deadline.elapsed() < end:
             if answer := workers.collect(_TICK):
@@ -164,7 +164,8 @@ class Run:
         workers.close()
 
     def _interrupt(self) -> None:
-        self._interrupted = self.deadline.cancelled = True
+        self._interrupted = True
+        self.deadline.cancel()
 
     def _submit(self, subproblem: Subproblem, workers: Workers) -> int:
         self._check_limits()

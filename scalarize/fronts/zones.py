@@ -80,7 +80,8 @@ class _Search:
         k = self._objective_for(top)
         ceiling = np.where(top < NO_LIMIT, top - depth, np.inf)
         ceiling[k] = np.inf
-        return Subproblem(self._stages(k), ceiling, _GAP), _Question(top, k, ceiling)
+        subproblem = Subproblem(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
+        return subproblem, _Question(top, k, ceiling)
 
     def record(self, question: _Question, outcome: Outcome) -> None:
         self._take_in(question.objective, question.ceiling, outcome)

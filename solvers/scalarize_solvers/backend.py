@@ -4,6 +4,8 @@ import math
 import time
 from typing import Protocol
 
+import numpy as np
+
 from scalarize_solvers.subproblem import Outcome, Subproblem
 
 
@@ -13,7 +15,15 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._start = time.monotonic()
         self.seconds = math.inf if seconds is None else seconds
-        self.cancelled = False
+        self.flag = np.zeros(1, dtype=np.intp)
+        """Nonzero once cancelled, for compiled code to watch."""
+
+    @property
+    def cancelled(self) -> bool:
+        return bool(self.flag[0])
+
+    def cancel(self) -> None:
+        self.flag[0] = 1
 
     def elapsed(self) -> float:
         return time.monotonic() - self._start

@@ -17,6 +17,8 @@ class Subproblem:
     """A weight vector a stage."""
     ceiling: Floats | None = None
     """y ≤ ceiling; infinite where an outcome is free."""
+    floor: Floats | None = None
+    """Values that y is known not to fall below. No constraint, but it lets stages merge."""
     gap: float | None = None
     """The absolute gap that will do, for costs of an integer model that are not whole."""
 

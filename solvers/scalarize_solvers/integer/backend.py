@@ -18,9 +18,6 @@ from scalarize_solvers.integer.task import Engine, Task
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
 
-_SECONDS_A_SEED = 1.5e-3
-"""Local search takes a seed for each such span of the average solve, to stay the smaller part."""
-_FEWEST_SEEDS, _MOST_SEEDS = 6, 32
 
 
 class IntegerBackend:
@@ -30,26 +27,28 @@ class IntegerBackend:
         self, model: LinearModel, deadline: Deadline, pool: Pool, highs_only: bool = False
     ) -> None:
         self._model, self._pool = model, pool
+        self._sizes = abs(model.outcomes)
         box = implied_box(model)
         self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *box)
         # Implied bounds on continuous columns are loose by a tolerance, and HiGHS finds its own.
         kept = np.where(model.integer, box, (model.lower, model.upper))
         solver = MipSolver(model, (kept[0], kept[1]), deadline)
-        engines: list[Engine] = [MipEngine(solver, lean=True), MipEngine(solver, lean=False)]
+        search = LocalSearch(model, pool)
+        engines: list[Engine] = [MipEngine(solver, search, lean) for lean in (True, False)]
         if not highs_only and tree.suits(model, box):
             engines.insert(0, tree.TreeEngine(model, box, deadline))
         self._ladder = Ladder(engines, deadline)
-        self._search = LocalSearch(model)
 
     def solve(self, subproblem: Subproblem) -> Outcome:
         model = self._model
         ceiling = subproblem.ceiling_for(len(model.outcomes))
+        least = self._least if subproblem.floor is None else subproblem.floor
         stages = list(subproblem.minimize)
         bounds: list[float] = []
         x = y = None
         solves = 0
         while stages:
-            weights, merged = self._merge(stages, ceiling)
+            weights, merged = self._merge(stages, least, ceiling)
             task = self._task(weights, ceiling, subproblem.gap, x)
             verdict = self._prove(task)
             solves += 1
@@ -59,14 +58,16 @@ class IntegerBackend:
                 return Outcome(verdict, x, y, tuple(bounds), solves, task.message)
             for stage in stages[:merged]:
                 bounds.append(float(stage @ y) - (0 if self._is_whole(stage) else task.gap))
-                ceiling = self._hold(stage, y, ceiling, task.gap)
+                if merged < len(stages):
+                    ceiling = self._hold(stage, y, ceiling, task.gap)
             stages = stages[merged:]
         return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves)
 
     def _is_whole(self, weights: Floats) -> bool:
-        return bool(self._model.whole[weights != 0].all() and not (weights % 1).any())
+        pairs = zip(weights.tolist(), self._model.whole.tolist(), strict=True)
+        return all(weight == 0 or (whole and weight.is_integer()) for weight, whole in pairs)
 
-    def _merge(self, stages: Sequence[Floats], ceiling: Floats) -> tuple[Floats, int]:
+    def _merge(self, stages: Sequence[Floats], least: Floats, ceiling: Floats) -> tuple[Floats, int]:
         """One cost for as many leading stages as is safe, and how many those are.
 
         A step of a whole stage must outweigh all that the next stage can vary.
@@ -77,12 +78,12 @@ class IntegerBackend:
             if not self._is_whole(abs(weights) + abs(stage)):
                 break
             used = stage != 0
-            span = abs(stage[used]) @ (most[used] - self._least[used])
+            span = abs(stage[used]) @ (most[used] - least[used])
             if not 0 <= span < np.inf:
                 break
             merged = weights * (np.floor(span) + 1) + stage
             used = merged != 0
-            size = abs(merged[used]) @ np.maximum(abs(most[used]), abs(self._least[used]))
+            size = abs(merged[used]) @ np.maximum(abs(most[used]), abs(least[used]))
             largest = abs(merged @ self._model.outcomes).max()
             if size > tolerances.LARGEST_MERGED_VALUE or largest > tolerances.LARGEST_MERGED_COST:
                 break
@@ -92,7 +93,7 @@ class IntegerBackend:
     def _hold(self, stage: Floats, y: Floats, ceiling: Floats, gap: float) -> Floats:
         """The ceiling that keeps a finished stage at its optimum."""
         slack = np.where(self._model.whole, 0.0, gap / 8)
-        return np.where(stage > 0, np.minimum(ceiling, np.maximum(y, y + slack)), ceiling)
+        return np.where(stage > 0, np.minimum(ceiling, y + slack), ceiling)
 
     def _task(self, weights: Floats, ceiling: Floats, gap: float | None, x: Floats | None) -> Task:
         cost = weights @ self._model.outcomes
@@ -103,11 +104,6 @@ class IntegerBackend:
             if start is not None:
                 task.offer(start)
         task.met.clear()
-        seeds = min(int(self._ladder.average / _SECONDS_A_SEED), _MOST_SEEDS)
-        if task.best is not None and seeds >= _FEWEST_SEEDS:
-            near = self._pool.nearest(weights, task.value, ceiling, seeds)
-            for better in self._search.improve(near, cost, ceiling, task.value):
-                task.offer(better)
         return task
 
     def _prove(self, task: Task) -> Verdict:
@@ -115,7 +111,7 @@ class IntegerBackend:
         for x in task.met:
             self._pool.add(x)
         if task.best is not None:
-            terms = abs(self._model.outcomes) @ abs(task.best)
+            terms = self._sizes @ abs(task.best)
             if terms.max() > tolerances.LARGEST_WHOLE:
                 task.message = "an objective is too large for floats to tell its steps apart"
                 return Verdict.FAILED

@@ -10,13 +10,15 @@ are slow to compile.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
+Places: TypeAlias = NDArray[np.uint32]  # unsigned, which spares the check for a negative index
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # These steer the search and cannot make it wrong.
@@ -31,8 +33,8 @@ EXHAUSTED, GAVE_UP = range(2)
 class Matrix(NamedTuple):
     """The columns, sparse; the last are the slacks, one a row."""
 
-    first: Indices
-    row: Indices
+    first: Places
+    row: Places
     value: Floats
     integer: Flags
     row_size: Floats
@@ -47,11 +49,11 @@ class Node(NamedTuple):
     upper: Floats
     x: Floats
     reduced: Floats
-    active: Indices
+    active: Places
     """The columns still in play. The others are fixed, and summed up in `settled`."""
     settled: Floats
     """The fixed columns' part of each row, and last of the cost."""
-    basis: Indices
+    basis: Places
     basic: Flags
     inverse: Floats
     duals: Floats
@@ -60,36 +62,39 @@ class Node(NamedTuple):
 class Scratch(NamedTuple):
     alpha: Floats
     ratios: Floats
-    candidates: Indices
+    candidates: Places
     column: Floats
     shift: Floats
     reals: Floats
     """The stack of postponed nodes, with `counts`."""
     counts: Indices
+    halt: Indices
+    """Another thread sets its one entry to end the search."""
 
 
-def _compiled(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+def _compiler(**options: Any) -> Callable[[_Function], _Function]:
+    return cast(Callable[[_Function], _Function], numba.njit(error_model="numpy", **options))
 
 
-def _inner(function: _Function) -> _Function:
-    """Without reference counting, which would take most of the time at these sizes."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+# Without reference counting, which would take most of the time at these sizes.
+_INLINE = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+_compiled = _compiler(cache=True, nogil=True)
+_inner = _compiler(fastmath={"contract"}, **_INLINE)
+_in_any_order = _compiler(fastmath={"contract", "reassoc"}, **_INLINE)
 
 
 @_inner
 def _dot(matrix: Matrix, j: int, vector: Floats) -> float:
     total = 0.0
-    for k in range(np.uintp(matrix.first[j]), np.uintp(matrix.first[j + 1])):
-        total += matrix.value[k] * vector[np.uintp(matrix.row[k])]
+    for k in range(matrix.first[j], matrix.first[j + 1]):
+        total += matrix.value[k] * vector[matrix.row[k]]
     return total
 
 
 @_inner
 def _add_column(matrix: Matrix, j: int, times: float, vector: Floats) -> None:
-    for k in range(np.uintp(matrix.first[j]), np.uintp(matrix.first[j + 1])):
-        vector[np.uintp(matrix.row[k])] += times * matrix.value[k]
+    for k in range(matrix.first[j], matrix.first[j + 1]):
+        vector[matrix.row[k]] += times * matrix.value[k]
 
 
 @_inner
@@ -119,6 +124,14 @@ def _certify(
     return float(bound - size * (len(cost) + rows + 4) * 2.3e-16)
 
 
+@_in_any_order
+def _squared_length(vector: Floats) -> float:
+    total = 0.0
+    for k in range(len(vector)):
+        total += vector[k] * vector[k]
+    return total
+
+
 @_inner
 def _leaving_row(node: Node) -> int:
     """The most infeasible row by steepest edge, or -1."""
@@ -128,9 +141,7 @@ def _leaving_row(node: Node) -> int:
         j = node.basis[i]
         miss = max(node.lower[j] - node.x[j], node.x[j] - node.upper[j])
         if miss > _PRIMAL:
-            norm = 0.0
-            for k in range(rows):
-                norm += node.inverse[i, k] * node.inverse[i, k]
+            norm = _squared_length(node.inverse[i])
             if miss * miss > best * norm:
                 chosen, best = i, miss * miss / norm
     return chosen
@@ -461,7 +472,7 @@ def _search(
     parent = _certify(matrix, node, count, cost, size, node.duals, node.reduced)
     reals = counts = solutions = spent = 0
     column, up, distance, root = -1, False, 0.0, -np.inf
-    while spent < effort:
+    while spent < effort and not work.halt[0]:
         bound, pivots = _bound(matrix, node, count, cost, size, parent, cutoff, work)
         spent += (pivots + 1) * (count + rows + rows * rows // 16)
         if column < 0:

@@ -10,81 +10,89 @@ from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer.task import Engine, Task
 from scalarize_solvers.subproblem import Verdict
 
-_FIRST_ALLOWANCE = 0.25
-"""Seconds that an engine gets before anything is known of the next."""
-_PATIENCE = 6.0
-"""Later it gets this many times what the next one takes on average."""
-_EXPLORING = 0.03
-"""The share of the time that goes to each engine that seems slower."""
+_LEAST_ALLOWANCE = 0.25
+"""Seconds that an engine gets before it hands a task down."""
+_PATIENCE = 2.0
+"""It gets more if the next engine is slow: this many times that engine's average."""
+_TRIALS = 0.03
+"""The share of the time that trials of each other engine may lose."""
 _MEMORY = 24
 """Solves that an average spans."""
+_UNFINISHED = Verdict.STOPPED, Verdict.FAILED
 
 
-@dataclass
+@dataclass(eq=False)
 class _Rung:
     engine: Engine
-    average: float = 0.0
-    """Seconds to finish a task that starts here, with those spent further down."""
+    average: float = np.inf
+    """Seconds to finish a task that starts here, with those spent on other rungs."""
     starts: int = 0
+    handed_down: float = 0.0
+    """The share of its recent tasks that it did not finish."""
     rescue: float = 0.0
-    """The same for tasks handed down to it, which are the hard ones."""
-    explored: float = 0.0
+    """Seconds to finish a task handed down to it. Those are the hard ones."""
+    lost: float = 0.0
+    """Seconds that its trials have cost."""
 
     def observe(self, seconds: float) -> None:
         self.starts += 1
-        self.average += (seconds - self.average) / min(self.starts, _MEMORY)
+        share = 1 / min(self.starts, _MEMORY)
+        self.average = seconds if self.starts == 1 else self.average + share * (seconds - self.average)
 
 
 class Ladder:
     """Engines from the lightest to the sturdiest. One that drags hands its task to the next.
 
-    A task starts at the engine from which tasks have finished soonest. Now and then it starts at
-    another, to see whether that still holds.
+    A task starts at the engine from which tasks have finished soonest. Now and then another gets
+    a short trial, to see whether that still holds.
     """
 
     def __init__(self, engines: Sequence[Engine], deadline: Deadline) -> None:
         self._rungs = [_Rung(engine) for engine in engines]
         self._deadline = deadline
         self._seconds = 0.0
-        self.average = 0.0
-        """Seconds a task, at the engine that is fastest now."""
 
     def solve(self, task: Task) -> Verdict:
         rungs = [rung for rung in self._rungs if rung.engine.ready()]
-        fastest = min(rungs, key=lambda rung: rung.average if rung.starts else np.inf)
-        first = self._worth_a_try(rungs, fastest) or fastest
+        usual = min(rungs, key=lambda rung: rung.average) if rungs[0].starts else rungs[0]
+        place = rungs.index(usual)
+        trial = self._due_for_trial(rungs, place)
         began = time.perf_counter()
-        verdict = self._descend(rungs[rungs.index(first) :], task)
+        verdict = trial.engine.solve(task, self._trial_length(usual)) if trial else Verdict.STOPPED
+        if verdict in _UNFINISHED:
+            verdict = self._descend(rungs[place:], task)
         seconds = time.perf_counter() - began
-        first.observe(seconds)
-        first.explored += seconds * (first is not fastest)
+        if trial:
+            trial.lost = max(0.0, trial.lost + seconds - usual.average)
+        (trial or usual).observe(seconds)
         self._seconds += seconds
-        self.average = fastest.average
         return verdict
 
-    def _worth_a_try(self, rungs: list[_Rung], fastest: _Rung) -> _Rung | None:
-        if not rungs[0].starts:
-            return rungs[0]
-        for above, rung in zip([None, *rungs], rungs, strict=False):
-            # An engine not yet tried is taken to be several times slower than the one above.
-            expected = rung.average if rung.starts or not above else 4 * max(above.average, 0.005)
-            affordable = rung.explored + expected < _EXPLORING * self._seconds
-            hopeless = rung.starts >= 3 and expected > _PATIENCE * fastest.average
-            if rung is not fastest and affordable and not (hopeless and rung is not rungs[0]):
-                return rung
-            if not rung.starts or (hopeless and rung is not rungs[0]):
-                break
-        return None
+    def _trial_length(self, usual: _Rung) -> float:
+        return 1.5 * usual.average
+
+    def _due_for_trial(self, rungs: list[_Rung], place: int) -> _Rung | None:
+        budget = _TRIALS * self._seconds
+        lighter = [rung for rung in rungs[:place] if rung.lost <= budget]
+        # A sturdier engine has a set-up cost, so it must also be able to afford a failure.
+        failure = max(self._trial_length(rungs[place]), _LEAST_ALLOWANCE / 5)
+        sturdier = [rung for rung in rungs[place + 1 : place + 2] if rung.lost + failure <= budget]
+        return next(iter(lighter + sturdier), None)
 
     def _descend(self, rungs: list[_Rung], task: Task) -> Verdict:
         if len(rungs) == 1:
             return rungs[0].engine.solve(task, np.inf)
-        below = rungs[1]
-        allowance = max(_FIRST_ALLOWANCE, _PATIENCE * below.average, below.rescue)
-        verdict = rungs[0].engine.solve(task, allowance)
-        if verdict not in (Verdict.STOPPED, Verdict.FAILED) or self._deadline.passed():
+        rung, below = rungs[:2]
+        typical = _PATIENCE * below.average if below.starts else 0
+        verdict = rung.engine.solve(task, max(_LEAST_ALLOWANCE, typical, below.rescue))
+        unfinished = verdict in _UNFINISHED and not self._deadline.passed()
+        rung.handed_down += (unfinished - rung.handed_down) / min(rung.starts + 1, 4)
+        if not unfinished:
             return verdict
         began = time.perf_counter()
         verdict = self._descend(rungs[1:], task)
-        below.rescue = (below.rescue + time.perf_counter() - began) / 2
+        seconds = time.perf_counter() - began
+        below.rescue = (below.rescue + seconds) / 2 if below.rescue else seconds
+        if rung.handed_down > 0.5:  # then these tasks are no longer just the hard ones
+            below.observe(seconds)
         return verdict

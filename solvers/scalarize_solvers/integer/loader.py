@@ -51,9 +51,10 @@ def load() -> None:
     module = _module()
     floats, table = types.float64[::1], types.float64[:, ::1]
     indices, flags = types.intp[::1], types.boolean[::1]
-    matrix = indices, indices, floats, flags, floats, floats
-    node = *[floats] * 4, indices, floats, indices, flags, table, floats
-    scratch = floats, floats, indices, floats, floats, floats, indices
+    places = types.uint32[::1]
+    matrix = places, places, floats, flags, floats, floats
+    node = *[floats] * 4, places, floats, places, flags, table, floats
+    scratch = floats, floats, places, floats, floats, floats, indices, indices
     parts = [types.Tuple(fields) for fields in (matrix, node, scratch)]
     limits = *[types.float64] * 3, types.int64
     module.search.compile((*parts, floats, table, *limits, table, table))

@@ -1,100 +1,111 @@
-"""Cheap searches around known solutions, so that the solver has only to prove."""
+"""A cheap search around known solutions, so that HiGHS has only to prove.
+
+A task sets a target: under the ceiling, and cheaper than the best so far. The known solutions that
+miss it least are expanded, and neighbours that miss it less join the pool. So the search can cross
+solutions that are dominated, and later tasks inherit them.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
 
-_MOST_MOVES = 96
+_SEEDS = 24
+_MOST_MOVES = 64
 """Columns tried in each direction. Their pairs are all tried."""
+_KEPT_NEIGHBOURS = 4
+_MOST_SUMS = 256
 _MOST_DENSE_ENTRIES = 2_000_000
-_MOST_CHECKS = 4
 
 
 class LocalSearch:
-    """Finds solutions one or two unit steps from a seed, and sums of seeds."""
-
-    def __init__(self, model: LinearModel) -> None:
-        self._model = model
-        rows, columns = model.all_rows.shape
-        # Steps rarely keep an equality, and cannot adjust a continuous column.
-        steps_help = model.integer.all() and (model.row_lower < model.row_upper).any()
-        small = rows * columns <= _MOST_DENSE_ENTRIES
+    def __init__(self, model: LinearModel, pool: Pool) -> None:
+        self._model, self._pool = model, pool
+        rows, columns = model.rows.shape
+        # Steps rarely keep several equalities, and cannot adjust a continuous column.
+        equalities = (model.row_lower == model.row_upper).sum()
+        steps_help = model.integer.all() and equalities <= 1
         self._rows: Floats | None = None
-        if small and (steps_help or len(model.row_lower) <= 2):
-            self._rows = np.hstack([model.all_rows.toarray(), np.zeros((rows, 1))])
+        if steps_help and rows * columns <= _MOST_DENSE_ENTRIES:
+            self._rows = np.hstack([model.rows.toarray(), np.zeros((rows, 1))])
 
-    def improve(self, seeds: Floats, cost: Floats, ceiling: Floats, value: float) -> list[Floats]:
-        """Feasible solutions under the ceiling, each cheaper than `value` and than the last."""
-        found = []
-        if (x := self._recombine(seeds, cost, ceiling, value)) is not None:
-            found.append(x)
-            value = cost @ x
-        if self._rows is None:
-            return found
-        # Columns on which the seeds disagree come first.
-        rank = np.argsort(-seeds.std(axis=0), kind="stable")
-        for seed in [*found, *seeds]:
-            while (x := self._step(seed, rank, cost, ceiling, value)) is not None:
-                found.append(x)
-                seed, value = x, cost @ x
-        return found
+    def improve(self, task: Task, rounds: int) -> None:
+        """Offer the task what turns up. It must have a solution already."""
+        assert task.best is not None
+        self._pool.add(task.best)
+        expanded: set[bytes] = set()
+        # The target's sides: a ceiling on each bounded outcome, then one on the cost.
+        bounded = np.isfinite(task.ceiling)
+        sides = np.vstack([np.eye(len(bounded))[bounded], task.weights])
+        spread = self._pool.spread(sides)
+        sides /= spread[:, None]
+        terms = np.hstack([sides @ self._model.outcomes, np.zeros((len(sides), 1))])
+        for _ in range(rounds):
+            limits = np.append(task.ceiling[bounded], task.value - task.gap) / spread
+            seeds, worst = self._pool.nearest(sides, limits, _SEEDS)
+            fresh = [seed for seed in seeds if seed.tobytes() not in expanded]
+            if not fresh:
+                return
+            expanded.update(seed.tobytes() for seed in fresh)
+            found = list(self._sums(seeds, terms[:, :-1], limits, worst))
+            if self._rows is not None:
+                # Columns on which the seeds disagree come first.
+                rank = np.argsort(-seeds.std(axis=0), kind="stable")
+                found += [x for seed in fresh for x in self._steps(seed, rank, terms, limits, worst)]
+            for x in found:
+                self._keep(task, x)
 
-    def _recombine(
-        self, seeds: Floats, cost: Floats, ceiling: Floats, value: float
-    ) -> Floats | None:
-        """The best a + b − c of seeds, which keeps every equality that they keep."""
+    def _keep(self, task: Task, x: Floats) -> None:
+        model = self._model
+        if self._pool.is_new(x) and model.admits(x, np.full(len(task.ceiling), np.inf)):
+            self._pool.add(x)
+            if (model.outcomes @ x <= task.ceiling).all():
+                task.offer(x)
+
+    def _sums(self, seeds: Floats, terms: Floats, limits: Floats, worst: float) -> Iterator[Floats]:
+        """Solutions a + b − c of seeds, which keep every equality that those keep."""
         model = self._model
         a, b = np.triu_indices(len(seeds), 1)
-        totals = seeds @ cost
-        totals = (totals[a] + totals[b])[:, None] - totals
-        wanted = totals < value
-        for y, limit in zip(model.outcomes @ seeds.T, ceiling, strict=True):
-            wanted &= (y[a] + y[b])[:, None] - y <= limit
-        pair, c = np.nonzero(wanted)
-        varying = np.flatnonzero(np.ptp(seeds, axis=0))
-        part = seeds[:, varying]
-        sums = part[a[pair]] + part[b[pair]] - part[c]
-        inside = ((model.lower[varying] <= sums) & (sums <= model.upper[varying])).all(axis=1)
-        pair, c = pair[inside], c[inside]
-        order = np.argsort(totals[pair, c])[:256]
-        return self._first_feasible(
-            seeds[a[pair[order]]] + seeds[b[pair[order]]] - seeds[c[order]], ceiling
-        )
+        values = terms @ seeds.T - limits[:, None]
+        misses = ((values[:, a] + values[:, b])[:, :, None] - values[:, None, :]).max(axis=0)
+        pair, c = np.nonzero(misses < worst)
+        order = np.argsort(misses[pair, c])
+        order = order[(c[order] != a[pair[order]]) & (c[order] != b[pair[order]])]
+        order = order[: min(4 * _MOST_SUMS, _MOST_DENSE_ENTRIES // seeds.shape[1])]
+        sums = seeds[a[pair[order]]] + seeds[b[pair[order]]] - seeds[c[order]]
+        sums = sums[((model.lower <= sums) & (sums <= model.upper)).all(axis=1)][:_MOST_SUMS]
+        activity = (model.rows @ sums.T).T
+        slack = model.row_tolerance[: activity.shape[1]] * (1 + abs(activity))
+        fits = (model.row_lower - slack <= activity) & (activity <= model.row_upper + slack)
+        return (x.copy() for x in sums[fits.all(axis=1)][: 4 * _KEPT_NEIGHBOURS])
 
-    def _first_feasible(self, candidates: Floats, ceiling: Floats) -> Floats | None:
-        model = self._model
-        activity = (model.rows @ candidates.T).T
-        slack = model.row_tolerance[: len(model.row_lower)] * (1 + abs(activity))
-        likely = (
-            (model.row_lower - slack <= activity) & (activity <= model.row_upper + slack)
-        ).all(1)
-        checked = (x for x in candidates[likely][:_MOST_CHECKS] if model.admits(x, ceiling))
-        return next((x.copy() for x in checked), None)
-
-    def _step(
-        self, seed: Floats, rank: Indices, cost: Floats, ceiling: Floats, value: float
-    ) -> Floats | None:
-        """The best solution with at most one column raised and one lowered."""
+    def _steps(
+        self, seed: Floats, rank: Indices, terms: Floats, limits: Floats, worst: float
+    ) -> Iterator[Floats]:
+        """Solutions with at most one column raised and one lowered. The last column is no move."""
         model, rows = self._model, self._rows
         assert rows is not None
-        nothing = len(seed)  # the zero column
-        ups = np.append(rank[(model.integer & (seed < model.upper))[rank]][:_MOST_MOVES], nothing)
-        downs = np.append(rank[(model.integer & (seed > model.lower))[rank]][:_MOST_MOVES], nothing)
-        padded = np.append(cost, 0.0)
-        change = padded[ups][:, None] - padded[downs]
-        up, down = np.nonzero(change < value - cost @ seed)
-        up, down = ups[up], downs[down]
-        low, high = model.row_bounds(ceiling)
+        ups = np.append(rank[(seed < model.upper)[rank]][:_MOST_MOVES], len(seed))
+        downs = np.append(rank[(seed > model.lower)[rank]][:_MOST_MOVES], len(seed))
+        raised = (terms[:, :-1] @ seed - limits)[:, None] + terms[:, ups]
+        misses = (raised[:, :, None] - terms[:, None, downs]).max(axis=0)
+        up, down = np.nonzero(misses < worst)
+        misses, up, down = misses[up, down], ups[up], downs[down]
         activity = rows[:, :-1] @ seed
-        for row in reversed(range(len(rows))):  # the ceiling rules out most
-            moved = activity[row] + rows[row, up] - rows[row, down]
-            kept = (low[row] <= moved) & (moved <= high[row])
-            up, down = up[kept], down[kept]
+        for first in range(0, len(rows), 16):  # in blocks, since the first rule out most
+            block = slice(first, first + 16)
+            moved = activity[block, None] + rows[block][:, up] - rows[block][:, down]
+            fits = (model.row_lower[block, None] <= moved) & (moved <= model.row_upper[block, None])
+            kept = fits.all(axis=0) & (up != down)
+            misses, up, down = misses[kept], up[kept], down[kept]
             if not len(up):
-                return None
-        best = (padded[up] - padded[down]).argmin()
-        x = np.append(seed, 0.0)
-        x[up[best]] += 1
-        x[down[best]] -= 1
-        return x[:-1] if cost @ x[:-1] < value and model.admits(x[:-1], ceiling) else None
+                return
+        for move in np.argsort(misses)[:_KEPT_NEIGHBOURS]:
+            x = np.append(seed, 0.0)
+            x[up[move]] += 1
+            x[down[move]] -= 1
+            yield x[:-1]

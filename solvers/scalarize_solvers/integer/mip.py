@@ -9,6 +9,7 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel, Options, default_values
+from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
@@ -31,6 +32,9 @@ LEAN: Options = {
 """Only prove. Several times faster than the defaults from a good start, and slower without."""
 
 _MOST_REPAIRS = 500
+_SEARCH_ROUNDS = 6
+_SEARCH_SHARE = 0.3
+"""Local search may take this share of HiGHS's time."""
 
 
 class MipSolver:
@@ -150,18 +154,27 @@ class MipSolver:
         return parts
 
 
-@dataclass(frozen=True)
+@dataclass
 class MipEngine:
-    """The solver with one of its two sets of options."""
+    """Local search for a start, then the solver with one of its two sets of options."""
 
     solver: MipSolver
+    search: LocalSearch
     lean: bool
+    _credit: float = 0.0
+    """Seconds that local search may still spend."""
 
     def ready(self) -> bool:
         return True
 
     def solve(self, task: Task, seconds: float) -> Verdict:
-        return self.solver.solve(task, seconds, self.lean)
+        began = time.perf_counter()
+        if task.best is not None and self._credit > 0:
+            self.search.improve(task, _SEARCH_ROUNDS)
+        searched = time.perf_counter()
+        verdict = self.solver.solve(task, seconds, self.lean)
+        self._credit += _SEARCH_SHARE * (time.perf_counter() - searched) - (searched - began)
+        return verdict
 
 
 def _holds(box: Box, x: Floats) -> bool:

@@ -44,15 +44,23 @@ class Pool:
         """The cheapest solution under the ceiling."""
         with self._lock:
             y = self._y[:, : len(self._x)]
-            allowed = np.flatnonzero((y <= ceiling[:, None]).all(axis=0))
-            return self._x[allowed[(weights @ y[:, allowed]).argmin()]] if len(allowed) else None
+            allowed = (y <= ceiling[:, None]).all(axis=0)
+            if not allowed.any():
+                return None
+            return self._x[np.where(allowed, weights @ y, np.inf).argmin()]
 
-    def nearest(self, weights: Floats, value: float, ceiling: Floats, count: int) -> Floats:
-        """The solutions that come closest to a cost of `value` under the ceiling, a row each."""
+    def is_new(self, x: Floats) -> bool:
+        return (self._outcomes @ x).tobytes() not in self._places
+
+    def spread(self, sides: Floats) -> Floats:
+        """How much each of these weighted sums varies over the pool; at least 1."""
         with self._lock:
-            y = self._y[:, : len(self._x)]
-            cost = weights @ y
-            misses = ((y - ceiling[:, None]) / (np.ptp(y, axis=1)[:, None] + 1)).max(axis=0)
-            distance = np.maximum(misses, (cost - value) / (np.ptp(cost) + 1))
-            chosen = np.argpartition(distance, min(count, len(cost)) - 1)[:count]
-            return np.array([self._x[place] for place in chosen])
+            return np.asarray(np.ptp(sides @ self._y[:, : len(self._x)], axis=1) + 1)
+
+    def nearest(self, sides: Floats, limits: Floats, count: int) -> tuple[Floats, float]:
+        """The solutions that miss `sides` y ≤ `limits` least, and the miss it takes to join them."""
+        with self._lock:
+            misses = (sides @ self._y[:, : len(self._x)] - limits[:, None]).max(axis=0)
+            chosen = np.argpartition(misses, min(count, len(misses)) - 1)[:count]
+            worst = misses[chosen].max() if len(misses) >= count else np.inf
+            return np.array([self._x[place] for place in chosen]), float(worst)

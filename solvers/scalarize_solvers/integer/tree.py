@@ -1,5 +1,6 @@
 """The engine for small models: `kernel`'s branch and bound, which has no set-up cost a solve."""
 
+import math
 import time
 from types import ModuleType
 
@@ -17,7 +18,6 @@ from scalarize_solvers.subproblem import Verdict
 
 _MOST_ROWS = 400  # the inverse of the basis is dense
 _MOST_COLUMNS = 20_000
-_MOST_SECONDS = 1.0  # compiled code cannot be interrupted
 _STACK = 2**22
 _KEPT_SOLUTIONS = 8
 _REACH_GROWTH = 1.5
@@ -47,13 +47,13 @@ class TreeEngine:
         height, width = rows.shape
         terms = abs(rows) @ np.maximum(abs(box[0]), abs(box[1]))
         self._matrix = _matrix(model, rows, terms)
-        self._node, self._scratch = _workspace(height, width + height)
+        self._node, self._scratch = _workspace(height, width + height, deadline)
         self._box = _box_with_slacks(model, rows, box, self._row_scale)
         self._cost = np.zeros(width + height)
         self._history = np.tile([1e-3, 1e-2], (width + height, 2))
         self._found = np.zeros((_KEPT_SOLUTIONS, width))
         self._reach = 0.05
-        self._speed = 1e8  # effort a second
+        self._speed = 5e7  # effort a second
 
     def ready(self) -> bool:
         self._kernel = self._kernel or loader.kernel(self._deadline)
@@ -66,9 +66,9 @@ class TreeEngine:
         box[1, -outcomes:] = np.minimum(box[1, -outcomes:], ceiling)
         if (box[0] > box[1]).any():
             return task.exhausted()
-        scale = float(power_of_two(abs(task.cost).max()))
+        scale = 2.0 ** math.frexp(abs(task.cost).max())[1]
         self._cost[: len(task.cost)] = task.cost / scale
-        effort = int(min(seconds, _MOST_SECONDS, self._deadline.remaining()) * self._speed)
+        effort = int(min(seconds, self._deadline.remaining()) * self._speed)
         return self._widening_search(task, box, scale, effort)
 
     def _widening_search(self, task: Task, box: Floats, scale: float, effort: int) -> Verdict:
@@ -117,7 +117,7 @@ def _matrix(model: LinearModel, rows: sparse.csr_array, terms: Floats) -> tuple[
     columns = sparse.hstack([rows, -sparse.eye_array(rows.shape[0])], format="csc")
     integer = np.concatenate([model.integer, np.zeros(rows.shape[0], dtype=bool)])
     tolerance = np.minimum(model.row_tolerance, tolerances.FLOAT_ROW) * (1 + terms)
-    first, row = columns.indptr.astype(np.intp), columns.indices.astype(np.intp)
+    first, row = columns.indptr.astype(np.uint32), columns.indices.astype(np.uint32)
     return first, row, columns.data, integer, 2 * terms + 1, tolerance
 
 
@@ -131,22 +131,23 @@ def _box_with_slacks(
     return np.array([np.concatenate([box[0], low]), np.concatenate([box[1], high])])
 
 
-def _workspace(rows: int, columns: int) -> tuple[tuple[object, ...], tuple[object, ...]]:
+def _workspace(rows: int, columns: int, deadline: Deadline) -> tuple[tuple[object, ...], tuple[object, ...]]:
     """The fields of `kernel.Node` and of `kernel.Scratch`."""
     node = (
         *np.zeros((4, columns)),
-        np.zeros(columns, dtype=np.intp),
+        np.zeros(columns, dtype=np.uint32),
         np.zeros(rows + 1),
-        np.zeros(rows, dtype=np.intp),
+        np.zeros(rows, dtype=np.uint32),
         np.zeros(columns, dtype=bool),
         np.zeros((rows, rows)),
         np.zeros(rows),
     )
     scratch = (
         *np.zeros((2, columns)),
-        np.zeros(columns, dtype=np.intp),
+        np.zeros(columns, dtype=np.uint32),
         *np.zeros((2, rows)),
         np.empty(_STACK),
         np.empty(_STACK, dtype=np.intp),
+        deadline.flag,
     )
     return node, scratch

@@ -82,7 +82,9 @@ class Region:
             return False
         children = self._children(y, hit)
         # A child's gap is at most its parent's, so only corners this near can decide it.
-        reach = children.min(axis=1, initial=NO_LIMIT) - 2 - self.depth(self._gaps[hit].max()) * 1.01
+        reach = (
+            children.min(axis=1, initial=NO_LIMIT) - 2 - self.depth(self._gaps[hit].max()) * 1.01
+        )
         corners = self._known()
         gaps = self._gaps_of(children, corners.compress((corners >= reach[:, None]).all(axis=0), 1))
         kept, opened = ~hit, gaps > 0

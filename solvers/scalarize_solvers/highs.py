@@ -21,7 +21,7 @@ _VERDICTS = {
     _STATUS.kTimeLimit: Verdict.STOPPED,
     _STATUS.kInterrupt: Verdict.STOPPED,
 }
-_UNWATCHED_SECONDS = 0.25
+_UNWATCHED_SECONDS = 0.75
 
 
 class HighsError(RuntimeError):

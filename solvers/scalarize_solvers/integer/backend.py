@@ -19,7 +19,6 @@ from scalarize_solvers.model import LinearModel
 from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
 
 
-
 class IntegerBackend:
     """Solves subproblems whose stages, but for the last, are single outcomes."""
 
@@ -67,7 +66,9 @@ class IntegerBackend:
         pairs = zip(weights.tolist(), self._model.whole.tolist(), strict=True)
         return all(weight == 0 or (whole and weight.is_integer()) for weight, whole in pairs)
 
-    def _merge(self, stages: Sequence[Floats], least: Floats, ceiling: Floats) -> tuple[Floats, int]:
+    def _merge(
+        self, stages: Sequence[Floats], least: Floats, ceiling: Floats
+    ) -> tuple[Floats, int]:
         """One cost for as many leading stages as is safe, and how many those are.
 
         A step of a whole stage must outweigh all that the next stage can vary.

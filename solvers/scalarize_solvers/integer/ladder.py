@@ -14,6 +14,8 @@ _LEAST_ALLOWANCE = 0.25
 """Seconds that an engine gets before it hands a task down."""
 _PATIENCE = 2.0
 """It gets more if the next engine is slow: this many times that engine's average."""
+_DRAG = 6.0
+"""One that has been finishing its tasks gets this many times its own average."""
 _TRIALS = 0.03
 """The share of the time that trials of each other engine may lose."""
 _MEMORY = 24
@@ -37,7 +39,9 @@ class _Rung:
     def observe(self, seconds: float) -> None:
         self.starts += 1
         share = 1 / min(self.starts, _MEMORY)
-        self.average = seconds if self.starts == 1 else self.average + share * (seconds - self.average)
+        self.average = (
+            seconds if self.starts == 1 else self.average + share * (seconds - self.average)
+        )
 
 
 class Ladder:
@@ -84,7 +88,8 @@ class Ladder:
             return rungs[0].engine.solve(task, np.inf)
         rung, below = rungs[:2]
         typical = _PATIENCE * below.average if below.starts else 0
-        verdict = rung.engine.solve(task, max(_LEAST_ALLOWANCE, typical, below.rescue))
+        usual = _DRAG * rung.average if rung.starts and rung.handed_down < 0.1 else 0
+        verdict = rung.engine.solve(task, max(_LEAST_ALLOWANCE, typical, usual, below.rescue))
         unfinished = verdict in _UNFINISHED and not self._deadline.passed()
         rung.handed_down += (unfinished - rung.handed_down) / min(rung.starts + 1, 4)
         if not unfinished:

@@ -55,7 +55,9 @@ class LocalSearch:
             if self._rows is not None:
                 # Columns on which the seeds disagree come first.
                 rank = np.argsort(-seeds.std(axis=0), kind="stable")
-                found += [x for seed in fresh for x in self._steps(seed, rank, terms, limits, worst)]
+                found += [
+                    x for seed in fresh for x in self._steps(seed, rank, terms, limits, worst)
+                ]
             for x in found:
                 self._keep(task, x)
 

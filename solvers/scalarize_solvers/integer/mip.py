@@ -33,7 +33,7 @@ LEAN: Options = {
 
 _MOST_REPAIRS = 500
 _SEARCH_ROUNDS = 6
-_SEARCH_SHARE = 0.3
+_SEARCH_SHARE = 0.2
 """Local search may take this share of HiGHS's time."""
 
 

@@ -131,7 +131,9 @@ def _box_with_slacks(
     return np.array([np.concatenate([box[0], low]), np.concatenate([box[1], high])])
 
 
-def _workspace(rows: int, columns: int, deadline: Deadline) -> tuple[tuple[object, ...], tuple[object, ...]]:
+def _workspace(
+    rows: int, columns: int, deadline: Deadline
+) -> tuple[tuple[object, ...], tuple[object, ...]]:
     """The fields of `kernel.Node` and of `kernel.Scratch`."""
     node = (
         *np.zeros((4, columns)),

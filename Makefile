@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test bench
+
+demo: $(READY)
+	@mkdir -p out
+	$(BIN)/scalarize solve plant_investment --out out/front.png --out out/front.csv
+	@echo "The picture is out/front.png, and the whole table out/front.csv."
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m scalarize_solvers.integer.loader
+	$(BIN)/pytest -q -n auto
+
+bench: $(READY) .peers/pyaugmecon/.ready
+	$(BIN)/python benchmarks/integer_fronts.py $(ONLY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m scalarize_solvers.integer.loader
+	touch $@
+
+# pyaugmecon needs Python 3.12 or later. Set PEER_PYTHON if the search below finds none.
+PEER_PYTHON ?= $(shell for p in python3.12 python3.13 $$(pyenv root 2>/dev/null)/versions/3.1[23]*/bin/python; \
+	do $$p -c '' 2>/dev/null && echo $$p && break; done)
+
+.peers/pyaugmecon/.ready:
+	$(or $(PEER_PYTHON),$(error pyaugmecon needs Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)
+	$(@D)/bin/pip install --quiet pyaugmecon==2.0.1 highspy pyomo
+	touch $@

@@ -49,7 +49,7 @@ def test_the_tree_proves_each_optimum_by_itself(seed, largest):
 @pytest.mark.parametrize("seed", range(8))
 def test_fixing_by_reduced_costs_keeps_every_better_solution(seed):
     model, decisions = model_and_decisions(knapsack(seed, 2, 13))
-    first, second = model.outcomes @ decisions.T
+    second = decisions @ model.outcomes[1]
     task = first_objective_under(model, np.median(second))
     allowed = decisions[second <= task.ceiling[1]]
     ranked = allowed[np.argsort(allowed @ task.cost)]
@@ -98,8 +98,8 @@ def test_the_ladder_comes_close_to_its_best_engine(monkeypatch, seconds):
     clock = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
     engines = ladder.Ladder([Timed(clock, each) for each in seconds], Deadline())
-    assert all(engines.solve(None) is Verdict.OPTIMAL for _ in range(1000))
-    assert clock[0] < 1.25 * 1000 * min(seconds)
+    assert all(engines.solve(None) is Verdict.OPTIMAL for _ in range(4000))
+    assert clock[0] < 1.2 * 4000 * min(seconds)
 
 
 def test_with_an_empty_cache_another_process_compiles(tmp_path, monkeypatch):

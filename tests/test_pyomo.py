@@ -167,7 +167,7 @@ def test_refusals(spoil, cause):
 
 
 def test_other_misuse():
-    with pytest.raises(sz.ScalarizeError, match="Unknown objective 'gains'. Did you mean 'gain'"):
+    with pytest.raises(sz.ScalarizeError, match=r"Unknown objective 'gains'\. Did you mean 'gain'"):
         sz.Problem.from_pyomo(small_model(), ["gains", "risk"])
     with pytest.raises(sz.ScalarizeError, match="abstract"):
         sz.pareto(pyo.AbstractModel())

@@ -1,5 +1,6 @@
 """The commands and their options. Work is imported inside each, so that `--help` is quick."""
 
+import io
 import sys
 import warnings
 from pathlib import Path
@@ -89,6 +90,8 @@ def complain(kind: str, message: object) -> None:
 
 def main() -> None:
     warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="scalarize")
     except ScalarizeError as error:

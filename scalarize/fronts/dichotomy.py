@@ -15,7 +15,7 @@ from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
 
 _AXES = np.eye(2)
 _COARSE = 1e-3
-"""Above this gap the widest chord goes first. Below it neighbours do, which keeps the basis warm."""
+"""Above this gap the widest chord goes first. Below it neighbours do, for a warm basis."""
 
 
 def dichotomy(run: Run) -> None:

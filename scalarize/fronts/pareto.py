@@ -130,9 +130,9 @@ def _choose(wanted: str | None, scaled: Scaled, compiled: Compiled) -> str:
         if scaled.continuous.sum() > 1:
             names = " and ".join(repr(compiled.names[k]) for k in np.flatnonzero(scaled.continuous))
             raise ScalarizeError(
-                f"This mixed-integer program has free continuous variables in {names}, so its front "
-                "can hold whole segments. That is not handled yet. Make those variables integer, "
-                "in a unit that is fine enough."
+                f"This mixed-integer program has free continuous variables in {names}, so its "
+                "front can hold whole segments. That is not handled yet. Make those variables "
+                "integer, in a unit that is fine enough."
             )
     if wanted not in (None, suited):
         raise ScalarizeError(f"The method {wanted!r} cannot solve {problem_class}. Use {suited!r}.")

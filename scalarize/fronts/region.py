@@ -77,7 +77,7 @@ class Region:
 
     def add(self, y: Floats) -> bool:
         """Split the zones around a point. False if it is in none, and so is not new."""
-        hit = (self._bounds > y[:, None]).all(axis=0)
+        hit = np.asarray((self._bounds > y[:, None]).all(axis=0))
         if not hit.any():
             return False
         children = self._children(y, hit)

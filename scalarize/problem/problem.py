@@ -37,7 +37,7 @@ class Problem:
         constraints: Sequence[Any] = (),
         names: Sequence[str] | None = None,
     ) -> "Problem":
-        """From `cp.Minimize` and `cp.Maximize` objects and constraints that reduce to an LP or MILP.
+        """From `cp.Minimize` and `cp.Maximize` objects and constraints that reduce to a (MI)LP.
 
         Parameters count with their present values. The objectives are f1, f2, ... unless named.
         """

@@ -57,7 +57,7 @@ def scale(compiled: Compiled) -> Scaled:
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     model, shifts, constants = _without_fixed_columns(_with_whole_bounds(model))
     column_units = np.ones(len(shifts))
-    continuous = model.outcomes.any(axis=1)
+    continuous = np.asarray(model.outcomes.any(axis=1))
     if model.integer.any():
         outcomes, tied = substitute_equalities(model)
         constants += tied
@@ -132,7 +132,7 @@ def _with_settled_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flag
     integer = model.integer.copy()
     integer[gridded] = True
     model = _with_whole_bounds(replace(_in_column_units(model, units), integer=integer))
-    return model, units, model.outcomes[:, ~settling.settled].any(axis=1)
+    return model, units, np.asarray(model.outcomes[:, ~settling.settled].any(axis=1))
 
 
 def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:

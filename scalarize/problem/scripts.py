@@ -30,8 +30,8 @@ def as_problem(model: Any, objectives: Sequence[str] | None = None) -> Problem:
     if _is_pyomo(model):
         return Problem.from_pyomo(model, objectives)
     if isinstance(model, tuple) and len(model) in (2, 3) and isinstance(model[0], Sequence):
-        goals, constraints, given = (*model, None)[:3]
-        names = objective_names(given, len(goals))
+        goals, constraints, *given = model
+        names = objective_names(given[0] if given else None, len(goals))
         kept = positions(names if objectives is None else objectives, names)
         return Problem.from_cvxpy([goals[k] for k in kept], constraints, [names[k] for k in kept])
     raise ScalarizeError(
@@ -76,9 +76,8 @@ def _running(path: Path) -> Iterator[None]:
     except ScalarizeError:
         raise
     except SyntaxError as error:
-        raise ScalarizeError(
-            f"{error.filename or path}, line {error.lineno}: {error.msg}."
-        ) from error
+        line = f", line {error.lineno}" if error.lineno else ""
+        raise ScalarizeError(f"{error.filename or path}{line}: {error.msg}.") from error
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]

@@ -42,7 +42,7 @@ def substitute_equalities(model: LinearModel) -> tuple[Floats, Floats]:
     """
     outcomes, constants = model.outcomes.copy(), np.zeros(len(model.outcomes))
     affected = np.flatnonzero(outcomes[:, ~model.integer].any(axis=1))
-    pivots = _echelon_form(model, outcomes[affected].any(axis=0)) if len(affected) else []
+    pivots = _echelon_form(model, outcomes.any(axis=0) & ~model.integer) if len(affected) else []
     for k in affected if pivots else ():
         form = _Form({int(j): meant(outcomes[k, j]) for j in np.flatnonzero(outcomes[k])})
         for column, zero in pivots:

@@ -20,7 +20,9 @@ from scalarize_solvers.arrays import Floats
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a front that `Front.save` wrote as JSON, with its decisions."""
     try:
-        document = json.loads(read_text(Path(path)))
+        document = json.loads(read_text(Path(path)).encode())
+    except UnicodeError as error:
+        raise ScalarizeError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
     except json.JSONDecodeError as error:
         raise ScalarizeError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -29,7 +31,7 @@ def load(path: str | os.PathLike[str]) -> Front:
         )
     if document.get("format_version") != FORMAT_VERSION:
         raise ScalarizeError(
-            f"{path} has format version {document.get('format_version')}, and this scalarize reads "
+            f"{path} has format version {document.get('format_version')!r}, and this scalarize reads "
             f"version {FORMAT_VERSION}. Upgrade scalarize."
         )
     try:

@@ -44,6 +44,11 @@ class LinearModel:
     def magnitudes(self) -> Sparse:
         return abs(self.all_rows)
 
+    @cached_property
+    def delicate(self) -> bool:
+        """Whether a single step of some row or outcome is within reach of solver tolerances."""
+        return bool(self.magnitudes.data.max(initial=0) >= tolerances.DELICATE)
+
     def row_bounds(self, ceiling: Floats) -> tuple[Floats, Floats]:
         """The bounds of `all_rows` when the outcomes may not exceed `ceiling`."""
         floor = np.full(len(ceiling), -np.inf)

@@ -17,9 +17,6 @@ TIGHT_INTEGRALITY = 1e-9
 SMALLEST_ENTRY = 1e-12
 """HiGHS drops matrix entries below a threshold, and this is the lowest that it allows."""
 
-LARGEST_ENTRY = 1e15
-"""HiGHS refuses matrix entries from here on."""
-
 INFINITE_BOUND = 1e20
 """Bounds from here on are infinite, as in HiGHS and by the custom of MPS files."""
 
@@ -56,6 +53,9 @@ RESOLUTION = 2.0**-23
 
 CONTINUOUS_RESOLUTION = 2.0**-17
 """The same with continuous columns, which HiGHS may move by `INTEGRALITY`."""
+
+DELICATE = 2.0**13
+"""With coefficients of this many steps or more, HiGHS now and then proves a wrong optimum."""
 
 LARGEST_WHOLE = 2.0**52
 """Floats hold every whole number up to here."""

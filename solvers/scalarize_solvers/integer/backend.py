@@ -31,12 +31,13 @@ class IntegerBackend:
         self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *box)
         # Implied bounds on continuous columns are loose by a tolerance, and HiGHS finds its own.
         kept = np.where(model.integer, box, (model.lower, model.upper))
-        solver = MipSolver(model, (kept[0], kept[1]), deadline)
+        self._solver = solver = MipSolver(model, (kept[0], kept[1]), deadline)
         search = LocalSearch(model, pool)
         engines: list[Engine] = [MipEngine(solver, search, lean) for lean in (True, False)]
-        if not highs_only and tree.suits(model, box):
+        small = not highs_only and tree.suits(model, box)
+        if small:
             engines.insert(0, tree.TreeEngine(model, box, deadline))
-        self._ladder = Ladder(engines, deadline)
+        self._ladder = Ladder(engines, deadline, loyal=small and model.delicate)
 
     def solve(self, subproblem: Subproblem) -> Outcome:
         model = self._model
@@ -60,6 +61,9 @@ class IntegerBackend:
                 if merged < len(stages):
                     ceiling = self._hold(stage, y, ceiling, task.gap)
             stages = stages[merged:]
+        if x is not None and solves > 1 and not model.integer.all():
+            x = self._solver.polish(x)  # later stages may have used up the slack of earlier ones
+            y = model.outcomes @ x
         return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves)
 
     def _is_whole(self, weights: Floats) -> bool:

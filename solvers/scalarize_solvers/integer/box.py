@@ -52,4 +52,4 @@ def _column_limits(
     room = limit[entries.row] - (row_sum(least) - least)
     room += tolerances.ROW * (1 + abs(limit[entries.row]) + row_sum(abs(least)))
     room[row_sum(1.0 * endless) > endless] = np.inf
-    return room / values
+    return np.asarray(room / values)

@@ -12,6 +12,7 @@ from scalarize_solvers.subproblem import Verdict
 
 _LEAST_ALLOWANCE = 0.25
 """Seconds that an engine gets before it hands a task down."""
+_LOYAL_ALLOWANCE = 2.0
 _PATIENCE = 2.0
 """It gets more if the next engine is slow: this many times that engine's average."""
 _DRAG = 6.0
@@ -51,7 +52,9 @@ class Ladder:
     a short trial, to see whether that still holds.
     """
 
-    def __init__(self, engines: Sequence[Engine], deadline: Deadline) -> None:
+    def __init__(self, engines: Sequence[Engine], deadline: Deadline, loyal: bool = False) -> None:
+        """If `loyal`, the first engine is the more reliable, and is left only when it drags."""
+        self._loyal = loyal
         self._rungs = [_Rung(engine) for engine in engines]
         self._deadline = deadline
         self._seconds = 0.0
@@ -76,6 +79,8 @@ class Ladder:
         return 1.5 * usual.average
 
     def _due_for_trial(self, rungs: list[_Rung], place: int) -> _Rung | None:
+        if self._loyal and rungs[place] is self._rungs[0]:
+            return None
         budget = _TRIALS * self._seconds
         lighter = [rung for rung in rungs[:place] if rung.lost <= budget]
         # A sturdier engine has a set-up cost, so it must also be able to afford a failure.
@@ -89,7 +94,8 @@ class Ladder:
         rung, below = rungs[:2]
         typical = _PATIENCE * below.average if below.starts else 0
         usual = _DRAG * rung.average if rung.starts and rung.handed_down < 0.1 else 0
-        verdict = rung.engine.solve(task, max(_LEAST_ALLOWANCE, typical, usual, below.rescue))
+        least = _LOYAL_ALLOWANCE if self._loyal and rung is self._rungs[0] else _LEAST_ALLOWANCE
+        verdict = rung.engine.solve(task, max(least, typical, usual, below.rescue))
         unfinished = verdict in _UNFINISHED and not self._deadline.passed()
         rung.handed_down += (unfinished - rung.handed_down) / min(rung.starts + 1, 4)
         if not unfinished:

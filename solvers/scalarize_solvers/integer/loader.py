@@ -29,11 +29,11 @@ _compiler: subprocess.Popen[bytes] | None = None
 _broken = False
 
 
-def kernel(deadline: Deadline) -> ModuleType | None:
-    """The kernel, if it is loaded or worth loading now."""
+def kernel(deadline: Deadline, urgent: bool) -> ModuleType | None:
+    """The kernel, if it is loaded or worth loading now. It is `urgent` where HiGHS is unsure."""
     global _broken
-    worthwhile = deadline.elapsed() > _PATIENCE and deadline.remaining() > _LEAST_REMAINING
-    if _loaded is None and not _broken and worthwhile and _lock.acquire(blocking=False):
+    due = (urgent or deadline.elapsed() > _PATIENCE) and deadline.remaining() > _LEAST_REMAINING
+    if _loaded is None and not _broken and due and _lock.acquire(blocking=urgent):
         try:
             _load_or_start_compiler()
         except Exception:  # no Numba, no cache folder, no process: HiGHS can do it all

@@ -1,5 +1,6 @@
 """The engine for any integer model: HiGHS, with every answer checked after rounding."""
 
+import itertools
 import time
 from dataclasses import dataclass
 
@@ -49,32 +50,50 @@ class MipSolver:
         self._defaults = default_values(LEAN)
 
     def solve(self, task: Task, seconds: float, lean: bool) -> Verdict:
-        """Branch by hand wherever HiGHS's tolerances let it get away with a wrong answer."""
-        box = self._relaxation.tighten(task, self._box)
-        if box is None:
-            return task.exhausted()
+        """On a delicate model, runs with and without presolve alternate until two agree."""
         end = time.monotonic() + seconds
         self._highs.configure(LEAN if lean else self._defaults)
-        boxes = [box]
+        verdict = self._opinion(task, end, "choose")
+        for presolve in itertools.cycle(["off", "choose"]):
+            if not self._model.delicate or verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
+                break
+            claimed = task.value
+            verdict = self._opinion(task, end, presolve)
+            if task.value > claimed - task.gap / 2 or task.best is None:
+                break
+        return verdict
+
+    def polish(self, x: Floats) -> Floats:
+        """x with its continuous values improved, as far as that harms no outcome."""
+        model = self._model
+        weights = np.ones(len(model.outcomes))
+        task = Task(weights, weights @ model.outcomes, model.outcomes @ x, 0.0)
+        better = self._relaxation.complete(task, x)[1]
+        return better if better is not None and model.admits(better, task.ceiling) else x
+
+    def _opinion(self, task: Task, end: float, presolve: str) -> Verdict:
+        """Branch by hand wherever HiGHS's tolerances let it get away with a wrong answer."""
+        box = self._relaxation.tighten(task, self._box)
+        boxes = [] if box is None else [box]
         for _ in range(_MOST_REPAIRS):
-            verdict, parts = self._solve_box(task, boxes.pop(), end)
+            if not boxes:
+                return task.exhausted()
+            verdict, parts = self._solve_box(task, boxes.pop(), end, presolve)
             if verdict is not Verdict.OPTIMAL:
                 return verdict
             boxes += parts
-            if not boxes:
-                return task.exhausted()
         task.message = "HiGHS's solutions keep failing after rounding"
         return Verdict.FAILED
 
-    def _solve_box(self, task: Task, box: Box, end: float) -> tuple[Verdict, list[Box]]:
+    def _solve_box(self, task: Task, box: Box, end: float, first: str) -> tuple[Verdict, list[Box]]:
         """`OPTIMAL` with the parts of the box that are still to search, or what went wrong."""
         if (box[0] == box[1])[self._model.integer].all():
             return self._solve_fixed(task, box), []
-        for presolve, integrality in (
-            ("choose", tolerances.INTEGRALITY),
-            ("off", tolerances.INTEGRALITY),
-            ("off", tolerances.TIGHT_INTEGRALITY),
-        ):
+        other = "off" if first == "choose" else "choose"
+        attempts = [(first, tolerances.INTEGRALITY), (other, tolerances.INTEGRALITY)]
+        if not self._model.integer.all():
+            attempts.append(("choose", tolerances.TIGHT_INTEGRALITY))
+        for presolve, integrality in attempts:
             self._highs.configure({"presolve": presolve, "mip_feasibility_tolerance": integrality})
             verdict = self._run(task, box, end - time.monotonic())
             if verdict in (Verdict.STOPPED, Verdict.UNBOUNDED):

@@ -58,7 +58,7 @@ class Pool:
             return np.asarray(np.ptp(sides @ self._y[:, : len(self._x)], axis=1) + 1)
 
     def nearest(self, sides: Floats, limits: Floats, count: int) -> tuple[Floats, float]:
-        """The solutions that miss `sides` y ≤ `limits` least, and the miss it takes to join them."""
+        """The solutions that miss `sides` y ≤ `limits` least, and the largest of their misses."""
         with self._lock:
             misses = (sides @ self._y[:, : len(self._x)] - limits[:, None]).max(axis=0)
             chosen = np.argpartition(misses, min(count, len(misses)) - 1)[:count]

@@ -56,7 +56,7 @@ class TreeEngine:
         self._speed = 5e7  # effort a second
 
     def ready(self) -> bool:
-        self._kernel = self._kernel or loader.kernel(self._deadline)
+        self._kernel = self._kernel or loader.kernel(self._deadline, self._model.delicate)
         return self._kernel is not None
 
     def solve(self, task: Task, seconds: float) -> Verdict:

@@ -103,7 +103,7 @@ def workers() -> None:
 
 
 def fixed_charge(sites: int = 25, customers: int = 50) -> sz.Problem:
-    """Facility location with aggregated big-M rows, too large for the built-in search to win."""
+    """Facility location with aggregated big-M rows, whose relaxation is weak."""
     rng = np.random.default_rng(0)
     places, homes = rng.random((sites, 2)), rng.random((customers, 2))
     distance = np.round(100 * np.linalg.norm(places[:, None] - homes, axis=2)).ravel()

@@ -3,7 +3,8 @@
 import moocore
 import numpy as np
 
-from scalarize.fronts.run import Infeasible, Run, Stopped, Unbounded
+from scalarize.fronts.endings import Contradiction, Infeasible, Stopped, Unbounded
+from scalarize.fronts.run import Run
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.epigraph import tightened
 from scalarize.results.front import Front
@@ -24,14 +25,15 @@ def conclude(run: Run, compiled: Compiled, method: str, ending: Ending) -> Front
     void = isinstance(ending, Infeasible | Unbounded)
     x, y, solved = _points(run, compiled, void)
     scale = run.scale(y.min(axis=0), y.max(axis=0)) if len(y) else 1 / scaled.unit_sizes
-    bound = None if void else run.error_bound(scale)
+    doubtful = void or isinstance(ending, Contradiction)
+    bound = None if doubtful else run.error_bound(scale)
     status = _status(run, ending)
     points = scaled.objectives(y)
     order = np.lexsort(points.T[::-1])
     directions = scaled.differences(np.array(findings.directions).reshape(-1, len(scale)))
 
     def known(values: Floats | None) -> Floats | None:
-        return None if values is None or void else scaled.objectives(values)
+        return None if values is None or doubtful else scaled.objectives(values)
 
     return Front(
         status=status,
@@ -51,7 +53,7 @@ def conclude(run: Run, compiled: Compiled, method: str, ending: Ending) -> Front
         solves=run.solves,
         seconds=run.deadline.elapsed(),
         _decisions=compiled.variables.decisions(scaled.columns(x[order])),
-        _efficient=solved[order] & findings.exact,
+        _efficient=solved[order] & (findings.exact and not doubtful),
         _solved=solved[order],
         _variables=compiled.variables,
     )

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalarize.fronts.run import Infeasible, Run, Stopped, Unbounded
+from scalarize.fronts.endings import Contradiction, Infeasible, Unbounded
+from scalarize.fronts.run import Run
 from scalarize.fronts.workers import Workers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -95,7 +96,7 @@ def _prices(run: Run, endless: list[int]) -> Floats:
 
 def _optimum(outcome: Outcome) -> tuple[Floats, Floats]:
     if outcome.verdict is not Verdict.OPTIMAL:
-        raise Stopped("solver_failure", "two of the solver's answers contradict each other")
+        raise Contradiction
     return outcome.point()
 
 

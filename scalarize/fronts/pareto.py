@@ -11,7 +11,8 @@ import numpy as np
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.fronts.conclusion import Ending, conclude
 from scalarize.fronts.dichotomy import dichotomy
-from scalarize.fronts.run import Infeasible, Progress, Run, Stopped, Unbounded
+from scalarize.fronts.endings import Infeasible, Stopped, Unbounded
+from scalarize.fronts.run import Progress, Run
 from scalarize.fronts.workers import Workers, available_cores
 from scalarize.fronts.zones import zones
 from scalarize.problem.compiled import Compiled

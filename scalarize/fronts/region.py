@@ -14,20 +14,40 @@ Arrays hold a zone or corner in each column, so that the work runs along contigu
 
 import numpy as np
 
+from scalarize.fronts.endings import Contradiction
 from scalarize_solvers.arrays import Flags, Floats
 
 NO_LIMIT = 1e150
 """A zone's side that no point bounds. It is finite, so that it lies below an infinite corner."""
+_CHEAP = 50_000
+
+
+class _Columns:
+    """A growing array."""
+
+    def __init__(self, height: int) -> None:
+        self._array = np.empty((height, 64))
+        self.count = 0
+
+    def append(self, column: Floats) -> None:
+        if self.count == self._array.shape[1]:
+            self._array = np.hstack([self._array, self._array])
+        self._array[:, self.count] = column
+        self.count += 1
+
+    def all(self) -> Floats:
+        return self._array[:, : self.count]
 
 
 class Region:
-    def __init__(self, scale: Floats) -> None:
+    def __init__(self, scale: Floats, noise: Floats) -> None:
+        """`noise` is how far a point may seem to lie inside an empty orthant."""
+        self._noise = noise
         self._scale = scale
         self._bounds = np.full((len(scale), 1), NO_LIMIT)
         self._gaps = np.full(1, np.inf)
         self._taken = np.zeros(1, dtype=bool)
-        self._corners = np.empty((len(scale), 64))
-        self._corner_count = 0
+        self._corners, self._points = _Columns(len(scale)), _Columns(len(scale))
 
     def __len__(self) -> int:
         return len(self._gaps)
@@ -36,13 +56,18 @@ class Region:
         """The largest gap under this scale, or a little more."""
         return float(self._gaps.max(initial=0) * (self._scale / scale).max())
 
-    def rescale(self, scale: Floats, force: bool = False) -> None:
-        """Follow the scale once it has moved by much. All gaps are worked out again."""
-        ratios = scale / self._scale
-        if force or ratios.min() < 1 or ratios.max() > 1.02:
-            self._scale = scale
+    def rescale(self, scale: Floats) -> None:
+        """Follow the scale. Gaps are worked out again while that is cheap, and else converted."""
+        if np.array_equal(scale, self._scale):
+            return
+        factor, self._scale = (self._scale / scale).max(), scale
+        if factor <= 1 and len(self) * self._corners.count > _CHEAP:
+            self._gaps *= factor
+        else:
             parts = np.array_split(self._bounds, len(self) // 32 + 1, axis=1)
-            self._gaps = np.concatenate([self._gaps_of(part, self._known()) for part in parts])
+            self._gaps = np.concatenate(
+                [self._gaps_of(part, self._corners.all()) for part in parts]
+            )
 
     def take(self, above: float) -> tuple[Floats, float] | None:
         """The top and gap of the widest zone that nobody is searching, if wider than `above`."""
@@ -61,32 +86,27 @@ class Region:
         """A gap in steps of each outcome."""
         return gap * self._scale
 
-    def is_empty_at(self, y: Floats) -> bool:
-        """Whether some solve has claimed that no such point exists."""
-        return bool((self._known() >= y[:, None]).all(axis=0).any())
-
     def exclude(self, corner: Floats) -> None:
         """Take note that no feasible y ≤ corner exists."""
-        if self._corner_count == self._corners.shape[1]:
-            self._corners = np.hstack([self._corners, self._corners])
-        self._corners[:, self._corner_count] = corner
-        self._corner_count += 1
-        excess = ((self._bounds - 1) - corner[:, None]) / self._scale[:, None]
-        np.minimum(self._gaps, excess.max(axis=0), out=self._gaps)
+        if (self._points.all() <= corner[:, None]).all(axis=0).any():
+            raise Contradiction
+        self._corners.append(corner)
+        excess = np.full(len(self), -np.inf)
+        for k in np.flatnonzero(corner < np.inf):
+            np.maximum(excess, (self._bounds[k] - 1 - corner[k]) * (1 / self._scale[k]), out=excess)
+        np.minimum(self._gaps, excess, out=self._gaps)
         self._keep(self._gaps > 0)
 
     def add(self, y: Floats) -> bool:
         """Split the zones around a point. False if it is in none, and so is not new."""
         hit = np.asarray((self._bounds > y[:, None]).all(axis=0))
+        if (self._corners.all() >= (y + self._noise)[:, None]).all(axis=0).any():
+            raise Contradiction
         if not hit.any():
             return False
+        self._points.append(y + self._noise)
         children = self._children(y, hit)
-        # A child's gap is at most its parent's, so only corners this near can decide it.
-        reach = (
-            children.min(axis=1, initial=NO_LIMIT) - 2 - self.depth(self._gaps[hit].max()) * 1.01
-        )
-        corners = self._known()
-        gaps = self._gaps_of(children, corners.compress((corners >= reach[:, None]).all(axis=0), 1))
+        gaps = self._gaps_of(children, self._corners_near(children, self._gaps[hit].max()))
         kept, opened = ~hit, gaps > 0
         self._bounds = np.hstack([self._bounds.compress(kept, 1), children.compress(opened, 1)])
         self._gaps = np.concatenate([self._gaps[kept], gaps[opened]])
@@ -108,12 +128,20 @@ class Region:
         children[outcome, np.arange(len(parent))] = y[outcome]
         return children
 
-    def _gaps_of(self, bounds: Floats, corners: Floats) -> Floats:
-        excess = ((bounds[:, :, None] - 1) - corners[:, None, :]) / self._scale[:, None, None]
-        return np.asarray(excess.max(axis=0).min(axis=1, initial=np.inf))
+    def _corners_near(self, bounds: Floats, gap: float) -> Floats:
+        """The corners that could give one of these zones a gap of at most this."""
+        corners = self._corners.all()
+        reach = bounds - 2 - 1.01 * self.depth(gap)[:, None]
+        near = (corners >= reach.min(axis=1, initial=NO_LIMIT)[:, None]).all(axis=0)
+        if near.sum() > 256:  # then a second, finer sieve repays its cost
+            corners = corners.compress(near, 1)
+            near = (corners[:, None, :] >= reach[:, :, None]).all(axis=0).any(axis=0)
+        return corners.compress(near, 1)
 
-    def _known(self) -> Floats:
-        return self._corners[:, : self._corner_count]
+    def _gaps_of(self, bounds: Floats, corners: Floats) -> Floats:
+        excess = (bounds[:, :, None] - 1) - corners[:, None, :]
+        excess *= 1 / self._scale[:, None, None]
+        return np.asarray(excess.max(axis=0).min(axis=1, initial=np.inf))
 
     def _keep(self, kept: Flags) -> None:
         if not kept.all():

@@ -1,6 +1,7 @@
 """The run: what every front method shares. Limits, interrupts, workers, counting and progress."""
 
 import contextlib
+import itertools
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +10,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from scalarize.fronts.endings import Stopped
 from scalarize.fronts.findings import Findings
 from scalarize.fronts.workers import Workers
 from scalarize.problem.scaling import Scaled
@@ -25,24 +27,6 @@ _GRACE = 1.0
 """Seconds that solves get to return once the run is over. Later ones are left behind."""
 _LAG = 4
 """Solves in flight in a repeatable search, whatever the number of workers."""
-
-
-class Stopped(Exception):
-    """The run is over early. The findings so far stand."""
-
-    def __init__(self, reason: str, detail: str = "") -> None:
-        self.reason, self.detail = reason, detail
-
-
-class Infeasible(Exception):
-    """The model has no feasible point."""
-
-
-class Unbounded(Exception):
-    """The front is empty or endless, because of these objectives."""
-
-    def __init__(self, *objectives: int) -> None:
-        self.objectives = objectives
 
 
 @dataclass(frozen=True)
@@ -112,26 +96,38 @@ class Run:
         count = self.workers.count
         # A spare subproblem a worker hides the time spent here, which one worker gains nothing by.
         window = _LAG if repeatable else 1 if count == 1 else 2 * count
-        notes: dict[int, Note] = {}
-        arrived: dict[int, Outcome] = {}
-        while True:
-            while len(notes) < window and (proposal := search.propose()):
-                notes[self._submit(proposal[0], self.workers)] = proposal[1]
-            if not notes:
-                return
-            while not arrived or (repeatable and next(iter(notes)) not in arrived):
-                arrived.update([self._collect(self.workers)])
-            ticket = next(iter(notes if repeatable else arrived))
-            search.record(notes.pop(ticket), arrived.pop(ticket))
+        self._exchange(search.propose, search.record, window, in_order=repeatable)
 
     def solve_each(
         self, subproblems: Sequence[Subproblem], record: Callable[[int, Outcome], None]
     ) -> None:
-        """Solve independent subproblems side by side, and record each with its position."""
-        places = {self._submit(part, self.workers): k for k, part in enumerate(subproblems)}
-        while places:
-            ticket, outcome = self._collect(self.workers)
-            record(places.pop(ticket), outcome)
+        """Solve independent subproblems side by side, and record each in turn with its position."""
+        waiting = zip(subproblems, itertools.count())
+        self._exchange(lambda: next(waiting, None), record, len(subproblems), in_order=True)
+
+    def _exchange(
+        self,
+        propose: Callable[[], tuple[Subproblem, Note] | None],
+        record: Callable[[Note, Outcome], None],
+        window: int,
+        in_order: bool,
+    ) -> None:
+        notes: dict[int, Note] = {}
+        arrived: dict[int, Outcome] = {}
+        while True:
+            try:
+                while len(notes) < window and (proposal := propose()):
+                    notes[self._submit(proposal[0], self.workers)] = proposal[1]
+                if not notes:
+                    return
+                while not arrived or (in_order and next(iter(notes)) not in arrived):
+                    arrived.update([self._collect(self.workers)])
+            except Stopped:
+                for ticket, outcome in arrived.items():  # those that were waiting their turn
+                    record(notes[ticket], outcome)
+                raise
+            ticket = next(iter(notes if in_order else arrived))
+            record(notes.pop(ticket), arrived.pop(ticket))
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalarize.fronts.endings import Contradiction, Infeasible, Unbounded
 from scalarize.fronts.region import NO_LIMIT, Region
-from scalarize.fronts.run import Infeasible, Run, Stopped, Unbounded
+from scalarize.fronts.run import Run
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
 
@@ -47,7 +48,7 @@ class _Search:
         self._whole = run.model.whole
         self._axes = np.eye(len(self._whole))
         self._asked = self._probes = 0
-        self.region = Region(run.scale())
+        self.region = Region(run.scale(), noise=np.where(self._whole, 0.0, _GAP))
         run.findings.exact = bool(self._whole.all())
 
     def find_extremes(self) -> None:
@@ -66,7 +67,6 @@ class _Search:
         run.solve_each([Subproblem(list(costs), gap=_GAP) for costs in stages], record)
         run.findings.extremes = np.array([outcomes[k].y for k in range(count)])
         run.findings.ideal = run.findings.extremes.diagonal().copy()
-        self.region.rescale(run.scale(), force=True)
         run.error_bound = self._error_bound
 
     def propose(self) -> tuple[Subproblem, _Question] | None:
@@ -89,23 +89,15 @@ class _Search:
 
     def _take_in(self, k: int, ceiling: Floats, outcome: Outcome) -> None:
         corner = ceiling.copy()
-        if outcome.verdict is Verdict.INFEASIBLE:
-            self._check(not (np.array(self._run.findings.y) <= ceiling).all(axis=1).any())
-        else:
-            self._check(outcome.verdict is Verdict.OPTIMAL)
+        if outcome.verdict is Verdict.UNBOUNDED:  # although the ideal point is finite
+            raise Contradiction
+        if outcome.verdict is Verdict.OPTIMAL:
             x, y = outcome.point()
-            # Slightly above y, since an outcome without a step is computed with rounding error.
-            self._check(not self.region.is_empty_at(y + _GAP * ~self._whole))
             corner[k] = outcome.bounds[0] - self._whole[k]
             if self.region.add(y):
                 self._run.findings.add(x, y)
                 self.region.rescale(self._run.scale())
         self.region.exclude(corner)
-
-    def _check(self, consistent: bool) -> None:
-        if not consistent:
-            self._run.error_bound = lambda scale: None
-            raise Stopped("solver_failure", "two of the solver's answers contradict each other")
 
     def _order(self, first: int) -> list[int]:
         return [first, *(k for k in range(len(self._axes)) if k != first)]

@@ -31,8 +31,8 @@ def load(path: str | os.PathLike[str]) -> Front:
         )
     if document.get("format_version") != FORMAT_VERSION:
         raise ScalarizeError(
-            f"{path} has format version {document.get('format_version')!r}, and this scalarize reads "
-            f"version {FORMAT_VERSION}. Upgrade scalarize."
+            f"{path} has format version {document.get('format_version')!r}, and this scalarize "
+            f"reads version {FORMAT_VERSION}. Upgrade scalarize."
         )
     try:
         return _front(document)

@@ -96,7 +96,7 @@ def peer() -> None:
 
 def workers() -> None:
     row("instance", "solver", "one worker", "two workers", "ratio")
-    cases = [(name, None) for name in ("2kp250", "3kp50", "mobkp2_n500", "uflp4_n6", "ap3_n30")]
+    cases = [(name, None) for name in ("2kp250", "3kp50", "mobkp2_n500", "ap3_n30")]
     for name, solver in [*cases, ("2kp100", "highs"), ("ilp3_n30", "highs")]:
         one, two = (ours(*instance(name), workers=count, solver=solver) for count in (1, 2))
         row(name, solver or "default", one, two, one / two)
@@ -114,9 +114,14 @@ def fixed_charge(sites: int = 25, customers: int = 50) -> sz.Problem:
     return sz.Problem.from_matrices(C, np.vstack([served, opened]), low, high, 0, 1, True)
 
 
+def two_of(name: str) -> sz.Problem:
+    """A published big-M instance, cut down to the two objectives that the loop can take."""
+    return sz.read(DATA / f"{name}.mop", objectives=instance(name)[0].names[::2])
+
+
 def hard() -> None:
     row("model", "points", "default loop", "ours", "ratio", "HiGHS only", "ratio")
-    for name, problem in ("big-M location", fixed_charge()), ("2kp250", instance("2kp250")[0]):
+    for name, problem in ("big-M location", fixed_charge()), ("ppp3_n11", two_of("ppp3_n11")):
         began = time.perf_counter()
         front = default_loop(compiled_form(problem))
         loop = time.perf_counter() - began

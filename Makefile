@@ -18,7 +18,8 @@ test: $(READY)
 	$(BIN)/pytest -q -n auto
 
 bench: $(READY) .peers/pyaugmecon/.ready
-	$(BIN)/python benchmarks/integer_fronts.py $(ONLY)
+	$(BIN)/python benchmarks/integer_fronts.py
+	$(BIN)/python benchmarks/sweeps.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -142,7 +142,7 @@ def bookkeeping(name: str) -> float:
 
         return call
 
-    search: Any = zones._Search
+    search: Any = zones.ZoneSearch
     plain = search.propose, search.record
     search.propose, search.record = map(timed, plain)
     seconds = ours(*instance(name), workers=1)

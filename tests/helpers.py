@@ -81,6 +81,10 @@ class Program:
             constants=self.constants * self.units,
         )
 
+    def table(self):
+        values = self.values(self.decisions())
+        return sz.Problem.from_table(values, self.senses)
+
     def admits(self, x):
         activity = x @ self.A.T
         rows = ((self.row_lower <= activity) & (activity <= self.row_upper)).all(axis=-1)

@@ -69,7 +69,7 @@ def test_an_incumbent_gets_its_true_values():
     compiled = compiled_form(sz.Problem.from_cvxpy(goals, [x >= 0]))
     scaled = scale(compiled)
     slack = np.where(compiled.model.integer, 1.0, 50.0)
-    assert scaled.objectives(tightened(compiled, scaled, slack)[1]).tolist() == [2, 1]
+    assert scaled.objectives(tightened(compiled, scaled, slack, np.zeros(2))[1]).tolist() == [2, 1]
 
 
 v = cp.Variable(2)

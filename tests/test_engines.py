@@ -18,7 +18,7 @@ from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.integer.tree import TreeEngine
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 
 def model_and_decisions(program):

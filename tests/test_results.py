@@ -89,7 +89,7 @@ def test_a_front_reads_as_a_sequence():
     assert front[-1].objectives.tolist() == [2, 0] and len(front[1:]) == 2
     assert front.scale.tolist() == [2, 2]
     assert repr(front).splitlines()[1].split() == ["cost", "(min)", "wait", "(min)"]
-    assert "cost = 1, wait = 1" in repr(front[1])
+    assert "cost = 1\nwait = 1" in repr(front[1])
     with pytest.raises(IndexError):
         front[3]
     with pytest.raises(ValueError, match="read-only"):

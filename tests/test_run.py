@@ -15,7 +15,7 @@ import scalarize as sz
 from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.subproblem import Outcome, Verdict
+from scalarize_solvers.program import Outcome, Verdict
 
 
 def at_call(monkeypatch, backend, k, action):

@@ -25,39 +25,42 @@ def _option(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
+Model = Annotated[
+    str, typer.Argument(help="A .mop, .mps or .py file, FILE.py:NAME, or a library model.")
+]
+Objectives = Annotated[
+    list[str] | None,
+    _option("--objective", "NAME", "An objective to use; repeat it. Default: all."),
+]
+TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for the whole run.")]
+Solver = Annotated[str | None, _option("--solver", "NAME", "highs: leave every solve to HiGHS.")]
+AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
+Text = str | None
+Number = float | None
+
+
 @app.command()
 def solve(
-    model: Annotated[
-        str, typer.Argument(help="A .mop, .mps or .py file, FILE.py:NAME, or a library model.")
-    ],
+    model: Model,
     method: Annotated[
-        str | None, _option("--method", "M", "zones or dichotomy. Default: the one that suits.")
+        str | None, _option("--method", "M", "Such as zones or supported. Default: the strongest.")
     ] = None,
-    objective: Annotated[
-        list[str] | None,
-        _option("--objective", "NAME", "An objective to use; repeat it. Default: all."),
-    ] = None,
+    objective: Objectives = None,
     tolerance: Annotated[
         float | None, _option("--tolerance", "T", "Stop within this share of each range.")
     ] = None,
-    time_limit: Annotated[
-        float | None, _option("--time-limit", "S", "Seconds for the whole run.")
-    ] = None,
+    time_limit: TimeLimit = None,
     workers: Annotated[
         int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
     ] = None,
-    solver: Annotated[
-        str | None, _option("--solver", "NAME", "highs: leave every solve to HiGHS.")
-    ] = None,
+    solver: Solver = None,
     variables: Annotated[
         bool, _option("--variables", None, "Add the decisions to the table and to CSV files.")
     ] = False,
     out: Annotated[
         list[Path] | None, _option("--out", "FILE", "A .csv, .json, .png or .svg file; repeat it.")
     ] = None,
-    as_json: Annotated[
-        bool, _option("--json", None, "Print a summary as JSON instead of the table.")
-    ] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Find the Pareto front of a model.
 
@@ -65,11 +68,56 @@ def solve(
     unbounded, and 5 if stopped early.
     """
     from scalarize.cli import solving
+    from scalarize.fronts.start import Settings
 
     files = solving.checked_targets(out or [])
     problem = solving.open_model(model, objective or None)
-    front = solving.with_progress(problem, method, tolerance, time_limit, workers, solver)
+    front = solving.with_progress(problem, method, Settings(time_limit, workers, solver, tolerance))
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
+
+
+@app.command()
+def point(
+    model: Model,
+    strategy: Annotated[Text, _option("--strategy", "S", "One of those above.")] = None,
+    weights: Annotated[Text, _option("--weights", "LIST", "A weight an objective.")] = None,
+    reference: Annotated[Text, _option("--reference", "LIST", "A reference point.")] = None,
+    direction: Annotated[Text, _option("--direction", "LIST", "Where outcomes get worse.")] = None,
+    optimize: Annotated[Text, _option("--optimize", "NAME", "The objective to optimise.")] = None,
+    bounds: Annotated[Text, _option("--bounds", "LIST", "The worst values allowed.")] = None,
+    penalty: Annotated[Number, _option("--penalty", "X", "The price of missing a bound.")] = None,
+    augment: Annotated[Number, _option("--augment", "X", "The share of the sum to add.")] = None,
+    order: Annotated[Text, _option("--order", "NAMES", "Objectives, by importance.")] = None,
+    absolute: Annotated[Number, _option("--absolute", "X", "Lexicographic tolerance.")] = None,
+    relative: Annotated[Number, _option("--relative", "X", "The same, as a share.")] = None,
+    ranks: Annotated[Text, _option("--ranks", "LIST", "Importance of aspirations.")] = None,
+    p: Annotated[Number, _option("--p", "P", "The norm, from 1 to inf.")] = None,
+    goals: Annotated[Path | None, _option("--goals", "FILE", "A CSV or TOML file.")] = None,
+    minmax: Annotated[Number, _option("--minmax", "X", "The share of the worst miss.")] = None,
+    normalize: Annotated[Text, _option("--normalize", "HOW", "range; for goals, percent.")] = None,
+    textbook: Annotated[bool, _option("--textbook", None, "Allow weak efficiency.")] = False,
+    objective: Objectives = None,
+    time_limit: TimeLimit = None,
+    solver: Solver = None,
+    variables: Annotated[bool, _option("--variables", None, "Show the decision.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Find the one point that a strategy picks.
+
+    The strategies are weighted-sum, epsilon-constraint, hybrid, pascoletti-serafini, tchebycheff,
+    lexicographic, achievement, compromise, fuzzy and goals. A LIST is 1,2.5 in the objectives'
+    order, or cost=1,co2=2.5. The exit codes are those of `solve`.
+    """
+    options = dict(locals())
+    for general in "model", "strategy", "objective", "time_limit", "solver", "variables", "as_json":
+        del options[general]
+    from scalarize.cli import pointing, solving
+    from scalarize.solving.solve import solve
+
+    chosen = pointing.build_strategy(strategy, options)
+    problem = solving.open_model(model, objective or None)
+    solution = solve(problem, chosen, solver=solver, time_limit=time_limit)
+    raise typer.Exit(pointing.deliver(solution, variables, as_json))
 
 
 @app.command()

@@ -5,12 +5,12 @@ import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import scalarize_models
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.fronts.pareto import find_front
 from scalarize.fronts.run import Progress
+from scalarize.fronts.start import Settings
 from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem
@@ -39,10 +39,10 @@ def open_model(model: str, objectives: Sequence[str] | None) -> Problem:
         return read(model, objectives=objectives)
 
 
-def with_progress(problem: Problem, *options: Any) -> Front:
+def with_progress(problem: Problem, method: str | None, settings: Settings) -> Front:
     """Find the front, with a bar on a terminal. It fills as the error bound falls."""
     if not sys.stderr.isatty():
-        return find_front(problem, *options)
+        return find_front(problem, method, None, settings)
     from rich import progress
     from rich.console import Console
 
@@ -58,7 +58,8 @@ def with_progress(problem: Problem, *options: Any) -> Front:
                 done = max(0.0, 1 - now.error_bound**0.5)
                 bar.update(task, description=text, total=1, completed=min(done, 0.99))
 
-        return find_front(problem, *options, watch=watch)  # type: ignore[misc]
+        settings.watch = watch
+        return find_front(problem, method, None, settings)
 
 
 def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:

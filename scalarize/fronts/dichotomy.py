@@ -12,7 +12,7 @@ from scalarize.fronts.workers import Workers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+from scalarize_solvers.program import Outcome, Program, Verdict
 
 _AXES = np.eye(2)
 _COARSE = 1e-3
@@ -50,7 +50,7 @@ class _Support:
 def _ends(run: Run) -> tuple[_Support, _Support] | None:
     """The outermost vertices, or None if the front is a line."""
     findings = run.findings
-    alone = [run.solve(Subproblem([_AXES[k]])) for k in (0, 1)]
+    alone = [run.solve(Program([_AXES[k]])) for k in (0, 1)]
     if all(outcome.verdict is Verdict.INFEASIBLE for outcome in alone):
         raise Infeasible
     endless = [k for k in (0, 1) if alone[k].verdict is Verdict.UNBOUNDED]
@@ -65,8 +65,8 @@ def _ends(run: Run) -> tuple[_Support, _Support] | None:
     for k in (0, 1):
         weights = _AXES[k] + _AXES[1 - k] / prices[k]
         stages = [weights] if findings.kind == "line" else [weights, _AXES[1 - k]]
-        x, y = _optimum(run.solve(Subproblem(stages)))
-        findings.add(x, y)
+        x, y = _optimum(run.solve(Program(stages)))
+        run.add(x, y)
         ends.append(_Support(y, weights))
         if findings.kind == "line":
             break
@@ -82,7 +82,7 @@ def _prices(run: Run, endless: list[int]) -> Floats:
     try:
         for k in endless:
             ceiling = np.where(_AXES[k], -1.0, np.inf)
-            outcome = run.solve(Subproblem([_AXES[1 - k]], ceiling), workers)
+            outcome = run.solve(Program([_AXES[1 - k]], ceiling), workers)
             if outcome.verdict is Verdict.UNBOUNDED:
                 raise Unbounded(*endless)
             x, y = _optimum(outcome)
@@ -121,10 +121,10 @@ class _Chords:
         while self._heap:
             left, right = self._heap[0][3:]
             weights = self._normal(left.y, right.y)
-            x, y = _optimum(self._run.solve(Subproblem([weights])))
+            x, y = _optimum(self._run.solve(Program([weights])))
             heapq.heappop(self._heap)
             if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
-                self._run.findings.add(x, y)
+                self._run.add(x, y)
                 middle = _Support(y, weights)
                 self._push(middle, right)
                 self._push(left, middle)

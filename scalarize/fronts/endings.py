@@ -1,11 +1,24 @@
 """The ways in which a method ends early. It raises one, and the run words the status."""
 
+_CAUSES = {
+    "time_limit": "The time limit was reached",
+    "interrupted": "The run was interrupted",
+    "solver_failure": "A solve failed",
+}
 
-class Stopped(Exception):
+
+class Ending(Exception):
+    """Any of the below."""
+
+
+class Stopped(Ending):
     """The run is over early. The findings so far stand."""
 
     def __init__(self, reason: str, detail: str = "") -> None:
         self.reason, self.detail = reason, detail
+
+    def cause(self) -> str:
+        return _CAUSES[self.reason] + (f" ({self.detail})" if self.detail else "")
 
 
 class Contradiction(Stopped):
@@ -15,11 +28,11 @@ class Contradiction(Stopped):
         super().__init__("solver_failure", "two of the solver's answers contradict each other")
 
 
-class Infeasible(Exception):
+class Infeasible(Ending):
     """The model has no feasible point."""
 
 
-class Unbounded(Exception):
+class Unbounded(Ending):
     """The front is empty or endless, because of these objectives."""
 
     def __init__(self, *objectives: int) -> None:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from scalarize_solvers.arrays import Floats
 
 
@@ -22,11 +20,5 @@ class Findings:
     """False if objectives are told apart only to a resolution."""
     finished: bool = False
     """Whether nothing is left to search."""
-    low: Floats | None = None
-    high: Floats | None = None
-
-    def add(self, x: Floats, y: Floats) -> None:
-        self.x.append(x)
-        self.y.append(y)
-        self.low = y if self.low is None else np.minimum(self.low, y)
-        self.high = y if self.high is None else np.maximum(self.high, y)
+    sample: bool = False
+    """Whether the method leaves points out on purpose."""

@@ -1,38 +1,45 @@
-"""The entry point for whole fronts: it checks the options, picks a method and runs it."""
+"""The entry point for whole fronts: it picks a method and runs it."""
 
-import math
-import numbers
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from scalarize.cones.cone import Cone, checked_cone
+from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.fronts.conclusion import Ending, conclude
+from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
-from scalarize.fronts.endings import Infeasible, Stopped, Unbounded
-from scalarize.fronts.run import Progress, Run
-from scalarize.fronts.workers import Workers, available_cores
+from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
+from scalarize.fronts.run import Run
+from scalarize.fronts.start import Settings, start_run
+from scalarize.fronts.supported import supported, two_phase
+from scalarize.fronts.table_filter import table_filter
+from scalarize.fronts.view import View
 from scalarize.fronts.zones import zones
-from scalarize.problem.compiled import Compiled
 from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.scaling import Scaled, scale
 from scalarize.results.front import Front
-from scalarize_solvers.backend import Backend, Deadline
-from scalarize_solvers.integer.backend import IntegerBackend
-from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.model import LinearModel
 
-METHODS: dict[str, Callable[[Run], None]] = {"zones": zones, "dichotomy": dichotomy}
+INTEGER, LINEAR, TABLE = "an integer program", "a linear program", "a table"
+
+METHODS: dict[str, tuple[Callable[[Run], None], str]] = {
+    "zones": (zones, INTEGER),
+    "two_phase": (two_phase, INTEGER),
+    "supported": (supported, INTEGER),
+    "dominance_cuts": (dominance_cuts, INTEGER),
+    "outer_branching": (outer_branching, INTEGER),
+    "dichotomy": (dichotomy, LINEAR),
+    "filter": (table_filter, TABLE),
+}
+"""Each method and the class of problem that it takes. The first for a class is its default."""
 
 
 def pareto(
     problem: Any,
     method: str | None = None,
     *,
+    cone: Cone | None = None,
     tolerance: float | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -41,14 +48,17 @@ def pareto(
     """The Pareto front of a Problem, a Pyomo model or a model file.
 
     Args:
-        method: "zones" for integer programs, or "dichotomy" for linear programs with two
-            objectives. By default, the one that suits the problem.
+        method: by default the strongest for the problem: "zones" for an integer program,
+            "dichotomy" for a linear one with two objectives, "filter" for a table. Integer
+            programs also take "two_phase", "supported", "dominance_cuts" and "outer_branching".
+        cone: the ordering cone. A polyhedral one narrows the search itself. A curved one must
+            contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
         time_limit: seconds for the whole run. At the limit, as on Ctrl-C, the points found so far
             are returned with the status `stopped`.
         workers: solves to run side by side; by default, one a core.
-        solver: "highs" leaves every solve to HiGHS. By default, small integer models also use a
-            built-in branch and bound, where that is faster.
+        solver: "highs" leaves every solve to HiGHS. By default, small models also use built-in
+            solvers whose answers are checked, where those are faster.
 
     Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
 
@@ -59,82 +69,55 @@ def pareto(
     >>> sz.pareto(items).points.tolist()
     [[1.0, 5.0], [3.0, 2.0], [5.0, 1.0]]
     """
-    return find_front(problem, method, tolerance, time_limit, workers, solver)
+    return find_front(problem, method, cone, Settings(time_limit, workers, solver, tolerance))
 
 
-def find_front(
-    problem: Any,
-    method: str | None,
-    tolerance: float | None,
-    time_limit: float | None,
-    workers: int | None,
-    solver: str | None,
-    watch: Callable[[Progress], None] | None = None,
-) -> Front:
-    """`pareto`, with a function that is told of the progress a few times a second."""
-    _check_options(method, tolerance, time_limit, workers, solver)
-    deadline = Deadline(time_limit)
-    compiled = compiled_form(problem_from(problem))
-    scaled = scale(compiled)
-    method = _choose(method, scaled, compiled)
-    model = scaled.model
-    count = (workers or available_cores()) if model.integer.any() else 1
-    team = Workers(backend_maker(model, deadline, highs_only=solver is not None), count)
-    run = Run(scaled, team, deadline, tolerance or None, watch)
-    ending: Ending = None
-    try:
-        with run.active():
-            if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
-                raise Infeasible
-            METHODS[method](run)
-    except (Stopped, Infeasible, Unbounded) as early:
-        ending = early
-    return conclude(run, compiled, method, ending)
-
-
-def backend_maker(
-    model: LinearModel, deadline: Deadline, highs_only: bool
-) -> Callable[[], Backend]:
-    if model.integer.any():
-        return partial(IntegerBackend, model, deadline, Pool(model), highs_only)
-    return partial(LinearBackend, model, deadline)
-
-
-def _check_options(method: Any, tolerance: Any, time_limit: Any, workers: Any, solver: Any) -> None:
-    def is_number(value: Any, kind: type, least: float) -> bool:
-        return isinstance(value, kind) and not isinstance(value, bool) and value >= least  # type: ignore[operator]
-
+def find_front(problem: Any, method: str | None, cone: Cone | None, settings: Settings) -> Front:
     if method is not None and not (isinstance(method, str) and method in METHODS):
         raise unknown("method", method, METHODS)
-    if solver is not None and str(solver).lower() != "highs":
-        raise unknown("solver", solver, ["highs"])
-    if tolerance is not None and not (
-        is_number(tolerance, numbers.Real, 0) and tolerance < math.inf
-    ):
-        raise ScalarizeError(f"The tolerance must be 0 or more, such as 0.01, not {tolerance!r}.")
-    if time_limit is not None and not is_number(time_limit, numbers.Real, 0):
-        raise ScalarizeError(f"The time limit must be 0 or more seconds, not {time_limit!r}.")
-    if workers is not None and not is_number(workers, numbers.Integral, 1):
-        raise ScalarizeError(f"The number of workers must be 1 or more, not {workers!r}.")
+    compiled = compiled_form(problem_from(problem))
+    view = View.of(compiled, None if cone is None else checked_cone(cone, compiled.names))
+    problem_class = _class_of(view)
+    suited = [name for name, (_, takes) in METHODS.items() if takes == problem_class]
+    method = method or suited[0]
+    if method not in suited:
+        raise ScalarizeError(
+            f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
+        )
+    if isinstance(cone, RoundedCone) and problem_class != TABLE:
+        _check_filter(cone, method)
+    run = start_run(view, settings)
+    return conclude(run, method, run.attempt(lambda: METHODS[method][0](run)))
 
 
-def _choose(wanted: str | None, scaled: Scaled, compiled: Compiled) -> str:
-    if not scaled.model.integer.any():
-        suited, problem_class = "dichotomy", "a linear program"
-        if len(compiled.names) > 2:
+def _class_of(view: View) -> str:
+    names = view.searched.names
+    if view.problem.table is not None:
+        return TABLE
+    if not view.scaled.model.integer.any():
+        if len(names) > 2:
             raise ScalarizeError(
-                f"This is a linear program with {len(compiled.names)} objectives, and only two are "
-                "handled so far. Choose two, and bound the others with constraints."
+                f"This is a linear program with {len(names)} objectives, and only two are handled "
+                "so far. Choose two, or sample the front with `sweep`."
             )
-    else:
-        suited, problem_class = "zones", "an integer program"
-        if scaled.continuous.sum() > 1:
-            names = " and ".join(repr(compiled.names[k]) for k in np.flatnonzero(scaled.continuous))
-            raise ScalarizeError(
-                f"This mixed-integer program has free continuous variables in {names}, so its "
-                "front can hold whole segments. That is not handled yet. Make those variables "
-                "integer, in a unit that is fine enough."
-            )
-    if wanted not in (None, suited):
-        raise ScalarizeError(f"The method {wanted!r} cannot solve {problem_class}. Use {suited!r}.")
-    return suited
+        return LINEAR
+    if view.scaled.continuous.sum() > 1:
+        free = " and ".join(repr(names[k]) for k in np.flatnonzero(view.scaled.continuous))
+        raise ScalarizeError(
+            f"This mixed-integer program has free continuous variables in {free}, so its front can "
+            "hold whole segments. That is not handled yet. Sample the front with `sweep`, or make "
+            "those variables integer in a unit that is fine enough."
+        )
+    return INTEGER
+
+
+def _check_filter(cone: Cone, method: str) -> None:
+    if method in ("dichotomy", "supported"):
+        raise ScalarizeError(
+            "A curved cone can only filter a whole finite front. Use a polyhedral cone here."
+        )
+    if not cone.contains(np.eye(cone.dimension)).all():
+        raise ScalarizeError(
+            "This curved cone does not contain the orthant, so its front is not part of the Pareto "
+            "front. Widen it, or use a polyhedral cone."
+        )

@@ -10,16 +10,17 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from scalarize.fronts.endings import Stopped
+from scalarize.fronts.endings import Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
+from scalarize.fronts.view import View
 from scalarize.fronts.workers import Workers
-from scalarize.problem.scaling import Scaled
-from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.subproblem import Subproblem
 
 Note = TypeVar("Note")
+Request = Subproblem | Program
 
 _TICK = 0.05
 """Seconds between looks at the clock while a solve runs."""
@@ -39,7 +40,7 @@ class Progress:
 class Search(Protocol, Generic[Note]):
     """A method's part in `Run.drive`. A note says what a subproblem was for."""
 
-    def propose(self) -> tuple[Subproblem, Note] | None:
+    def propose(self) -> tuple[Request, Note] | None:
         """The next subproblem, or None if there is none until more outcomes are in."""
 
     def record(self, note: Note, outcome: Outcome) -> None: ...
@@ -50,38 +51,49 @@ class Run:
 
     def __init__(
         self,
-        scaled: Scaled,
+        view: View,
         workers: Workers,
         deadline: Deadline,
         tolerance: float | None,
         watch: Callable[[Progress], None] | None = None,
     ) -> None:
-        self.scaled, self.model = scaled, scaled.model
+        self.view, self.model = view, view.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.findings = Findings()
         self.error_bound: Callable[[Floats], float | None] = lambda scale: None
         """Set by the method: what it has proved, relative to a scale."""
         self.solves = 0
-        self._origin = scaled.constants * scaled.signs / scaled.unit_sizes
+        self._low: Floats | None = None
+        self._high: Floats | None = None
         self._watch, self._watched = watch, 0.0
         self._tickets = 0
         self._interrupted = False
 
-    def scale(self, low: Floats | None = None, high: Floats | None = None) -> Floats:
-        """Each outcome's range so far, or else its size, or else one of the user's units."""
-        if low is None or high is None:
-            low, high = self.findings.low, self.findings.high
-        if low is None or high is None:
-            return np.asarray(1 / self.scaled.unit_sizes)
-        spread = high - low
-        real = spread > np.where(self.model.whole, 0, tolerances.NOISE * abs(high))
-        if real.all():
-            return spread
-        size = abs(high + self._origin)
-        size = np.where(size > tolerances.NOISE * abs(high), size, 1 / self.scaled.unit_sizes)
-        return np.where(real, spread, size)
+    def add(self, x: Floats, y: Floats) -> None:
+        """Take note of a point of the front."""
+        self.findings.x.append(x)
+        self.findings.y.append(y)
+        values = self.view.values(x, y)
+        self._low = values if self._low is None else np.minimum(self._low, values)
+        self._high = values if self._high is None else np.maximum(self._high, values)
 
-    def solve(self, subproblem: Subproblem, workers: Workers | None = None) -> Outcome:
+    def scale(self) -> Floats:
+        """Each outcome's range so far, in the solver's units."""
+        return self.view.scale(self.view.ranges(self._low, self._high))
+
+    def attempt(self, work: Callable[[], object]) -> Ending | None:
+        """Do a run's whole work, and say how it ended if that was early."""
+        model = self.model
+        try:
+            with self._active():
+                if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
+                    raise Infeasible
+                work()
+        except Ending as ending:
+            return ending
+        return None
+
+    def solve(self, subproblem: Request, workers: Workers | None = None) -> Outcome:
         """Solve one subproblem, on the run's workers unless others are given."""
         workers = workers or self.workers
         self._submit(subproblem, workers)
@@ -99,15 +111,15 @@ class Run:
         self._exchange(search.propose, search.record, window, in_order=repeatable)
 
     def solve_each(
-        self, subproblems: Sequence[Subproblem], record: Callable[[int, Outcome], None]
+        self, requests: Sequence[Request], record: Callable[[int, Outcome], None], in_order: bool
     ) -> None:
-        """Solve independent subproblems side by side, and record each in turn with its position."""
-        waiting = zip(subproblems, itertools.count())
-        self._exchange(lambda: next(waiting, None), record, len(subproblems), in_order=True)
+        """Solve independent subproblems side by side, and record each with its position."""
+        waiting = zip(requests, itertools.count())
+        self._exchange(lambda: next(waiting, None), record, 32 * self.workers.count, in_order)
 
     def _exchange(
         self,
-        propose: Callable[[], tuple[Subproblem, Note] | None],
+        propose: Callable[[], tuple[Request, Note] | None],
         record: Callable[[Note, Outcome], None],
         window: int,
         in_order: bool,
@@ -130,7 +142,7 @@ class Run:
             record(notes.pop(ticket), arrived.pop(ticket))
 
     @contextlib.contextmanager
-    def active(self) -> Iterator[None]:
+    def _active(self) -> Iterator[None]:
         """While inside, Ctrl-C ends the run in good order. On leaving, the workers end."""
         ours = (
             threading.current_thread() is threading.main_thread()
@@ -163,8 +175,8 @@ class Run:
         self._interrupted = True
         self.deadline.cancel()
 
-    def _submit(self, subproblem: Subproblem, workers: Workers) -> int:
-        self._check_limits()
+    def _submit(self, subproblem: Request, workers: Workers) -> int:
+        self.check_limits()
         self._tickets += 1
         workers.submit(self._tickets, subproblem)
         return self._tickets
@@ -172,13 +184,13 @@ class Run:
     def _collect(self, workers: Workers) -> tuple[int, Outcome]:
         self._report()
         while not (answer := workers.collect(_TICK)):
-            self._check_limits()
+            self.check_limits()
             self._report()
         outcome = answer[1]
         self.solves += outcome.solves
         if outcome.verdict in (Verdict.STOPPED, Verdict.FAILED):
             self._keep_incumbent(outcome, workers)
-            self._check_limits()
+            self.check_limits()
             raise Stopped("solver_failure", outcome.message)
         return answer
 
@@ -186,7 +198,7 @@ class Run:
         if outcome.x is not None and workers is self.workers:
             self.findings.incumbents.append(outcome.point())
 
-    def _check_limits(self) -> None:
+    def check_limits(self) -> None:
         if self.deadline.passed():
             raise Stopped("interrupted" if self._interrupted else "time_limit")
 

@@ -7,10 +7,15 @@ also start at once, need no `__main__` guard, and leave the calling thread free 
 import os
 import queue
 import threading
+import time
 from collections.abc import Callable
 
 from scalarize_solvers.backend import Backend
-from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+from scalarize_solvers.program import Outcome, Verdict
+
+_BACKLOG = 16
+_GATHERING = 0.005
+"""With such a backlog a worker, answers gather for these seconds, to save switching threads."""
 
 
 def available_cores() -> int:
@@ -26,10 +31,10 @@ class Workers:
         self.pending = 0
         self._make_backend = make_backend
         self._threads: list[threading.Thread] = []
-        self._inbox: queue.SimpleQueue[tuple[int, Subproblem] | None] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[tuple[int, object] | None] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
 
-    def submit(self, ticket: int, subproblem: Subproblem) -> None:
+    def submit(self, ticket: int, subproblem: object) -> None:
         self.pending += 1
         if len(self._threads) < min(self.count, self.pending):
             # A daemon, so that a solve which ignores its deadline cannot hold up the exit.
@@ -41,6 +46,8 @@ class Workers:
 
     def collect(self, seconds: float) -> tuple[int, Outcome] | None:
         """The next outcome, or None if none comes in time."""
+        if self.pending > _BACKLOG * self.count and self._outbox.empty():
+            time.sleep(_GATHERING)
         try:
             answer = self._outbox.get(timeout=seconds)
         except queue.Empty:

@@ -8,7 +8,7 @@ from scalarize.fronts.endings import Contradiction, Infeasible, Unbounded
 from scalarize.fronts.region import NO_LIMIT, Region
 from scalarize.fronts.run import Run
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+from scalarize_solvers.program import Outcome, Program, Verdict
 
 _GAP = 0.25
 """For an outcome without a step, in resolutions. It must stay well below one."""
@@ -29,10 +29,9 @@ def zones(run: Run) -> None:
     within a fine resolution. Expect a solve a point for two objectives, two for three, and more
     beyond.
     """
-    search = _Search(run)
+    search = ZoneSearch(run)
     search.find_extremes()
-    run.drive(search, repeatable=run.tolerance is not None)
-    run.findings.finished = not len(search.region)
+    search.finish()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ class _Question:
     ceiling: Floats
 
 
-class _Search:
+class ZoneSearch:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._whole = run.model.whole
@@ -64,12 +63,22 @@ class _Search:
             self._take_in(k, np.full(count, np.inf), outcome)
 
         stages = [self._axes[self._order(k)] for k in range(count)]
-        run.solve_each([Subproblem(list(costs), gap=_GAP) for costs in stages], record)
+        run.solve_each([Program(list(costs), gap=_GAP) for costs in stages], record, in_order=True)
         run.findings.extremes = np.array([outcomes[k].y for k in range(count)])
         run.findings.ideal = run.findings.extremes.diagonal().copy()
         run.error_bound = self._error_bound
 
-    def propose(self) -> tuple[Subproblem, _Question] | None:
+    def finish(self) -> None:
+        self._run.drive(self, repeatable=self._run.tolerance is not None)
+        self._run.findings.finished = not len(self.region)
+
+    def add(self, x: Floats, y: Floats) -> None:
+        """Take in an efficient point."""
+        if self.region.add(y):
+            self._run.add(x, y)
+            self.region.rescale(self._run.scale())
+
+    def propose(self) -> tuple[Program, _Question] | None:
         enough = self._allowed_gap()
         if not (zone := self.region.take(above=enough)):
             return None
@@ -80,8 +89,8 @@ class _Search:
         k = self._objective_for(top)
         ceiling = np.where(top < NO_LIMIT, top - depth, np.inf)
         ceiling[k] = np.inf
-        subproblem = Subproblem(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
-        return subproblem, _Question(top, k, ceiling)
+        program = Program(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
+        return program, _Question(top, k, ceiling)
 
     def record(self, question: _Question, outcome: Outcome) -> None:
         self._take_in(question.objective, question.ceiling, outcome)
@@ -94,9 +103,7 @@ class _Search:
         if outcome.verdict is Verdict.OPTIMAL:
             x, y = outcome.point()
             corner[k] = outcome.bounds[0] - self._whole[k]
-            if self.region.add(y):
-                self._run.findings.add(x, y)
-                self.region.rescale(self._run.scale())
+            self.add(x, y)
         self.region.exclude(corner)
 
     def _order(self, first: int) -> list[int]:

@@ -23,8 +23,11 @@ class Compiled:
     senses: tuple[str, ...]
     variables: Variables
     row_name: Callable[[int], str] = lambda row: f"row {row + 1}"
-    epigraph: bool = False
-    """Whether auxiliary columns only bound an objective, so that x can overstate it."""
+    row_named: Callable[[str], int | None] = lambda name: None
+    epigraphs: frozenset[str] = frozenset()
+    """The objectives that auxiliary columns only bound, so that x can overstate them."""
+    table: Floats | None = None
+    """For finite alternatives: the columns' values, a row each. The model then has no rows."""
 
     @property
     def signs(self) -> Floats:
@@ -40,7 +43,7 @@ class Compiled:
 
 def signs_of(senses: Sequence[str]) -> Floats:
     """What to multiply each objective by, to minimise it."""
-    return np.array([-1.0 if sense == "max" else 1.0 for sense in senses])
+    return np.array([-1.0 if sense == "max" else 1.0 for sense in senses], dtype=float)
 
 
 def objective_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
@@ -79,6 +82,7 @@ def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
         constants=compiled.constants[kept],
         names=tuple(compiled.names[k] for k in kept),
         senses=tuple(compiled.senses[k] for k in kept),
+        epigraphs=compiled.epigraphs & {compiled.names[k] for k in kept},
     )
 
 
@@ -92,7 +96,6 @@ def require_several(names: Sequence[str], way_out: str = "Add another.") -> None
 
 def checked(compiled: Compiled) -> Compiled:
     """The model in canonical form, or an error that names its first bad number."""
-    require_several(compiled.names)
     model = compiled.model
     if not len(model.lower):
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")

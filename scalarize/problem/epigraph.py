@@ -1,5 +1,6 @@
 """True objective values for a decision whose auxiliary columns were left slack."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +10,16 @@ from scalarize.problem.scaling import Scaled
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.subproblem import Subproblem
+from scalarize_solvers.program import Program
 
 
-def tightened(compiled: Compiled, scaled: Scaled, x: Floats) -> tuple[Floats, Floats]:
+def tightened(compiled: Compiled, scaled: Scaled, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """x and y with the user's variables held, and the auxiliary ones at their best.
 
     An efficient point needs none of this. The incumbent of an unfinished solve does.
     """
+    if not compiled.epigraphs:
+        return x, y
     model = scaled.model
     held = compiled.model.integer.copy()
     assert compiled.variables.readout is not None
@@ -24,6 +27,9 @@ def tightened(compiled: Compiled, scaled: Scaled, x: Floats) -> tuple[Floats, Fl
     rest = replace(
         model, lower=np.where(held, x, model.lower), upper=np.where(held, x, model.upper)
     )
-    outcome = LinearBackend(rest, Deadline()).solve(Subproblem(list(np.eye(len(model.outcomes)))))
+    program = Program(list(np.eye(len(y))))
+    # HiGHS ties its number of threads to the calling thread, which belongs to the user.
+    with ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(lambda: LinearBackend(rest, Deadline()).solve(program)).result()
     best = x if outcome.x is None else np.where(model.integer, np.round(outcome.x), outcome.x)
     return best, model.outcomes @ best

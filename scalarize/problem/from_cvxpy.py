@@ -52,9 +52,9 @@ def compile_cvxpy(
         constants,
         labels,
         senses,
-        Variables(_variable_names(variables), shapes, probed, write),
+        Variables(_variable_names(variables), shapes, probed, write, partial(_express, variables)),
         row_name=lambda _: "a constraint",
-        epigraph=not all(goal.expr.is_affine() for goal in objectives),
+        epigraphs=frozenset(labels[k] for k in range(count) if not objectives[k].expr.is_affine()),
     )
 
 
@@ -164,6 +164,38 @@ def _variable_names(variables: list[Any]) -> tuple[str, ...]:
             name = f"{variable.name()}#{copy}"
         names[name] = None
     return tuple(names)
+
+
+def _express(variables: list[Any], expression: Any) -> tuple[Floats, Floats]:
+    """Compile an affine expression on plain stand-ins for the variables."""
+    if not isinstance(expression, cp.Expression) or not expression.is_affine():
+        raise ScalarizeError(
+            f"{str(expression)[:60]} is not an affine cvxpy expression. To aim at a convex one, "
+            "make it an objective."
+        )
+    _check_part(expression, "An expression")
+    ends = np.cumsum([variable.size for variable in variables])
+    decision = cp.Variable(int(ends[-1]))
+    stand_ins = {
+        variable.id: cp.reshape(decision[end - variable.size : end], variable.shape, order="C")
+        for variable, end in zip(variables, ends, strict=True)
+    }
+
+    def replaced(node: Any) -> Any:
+        if not isinstance(node, cp.Variable):
+            return node.copy([replaced(argument) for argument in node.args]) if node.args else node
+        if node.id not in stand_ins:
+            raise ScalarizeError(f"Variable {node.name()!r} is not part of this problem.")
+        return stand_ins[node.id]
+
+    probe = cp.Variable(expression.size)
+    ties = [cp.vec(replaced(expression), order="C") <= probe, decision[0] <= 0]
+    data = _problem_data(ties, probe, [], [])
+    if len(data["c"]) != decision.size + probe.size:
+        raise ScalarizeError(f"cvxpy cannot reduce {str(expression)[:60]} to coefficients.")
+    first = data["param_prob"].var_id_to_col[decision.id]
+    rows, _, sides = _rows(data, len(data["c"]))
+    return rows[: probe.size, first : first + decision.size].toarray(), -sides[: probe.size]
 
 
 def _write(variables: list[Any], decision: Floats) -> None:

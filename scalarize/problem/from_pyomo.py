@@ -1,8 +1,9 @@
 """Problems from Pyomo models, which are only read."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.compiled import Compiled, objective_names, require_several
+from scalarize.problem.compiled import Compiled, objective_names
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
@@ -24,7 +25,6 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
     _check_components(model)
     chosen = _objectives(model, objectives)
     names = objective_names([objective.name for objective in chosen], len(chosen))
-    require_several(names, "Declare another Objective, or name more in `objectives`.")
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
     columns = _Columns(model)
     goals = columns.read(chosen, [objective.expr for objective in chosen], "Objective")
@@ -38,12 +38,13 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
     domains = np.array([columns.domain(j) for j in range(width)], dtype=float).reshape(width, 3)
     lower, upper, integer = domains.T.copy()
     outcomes = goals.matrix(width).toarray()
+    variables = Variables.scalars([variable.name for variable in columns.variables])
     return Compiled(
         LinearModel(outcomes, rows.matrix(width), row_lower, row_upper, lower, upper, integer == 1),
-        np.array(goals.constants),
+        np.array(goals.constants, dtype=float),
         names,
         tuple("min" if objective.is_minimizing() else "max" for objective in chosen),
-        Variables.scalars([v.name for v in columns.variables], partial(_write, columns.variables)),
+        replace(variables, write=partial(_write, columns.variables), express=columns.express),
         row_name=lambda row: f"constraint {constraints[row].name!r}",
     )
 
@@ -66,7 +67,6 @@ class _Columns:
     def __init__(self, model: Any) -> None:
         self.variables: list[Any] = []
         self._places: dict[int, int] = {}
-        self._used: set[int] = set()
         for variable in model.component_data_objects(pyo.Var, active=True):
             if variable.value is not None or not variable.fixed:
                 self._place(variable)
@@ -74,13 +74,24 @@ class _Columns:
     def read(self, owners: Sequence[Any], expressions: Sequence[Any], kind: str) -> _Rows:
         rows = _Rows()
         for owner, expression in zip(owners, expressions, strict=True):
-            terms = _linear_terms(expression, kind, owner)
+            terms = _linear_terms(expression, _Title(kind, owner))
             rows.columns += map(self._place, terms.linear_vars)
             rows.values += terms.linear_coefs
             rows.starts.append(len(rows.values))
             rows.constants.append(float(terms.constant))
-        self._used.update(rows.columns)
         return rows
+
+    def express(self, expression: Any) -> tuple[Floats, Floats]:
+        """The coefficients and constant of another linear expression."""
+        if not hasattr(expression, "is_potentially_variable"):
+            raise ScalarizeError(f"{expression} is not one Pyomo expression or variable.")
+        terms = _linear_terms(expression, f"The expression {str(expression)[:60]}")
+        row = np.zeros((1, len(self.variables)))
+        for variable, coefficient in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            if id(variable) not in self._places:
+                raise ScalarizeError(f"Variable {variable.name!r} is not part of this problem.")
+            row[0, self._places[id(variable)]] = coefficient
+        return row, np.array([float(terms.constant)])
 
     def domain(self, column: int) -> tuple[float, float, bool]:
         variable = self.variables[column]
@@ -99,13 +110,6 @@ class _Columns:
                 f"The domain of variable {variable.name!r} is neither an interval nor a run of "
                 "integers. Write it as a multiple of an integer variable."
             )
-        if column not in self._used and low <= high:
-            # Nothing depends on it, so it rests at the allowed value nearest zero.
-            rest = min(
-                max(0, np.ceil(low) if integer else low), np.floor(high) if integer else high
-            )
-            if rest >= low:
-                return rest, rest, False
         return low, high, integer
 
     def _place(self, variable: Any) -> int:
@@ -115,20 +119,30 @@ class _Columns:
         return place
 
 
-def _linear_terms(expression: Any, kind: str, owner: Any) -> Any:
+class _Title(NamedTuple):
+    """A component in a message. Its name is slow to work out, so that waits until needed."""
+
+    kind: str
+    owner: Any
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.owner.name!r}"
+
+
+def _linear_terms(expression: Any, title: _Title | str) -> Any:
     if expression is None:
-        raise ScalarizeError(f"{kind} {owner.name!r} has no expression. Give it one.")
+        raise ScalarizeError(f"{title} has no expression. Give it one.")
     try:
         terms = generate_standard_repn(expression, quadratic=False)
         float(terms.constant)
     except (ValueError, TypeError, ArithmeticError) as error:
         raise ScalarizeError(
-            f"{kind} {owner.name!r} cannot be evaluated ({error}). "
+            f"{title} cannot be evaluated ({error}). "
             "Give every parameter and fixed variable in it a value."
         ) from error
     if not terms.is_linear():
         raise ScalarizeError(
-            f"{kind} {owner.name!r} is nonlinear, and only linear models are handled so far. "
+            f"{title} is nonlinear, and only linear models are handled so far. "
             "Linearise it, for example piecewise."
         )
     return terms

@@ -261,6 +261,7 @@ class _Reader:
             tuple(names[row] for row in goals),
             tuple(other_sense if row in self._reversed else self._sense for row in goals),
             Variables.scalars(list(self._columns)),
+            row_named={names[row]: place for place, row in enumerate(rows)}.get,
             row_name=lambda row: f"row {names[rows[row]]!r}",
         )
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from scalarize.problem.compiled import Compiled, checked
+from scalarize.problem.compiled import Compiled, checked, require_several
 from scalarize.problem.from_matrices import compile_matrices
+from scalarize.problem.from_table import compile_table
 
 
 class Problem:
@@ -17,6 +18,7 @@ class Problem:
     """
 
     def __init__(self, _compiled: Compiled) -> None:
+        require_several(_compiled.names)
         self._compiled = checked(_compiled)
 
     @classmethod
@@ -28,7 +30,9 @@ class Problem:
         """
         from scalarize.problem.from_pyomo import compile_pyomo
 
-        return cls(compile_pyomo(model, objectives))
+        compiled = compile_pyomo(model, objectives)
+        require_several(compiled.names, "Declare another Objective, or name more in `objectives`.")
+        return cls(compiled)
 
     @classmethod
     def from_cvxpy(
@@ -73,6 +77,17 @@ class Problem:
         bounds = row_lower, row_upper, lower, upper
         return cls(compile_matrices(C, A, bounds, integer, sense, constants, names, variable_names))
 
+    @classmethod
+    def from_table(
+        cls, rows: Any, sense: str | Sequence[str] = "min", *, names: Sequence[str] | None = None
+    ) -> "Problem":
+        """From finite alternatives: a row each, and a column an objective.
+
+        A data frame's columns name the objectives. A solution's one variable, "row", is the
+        position of its alternative.
+        """
+        return cls(compile_table(rows, sense, names))
+
     @property
     def names(self) -> tuple[str, ...]:
         """The objectives' names."""
@@ -88,6 +103,8 @@ class Problem:
         goals = ", ".join(map(" ".join, zip(self.senses, self.names, strict=True)))
         rows, columns = model.rows.shape
         size = f"{columns} variables ({model.integer.sum()} integer), {rows} constraints"
+        if self._compiled.table is not None:
+            size = f"{len(self._compiled.table)} alternatives"
         return f"<Problem: {goals}; {size}>"
 
 

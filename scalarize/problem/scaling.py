@@ -6,6 +6,7 @@ a usable step is counted in a fine resolution instead.
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,7 @@ from scalarize.problem.compiled import Compiled
 from scalarize.problem.steps import common_step
 from scalarize.problem.ties import Settling, substitute_equalities
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, power_of_two
+from scalarize_solvers.arrays import Flags, Floats, power_of_two, whole_floor
 from scalarize_solvers.model import LinearModel
 
 
@@ -40,28 +41,37 @@ class Scaled:
 
     def differences(self, y: Floats) -> Floats:
         # Dividing by 10 gives 0.3 for 3, where multiplying by 0.1 does not.
-        pairs = [_as_quotient(unit) for unit in self.units]
-        numerators, denominators = np.array(pairs).T
+        numerators, denominators = self._quotients
         return np.asarray(self.signs * y * numerators / denominators + 0.0)
+
+    @cached_property
+    def _quotients(self) -> Floats:
+        return np.array([_as_quotient(unit) for unit in self.units], dtype=float).reshape(-1, 2).T
 
     def columns(self, x: Floats) -> Floats:
         return np.asarray(x * self.column_units + self.shifts)
 
-    @property
+    @cached_property
     def unit_sizes(self) -> Floats:
         return np.array([float(unit) for unit in self.units])
 
 
-def scale(compiled: Compiled) -> Scaled:
+def scale(compiled: Compiled, settle: bool = True) -> Scaled:
+    """`settle` is valid only if no one will want more of a minimised outcome."""
     signs = compiled.signs
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
-    model, shifts, constants = _without_fixed_columns(_with_whole_bounds(model))
+    if compiled.table is not None:
+        ones, plain = np.ones(len(model.lower)), (Fraction(1),) * len(signs)
+        return Scaled(model, signs, plain, compiled.constants, ones, 0 * ones, signs == 0)
+    model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model))
     column_units = np.ones(len(shifts))
     continuous = np.asarray(model.outcomes.any(axis=1))
     if model.integer.any():
         outcomes, tied = substitute_equalities(model)
         constants += tied
-        model, column_units, continuous = _with_settled_columns(replace(model, outcomes=outcomes))
+        model = replace(model, outcomes=outcomes)
+        if settle:
+            model, column_units, continuous = _with_settled_columns(model)
     balance = balancing.column_units(model)
     model = _with_scaled_rows(_in_column_units(model, balance))
     _check_range(model, compiled)
@@ -70,7 +80,7 @@ def scale(compiled: Compiled) -> Scaled:
         [_counted(row, *unit) for row, unit in zip(model.outcomes, units, strict=True)]
     )
     return Scaled(
-        replace(model, outcomes=outcomes),
+        replace(model, outcomes=outcomes.reshape(model.outcomes.shape)),
         signs,
         tuple(size for size, _ in units),
         compiled.constants + signs * constants,
@@ -87,14 +97,18 @@ def _with_whole_bounds(model: LinearModel) -> LinearModel:
     return replace(model, lower=lower, upper=upper)
 
 
+def _with_idle_columns_at_rest(model: LinearModel) -> LinearModel:
+    """A column that nothing depends on is fixed at the allowed value nearest zero."""
+    model = _with_whole_bounds(model)
+    idle = ~model.outcomes.any(axis=0) & (model.lower <= model.upper)
+    idle[model.rows.indices] = False
+    rest = np.clip(0, model.lower, model.upper)
+    lower, upper = np.where(idle, rest, (model.lower, model.upper))
+    return replace(model, lower=lower, upper=upper)
+
+
 def _inward(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The whole numbers within bounds, forgiving the rounding error of those bounds."""
-
-    def floor(values: Floats) -> Floats:
-        slack = np.minimum(tolerances.FLOAT_ROW + tolerances.NOISE * abs(values), 0.01)
-        return np.asarray(np.floor(values + slack))
-
-    return 0 - floor(-lower), floor(upper)
+    return 0 - whole_floor(-lower), whole_floor(upper)
 
 
 def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:

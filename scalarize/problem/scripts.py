@@ -27,7 +27,7 @@ def as_problem(model: Any, objectives: Sequence[str] | None = None) -> Problem:
     """From a Problem, a Pyomo model, or cvxpy's (objectives, constraints), perhaps with names."""
     if isinstance(model, Problem):
         return model if objectives is None else Problem(selected(compiled_form(model), objectives))
-    if _is_pyomo(model):
+    if is_pyomo(model):
         return Problem.from_pyomo(model, objectives)
     if isinstance(model, tuple) and len(model) in (2, 3) and isinstance(model[0], Sequence):
         goals, constraints, *given = model
@@ -40,7 +40,7 @@ def as_problem(model: Any, objectives: Sequence[str] | None = None) -> Problem:
     )
 
 
-def _is_pyomo(model: Any) -> bool:
+def is_pyomo(model: Any) -> bool:
     return any(kind.__module__.startswith("pyomo.") for kind in type(model).__mro__)
 
 
@@ -48,7 +48,7 @@ def _default_model(defined: Mapping[str, Any], path: Path) -> Any:
     # `problem` is also what cvxpy users call a single-objective problem of their own.
     if isinstance(defined.get("problem"), Problem):
         return defined["problem"]
-    if _is_pyomo(defined.get("model")):
+    if is_pyomo(defined.get("model")):
         return defined["model"]
     if "objectives" in defined and "constraints" in defined:
         return defined["objectives"], defined["constraints"]
@@ -62,7 +62,7 @@ def _named(defined: Mapping[str, Any], name: str) -> Any:
     if name not in defined:
         raise unknown("variable or function", name, (n for n in defined if not n.startswith("_")))
     found = defined[name]
-    return found() if callable(found) and not _is_pyomo(found) else found
+    return found() if callable(found) and not is_pyomo(found) else found
 
 
 @contextlib.contextmanager

@@ -47,3 +47,16 @@ def _encoding(content: bytes) -> str:
     if content[:2].count(0) == 1:
         return "utf-16-be" if content[0] == 0 else "utf-16-le"
     return "utf-8"
+
+
+def read_utf8(path: Path) -> str:
+    """The same for a file in which every character counts."""
+    text = read_text(path)
+    try:
+        text.encode()
+    except UnicodeError as error:
+        line = text.count("\n", 0, getattr(error, "start", 0)) + 1
+        raise ScalarizeError(
+            f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8."
+        ) from error
+    return text

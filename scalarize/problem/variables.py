@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,12 +20,12 @@ class Variables:
     """Maps the columns to a decision. None if they are one."""
     write: Callable[[Floats], None] | None = None
     """Puts a decision into the user's model."""
+    express: Callable[[Any], tuple[Floats, Floats]] | None = None
+    """Reads an expression of that model: coefficients on a decision, and constants."""
 
     @classmethod
-    def scalars(
-        cls, names: list[str], write: Callable[[Floats], None] | None = None
-    ) -> "Variables":
-        return cls(tuple(names), ((),) * len(names), write=write)
+    def scalars(cls, names: list[str]) -> "Variables":
+        return cls(tuple(names), ((),) * len(names))
 
     @property
     def size(self) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
+from scalarize.cones.cone import Cone
 from scalarize.problem.variables import Variables
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
@@ -32,31 +33,34 @@ class Front:
     """For a stopped run: "time_limit", "interrupted" or "solver_failure"."""
     method: str
     kind: str
-    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, or one
-    point of a "line"."""
+    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, one
+    point of a "line", the extreme "supported" points of a finite front, or a sweep's "samples"."""
     names: tuple[str, ...]
     senses: tuple[str, ...]
     points: Floats
     """A row a point."""
     directions: Floats
     """A row for each direction in which a linear front runs off without end."""
-    error_bound: float | None
+    error_bound: float | None = None
     """No true point beats its nearest returned one by more than this share of `scale`, in any
     objective. None where nothing is proved."""
     scale: Floats
     """Each objective's range as far as it is known, or its size where the range is zero."""
-    ideal: Floats | None
+    ideal: Floats | None = None
     """Each objective's best value, once all are proved. Infinite along `directions`."""
-    nadir: Floats | None
+    nadir: Floats | None = None
     """Each objective's worst value over the whole front, where that is proved."""
-    extremes: Floats | None
+    extremes: Floats | None = None
     """Row k is best in objective k, with ties broken by the other objectives in order."""
+    cone: Cone | None = None
+    """The ordering cone, if it is not the usual one."""
     solves: int
     seconds: float
     _decisions: Floats
     _efficient: Flags
     _solved: Flags
     _variables: Variables
+    _strategies: list[tuple[Any, ...]] | None = None
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -83,6 +87,7 @@ class Front:
             efficient=bool(self._efficient[index]),
             names=self.names,
             objectives=self.points[index],
+            strategies=self._strategies[index] if self._strategies else (),
             _decision=self._decisions[index],
             _variables=self._variables,
         )
@@ -100,13 +105,20 @@ class Front:
         return interpolate(self, objective, values)
 
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
-        """A row a point and a column an objective, then a column a variable if asked."""
+        """A row a point and a column an objective, then a column a variable if asked.
+
+        A sweep's last column has the first strategy that found each point.
+        """
         import pandas as pd
 
         from scalarize.results.saving import table
 
         header, rows = table(self, variables)
-        return pd.DataFrame(rows, columns=header)
+        frame = pd.DataFrame(rows, columns=header)
+        if self._strategies:
+            found_by = [strategies[0] for strategies in self._strategies]
+            frame.insert(len(header), "strategy", found_by, allow_duplicates=True)
+        return frame
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the front on Matplotlib axes, new unless given, and return them."""

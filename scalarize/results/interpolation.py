@@ -16,9 +16,13 @@ if TYPE_CHECKING:
 
 def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
     (k,) = positions([objective], front.names)
-    if front.kind == "points" or len(front.names) != 2:
+    if front.kind not in ("vertices", "line") or len(front.names) != 2:
         raise ScalarizeError(
             "Only a continuous front of two objectives can be interpolated. Use `points` instead."
+        )
+    if front.cone is not None and not front.cone.contains(np.eye(2)).all():
+        raise ScalarizeError(
+            "Under a cone that does not contain the orthant, a front can double back. Use `points`."
         )
     try:
         at = np.array(values, dtype=float).ravel()

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.text import read_text
+from scalarize.problem.text import read_utf8
 from scalarize.problem.variables import Variables
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
@@ -20,9 +21,7 @@ from scalarize_solvers.arrays import Floats
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a front that `Front.save` wrote as JSON, with its decisions."""
     try:
-        document = json.loads(read_text(Path(path)).encode())
-    except UnicodeError as error:
-        raise ScalarizeError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+        document = json.loads(read_utf8(Path(path)))
     except json.JSONDecodeError as error:
         raise ScalarizeError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -73,10 +72,26 @@ def _front(document: dict[str, Any]) -> Front:
         ideal=optional("ideal", width),
         nadir=optional("nadir", width),
         extremes=optional("extremes", width, width),
+        cone=_cone(document["cone"]),
         solves=int(document["solves"]),
         seconds=float(document["seconds"]),
         _decisions=array("decisions", count, variables.size),
         _efficient=array("efficient", count) != 0,
         _solved=array("solved", count) != 0,
         _variables=variables,
+        _strategies=_strategies(document["strategies"], count),
     )
+
+
+def _cone(saved: Any) -> Cone | None:
+    if saved is None:
+        return None
+    if "B" not in saved:
+        return Cone.from_matrix(saved["A"])
+    return Cone.from_norms(saved["A"], saved["alpha"], float(saved["p"]), saved["B"])
+
+
+def _strategies(saved: Any, count: int) -> list[tuple[Any, ...]] | None:
+    if saved is not None and len(saved) != count:
+        raise ValueError(f"'strategies' must hold {count} lists.")
+    return None if saved is None else [tuple(map(str, texts)) for texts in saved]

@@ -55,11 +55,11 @@ def summary(front: "Front") -> dict[str, Any]:
     texts = "status", "message", "stop_reason", "method", "kind", "names", "senses"
     arrays = "scale", "ideal", "nadir", "extremes", "directions"
     return {key: getattr(front, key) for key in (*texts, "error_bound", "solves", "seconds")} | {
-        key: _plain(getattr(front, key)) for key in arrays
+        key: plain(getattr(front, key)) for key in arrays
     }
 
 
-def _plain(values: Floats | None) -> Any:
+def plain(values: Floats | None) -> Any:
     """Nested lists for JSON, which has no infinity: that is written as text."""
     if values is None or np.isfinite(values).all():
         return None if values is None else values.tolist()
@@ -72,7 +72,9 @@ def _json(front: "Front", _: bool) -> bytes:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         **summary(front),
+        "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
+        "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
         "efficient": front._efficient.tolist(),
         "solved": front._solved.tolist(),
         "variables": [{"name": name, "shape": shape} for name, shape in layout],
@@ -87,10 +89,16 @@ def _csv(front: "Front", variables: bool) -> bytes:
     header, rows = table(front, variables)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    # A spreadsheet would run a name that starts like a formula.
-    writer.writerow(f"'{n}" if n.lstrip().startswith(("=", "+", "-", "@")) else n for n in header)
-    writer.writerows(map(_shortest, row.tolist()) for row in rows)
+    notes = [[_as_text(str(strategies[0]))] for strategies in front._strategies or ()]
+    writer.writerow([*map(_as_text, header), *["strategy"] * bool(notes)])
+    for row, note in zip(rows, notes or [[]] * len(rows), strict=True):
+        writer.writerow([*map(_shortest, row.tolist()), *note])
     return text.getvalue().encode()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _shortest(value: float) -> str:

@@ -1,33 +1,60 @@
 """One point with the decision behind it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.variables import Variables
+from scalarize.views.text import solution_text
 from scalarize_solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """A feasible decision and its objective values. Runs make these; users do not."""
+    """A decision and its objective values, or why there is none. Runs make these; users do not."""
 
     status: str
-    """Either "optimal", or "feasible" where the solve that found it was cut short."""
+    """One of "optimal", "feasible" (the best of a solve cut short), "infeasible", "unbounded" and
+    "stopped". The last three have no decision."""
+    message: str = ""
     efficient: bool
-    """Whether it is proved that no feasible decision dominates it."""
+    """Whether it is proved that no feasible decision dominates it, under any cone given."""
     names: tuple[str, ...]
     objectives: Floats
-    """In the user's units and senses, in the order of `names`."""
-    _decision: Floats
+    """In the user's units and senses, in the order of `names`. NaN without a decision."""
+    strategies: tuple[Any, ...] = ()
+    """The strategies that found it. In a front read from a file, their descriptions."""
+    scores: Floats | None = None
+    """From `solve`: the cost of each of the strategy's stages."""
+    tradeoffs: Floats | None = None
+    """From `solve` on a linear program: entry [i, j] is the change of objective i for one more
+    unit of objective j, along the front. NaN where no such rate exists."""
+    conflict: tuple[str, ...] = ()
+    """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""
+    solves: int = 0
+    _decision: Floats | None
     _variables: Variables
+    _goals: list[dict[str, Any]] | None = None
 
     @property
     def variables(self) -> dict[str, float | Floats]:
         """The value of each variable by name. A cvxpy variable's has its shape."""
-        return self._variables.by_name(self._decision)
+        return {} if self._decision is None else self._variables.by_name(self._decision)
+
+    @property
+    def goals(self) -> "pd.DataFrame | None":
+        """For a goal program: a row a goal, with its value and its miss."""
+        import pandas as pd
+
+        return None if self._goals is None else pd.DataFrame(self._goals)
 
     def load(self) -> None:
         """Write the decision into the Pyomo or cvxpy model that it came from."""
+        if self._decision is None:
+            raise ScalarizeError(f"There is no decision to load. {self.message}")
         if self._variables.write is None:
             raise ScalarizeError(
                 "There is no Pyomo or cvxpy model behind this solution to write into. "
@@ -36,6 +63,4 @@ class Solution:
         self._variables.write(self._decision)
 
     def __repr__(self) -> str:
-        pairs = zip(self.names, self.objectives, strict=True)
-        values = ", ".join(f"{name} = {value:.10g}" for name, value in pairs)
-        return f"<Solution: {values}; {'efficient' if self.efficient else 'not proved efficient'}>"
+        return solution_text(self)

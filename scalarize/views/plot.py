@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from scalarize.views.text import axis_labels
+from scalarize.views.text import axis_labels, counted
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front
@@ -41,11 +41,8 @@ def plot_front(front: "Front", ax: Any = None) -> Any:
 
 
 def _title(front: "Front") -> str:
-    noun = {"vertices": ("vertex", "vertices")}.get(front.kind, ("point", "points"))[
-        len(front) != 1
-    ]
     bound = f", error at most {front.error_bound:.2g}" if front.error_bound else ""
-    return f"{len(front):,} {noun}: {front.status.replace('_', ' ')}{bound}"
+    return f"{counted(len(front), front.kind)}: {front.status.replace('_', ' ')}{bound}"
 
 
 def _plane(front: "Front", ax: Any) -> None:
@@ -56,9 +53,11 @@ def _plane(front: "Front", ax: Any) -> None:
         dots = ax.scatter(*points.T[:2], c=points[:, 2], s=size, cmap=colours, linewidths=0)
         ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **_LITERAL)
     else:
-        joined = "none" if front.kind == "points" else "-"
+        # Under a narrow cone the vertices' order is not their order along the front.
+        in_order = front.cone is None or front.cone.contains(np.eye(front.cone.dimension)).all()
+        joined = "-" if front.kind == "vertices" and in_order else "none"
         (line,) = ax.plot(*points.T[:2], marker="o", markersize=np.sqrt(size), linestyle=joined)
-        for direction in front.directions if len(front) else ():
+        for direction in front.directions if len(front) and in_order else ():
             start = points[-1 if direction[0] > 0 else 0]
             end = start + 0.3 * direction / abs(direction / front.scale).max()
             ax.plot(*zip(start, end, strict=True), linestyle="--", color=line.get_color())

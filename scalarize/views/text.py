@@ -7,6 +7,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front
+    from scalarize.results.solution import Solution
 
 _MOST_VARIABLES = 12
 
@@ -24,15 +25,48 @@ def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> 
     notes = [""]
     for index in shown:
         gap = ["..."] * (len(front.names) + 1)
-        rows.append(gap if index < 0 else [str(index), *_numbers(front.points[index])])
+        rows.append(gap if index < 0 else [str(index), *numbers(front.points[index])])
         notes.append(_nonzeros(front, index) if variables and index >= 0 else "")
     marks = [("ideal", front.ideal), ("nadir", front.nadir)]
     marks += [("direction", direction) for direction in front.directions]
-    rows += [[label, *_numbers(values)] for label, values in marks if values is not None]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    rows += [[label, *numbers(values)] for label, values in marks if values is not None]
+    lines = aligned(rows)
     notes += [""] * (len(lines) - len(notes))
     return "\n".join([head, *(f"{a}  {b}".rstrip() for a, b in zip(lines, notes, strict=True))])
+
+
+def solution_text(solution: "Solution", variables: bool = False) -> str:
+    """The status, the objectives, any goals, and if asked the variables that are not zero."""
+    proof = "Efficient." if solution.efficient else "Not proved efficient."
+    lines = [printable(f"{solution.status}: {solution.message or proof}")]
+    if solution._decision is None:
+        return lines[0]
+    values = list(zip(solution.names, solution.objectives, strict=True))
+    lines += [f"{printable(name)} = {value + 0.0:.12g}" for name, value in values]
+    if solution._goals:
+        keys = "at_least", "at_most", "priority", "value", "miss"
+        rows = [
+            [printable(goal["goal"]), *("" if goal[k] is None else f"{goal[k]:.10g}" for k in keys)]
+            for goal in solution._goals
+        ]
+        lines += ["", *aligned([["goal", *keys], *rows])]
+    if variables:
+        pairs = zip(solution._variables.labels(), solution._decision, strict=True)
+        lines += ["", *(f"{printable(label)} = {value:.12g}" for label, value in pairs if value)]
+    return "\n".join(lines)
+
+
+def aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
+
+
+def counted(count: int, kind: str) -> str:
+    """So many of a front's points, in words."""
+    if kind == "vertices":
+        return f"{count:,} {'vertex' if count == 1 else 'vertices'}"
+    adjective = "extreme supported " if kind == "supported" else ""
+    return f"{count:,} {adjective}point{'s' * (count != 1)}"
 
 
 def axis_labels(front: "Front") -> list[str]:
@@ -44,7 +78,7 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def _numbers(values: Iterable[float]) -> list[str]:
+def numbers(values: Iterable[float]) -> list[str]:
     return [f"{value + 0.0:.12g}" for value in values]
 
 

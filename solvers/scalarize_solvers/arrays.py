@@ -1,9 +1,11 @@
-"""Array types, and one operation on them that several modules need."""
+"""Array types, and the roundings that several modules need."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from scalarize_solvers import tolerances
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -15,3 +17,10 @@ def power_of_two(sizes: Floats | float) -> Floats:
     """The power of two nearest each size, or 1 for a zero. Scaling by it loses no digit."""
     positive = np.where(np.greater(sizes, 0), sizes, 1.0)
     return np.asarray(np.exp2(np.round(np.log2(positive))))
+
+
+def whole_floor(values: Any) -> Any:
+    """The largest whole number up to each value, forgiving the value's rounding error."""
+    return np.floor(
+        values + np.minimum(tolerances.FLOAT_ROW + tolerances.NOISE * abs(values), 0.01)
+    )

@@ -2,11 +2,11 @@
 
 import math
 import time
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from scalarize_solvers.subproblem import Outcome, Subproblem
+from scalarize_solvers.program import Outcome
 
 
 class Deadline:
@@ -36,6 +36,6 @@ class Deadline:
 
 
 class Backend(Protocol):
-    """Holds a model once and answers subproblems. It stays with the thread that made it."""
+    """Holds a model once and answers Subproblems or Programs, on the thread that made it."""
 
-    def solve(self, subproblem: Subproblem) -> Outcome: ...
+    def solve(self, request: Any, /) -> Outcome: ...

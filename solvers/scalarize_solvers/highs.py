@@ -9,7 +9,7 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 Options = Mapping[str, bool | int | float | str]
 
@@ -85,6 +85,19 @@ class HighsModel:
         """Offer a feasible solution. Call it last: any other change discards it."""
         self._highs.setSolution(len(x), self._columns, x)
 
+    def basic(self) -> Flags:
+        """Which columns, and then which rows, are in the basis."""
+        basis = self._highs.getBasis()
+        statuses = [*basis.col_status, *basis.row_status]
+        return np.array([status == highspy.HighsBasisStatus.kBasic for status in statuses])
+
+    def adopt_basis(self, other: "HighsModel") -> None:
+        """Start from another LP's basis, if it has the same shape."""
+        same = (len(self._rows), len(self._columns)) == (len(other._rows), len(other._columns))
+        if same and (basis := other._highs.getBasis()).valid:
+            basis.alien = True  # it may be singular here
+            self._highs.setBasis(basis)
+
     def forget(self) -> None:
         """Drop the basis and the solution."""
         self._highs.clearSolver()
@@ -105,10 +118,11 @@ class HighsModel:
     def solution(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
 
-    def duals(self) -> tuple[Floats, Floats]:
-        """The reduced costs and the row duals."""
-        solution = self._highs.getSolution()
-        return np.array(solution.col_dual), np.array(solution.row_dual)
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
+    def row_duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
 
     def dual_bound(self) -> float:
         return float(self._highs.getInfoValue("mip_dual_bound")[1])

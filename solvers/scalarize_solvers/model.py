@@ -59,6 +59,7 @@ class LinearModel:
         low, high = self.row_bounds(ceiling)
         activity = self.all_rows @ x
         slack = self.row_tolerance * (1 + self.magnitudes @ abs(x))
+        slack[len(self.row_lower) :] += tolerances.ROW * ~self.whole
         inside = (self.lower <= x).all() and (x <= self.upper).all()
         return bool(inside and (low - slack <= activity).all() and (activity <= high + slack).all())
 

@@ -1,55 +1,76 @@
-"""What a back end is asked, and what it answers."""
+"""A scalarization as data: a small problem over the outcome vector."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import Constraint, Expression, ExpressionError
+from scalarize_solvers.program import Outcome, Verdict
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """Minimise costs of the outcome vector y in order, each over the optima of those before."""
+    """Minimise costs in order, each over the optima of those before, under constraints.
 
-    minimize: Sequence[Floats]
-    """A weight vector a stage."""
-    ceiling: Floats | None = None
-    """y ≤ ceiling; infinite where an outcome is free."""
-    floor: Floats | None = None
-    """Values that y is known not to fall below. No constraint, but it lets stages merge."""
-    gap: float | None = None
-    """The absolute gap that will do, for costs of an integer model that are not whole."""
+    Args:
+        minimize: a scalar convex expression for each stage.
+        subject_to: constraints made with `<=` and `>=`.
+        relax: for a stage's position, a function from its optimum to the most that later stages
+            may let it be. Without one, the stage is held at its optimum.
+    """
 
-    def ceiling_for(self, outcomes: int) -> Floats:
-        return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
+    minimize: Sequence[Expression]
+    subject_to: Sequence[Constraint] = ()
+    relax: Mapping[int, Callable[[float], float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.minimize, Sequence) or not self.minimize:
+            raise ExpressionError("`minimize` must be a list with an expression for each stage.")
+        for stage in self.minimize:
+            if not isinstance(stage, Expression) or len(stage.check()) != 1:
+                raise ExpressionError("Each stage must be one value. Use total or maximum.")
+        listed = isinstance(self.subject_to, Sequence)
+        if not listed or not all(isinstance(rule, Constraint) for rule in self.subject_to):
+            raise ExpressionError("`subject_to` must be a list of constraints made with <= or >=.")
+        for rule in self.subject_to:
+            rule.excess.check()
+
+    def values(self, Y: Floats) -> Floats:
+        """A row for each row of Y, and a column a stage."""
+        return np.hstack([stage.evaluate(Y) for stage in self.minimize])
+
+    def allows(self, Y: Floats) -> np.ndarray:
+        allowed = np.ones(len(Y), dtype=bool)
+        for rule in self.subject_to:
+            allowed &= (rule.excess.evaluate(Y) <= rule.excess.rounding(Y)).all(axis=1)
+        return allowed
+
+    def rises_along(self, directions: Floats) -> bool:
+        """Whether a move back along any of these rows can never hurt."""
+        parts = *self.minimize, *(rule.excess for rule in self.subject_to)
+        return all(part.rises_along(directions) for part in parts)
 
 
-class Verdict(Enum):
-    OPTIMAL = auto()
-    INFEASIBLE = auto()
-    UNBOUNDED = auto()
-    STOPPED = auto()
-    """Time ran out or the run was interrupted."""
-    FAILED = auto()
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A back end's answer. Any x is feasible, whatever the verdict."""
-
-    verdict: Verdict
-    x: Floats | None = None
-    y: Floats | None = None
-    """Recomputed from x."""
-    bounds: tuple[float, ...] = ()
-    """A proved lower bound for each finished stage. If unbounded, the next stage was."""
-    solves: int = 1
-    message: str = ""
-    """Why it failed."""
-
-    def point(self) -> tuple[Floats, Floats]:
-        """x and y of an outcome that has them, as every optimal one does."""
-        assert self.x is not None and self.y is not None
-        return self.x, self.y
+def solve_relaxed(subproblem: Subproblem, solve: Callable[[Subproblem], Outcome]) -> Outcome:
+    """Solve in parts, with a function that holds every stage at its optimum and reports it."""
+    if not subproblem.relax:
+        return solve(subproblem)
+    stages, rules = list(subproblem.minimize), list(subproblem.subject_to)
+    ends = sorted({len(stages), *(place + 1 for place in subproblem.relax if place < len(stages))})
+    result = Outcome(Verdict.OPTIMAL, solves=0)
+    for first, end in zip([0, *ends], ends, strict=False):
+        part = solve(Subproblem(stages[first:end], tuple(rules)))
+        if part.x is None:
+            part = replace(part, x=result.x, y=result.y)
+        if first and part.verdict is Verdict.INFEASIBLE:
+            part = replace(part, verdict=Verdict.FAILED, message="a stage could not be held")
+        bounds, solves = result.bounds + part.bounds, result.solves + part.solves
+        result = replace(part, bounds=bounds, solves=solves, normal=None)
+        if part.verdict is not Verdict.OPTIMAL:
+            break
+        for place in range(first, end):
+            limit = subproblem.relax.get(place, float)(bounds[place])
+            rules.append(stages[place] <= max(limit, bounds[place]))
+    return result

@@ -31,8 +31,21 @@ WHOLE_GAP = 0.5
 FLOAT_GAP = 1e-7
 """The absolute gap for any other cost, relative to its largest coefficient."""
 
+MIXED_GAP = 5e-6
+"""The same in a model with continuous columns, which HiGHS may move by `INTEGRALITY`."""
+
 VERTEX = 1e-9
 """A vertex must stand out from its neighbours' chord by this share of the front's range."""
+
+CURVE = 1e-10
+"""Cuts have met a norm once they are this near it, relatively. Its minimiser is then known to
+about the square root of that."""
+
+IMPROVEMENT = 1e-6
+"""Without steps, a point is beaten only by a gain of this share of an objective's terms."""
+
+SAME_VALUE = 1e-14
+"""The relative rounding error of a short formula on the user's numbers."""
 
 NOISE = 1e-12
 """Two computed values that differ by less than this share of their terms are the same."""

@@ -16,11 +16,11 @@ from scalarize_solvers.integer.mip import MipEngine, MipSolver
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.integer.task import Engine, Task
 from scalarize_solvers.model import LinearModel
-from scalarize_solvers.subproblem import Outcome, Subproblem, Verdict
+from scalarize_solvers.program import Outcome, Program, Verdict
 
 
 class IntegerBackend:
-    """Solves subproblems whose stages, but for the last, are single outcomes."""
+    """Solves programs whose stages, but for the last, are single outcomes."""
 
     def __init__(
         self, model: LinearModel, deadline: Deadline, pool: Pool, highs_only: bool = False
@@ -39,17 +39,17 @@ class IntegerBackend:
             engines.insert(0, tree.TreeEngine(model, box, deadline))
         self._ladder = Ladder(engines, deadline, loyal=small and model.delicate)
 
-    def solve(self, subproblem: Subproblem) -> Outcome:
+    def solve(self, program: Program) -> Outcome:
         model = self._model
-        ceiling = subproblem.ceiling_for(len(model.outcomes))
-        least = self._least if subproblem.floor is None else subproblem.floor
-        stages = list(subproblem.minimize)
+        ceiling = program.ceiling_for(len(model.outcomes))
+        least = self._least if program.floor is None else program.floor
+        stages = list(program.minimize)
         bounds: list[float] = []
         x = y = None
         solves = 0
         while stages:
             weights, merged = self._merge(stages, least, ceiling)
-            task = self._task(weights, ceiling, subproblem.gap, x)
+            task = self._task(weights, ceiling, program.gap, x)
             verdict = self._prove(task)
             solves += 1
             if task.best is not None:

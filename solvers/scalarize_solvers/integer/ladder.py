@@ -8,7 +8,7 @@ import numpy as np
 
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer.task import Engine, Task
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 _LEAST_ALLOWANCE = 0.25
 """Seconds that an engine gets before it hands a task down."""

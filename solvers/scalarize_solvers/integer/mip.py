@@ -14,7 +14,7 @@ from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 Box = tuple[Floats, Floats]
 
@@ -100,8 +100,12 @@ class MipSolver:
                 return verdict, []
             if self._is_proof(verdict, task, box):
                 return Verdict.OPTIMAL, []
-            if verdict is Verdict.OPTIMAL and (parts := self._split(box, self._highs.solution())):
-                return Verdict.OPTIMAL, parts
+            if verdict is Verdict.OPTIMAL:
+                raw = self._highs.solution()
+                # If the integers are whole, branching is slow to help, so it is the last resort.
+                last = (presolve, integrality) == attempts[-1] or self._model.integer.all()
+                if last or (raw != np.round(raw))[self._model.integer].any():
+                    return Verdict.OPTIMAL, self._split(box, raw)
         task.message = f"{self._highs.status_text()}, which did not pass the checks"
         return Verdict.FAILED, []
 
@@ -161,8 +165,6 @@ class MipSolver:
         lower, upper = box
         free = self._model.integer & (lower < upper)
         harm = abs(raw - np.round(raw)) * self._leverage * free
-        if not harm.any() and not self._model.integer.all():
-            return []
         column = (harm if harm.any() else self._leverage * free + free).argmax()
         at = np.clip(np.round(raw[column]), lower[column], upper[column])
         parts = []

@@ -8,7 +8,7 @@ from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 Box = tuple[Floats, Floats]
 
@@ -30,7 +30,7 @@ class Relaxation:
         verdict, scale = self._run(task, box)
         if verdict is not Verdict.OPTIMAL:
             return box
-        bound, reduced = self._dual_bound(task, box, self._highs.duals()[1] * scale)
+        bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale)
         room = task.value - task.gap - bound
         if room < 0:
             return None

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 
 @dataclass(eq=False)

@@ -14,7 +14,7 @@ from scalarize_solvers.integer import loader
 from scalarize_solvers.integer.box import activity_range
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
-from scalarize_solvers.subproblem import Verdict
+from scalarize_solvers.program import Verdict
 
 _MOST_ROWS = 400  # the inverse of the basis is dense
 _MOST_COLUMNS = 20_000

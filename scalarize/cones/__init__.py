@@ -1,0 +1,1 @@
+"""Ordering cones and dominance."""

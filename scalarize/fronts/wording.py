@@ -1,0 +1,48 @@
+"""A run's status in a sentence."""
+
+import numpy as np
+
+from scalarize.fronts.endings import Ending, Stopped, Unbounded
+from scalarize.fronts.run import Run
+from scalarize.results.status import Status
+from scalarize.views.text import counted
+
+INFEASIBLE = "No decision meets all the model's constraints."
+
+
+def front_message(
+    run: Run, status: Status, ending: Ending | None, count: int, bound: float | None
+) -> str:
+    if status is Status.INFEASIBLE:
+        return INFEASIBLE
+    if isinstance(ending, Unbounded):
+        return _unbounded(run, [run.view.searched.names[k] for k in ending.objectives])
+    points = counted(count, run.findings.kind)
+    within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
+    if isinstance(ending, Stopped):
+        return f"{ending.cause()}, so the front is incomplete: {points}{within}."
+    if run.findings.kind == "line":
+        return "The whole front is a line, with no vertex: one of its points, and both directions."
+    if status is Status.COMPLETE:
+        endless = ", and it runs off along `directions`" if run.findings.directions else ""
+        under = "" if run.view.cone is None else " under the cone"
+        return f"The whole front{under} has {points}{endless}."
+    return f"{points}{within}.{_resolutions(run)}"
+
+
+def _unbounded(run: Run, names: list[str]) -> str:
+    if len(names) > 1:
+        cause = f"Objectives {' and '.join(map(repr, names))} improve together without limit"
+    else:
+        cause = f"Objective {names[0]!r} has no finite best value"
+    integer = run.model.integer.any()
+    effect = "the front is endless or empty" if integer else "every point is dominated"
+    return f"{cause}, so {effect}. Add the bound that is missing."
+
+
+def _resolutions(run: Run) -> str:
+    if run.findings.exact:
+        return ""
+    names, sizes = run.view.searched.names, run.view.scaled.unit_sizes
+    stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.whole)]
+    return f" Objectives with no usable step were resolved: {', '.join(stepless)}."

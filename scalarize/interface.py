@@ -1,0 +1,78 @@
+"""The public names, gathered. The package hands them out on first use."""
+
+from scalarize.cones.cone import Cone
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.pareto import pareto
+from scalarize.problem.files import read
+from scalarize.problem.problem import Problem
+from scalarize.results.front import Front
+from scalarize.results.loading import load
+from scalarize.results.solution import Solution
+from scalarize.results.status import Status
+from scalarize.solving.efficiency import efficiency_test
+from scalarize.solving.grids import epsilon_grid, random_weights, reference_grid, weight_lattice
+from scalarize.solving.judgements import priority_weights
+from scalarize.solving.payoff import payoff_table
+from scalarize.solving.solve import solve
+from scalarize.solving.sweep import sweep
+from scalarize.strategies.achievement import Achievement
+from scalarize.strategies.compromise import Compromise
+from scalarize.strategies.coordination import Coordination
+from scalarize.strategies.cvar import CVaR
+from scalarize.strategies.epsilon_constraint import EpsilonConstraint
+from scalarize.strategies.fuzzy import FuzzyMaxMin, Trapezoid
+from scalarize.strategies.goal import Goal
+from scalarize.strategies.goal_program import GoalProgram
+from scalarize.strategies.hybrid import Hybrid
+from scalarize.strategies.lexicographic import Lexicographic
+from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Strategy
+from scalarize.strategies.tchebycheff import Tchebycheff
+from scalarize.strategies.value_function import ValueFunction
+from scalarize.strategies.weighted_sum import WeightedSum
+from scalarize_solvers.expressions import maximum, norm, pos, total
+from scalarize_solvers.subproblem import Subproblem
+
+__all__ = [
+    "Achievement",
+    "CVaR",
+    "Compromise",
+    "Cone",
+    "Coordination",
+    "EpsilonConstraint",
+    "Front",
+    "FuzzyMaxMin",
+    "Goal",
+    "GoalProgram",
+    "Hybrid",
+    "Lexicographic",
+    "ObjectiveSpace",
+    "PascolettiSerafini",
+    "Problem",
+    "ScalarizeError",
+    "Solution",
+    "Status",
+    "Strategy",
+    "Subproblem",
+    "Tchebycheff",
+    "Trapezoid",
+    "ValueFunction",
+    "WeightedSum",
+    "efficiency_test",
+    "epsilon_grid",
+    "load",
+    "maximum",
+    "norm",
+    "pareto",
+    "payoff_table",
+    "pos",
+    "priority_weights",
+    "random_weights",
+    "read",
+    "reference_grid",
+    "solve",
+    "sweep",
+    "total",
+    "weight_lattice",
+]

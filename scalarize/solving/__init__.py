@@ -1,0 +1,1 @@
+"""Single points and sweeps: strategies, run on a problem."""

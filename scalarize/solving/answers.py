@@ -1,0 +1,155 @@
+"""From a back end's answer to a Solution."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.fronts.endings import Ending, Stopped, Unbounded
+from scalarize.fronts.wording import INFEASIBLE
+from scalarize.problem.epigraph import tightened
+from scalarize.results.solution import Solution
+from scalarize.solving.session import Plan, Session
+from scalarize.strategies.goal_program import GoalProgram
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import Constraint
+from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+
+def is_optimal(plan: Plan, outcome: Outcome) -> bool:
+    """Whether the strategy's own stages are solved, whatever became of the tie-break."""
+    return outcome.x is not None and len(outcome.bounds) >= len(plan.own.minimize)
+
+
+def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
+    """The Solution for a finished solve."""
+    if outcome.verdict is Verdict.INFEASIBLE:
+        return _infeasible(session, plan)
+    if not is_optimal(plan, outcome):
+        stage = "" if len(plan.own.minimize) == 1 else f" in stage {len(outcome.bounds) + 1}"
+        message = (
+            f"The strategy's cost has no finite best value{stage}. Add the bound that is missing."
+        )
+        return without_point(session, plan.strategy, "unbounded", message)
+    efficient, message = efficiency(session, plan, outcome)
+    solution = with_point(session, plan, *outcome.point(), "optimal", efficient, message)
+    return replace(solution, tradeoffs=_tradeoffs(session, outcome.normal))
+
+
+def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, str]:
+    """Whether an optimal answer is proved efficient, and that in words."""
+    under = "" if plan.cone is None else " under the cone"
+    if outcome.verdict is Verdict.UNBOUNDED:
+        return False, "Optimal, but an objective improves without limit among the optima."
+    if plan.efficient:
+        return True, f"Optimal, and efficient{under}."
+    if plan.full is plan.own:
+        return False, "Optimal for the textbook problem, which does not prove it efficient."
+    with contextlib.suppress(Stopped):
+        if session.improvement(*outcome.point(), plan.cone) is None:
+            return True, f"Optimal, and efficient{under}."
+        return (
+            False,
+            "Optimal, and efficient among the optima, but a decision outside them dominates it.",
+        )
+    return False, "Optimal, and efficient among the optima. The run ended before a wider test."
+
+
+def early_answer(session: Session, strategy: Any, plan: Plan | None, ending: Ending) -> Solution:
+    """The Solution for a run that ended before its solve did."""
+    if isinstance(ending, Stopped):
+        if plan is None or not session.run.findings.incumbents:
+            return without_point(
+                session, strategy, "stopped", f"{ending.cause()} before any decision was found."
+            )
+        message = f"{ending.cause()}. This is the best decision found."
+        return with_point(
+            session, plan, *session.run.findings.incumbents[-1], "feasible", False, message
+        )
+    if isinstance(ending, Unbounded):
+        return without_point(session, strategy, "unbounded", unbounded_message(session, ending))
+    return without_point(session, strategy, "infeasible", INFEASIBLE)
+
+
+def unbounded_message(session: Session, ending: Unbounded) -> str:
+    names = " and ".join(repr(session.problem.names[k]) for k in ending.objectives) or "its cost"
+    return (
+        f"The ideal point or the ranges are needed, but {names} has no finite best value. Add the "
+        "bound that is missing, or give a reference and raw weights."
+    )
+
+
+def with_point(
+    session: Session, plan: Plan, x: Floats, y: Floats, status: str, efficient: bool, message: str
+) -> Solution:
+    view, strategy = session.view, plan.strategy
+    if not efficient:
+        x, y = tightened(view.problem, view.scaled, x, y)
+    values = session.values(y)
+    return Solution(
+        status=status,
+        message=message,
+        efficient=efficient,
+        names=session.problem.names,
+        objectives=view.scaled.objectives(y)[: session.count],
+        scores=plan.own.values(values[None])[0],
+        strategies=() if strategy is None else (strategy,),
+        _decision=session.problem.variables.decisions(view.scaled.columns(x)),
+        _variables=session.problem.variables,
+        _goals=strategy._report(session.space, values)
+        if isinstance(strategy, GoalProgram)
+        else None,
+    )
+
+
+def without_point(session: Session, strategy: Any, status: str, message: str) -> Solution:
+    return Solution(
+        status=status,
+        message=message,
+        efficient=False,
+        names=session.problem.names,
+        objectives=np.full(session.count, np.nan),
+        strategies=(strategy,),
+        _decision=None,
+        _variables=session.problem.variables,
+    )
+
+
+def is_feasible(session: Session, plan: Plan, rules: list[Constraint]) -> bool:
+    nothing = 0 * plan.own.minimize[0]
+    return session.run.solve(Subproblem([nothing], rules)).verdict is not Verdict.INFEASIBLE
+
+
+def _infeasible(session: Session, plan: Plan) -> Solution:
+    """Drops bounds one by one while the rest stay infeasible. Each of those left is to blame."""
+    rules = [
+        rule.named(rule.label or f"constraint {k}") for k, rule in enumerate(plan.own.subject_to, 1)
+    ]
+    with contextlib.suppress(Stopped):
+        for rule in list(rules):
+            rest = [other for other in rules if other is not rule]
+            rules = rules if is_feasible(session, plan, rest) else rest
+    labels = tuple(rule.label for rule in rules)
+    if len(labels) > 1:
+        message = f"These bounds conflict: {', '.join(labels)}. Loosen one of them."
+    else:
+        message = f"No decision meets the bound {labels[0]}. Loosen it." if labels else INFEASIBLE
+    return replace(without_point(session, plan.strategy, "infeasible", message), conflict=labels)
+
+
+def _tradeoffs(session: Session, normal: Floats | None) -> Floats | None:
+    """Along the plane w·y = constant, y_i changes by −w_j / w_i for a unit of y_j."""
+    if normal is None or session.count < 2:
+        return None
+    effects = abs(normal) * session.frame.units * session.frame.sizes
+    weights = np.where(effects > tolerances.SIMPLEX * effects.max(), normal, 0.0)
+    if weights[session.count :].any() or not weights.any():
+        return None
+    signed = weights[: session.count] * session.problem.signs
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.where(signed[:, None] != 0, -signed / signed[:, None] + 0.0, np.nan)
+    np.fill_diagonal(rates, 1)
+    return rates

@@ -1,0 +1,79 @@
+"""Parameters for sweeps: weights, and grids of bounds and references."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import positions, signs_of
+from scalarize.problem.files import problem_from
+from scalarize.problem.numbers import count
+from scalarize.solving.payoff import payoff_table
+from scalarize.strategies.epsilon_constraint import EpsilonConstraint
+from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
+from scalarize_solvers.arrays import Floats
+
+_MOST_MEMBERS = 1_000_000
+
+
+def weight_lattice(objectives: int, divisions: int) -> Floats:
+    """All weights that are multiples of 1 / `divisions` and add up to 1, a row each.
+
+    >>> weight_lattice(2, 2).tolist()
+    [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
+    """
+    bars = count(objectives, "The number of objectives", 2) - 1
+    places = count(divisions, "The number of divisions") + bars
+    _check_size(math.comb(places, bars))
+    chosen = np.array(list(itertools.combinations(range(places), bars)))
+    return np.asarray((np.diff(chosen, axis=1, prepend=-1, append=places) - 1) / divisions)
+
+
+def random_weights(objectives: int, samples: int, seed: int | None = None) -> Floats:
+    """Weights drawn uniformly from those that add up to 1, a row each."""
+    _check_size(count(samples, "The number of samples"))
+    ones = np.ones(count(objectives, "The number of objectives", 2))
+    return np.random.default_rng(seed).dirichlet(ones, samples)
+
+
+def epsilon_grid(problem: Any, optimize: str, levels: int) -> list[EpsilonConstraint]:
+    """Epsilon-constraint problems with so many evenly spaced bounds on each other objective.
+
+    The bounds span the payoff table. With three or more objectives the front can reach beyond it,
+    so the loosest level is then no bound at all.
+    """
+    problem = problem_from(problem)
+    (own,) = positions([optimize], problem.names)
+    _check_size(count(levels, "The number of levels", 2) ** (len(problem.names) - 1))
+    payoff = payoff_table(problem)
+    axes = []
+    for k, name in enumerate(problem.names):
+        values: list[Any] = np.linspace(payoff.nadir_estimate[k], payoff.ideal[k], levels).tolist()
+        values[0] = None if len(problem.names) > 2 else values[0]
+        if k != own:
+            axes.append([(name, value) for value in dict.fromkeys(values)])
+    grid = (
+        {name: value for name, value in node if value is not None}
+        for node in itertools.product(*axes)
+    )
+    return [EpsilonConstraint(optimize, bounds) for bounds in grid]
+
+
+def reference_grid(problem: Any, divisions: int) -> list[PascolettiSerafini]:
+    """Pascoletti–Serafini problems from a lattice of references between the payoff table's rows.
+
+    The direction is the vector of ranges, so the points come evenly spread (Das and Dennis, 1998).
+    """
+    problem = problem_from(problem)
+    weights = weight_lattice(len(problem.names), divisions)
+    payoff = payoff_table(problem)
+    ranges = (payoff.nadir_estimate - payoff.ideal) * signs_of(problem.senses)
+    direction = np.where(ranges > 0, ranges, np.where(payoff.ideal != 0, abs(payoff.ideal), 1))
+    return [PascolettiSerafini(reference, direction) for reference in weights @ payoff.table]
+
+
+def _check_size(members: int) -> None:
+    if members > _MOST_MEMBERS:
+        raise ScalarizeError(f"That would be more than {_MOST_MEMBERS:,} solves. Ask for fewer.")

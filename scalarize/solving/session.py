@@ -1,0 +1,153 @@
+"""Strategies on one warm solver: from a strategy to a subproblem, and from its answer back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.cones.cone import Cone, checked_cone
+from scalarize.cones.polyhedral import PolyhedralCone
+from scalarize.cones.rounded import RoundedCone
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.endings import Infeasible, Unbounded
+from scalarize.fronts.start import Settings, frame_of, start_run
+from scalarize.fronts.view import View
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.extras import with_extras
+from scalarize.problem.scaling import scale
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import subproblem_of
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import Curved, Expression, total
+from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    strategy: Any
+    own: Subproblem
+    """The strategy's subproblem."""
+    full: Subproblem
+    """The same with a last stage that rules out weakly efficient ties, if that is needed."""
+    cone: Cone | None
+    efficient: bool
+    """Whether any optimum of `full` is efficient."""
+
+
+class Session:
+    """A problem's run and objective space, with outcomes for the strategies' own expressions."""
+
+    def __init__(self, problem: Compiled, strategies: Iterable[Any], settings: Settings) -> None:
+        expressions = [e for strategy in strategies for e in _expressions_of(strategy)]
+        extended, extras = with_extras(problem, expressions)
+        # Settling a column assumes that less of each outcome is better, which a goal may deny.
+        self.view = View(extended, extended, scale(extended, settle=False))
+        self.problem, self.frame = problem, frame_of(self.view)
+        self.run = start_run(self.view, settings)
+        self.count = count = len(problem.names)
+        self.whole = self.frame.model.whole[:count]
+        self.units = self.frame.units[:count]
+        self.sizes = self.units * self.frame.sizes[:count]
+        """How much a variable can move each objective."""
+        if problem.table is not None:
+            spread = np.ptp(problem.table[:, :count], axis=0)
+            self.sizes = np.where(spread > 0, spread, 1.0)
+        varies = self.frame.model.outcomes[:count].any(axis=1)
+        self.space = ObjectiveSpace(
+            problem.names, problem.senses, self.sizes * varies, self._optimize, extras
+        )
+        self._axes = np.eye(count, len(extended.names))
+        self._worse = self._directions(np.eye(count))
+
+    def plan(self, strategy: Any) -> Plan:
+        own = full = subproblem_of(strategy, self.space)
+        given = getattr(strategy, "cone", None)
+        cone = None if given is None else checked_cone(given, self.problem.names)
+        monotone = self._is_monotone(own, cone)
+        efficient = not self.count or (
+            monotone and cone is None and self._is_strict(own.minimize[-1])
+        )
+        if not efficient and not getattr(strategy, "textbook", False):
+            full = replace(own, minimize=[*own.minimize, self.tie_break(cone)])
+            efficient = monotone
+        self.check_epigraphs(full, type(strategy).__name__)
+        return Plan(strategy, own, full, cone, efficient)
+
+    def values(self, y: Floats) -> Floats:
+        """All outcomes as a subproblem sees them."""
+        return np.asarray(self.view.scaled.objectives(y) * self.view.scaled.signs)
+
+    def tie_break(self, cone: Cone | None) -> Expression:
+        """A cost that rises along every direction of the cone, in units that suit the solver."""
+        if isinstance(cone, RoundedCone):
+            return total(cone.axes @ self.space.outcome)
+        if isinstance(cone, PolyhedralCone):
+            return total(cone.rows @ self.space.outcome / (abs(cone.rows) @ self.sizes))
+        return total(self.space.outcome / (self.units if self.whole.all() else self.sizes))
+
+    def improvement(self, x: Floats, y: Floats, cone: Cone | None) -> Outcome | None:
+        """Benson's test: an efficient outcome that dominates this one, or None if there is none."""
+        rows, here = self.space.cone(cone).rows, self.values(y)[: self.count]
+        test = Subproblem([self.tie_break(cone)], [rows @ (self.space.outcome - here) <= 0])
+        self.check_epigraphs(test, "The efficiency test")
+        outcome = self.run.solve(test)
+        if outcome.verdict is not Verdict.OPTIMAL:
+            return outcome if outcome.verdict is Verdict.UNBOUNDED else None
+        terms = abs(self.frame.model.outcomes[: self.count]) @ (abs(x) + abs(outcome.point()[0]))
+        noise = np.where(self.whole, 0.5, tolerances.IMPROVEMENT * (terms + tolerances.ROW))
+        moved = abs(outcome.point()[1] - y)[: self.count]
+        return outcome if (moved > noise * (self.problem.table is None)).any() else None
+
+    def check_epigraphs(self, subproblem: Subproblem, who: str) -> None:
+        for name in sorted(self.problem.epigraphs):
+            if not subproblem.rises_along(self._axes[[self.problem.names.index(name)]]):
+                raise ScalarizeError(
+                    f"{who} could gain from making {name!r} worse. That objective is not linear, "
+                    "so the problem would not be convex. Bound it only from its worse side."
+                )
+
+    def _is_monotone(self, subproblem: Subproblem, cone: Cone | None) -> bool:
+        """Whether a decision that dominates another is sure to do at least as well."""
+        if isinstance(cone, RoundedCone):
+            return _is_one_gauge(subproblem, cone)
+        if cone is None:
+            return subproblem.rises_along(self._worse)
+        return subproblem.rises_along(self._directions(self.space.cone(cone).generators))
+
+    def _directions(self, generators: Floats) -> Floats:
+        """In all outcomes. A dominating decision may have any value in the extra ones."""
+        extras = np.eye(self._axes.shape[1])[self.count :]
+        return np.vstack([generators @ self._axes, extras, -extras])
+
+    def _is_strict(self, cost: Expression) -> bool:
+        """Whether the solver would notice any objective's getting worse in this cost."""
+        if cost.terms:
+            return False
+        weights = cost.linear[0, : self.count]
+        noticed = weights * np.where(self.whole, self.units, 0.1 * self.sizes)
+        return bool(noticed.min() > 2 * tolerances.MIXED_GAP * (weights * self.sizes).max())
+
+    def _optimize(self, subproblem: Subproblem) -> Floats:
+        outcome = self.run.solve(subproblem)
+        if outcome.verdict is Verdict.INFEASIBLE:
+            raise Infeasible
+        if outcome.verdict is Verdict.UNBOUNDED:
+            raise Unbounded(*np.flatnonzero(subproblem.minimize[len(outcome.bounds)].linear[0]))
+        return self.values(outcome.point()[1])
+
+
+def _expressions_of(strategy: Any) -> Iterable[Any]:
+    if isinstance(strategy, type) or not callable(getattr(strategy, "subproblem", None)):
+        raise ScalarizeError(f"Expected a strategy such as WeightedSum([1, 2]), not {strategy!r}.")
+    return list(getattr(strategy, "expressions", tuple)())
+
+
+def _is_one_gauge(subproblem: Subproblem, cone: RoundedCone) -> bool:
+    """Whether it is a Pascoletti–Serafini problem, the one kind known to respect a curved cone."""
+    cost = subproblem.minimize[0]
+    alone = len(subproblem.minimize) == len(cost.terms) == 1 and not subproblem.subject_to
+    atom = cost.terms[0][1] if alone and not cost.linear.any() else None
+    return isinstance(atom, Curved) and atom.source is cone

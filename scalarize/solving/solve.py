@@ -1,0 +1,51 @@
+"""The entry point for one strategy."""
+
+from dataclasses import replace
+from typing import Any
+
+from scalarize.fronts.start import Settings
+from scalarize.problem.compiled import Compiled, checked
+from scalarize.problem.files import problem_from
+from scalarize.problem.problem import compiled_form
+from scalarize.problem.scripts import is_pyomo
+from scalarize.results.solution import Solution
+from scalarize.solving.answers import answer, early_answer
+from scalarize.solving.session import Plan, Session
+from scalarize.strategies.goal_program import GoalProgram
+
+
+def solve(
+    problem: Any, strategy: Any, *, solver: str | None = None, time_limit: float | None = None
+) -> Solution:
+    """The point that a strategy picks from a Problem, a Pyomo model or a model file.
+
+    The answer is efficient, not just weakly so, unless the strategy says `textbook=True` or its
+    goals prevent it. `Solution.efficient` says which. Infeasible and unbounded are statuses.
+
+    >>> import scalarize as sz
+    >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2], [7, 3]], names=["cost", "days"])
+    >>> sz.solve(offers, sz.EpsilonConstraint("cost", {"days": 7})).objectives.tolist()
+    [5.0, 7.0]
+    """
+    settings = Settings(time_limit, 1, solver)
+    session = Session(_compiled(problem, strategy), [strategy], settings)
+    plans: list[Plan] = []
+    solutions: list[Solution] = []
+
+    def work() -> None:
+        plan = session.plan(strategy)
+        plans.append(plan)
+        solutions.append(answer(session, plan, session.run.solve(plan.full)))
+
+    if (ending := session.run.attempt(work)) is not None:
+        solutions.append(early_answer(session, strategy, next(iter(plans), None), ending))
+    return replace(solutions[0], solves=session.run.solves)
+
+
+def _compiled(problem: Any, strategy: Any) -> Compiled:
+    """Goals on a Pyomo model's own expressions need no objectives at all."""
+    if is_pyomo(problem) and isinstance(strategy, GoalProgram):
+        from scalarize.problem.from_pyomo import compile_pyomo
+
+        return checked(compile_pyomo(problem, None))
+    return compiled_form(problem_from(problem))

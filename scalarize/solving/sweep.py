@@ -1,0 +1,170 @@
+"""The entry point for many strategies on one warm solver."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scalarize.cones.cone import Cone
+from scalarize.cones.polyhedral import orthant
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.endings import Ending, Infeasible, Stopped, Unbounded
+from scalarize.fronts.start import Settings
+from scalarize.fronts.wording import INFEASIBLE
+from scalarize.problem.epigraph import tightened
+from scalarize.problem.files import problem_from
+from scalarize.problem.problem import compiled_form
+from scalarize.results.front import Front
+from scalarize.results.status import Status
+from scalarize.solving.answers import efficiency, is_feasible, is_optimal, unbounded_message
+from scalarize.solving.session import Plan, Session
+from scalarize.solving.tour import tour
+from scalarize.views.text import counted
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.program import Outcome, Verdict
+
+
+def sweep(
+    problem: Any,
+    strategies: Iterable[Any],
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    solver: str | None = None,
+) -> Front:
+    """The distinct nondominated points that these strategies find, as a `sample`.
+
+    They are solved in an order that keeps the solver warm. Each point lists those that found it in
+    `strategies`. Infeasible and unbounded ones are counted in the message, and passed over.
+
+    >>> import scalarize as sz
+    >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2]])
+    >>> sz.sweep(offers, map(sz.WeightedSum, sz.weight_lattice(2, 10))).points.tolist()
+    [[4.0, 8.0], [7.0, 2.0]]
+    """
+    settings = Settings(time_limit, workers, solver)
+    listed = list(strategies) if isinstance(strategies, Iterable) else []
+    if not listed:
+        raise ScalarizeError("A sweep needs a list of strategies, with at least one.")
+    session = Session(compiled_form(problem_from(problem)), listed, settings)
+    work = _Sweep(session, listed)
+    return work.front(session.run.attempt(work.solve))
+
+
+class _Sweep:
+    def __init__(self, session: Session, strategies: list[Any]) -> None:
+        self._session, self._strategies = session, strategies
+        self._plans: list[Plan] = []
+        self._outcomes: dict[int, Outcome] = {}
+        self._efficient: dict[int, bool] = {}
+
+    def solve(self) -> None:
+        session, plans = self._session, self._plans
+        for strategy in self._strategies:
+            session.run.check_limits()
+            plans.append(session.plan(strategy))
+        order = tour([plan.own for plan in plans], session.frame.units * session.frame.sizes)
+        session.run.solve_each(
+            [plans[place].full for place in order],
+            lambda turn, outcome: self._outcomes.update({order[turn]: outcome}),
+            in_order=False,
+        )
+        verdicts = {outcome.verdict for outcome in self._outcomes.values()}
+        if verdicts == {Verdict.INFEASIBLE} and not is_feasible(session, plans[0], []):
+            raise Infeasible
+        for place in self._found():
+            self._efficient[place] = efficiency(session, plans[place], self._outcomes[place])[0]
+
+    def front(self, ending: Ending | None) -> Front:
+        session, view = self._session, self._session.view
+        if isinstance(ending, Unbounded):
+            raise ScalarizeError(unbounded_message(session, ending))
+        found = np.array(self._found(), dtype=int)
+        efficient = np.array([self._is_efficient(place) for place in found], dtype=bool)
+        x, y = self._points(found, efficient)
+        values = view.values(x, y)
+        groups = self._distinct(y[:, : session.count], values[:, : session.count])
+        points = view.scaled.objectives(y)[:, : session.count]
+        groups.sort(key=lambda group: points[group[0]].tolist())
+        first = np.array([group[0] for group in groups], dtype=int)
+        ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
+        early = Status.STOPPED if isinstance(ending, Stopped) else Status.INFEASIBLE
+        return Front(
+            status=early if ending else Status.SAMPLE,
+            message=self._message(len(groups), ending),
+            stop_reason=ending.reason if isinstance(ending, Stopped) else None,
+            method="sweep",
+            kind="samples",
+            names=session.problem.names,
+            senses=session.problem.senses,
+            points=points[first],
+            directions=np.zeros((0, session.count)),
+            scale=view.ranges(*ends)[: session.count],
+            cone=self._cone,
+            solves=session.run.solves,
+            seconds=session.run.deadline.elapsed(),
+            _decisions=session.problem.variables.decisions(view.scaled.columns(x[first])),
+            _efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
+            _solved=np.ones(len(groups), dtype=bool),
+            _variables=session.problem.variables,
+            _strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
+        )
+
+    def _found(self) -> list[int]:
+        return sorted(
+            k for k, outcome in self._outcomes.items() if is_optimal(self._plans[k], outcome)
+        )
+
+    def _is_efficient(self, place: int) -> bool:
+        """Under the front's cone. A point that is efficient under another need not be."""
+        plan = self._plans[place]
+        finished = plan.efficient and self._outcomes[place].verdict is Verdict.OPTIMAL
+        return self._efficient.get(place, finished) and plan.cone is self._cone
+
+    @cached_property
+    def _cone(self) -> Cone | None:
+        """The strategies' cone, if they share one."""
+        cones = {id(plan.cone): plan.cone for plan in self._plans}
+        return next(iter(cones.values())) if len(cones) == 1 else None
+
+    def _points(self, found: Indices, efficient: np.ndarray) -> tuple[Floats, Floats]:
+        view = self._session.view
+        pairs = [self._outcomes[place].point() for place in found]
+        for k in np.flatnonzero(~efficient):
+            pairs[k] = tightened(view.problem, view.scaled, *pairs[k])
+        count, width = view.scaled.model.outcomes.shape
+        x, y = ([pair[side] for pair in pairs] for side in (0, 1))
+        return np.array(x).reshape(-1, width), np.array(y).reshape(-1, count)
+
+    def _distinct(self, y: Floats, values: Floats) -> list[Indices]:
+        """The rows of each distinct nondominated point. Values that differ by noise are one."""
+        if not len(y):
+            return []
+        session = self._session
+        inexact = ~session.whole & (session.problem.table is None)
+        for k in np.flatnonzero(inexact):
+            order = np.argsort(y[:, k])
+            noise = tolerances.VERTEX * np.ptp(y[:, k]) + tolerances.NOISE * abs(y[:, k]).max()
+            starts = np.append(True, np.diff(y[order, k]) > noise)
+            values[order, k] = values[order[starts], k][np.cumsum(starts) - 1]
+        distinct, group = np.unique(values, axis=0, return_inverse=True)
+        members = np.split(
+            np.argsort(group.ravel(), kind="stable"), np.cumsum(np.bincount(group.ravel()))[:-1]
+        )
+        kept = (self._cone or orthant(session.count)).nondominated(distinct)
+        return [members[k] for k in np.flatnonzero(kept)]
+
+    def _message(self, points: int, ending: Ending | None) -> str:
+        if isinstance(ending, Infeasible):
+            return INFEASIBLE
+        failed = Counter(
+            outcome.verdict.name.lower()
+            for place, outcome in self._outcomes.items()
+            if not is_optimal(self._plans[place], outcome)
+        )
+        skipped = "".join(f", of which {number:,} {verdict}" for verdict, number in failed.items())
+        text = f"{counted(points, 'samples')} from {len(self._outcomes):,} strategies{skipped}."
+        return f"{ending.cause()}: {text}" if isinstance(ending, Stopped) else text

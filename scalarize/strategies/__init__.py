@@ -1,0 +1,1 @@
+"""One scalarization a file."""

@@ -1,0 +1,41 @@
+"""Wierzbicki's achievement function, with importance ranks."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.numbers import number
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Classic
+from scalarize_solvers.expressions import maximum, total
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Achievement(Classic):
+    """Minimise max μ_k (f_k − reference_k), whether or not the reference can be attained.
+
+    Args:
+        weights: the μ, on raw values. By default, 1 over each objective's range.
+        ranks: how much it matters to reach each aspiration; higher is more. They multiply μ if the
+            reference is out of reach, and divide it otherwise (Miettinen and others, 2009).
+        augment: adds that multiple of the weighted sum.
+    """
+
+    reference: Any
+    _: KW_ONLY
+    weights: Any = None
+    ranks: Any = None
+    augment: float = 0.0
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        shortfall = space.outcome - space.point(self.reference)
+        weights = 1 / space.ranges if self.weights is None else space.weights(self.weights)
+        misses = (weights * shortfall)[weights > 0]
+        if self.ranks is not None:
+            ranks = space.step(self.ranks, "The ranks")
+            if ranks.min() <= 0:
+                raise ScalarizeError("The ranks must be positive, such as 1, 2 and 3.")
+            attainable = space.optimum(Subproblem([maximum(misses)])) <= 0
+            misses *= (1 / ranks if attainable else ranks)[weights > 0]
+        return Subproblem([maximum(misses) + number(self.augment, "augment", 0) * total(misses)])

@@ -1,0 +1,40 @@
+"""Coordination of scenarios."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from scalarize.problem.numbers import number
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Classic
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coordination(Classic):
+    """Improve one scenario's objectives while others worsen by set amounts at most.
+
+    This is the coordination problem of Wiecek and others (2009).
+
+    Args:
+        improve: an objective's name, or weights on the scenario's objectives.
+        current: the point or Solution to start from.
+        tolerances: by name, how much worse than there an objective may get.
+    """
+
+    improve: Any
+    current: Any
+    tolerances: Mapping[str, float]
+    _: KW_ONLY
+    normalize: str | None = None
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        weights = {self.improve: 1} if isinstance(self.improve, str) else self.improve
+        worsening = space.outcome - space.point(self.current, "The current point")
+        limits = []
+        for name, most in space.by_name(self.tolerances, "The tolerances").items():
+            rule = worsening[space.names.index(name)] <= number(
+                most, f"The tolerance of {name!r}", 0
+            )
+            limits.append(rule.named(f"{name} at most {most:.12g} worse"))
+        return Subproblem([space.weights(weights, self.normalize) @ space.outcome], limits)

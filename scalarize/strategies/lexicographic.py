@@ -1,0 +1,49 @@
+"""The lexicographic order."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import positions
+from scalarize.problem.numbers import number
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Classic
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lexicographic(Classic):
+    """Optimise objectives in order, each over the optima of those before.
+
+    Later ones may worsen an objective by `absolute`, or by `relative` times the size of its
+    optimum, whichever is more. Each is one number for all, or a mapping by name.
+    """
+
+    order: Sequence[str]
+    _: KW_ONLY
+    absolute: float | Mapping[str, float] = 0.0
+    relative: float | Mapping[str, float] = 0.0
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        places = positions(self.order, space.names)
+        if not places:
+            raise ScalarizeError(
+                "The order is empty. Name the objectives, the most important first."
+            )
+        order = [space.names[k] for k in places]
+        absolute = _each(self.absolute, order, "absolute")
+        relative = _each(self.relative, order, "relative")
+        # The last objective has no later one to yield to.
+        loose = [k for k in range(len(order) - 1) if absolute[k] or relative[k]]
+        relax = {k: _within(absolute[k], relative[k]) for k in loose}
+        return Subproblem(list(space.outcome[places]), relax=relax)
+
+
+def _each(given: float | Mapping[str, float], order: list[str], kind: str) -> list[float]:
+    by_name = given if isinstance(given, Mapping) else dict.fromkeys(order, given)
+    positions(list(by_name), order)
+    return [number(by_name.get(name, 0), f"The {kind} tolerance of {name!r}", 0) for name in order]
+
+
+def _within(absolute: float, relative: float) -> Callable[[float], float]:
+    return lambda optimum: optimum + max(absolute, relative * abs(optimum))

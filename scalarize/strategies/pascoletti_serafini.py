@@ -1,0 +1,53 @@
+"""The Pascoletti–Serafini problem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scalarize.cones.cone import Cone, checked_cone
+from scalarize.cones.rounded import RoundedCone
+from scalarize.errors import ScalarizeError
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Classic
+from scalarize_solvers import tolerances
+from scalarize_solvers.expressions import maximum
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PascolettiSerafini(Classic):
+    """Move from `reference` along `direction` until a feasible outcome is met.
+
+    Minimises t subject to reference + t·direction − f(x) ∈ cone (Pascoletti and Serafini, 1984).
+    Reaches every efficient point, on nonconvex fronts too. The direction must lie in the cone.
+    A side of the cone that it runs along becomes a hard bound.
+    """
+
+    reference: Any
+    direction: Any
+    cone: Cone | None = None
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        offset, direction = space.outcome - space.point(self.reference), space.step(self.direction)
+        cone = space.cone(None) if self.cone is None else checked_cone(self.cone, space.names)
+        if not direction.any() or not cone.contains(direction):
+            raise ScalarizeError(
+                f"The direction {direction.tolist()} is zero or outside the cone. It must point to "
+                "where outcomes get worse, with maximised objectives negated."
+            )
+        if isinstance(cone, RoundedCone):
+            return Subproblem([cone.gauge(offset, direction)])
+        rows = space.cone(cone).rows
+        excess, speed = rows @ offset, rows @ direction
+        moving = speed > tolerances.NOISE * (abs(rows) @ abs(direction))
+        sides = (
+            space.names
+            if self.cone is None
+            else [f"side {k + 1} of the cone" for k in range(len(rows))]
+        )
+        walls = [
+            (excess[k] <= 0).named(f"{sides[k]} no worse than the reference")
+            for k in np.flatnonzero(~moving)
+        ]
+        return Subproblem([maximum(excess[moving] / speed[moving])], walls)

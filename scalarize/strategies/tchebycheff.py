@@ -1,0 +1,55 @@
+"""The weighted Tchebycheff problem: lexicographic, augmented and plain."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.numbers import finite_array, number
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize.strategies.strategy import Classic
+from scalarize_solvers.expressions import maximum, total
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tchebycheff(Classic):
+    """Minimise max w_k (f_k − reference_k), and then the sum of the objectives.
+
+    Reaches every efficient point (Steuer and Choo, 1983). The reference is the ideal point unless
+    given. `augment` adds that multiple of Σ (f_k − reference_k) to the first stage instead of a
+    second one. With `textbook` and no `augment` it is the plain problem.
+    """
+
+    weights: Any
+    reference: Any = None
+    _: KW_ONLY
+    augment: float = 0.0
+    normalize: str | None = None
+
+    @classmethod
+    def aiming_at(cls, point: Any, reference: Any) -> "Tchebycheff":
+        """With weights that put the contours' corners on the line from `reference` to `point`.
+
+        >>> Tchebycheff.aiming_at([3.5, 3.5], reference=[5, 4]).weights.round(2).tolist()
+        [0.25, 0.75]
+        """
+        target = finite_array(getattr(point, "objectives", point), "The point", 1)
+        origin = finite_array(reference, "The reference", 1)
+        if len(target) != len(origin):
+            raise ScalarizeError("The point and the reference must have the same length.")
+        distances = abs(target - origin)
+        if not distances.all():
+            raise ScalarizeError(
+                "The point equals the reference in an objective. Make the reference better."
+            )
+        return cls(1 / distances / (1 / distances).sum(), origin)
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        weights = space.weights(self.weights, self.normalize)
+        reference = space.ideal if self.reference is None else space.point(self.reference)
+        shortfall = space.outcome - reference
+        worst = maximum((weights * shortfall)[weights > 0])
+        overall = total(shortfall / space.ranges if self.normalize else shortfall)
+        if number(self.augment, "augment", 0):
+            return Subproblem([worst + self.augment * overall])
+        return Subproblem([worst] if self.textbook else [worst, overall])

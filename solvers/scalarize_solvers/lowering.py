@@ -1,0 +1,195 @@
+"""Turns a Subproblem into rows and costs on a linear model's columns and on auxiliary ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, Sparse, power_of_two, whole_floor
+from scalarize_solvers.expressions import Atom, Curved, Expression, stack
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.program import Program
+from scalarize_solvers.subproblem import Subproblem
+
+_INTEGER_LEVEL = 2.0**10
+"""The largest coefficient of a new row of an integer model, whose tolerances are coarser."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """A run of auxiliary columns. It stands where an atom would, with coefficients of any sign."""
+
+    first: int
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A model whose outcomes y are `units` y + `origin` to a subproblem."""
+
+    model: LinearModel
+    units: Floats
+    origin: Floats
+    sizes: Floats
+    """Each outcome's largest coefficient."""
+
+    def values(self, y: Floats) -> Floats:
+        return np.asarray(self.units * y + self.origin)[None]
+
+
+class Lowering:
+    """One subproblem as a `program` on `model`, which is the frame's own if that will do."""
+
+    def __init__(self, frame: Frame, subproblem: Subproblem, cuts: dict[Curved, Floats]) -> None:
+        self._frame, self._cuts = frame, cuts
+        self._integer = bool(frame.model.integer.any())
+        self._level = _INTEGER_LEVEL if self._integer else 1.0
+        share = tolerances.FLOAT_GAP if frame.model.integer.all() else tolerances.MIXED_GAP
+        self._gap = share * self._level
+        self._least: list[float] = []
+        self._rows: list[Expression] = []
+        self._lowered: dict[Atom, Expression] = {}
+        self.curved: list[tuple[Curved, Expression]] = []
+        """Each curved atom, and the variable that stands for it."""
+        ceiling = np.full(len(frame.units), np.inf)
+        for rule in subproblem.subject_to:
+            self._constrain(self.flatten(rule.excess), ceiling)
+        costs = [self.flatten(stage) for stage in subproblem.minimize]
+        weights = [cost.linear[0] * frame.units for cost in costs]
+        if self._rows or (self._integer and not all(map(_is_one_outcome, weights[:-1]))):
+            self.model, self.program = self._extended(stack(costs), ceiling)
+        else:
+            stages = [self._plain_cost(each) for each in weights]
+            self.model, self.program = (
+                frame.model,
+                Program(stages, ceiling if subproblem.subject_to else None, gap=self._gap),
+            )
+            self._row_slopes, self._slope = np.eye(len(ceiling)), stages[0]
+
+    def flatten(self, expression: Expression) -> Expression:
+        """The same in auxiliary columns, without atoms."""
+        if not expression.terms:
+            return expression
+        flat = Expression(expression.linear, expression.constant)
+        for matrix, atom in expression.terms:
+            if matrix.any():
+                if atom not in self._lowered:
+                    self._lowered[atom] = atom.lower(self)
+                flat = flat + matrix @ self._lowered[atom]
+        return flat
+
+    def variables(self, like: Expression, each: bool, least: float = -np.inf) -> Expression:
+        """New columns, for each entry of an expression or for all, in units that suit it."""
+        sizes = self._sizes(like)
+        units = power_of_two(sizes if each else sizes.max(keepdims=True)) / self._level
+        columns = _Columns(len(self._least), len(units))
+        self._least += [least] * len(units)
+        return Expression.of(columns, like.linear.shape[1]) * units  # type: ignore[arg-type]
+
+    def require(self, excess: Expression) -> None:
+        self._rows.append(excess)
+
+    def cuts(self, atom: Curved, variable: Expression) -> Floats:
+        self.curved.append((atom, variable))
+        return self._cuts.setdefault(atom, atom.first_cuts)
+
+    def shortfall(self, atom: Curved, variable: Expression, x: Floats, y: Floats) -> float:
+        """By how much a curved atom exceeds its variable, relative to its size."""
+        ((matrix, columns),) = variable.terms
+        unit, own = matrix[0, 0], x[len(self._frame.model.lower) + columns.first]  # type: ignore[attr-defined]
+        value = atom.evaluate(self._frame.values(y))[0, 0]
+        return float((value / unit - own) / max(abs(own), self._level * 1e-2))
+
+    def normal(self, duals: Floats) -> Floats:
+        """Weights on the subproblem's outcomes for which the first stage's optimum is optimal."""
+        own = duals[len(self._frame.model.row_lower) :]
+        return np.asarray((self._slope - own @ self._row_slopes) / self._frame.units)
+
+    def _constrain(self, excess: Expression, ceiling: Floats) -> None:
+        """A bound on one outcome goes into the ceiling, and anything else becomes a row."""
+        frame = self._frame
+        plain = np.array([not excess.terms and _is_one_outcome(row) for row in excess.linear])
+        for row, constant in zip(excess.linear[plain], excess.constant[plain], strict=True):
+            k = row.argmax()
+            limit, origin = -constant / row[k] / frame.units[k], frame.origin[k] / frame.units[k]
+            side = limit - origin
+            if frame.model.whole[k]:
+                side = whole_floor(side + tolerances.SAME_VALUE * abs(origin))
+            ceiling[k] = min(ceiling[k], side)
+        if not plain.all():
+            self.require(excess[~plain])
+
+    def _sizes(self, expression: Expression) -> Floats:
+        """Each entry's largest coefficient, roughly."""
+        sizes = abs(expression.linear) * (self._frame.units * self._frame.sizes)
+        columns = [abs(matrix) * self._level for matrix, _ in expression.terms]
+        return np.asarray(np.hstack([sizes, *columns]).max(axis=1))
+
+    def _plain_cost(self, weights: Floats) -> Floats:
+        whole = self._whole_multiple(weights)
+        size = (abs(weights) * self._frame.sizes).max() or 1
+        return weights * (self._level / size) if whole is None else whole
+
+    def _whole_multiple(self, weights: Floats) -> Floats | None:
+        """Small whole weights in the same proportion, on whole outcomes, for an exact solve."""
+        if not self._integer:
+            return None
+        used = weights != 0
+        if not used.any() or not self._frame.model.whole[used].all():
+            return None
+        ratios = np.arange(1, 101)[:, None] * (weights / abs(weights[used]).min())
+        whole = np.round(ratios)
+        fits = (abs(ratios - whole) <= tolerances.SAME_VALUE * abs(ratios)).all(axis=1)
+        fits &= abs(whole) @ self._frame.sizes <= max(
+            tolerances.LARGEST_MERGED_COST, self._frame.sizes.sum()
+        )
+        return whole[fits.argmax()] if fits.any() else None
+
+    def _matrices(self, expression: Expression) -> tuple[Floats, Sparse, Floats]:
+        """Scaled entries: their weights on y, their coefficients on all columns, their sides."""
+        frame = self._frame
+        auxiliary = sparse.csr_array((len(expression), len(self._least)))
+        for matrix, columns in expression.terms:
+            part = sparse.coo_array(matrix)
+            places = part.row, part.col + columns.first  # type: ignore[attr-defined]
+            auxiliary = auxiliary + sparse.csr_array((part.data, places), shape=auxiliary.shape)
+        scale = self._level / power_of_two(self._sizes(expression))
+        raw = expression.linear * frame.units
+        sides = -(expression.linear @ frame.origin + expression.constant)
+        if frame.model.integer.all():  # then rounding could cut off a point that lies on the side
+            terms = abs(expression.linear) @ abs(frame.origin) + abs(expression.constant)
+            sides += tolerances.SAME_VALUE * terms * (np.diff(auxiliary.indptr) == 0)
+        weights, sides = raw * scale[:, None], sides * scale
+        for row in np.flatnonzero(np.diff(auxiliary.indptr) == 0):
+            if (whole := self._whole_multiple(raw[row])) is not None:
+                factor = abs(whole).max() / abs(weights[row]).max()
+                weights[row], sides[row] = whole, whole_floor(sides[row] * factor)
+        own = sparse.csr_array(weights) @ sparse.csr_array(frame.model.outcomes)
+        return weights, sparse.hstack([own, sparse.diags_array(scale) @ auxiliary], "csr"), sides
+
+    def _extended(self, costs: Expression, ceiling: Floats) -> tuple[LinearModel, Program]:
+        """A model with the new rows and columns, whose outcomes are the stages' costs."""
+        base, extra = self._frame.model, len(self._least)
+        bounded = np.isfinite(ceiling)
+        slopes, rows, sides = self._matrices(stack([*self._rows, costs]))
+        stages = len(costs)
+        old = sparse.vstack([base.rows, sparse.csr_array(base.outcomes[bounded])])
+        old = sparse.hstack([old, sparse.csr_array((old.shape[0], extra))])
+        upper = np.concatenate([base.row_upper, ceiling[bounded], sides[:-stages]])
+        self._slope = slopes[-stages]
+        self._row_slopes = np.vstack([np.eye(len(ceiling))[bounded], slopes])
+        model = LinearModel(
+            rows[-stages:].toarray(),
+            sparse.vstack([old, rows[:-stages]], "csr"),
+            np.concatenate([base.row_lower, np.full(len(upper) - len(base.row_lower), -np.inf)]),
+            upper,
+            np.concatenate([base.lower, self._least]),
+            np.concatenate([base.upper, np.full(extra, np.inf)]),
+            np.concatenate([base.integer, np.zeros(extra, dtype=bool)]),
+        )
+        return model, Program(list(np.eye(stages)), gap=self._gap)
+
+
+def _is_one_outcome(weights: Floats) -> bool:
+    return bool(np.count_nonzero(weights) == 1 and weights.max() > 0)

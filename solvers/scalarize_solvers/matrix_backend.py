@@ -1,0 +1,93 @@
+"""The back end for linear and integer models: it lowers Subproblems, and solves Programs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.expressions import Curved
+from scalarize_solvers.integer.backend import IntegerBackend
+from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.lowering import Frame, Lowering
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.subproblem import Subproblem, solve_relaxed
+
+_MOST_CUTS = 1000
+
+
+class MatrixBackend:
+    def __init__(self, frame: Frame, deadline: Deadline, pool: Pool, highs_only: bool) -> None:
+        self._frame, self._deadline, self._highs_only = frame, deadline, highs_only
+        self._base = self._backend_for(frame.model, pool)
+        self._last_extended: LinearBackend | None = None
+
+    def solve(self, request: Subproblem | Program) -> Outcome:
+        if isinstance(request, Program):
+            return self._base.solve(request)
+        return solve_relaxed(request, self._solve_with_cuts)
+
+    def _backend_for(self, model: LinearModel, pool: Pool | None) -> LinearBackend | IntegerBackend:
+        if model.integer.any():
+            return IntegerBackend(model, self._deadline, pool or Pool(model), self._highs_only)
+        return LinearBackend(model, self._deadline, self._highs_only)
+
+    def _solve_with_cuts(self, subproblem: Subproblem) -> Outcome:
+        """Kelley's method: add a tangent wherever a curved atom is understated, and solve again.
+
+        The cuts relax every stage, so an answer that the true atoms agree with is optimal.
+        """
+        cuts: dict[Curved, Floats] = {}
+        solves = 0
+        for _ in range(_MOST_CUTS):
+            lowering = Lowering(self._frame, subproblem, cuts)
+            raw = self._solve_lowered(lowering)
+            solves += raw.solves
+            outcome = self._lifted(raw, lowering, subproblem, solves)
+            if raw.verdict is Verdict.UNBOUNDED and lowering.curved and not raw.bounds:
+                break  # the cuts may be at fault
+            if raw.verdict is not Verdict.OPTIMAL or not self._cut(lowering, raw, outcome, cuts):
+                return outcome
+        return replace(outcome, verdict=Verdict.FAILED, message="the cuts did not converge")
+
+    def _solve_lowered(self, lowering: Lowering) -> Outcome:
+        if lowering.model is self._frame.model:
+            return self._base.solve(lowering.program)
+        backend = self._backend_for(lowering.model, None)
+        if isinstance(backend, LinearBackend):
+            if self._last_extended:
+                backend.start_from(self._last_extended)
+            self._last_extended = backend
+        return backend.solve(lowering.program)
+
+    def _lifted(
+        self, raw: Outcome, lowering: Lowering, subproblem: Subproblem, solves: int
+    ) -> Outcome:
+        """The answer in terms of the model and the subproblem."""
+        if raw.x is None:
+            return replace(raw, solves=solves)
+        model = self._frame.model
+        x = raw.x[: len(model.lower)]
+        y = model.outcomes @ x
+        optima = subproblem.values(self._frame.values(y))[0, : len(raw.bounds)]
+        normal = None if raw.duals is None else lowering.normal(raw.duals)
+        return Outcome(raw.verdict, x, y, tuple(optima), solves, raw.message, normal=normal)
+
+    def _cut(
+        self, lowering: Lowering, raw: Outcome, outcome: Outcome, cuts: dict[Curved, Floats]
+    ) -> bool:
+        """Add the tangents that are missing at this answer. False if none is."""
+        y, added = outcome.point()[1], False
+        for atom, variable in lowering.curved:
+            if lowering.shortfall(atom, variable, raw.point()[0], y) > tolerances.CURVE:
+                slope = atom.slope(atom.argument.evaluate(self._frame.values(y))[0])
+                # With this tangent already there, what is left is the solver's own tolerance.
+                if (
+                    abs(cuts[atom] - slope).max(axis=1).min()
+                    > tolerances.FLOAT_ROW * abs(slope).max()
+                ):
+                    cuts[atom], added = np.vstack([cuts[atom], slope]), True
+        return added

@@ -1,0 +1,64 @@
+"""The plainest question for a back end, and the answer to any."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise linear costs of the outcomes y in order, each over the optima of those before.
+
+    It is what a Subproblem is lowered to. Front methods write it directly, to save the time.
+    """
+
+    minimize: Sequence[Floats]
+    """A weight vector a stage."""
+    ceiling: Floats | None = None
+    """y ≤ ceiling; infinite where an outcome is free."""
+    floor: Floats | None = None
+    """Values that y is known not to fall below. No constraint, but it lets stages merge."""
+    gap: float | None = None
+    """The absolute gap that will do, for costs of an integer model that are not whole."""
+
+    def ceiling_for(self, outcomes: int) -> Floats:
+        return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
+
+
+class Verdict(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    STOPPED = auto()
+    """Time ran out or the run was interrupted."""
+    FAILED = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A back end's answer. Any x is feasible, whatever the verdict."""
+
+    verdict: Verdict
+    x: Floats | None = None
+    y: Floats | None = None
+    """Recomputed from x."""
+    bounds: tuple[float, ...] = ()
+    """A lower bound, or for a Subproblem the optimum, of each finished stage.
+
+    If unbounded, the next stage was."""
+    solves: int = 1
+    message: str = ""
+    """Why it failed."""
+    duals: Floats | None = None
+    """Of a linear Program's first stage: the cost's rate of change with each row's bound."""
+    normal: Floats | None = None
+    """Of a continuous Subproblem: weights on the outcomes for which y is optimal."""
+
+    def point(self) -> tuple[Floats, Floats]:
+        """x and y of an outcome that has them, as every optimal one does."""
+        assert self.x is not None and self.y is not None
+        return self.x, self.y

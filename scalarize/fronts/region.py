@@ -58,7 +58,7 @@ class Region:
 
     def rescale(self, scale: Floats) -> None:
         """Follow the scale. Gaps are worked out again while that is cheap, and else converted."""
-        if np.array_equal(scale, self._scale):
+        if scale is self._scale:
             return
         factor, self._scale = (self._scale / scale).max(), scale
         if factor <= 1 and len(self) * self._corners.count > _CHEAP:
@@ -78,8 +78,8 @@ class Region:
         return self._bounds[:, widest] - 1, float(gaps[widest])
 
     def give_back(self, top: Floats) -> None:
-        for zone in np.flatnonzero(self._taken):
-            if (self._bounds[:, zone] - 1 == top).all():
+        for zone in self._taken.nonzero()[0].tolist():
+            if (self._bounds[:, zone] - 1).tolist() == top.tolist():
                 self._taken[zone] = False
 
     def depth(self, gap: float) -> Floats:

@@ -65,6 +65,7 @@ class Run:
         self.solves = 0
         self._low: Floats | None = None
         self._high: Floats | None = None
+        self._scale = view.scale(view.ranges(None, None))
         self._watch, self._watched = watch, 0.0
         self._tickets = 0
         self._interrupted = False
@@ -74,12 +75,16 @@ class Run:
         self.findings.x.append(x)
         self.findings.y.append(y)
         values = self.view.values(x, y)
-        self._low = values if self._low is None else np.minimum(self._low, values)
-        self._high = values if self._high is None else np.maximum(self._high, values)
+        if self._low is None or self._high is None:
+            self._low = self._high = values
+        elif ((self._low <= values) & (values <= self._high)).all():
+            return
+        self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
+        self._scale = self.view.scale(self.view.ranges(self._low, self._high))
 
     def scale(self) -> Floats:
-        """Each outcome's range so far, in the solver's units."""
-        return self.view.scale(self.view.ranges(self._low, self._high))
+        """Each outcome's range so far, in the solver's units. The same array until it changes."""
+        return self._scale
 
     def attempt(self, work: Callable[[], object]) -> Ending | None:
         """Do a run's whole work, and say how it ended if that was early."""

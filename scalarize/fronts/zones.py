@@ -46,6 +46,7 @@ class ZoneSearch:
         self._run = run
         self._whole = run.model.whole
         self._axes = np.eye(len(self._whole))
+        self._preferred: list[int] = np.argsort(self._whole, kind="stable").tolist()
         self._asked = self._probes = 0
         self.region = Region(run.scale(), noise=np.where(self._whole, 0.0, _GAP))
         run.findings.exact = bool(self._whole.all())
@@ -84,11 +85,11 @@ class ZoneSearch:
             return None
         top, gap = zone
         self._asked += 1
-        # A probe looks deep inside the zone. It costs an extra solve, but halves the gap.
-        depth = np.floor(self.region.depth(max(gap / 2, enough) if self._wants_probe() else 0))
         k = self._objective_for(top)
-        ceiling = np.where(top < NO_LIMIT, top - depth, np.inf)
+        ceiling = np.where(top < NO_LIMIT, top, np.inf)
         ceiling[k] = np.inf
+        if self._wants_probe():  # it costs an extra solve, but halves the gap
+            ceiling -= np.floor(self.region.depth(max(gap / 2, enough)))
         program = Program(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
         return program, _Question(top, k, ceiling)
 
@@ -117,7 +118,8 @@ class ZoneSearch:
 
     def _objective_for(self, top: Floats) -> int:
         """A bounded side has a known point on it, which is a start. Stepless ones go first."""
-        return int((2 * (top < NO_LIMIT) + ~self._whole).argmax())
+        sides = top.tolist()
+        return next((k for k in self._preferred if sides[k] < NO_LIMIT), 0)
 
     def _wants_probe(self) -> bool:
         deadline = self._run.deadline

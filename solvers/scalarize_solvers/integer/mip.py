@@ -24,7 +24,6 @@ LEAN: Options = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_effort": 0.0,
-    "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
@@ -32,6 +31,8 @@ LEAN: Options = {
 }
 """Only prove. Several times faster than the defaults from a good start, and slower without."""
 
+_QUICK = 0.04
+"""Seconds. Restarts cost quicker solves up to a third, and can save slower ones four fifths."""
 _MOST_REPAIRS = 500
 _SEARCH_ROUNDS = 6
 _SEARCH_SHARE = 0.2
@@ -49,10 +50,11 @@ class MipSolver:
         self._leverage = model.magnitudes.max(axis=0).toarray().ravel()
         self._defaults = default_values(LEAN)
 
-    def solve(self, task: Task, seconds: float, lean: bool) -> Verdict:
+    def solve(self, task: Task, seconds: float, lean: bool, restarts: bool) -> Verdict:
         """On a delicate model, runs with and without presolve alternate until two agree."""
         end = time.monotonic() + seconds
         self._highs.configure(LEAN if lean else self._defaults)
+        self._highs.configure({"mip_allow_restart": restarts})
         verdict = self._opinion(task, end, "choose")
         for presolve in itertools.cycle(["off", "choose"]):
             if not self._model.delicate or verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
@@ -184,6 +186,7 @@ class MipEngine:
     lean: bool
     _credit: float = 0.0
     """Seconds that local search may still spend."""
+    _average: float = 2 * _QUICK
 
     def ready(self) -> bool:
         return True
@@ -193,8 +196,11 @@ class MipEngine:
         if task.best is not None and self._credit > 0:
             self.search.improve(task, _SEARCH_ROUNDS)
         searched = time.perf_counter()
-        verdict = self.solver.solve(task, seconds, self.lean)
-        self._credit += _SEARCH_SHARE * (time.perf_counter() - searched) - (searched - began)
+        restarts = not self.lean or self._average > _QUICK
+        verdict = self.solver.solve(task, seconds, self.lean, restarts)
+        spent = time.perf_counter() - searched
+        self._average += (spent - self._average) / 8
+        self._credit += _SEARCH_SHARE * spent - (searched - began)
         return verdict
 
 

@@ -11,6 +11,7 @@ import platform
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 from types import ModuleType
 
@@ -22,11 +23,13 @@ _PATIENCE = 0.3
 """Seconds that a run must have lasted."""
 _LEAST_REMAINING = 2.5
 """Seconds that it must have left, to gain from the load."""
+_LONGEST_COMPILE = 120
 
 _lock = threading.Lock()
 _loaded: ModuleType | None = None
 _compiler: subprocess.Popen[bytes] | None = None
 _broken = False
+_next_look = 0.0
 
 
 def kernel(deadline: Deadline, urgent: bool) -> ModuleType | None:
@@ -64,14 +67,19 @@ def load() -> None:
 
 
 def _load_or_start_compiler() -> None:
-    global _compiler
-    if _compiler is not None and _compiler.poll() is None:
+    global _compiler, _next_look
+    if time.monotonic() < _next_look or (_compiler is not None and _compiler.poll() is None):
         return
-    if _receipt(_module()).exists():
+    receipt = _receipt(_module())
+    claim = receipt.with_suffix(".compiling")
+    if receipt.exists():
         load()
     elif _compiler is not None or getattr(sys, "frozen", False):
         raise RuntimeError("the kernel cannot be compiled here")
+    elif claim.exists() and time.time() - claim.stat().st_mtime < _LONGEST_COMPILE:
+        _next_look = time.monotonic() + 1  # another run has started the compiler
     else:
+        claim.touch()
         _compiler = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.DEVNULL,

@@ -20,6 +20,7 @@ test: $(READY)
 bench: $(READY) .peers/pyaugmecon/.ready
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/sweeps.py
+	$(BIN)/python benchmarks/wrong_optima.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

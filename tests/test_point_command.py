@@ -109,3 +109,9 @@ def test_bad_goal_files(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(sz.ScalarizeError, match=cause):
         read_goals(tmp_path / name)
+
+
+def test_a_column_of_remarks_is_left_out_with_a_warning(tmp_path):
+    (tmp_path / "goals.csv").write_text("goal,at_most,comment\nnorth,7,from the board\n")
+    with pytest.warns(UserWarning, match="'comment'.*left out"):
+        assert [goal.at_most for goal in read_goals(tmp_path / "goals.csv")] == [7]

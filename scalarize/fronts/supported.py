@@ -20,6 +20,8 @@ def supported(run: Run) -> None:
     objectives with steps take about two solves a point (Aneja and Nair, 1979). Otherwise the
     whole front is found first.
     """
+    if run.tolerance is not None:
+        raise ScalarizeError("The method 'supported' proves no error bound. Drop the tolerance.")
     search = ZoneSearch(run)
     search.find_extremes()
     if not _weighted_sums(run, search):

@@ -164,8 +164,16 @@ def _with_scaled_rows(model: LinearModel) -> LinearModel:
     rows = model.rows.copy()
     lengths = np.diff(rows.indptr)
     units = balancing.row_units(rows)
-    whole = np.zeros(len(units), dtype=bool)
-    for row in np.flatnonzero(abs(rows) @ ~model.integer == 0):
+    on_integers = abs(rows) @ ~model.integer == 0
+    # Most rows are whole numbers with a 1 among them, and need no search for their step.
+    owner, sizes = np.repeat(np.arange(len(units)), lengths), abs(rows.data)
+    unruly = (sizes % 1 != 0) | (sizes > tolerances.MOST_STEPS)
+    has_one, has_unruly = (
+        np.bincount(owner[flags], minlength=len(units)) > 0 for flags in (sizes == 1, unruly)
+    )
+    whole = on_integers & has_one & ~has_unruly
+    units[whole] = 1
+    for row in np.flatnonzero(on_integers & ~whole):
         values = rows.data[rows.indptr[row] : rows.indptr[row + 1]]
         if step := common_step(values):
             units[row], whole[row] = float(step), True

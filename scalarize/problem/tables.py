@@ -4,8 +4,10 @@ import csv
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
@@ -45,7 +47,7 @@ def read_rows(path: Path, headings: Collection[str]) -> list[Row]:
         for start, (_, cells) in enumerate(lines):
             header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
             if len(set(header) & set(headings)) >= 2:
-                _check_header(f"{path}, line {lines[start][0]}", header, headings)
+                header = _checked_header(f"{path}, line {lines[start][0]}", header, headings)
                 return [
                     _row(f"{path}, line {n}", header, row, delimiter)
                     for n, row in lines[start + 1 :]
@@ -62,14 +64,17 @@ def _lines(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]
     return [(line, cells) for line, cells in rows if any(cells)]
 
 
-def _check_header(place: str, header: list[str], headings: Collection[str]) -> None:
+def _checked_header(place: str, header: list[str], headings: Collection[str]) -> list[str]:
+    """Other columns, such as remarks, are left out. One that looks misspelt is refused."""
     for heading in filter(None, header):
-        if heading not in headings:
-            raise ScalarizeError(
-                f"{place}: the column {heading!r} is not one of {', '.join(headings)}."
-            )
         if header.count(heading) > 1:
             raise ScalarizeError(f"{place}: the column {heading!r} comes twice.")
+        if heading not in headings:
+            fault = f"{place}: the column {heading!r} is not one of {', '.join(headings)}"
+            if get_close_matches(heading, headings):
+                raise ScalarizeError(f"{fault}. Correct its name.")
+            warnings.warn(f"{fault}, and is left out.", stacklevel=2)
+    return [heading if heading in headings else "" for heading in header]
 
 
 def _row(place: str, header: list[str], cells: list[str], delimiter: str) -> Row:

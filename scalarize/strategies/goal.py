@@ -1,7 +1,7 @@
 """One goal, and the penalty for missing it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -123,7 +123,7 @@ class Goal:
         return total(stack([pos(misses) * np.maximum(steps, 0), misses[0] * bonus]))
 
     def _tiers(self) -> list[list[float]]:
-        if np.ndim(self.tiers) == 1 and not len(self.tiers):
+        if isinstance(self.tiers, Sequence) and not self.tiers:
             return []
         tiers = finite_array(self.tiers, f"The tiers of the goal on {self.label}", 2)
         if tiers.shape[1] != 2:

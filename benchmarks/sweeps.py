@@ -1,6 +1,7 @@
 """1,000 random weighted sums on a dense LP, beside the loops that users write by hand.
 
-Everything runs on one core. Building the model is timed on every side; imports are not.
+Everything runs on one core. Building the model is timed on every side; imports are not. Times are
+medians of rounds in which the loops take turns.
 """
 
 import os
@@ -17,6 +18,7 @@ from scipy import sparse
 import scalarize as sz
 
 ROWS, COLUMNS, OBJECTIVES, SOLVES = 100, 200, 3, 1000
+ROUNDS = 3
 
 rng = np.random.default_rng(0)
 C = -rng.uniform(-0.2, 1, (OBJECTIVES, COLUMNS))
@@ -87,10 +89,11 @@ if __name__ == "__main__":
         os.execv(sys.executable, [sys.executable, *sys.argv])
     import scipy.sparse.csgraph  # noqa: F401  (ours loads it on first use)
 
-    seconds, optima = timed(ours)
-    print(f"| loop | seconds | ratio |\n| scalarize | {seconds:.2f} | |")
-    for peer in highspy_loop, cvxpy_loop, pyomo_loop:
-        theirs, values = timed(peer)
-        if not np.allclose(values, optima, rtol=1e-6):
-            sys.exit(f"{peer.__name__} finds other optima")
-        print(f"| {peer.__name__} | {theirs:.2f} | {theirs / seconds:.1f} |", flush=True)
+    loops = ours, highspy_loop, cvxpy_loop, pyomo_loop
+    rounds = [[timed(loop) for loop in loops] for _ in range(ROUNDS)]
+    seconds = np.median([[spent for spent, _ in results] for results in rounds], axis=0)
+    print("| loop | seconds | ratio |")
+    for loop, median, (_, optima) in zip(loops, seconds, rounds[0], strict=True):
+        if not np.allclose(optima, rounds[0][0][1], rtol=1e-6):
+            sys.exit(f"{loop.__name__} finds other optima")
+        print(f"| {loop.__name__} | {median:.2f} | {median / seconds[0]:.1f} |")

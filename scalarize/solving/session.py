@@ -60,6 +60,7 @@ class Session:
             problem.names, problem.senses, self.sizes * varies, self._optimize, extras
         )
         self._axes = np.eye(count, len(extended.names))
+        self._grains = np.where(self.whole, self.units, 0.1 * self.sizes)
         self._worse = self._directions(np.eye(count))
 
     def plan(self, strategy: Any) -> Plan:
@@ -127,8 +128,11 @@ class Session:
         if cost.terms:
             return False
         weights = cost.linear[0, : self.count]
-        noticed = weights * np.where(self.whole, self.units, 0.1 * self.sizes)
-        return bool(noticed.min() > 2 * tolerances.MIXED_GAP * (weights * self.sizes).max())
+        noticed, largest = (
+            min((weights * self._grains).tolist()),
+            max((weights * self.sizes).tolist()),
+        )
+        return bool(noticed > 2 * tolerances.MIXED_GAP * largest)
 
     def _optimize(self, subproblem: Subproblem) -> Floats:
         outcome = self.run.solve(subproblem)

@@ -170,17 +170,18 @@ class ObjectiveSpace:
         return Expression(np.eye(count, self._width, places.start), np.zeros(count))
 
     def _warn_of_sizes(self, weights: Floats) -> None:
-        used = np.flatnonzero(weights * self._sizes)
+        pairs = zip(
+            abs(weights * self._sizes).tolist(), self._sizes.tolist(), self.names, strict=True
+        )
+        used = [entry for entry in pairs if entry[0]]
         if self._warned or len(used) < 2:
             return
-        sizes = self._sizes[used]
-        weighted = abs(weights[used]) * sizes
-        large, small = weighted.argmax(), weighted.argmin()
-        if min(weighted[large] / weighted[small], sizes[large] / sizes[small]) >= _VERY_DIFFERENT:
+        (most, large_size, large), (least, small_size, small) = max(used), min(used)
+        if min(most / least, large_size / small_size) >= _VERY_DIFFERENT:
             self._warned = True
             warnings.warn(
-                f"Objective {self.names[used[large]]!r} is about {sizes[large] / sizes[small]:.0e} "
-                f"times the size of {self.names[used[small]]!r}, which these raw weights will "
+                f"Objective {large!r} is about {large_size / small_size:.0e} "
+                f"times the size of {small!r}, which these raw weights will "
                 'hardly feel. Pass normalize="range".',
                 stacklevel=2,
             )

@@ -136,7 +136,10 @@ class Expression:
         return np.asarray(tolerances.SAME_VALUE * sizes)
 
     def rises_along(self, directions: Floats) -> bool:
-        slopes, sizes = self.linear @ directions.T, abs(self.linear) @ abs(directions.T)
+        slopes = self.linear @ directions.T
+        if not self.terms and slopes.min(initial=0) >= 0:
+            return True
+        sizes = abs(self.linear) @ abs(directions.T)
         atoms = (atom.rises_along(directions) for matrix, atom in self.terms if matrix.any())
         return bool((slopes >= -tolerances.NOISE * sizes).all()) and all(atoms)
 

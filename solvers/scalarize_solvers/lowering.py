@@ -47,6 +47,8 @@ class Lowering:
         self._level = _INTEGER_LEVEL if self._integer else 1.0
         share = tolerances.FLOAT_GAP if frame.model.integer.all() else tolerances.MIXED_GAP
         self._gap = share * self._level
+        self._row_slopes: Floats | None
+        """The added rows' weights on y. None if they are the model's own rows for its outcomes."""
         self._least: list[float] = []
         self._rows: list[Expression] = []
         self._lowered: dict[Atom, Expression] = {}
@@ -65,7 +67,7 @@ class Lowering:
                 frame.model,
                 Program(stages, ceiling if subproblem.subject_to else None, gap=self._gap),
             )
-            self._row_slopes, self._slope = np.eye(len(ceiling)), stages[0]
+            self._row_slopes, self._slope = None, stages[0]
 
     def flatten(self, expression: Expression) -> Expression:
         """The same in auxiliary columns, without atoms."""
@@ -104,7 +106,8 @@ class Lowering:
     def normal(self, duals: Floats) -> Floats:
         """Weights on the subproblem's outcomes for which the first stage's optimum is optimal."""
         own = duals[len(self._frame.model.row_lower) :]
-        return np.asarray((self._slope - own @ self._row_slopes) / self._frame.units)
+        pull = own if self._row_slopes is None else own @ self._row_slopes
+        return np.asarray((self._slope - pull) / self._frame.units)
 
     def _constrain(self, excess: Expression, ceiling: Floats) -> None:
         """A bound on one outcome goes into the ceiling, and anything else becomes a row."""

@@ -39,7 +39,7 @@ class Subproblem:
 
     def values(self, Y: Floats) -> Floats:
         """A row for each row of Y, and a column a stage."""
-        return np.hstack([stage.evaluate(Y) for stage in self.minimize])
+        return np.concatenate([stage.evaluate(Y) for stage in self.minimize], axis=1)
 
     def allows(self, Y: Floats) -> np.ndarray:
         allowed = np.ones(len(Y), dtype=bool)

@@ -39,7 +39,7 @@ def written(tmp_path, content, name="plan.mop"):
         PLAN.encode("utf-8-sig"),
         PLAN.encode("utf-16"),
         PLAN.encode("utf-16-be"),
-        gzip.compress(PLAN.encode()),
+        gzip.compress(PLAN.encode(), mtime=0),
         ("* café\n" + PLAN).encode("cp1252"),
         PLAN.replace("\n", "\r\n"),
         PLAN.replace(" ", "\t"),
@@ -146,7 +146,7 @@ def test_python_files(tmp_path):
         ("a.py", "model = 1", "must define `model`"),
         ("a.xls", "", "must end in .mop"),
         ("a.mop", "", "line 1"),
-        ("a.mop.gz", gzip.compress(PLAN.encode())[:30], "damaged gzip"),
+        ("a.mop.gz", gzip.compress(PLAN.encode(), mtime=0)[:30], "damaged gzip"),
         ("a.mop", PLAN.replace("wait", "délai").encode("cp1252"), "line 4: this is not UTF-8"),
     ],
 )

@@ -54,8 +54,8 @@ def read_utf8(path: Path) -> str:
     text = read_text(path)
     try:
         text.encode()
-    except UnicodeError as error:
-        line = text.count("\n", 0, getattr(error, "start", 0)) + 1
+    except UnicodeEncodeError as error:
+        line = text.count("\n", 0, error.start) + 1
         raise ScalarizeError(
             f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8."
         ) from error

@@ -1,5 +1,6 @@
 """Array types, and the roundings that several modules need."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,11 @@ def power_of_two(sizes: Floats | float) -> Floats:
     """The power of two nearest each size, or 1 for a zero. Scaling by it loses no digit."""
     positive = np.where(np.greater(sizes, 0), sizes, 1.0)
     return np.asarray(np.exp2(np.round(np.log2(positive))))
+
+
+def unit_of(cost: Floats) -> float:
+    """The power of two just above a cost's largest coefficient. Quick enough for every solve."""
+    return 2.0 ** math.frexp(abs(cost).max())[1]
 
 
 def whole_floor(values: Any) -> Any:

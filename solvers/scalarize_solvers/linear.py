@@ -1,12 +1,11 @@
 """The back end for linear programs: one warm HiGHS model."""
 
 import contextlib
-import math
 
 import numpy as np
 
 from scalarize_solvers import tableau, tolerances
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel, Options
 from scalarize_solvers.model import LinearModel
@@ -124,7 +123,7 @@ class LinearBackend:
 
 def _sized(cost: Floats) -> tuple[Floats, float]:
     """The cost in the solver's units, and the size of those."""
-    size = 2.0 ** math.frexp(abs(cost).max())[1] / _COST_SIZE
+    size = unit_of(cost) / _COST_SIZE
     return cost / size, size
 
 

@@ -1,6 +1,5 @@
 """The engine for small models: `kernel`'s branch and bound, which has no set-up cost a solve."""
 
-import math
 import time
 from types import ModuleType
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats, power_of_two
+from scalarize_solvers.arrays import Floats, power_of_two, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer import loader
 from scalarize_solvers.integer.box import activity_range
@@ -66,7 +65,7 @@ class TreeEngine:
         box[1, -outcomes:] = np.minimum(box[1, -outcomes:], ceiling)
         if (box[0] > box[1]).any():
             return task.exhausted()
-        scale = 2.0 ** math.frexp(abs(task.cost).max())[1]
+        scale = unit_of(task.cost)
         self._cost[: len(task.cost)] = task.cost / scale
         effort = int(min(seconds, self._deadline.remaining()) * self._speed)
         return self._widening_search(task, box, scale, effort)

@@ -14,7 +14,7 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m scalarize_solvers.integer.loader
+	$(BIN)/python -m scalarize_solvers.kernels
 	$(BIN)/pytest -q -n auto
 
 bench: $(READY) .peers/pyaugmecon/.ready
@@ -25,7 +25,7 @@ bench: $(READY) .peers/pyaugmecon/.ready
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	$(BIN)/python -m scalarize_solvers.integer.loader
+	$(BIN)/python -m scalarize_solvers.kernels
 	touch $@
 
 # pyaugmecon needs Python 3.12 or later. Set PEER_PYTHON if the search below finds none.

@@ -19,7 +19,7 @@ from default_loop import default_loop
 import scalarize as sz
 from scalarize.fronts import zones
 from scalarize.problem.problem import compiled_form
-from scalarize_solvers.integer import loader
+from scalarize_solvers import kernels
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data" / "integer"
@@ -167,7 +167,7 @@ def scale() -> None:
 if __name__ == "__main__":
     if not DATA.is_dir():
         sys.exit("The published instances are not in ../shared/data/integer.")
-    loader.load()
+    kernels.SEARCH.load()
     sections = {section.__name__: section for section in (peer, workers, hard, scale)}
     for title in sys.argv[1:] or sections:
         print(f"\n{title} (times in seconds)")

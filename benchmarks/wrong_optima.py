@@ -15,8 +15,8 @@ import numpy as np
 import scalarize as sz
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.scaling import scale
+from scalarize_solvers import kernels
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.integer import loader
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.program import Program, Verdict
@@ -53,7 +53,7 @@ def trial(seed: int) -> Counter[str]:
 
 
 if __name__ == "__main__":
-    loader.load()
+    kernels.SEARCH.load()
     totals: Counter[str] = Counter()
     with ThreadPoolExecutor(2) as threads:
         for counts in threads.map(trial, range(int(sys.argv[1]) if sys.argv[1:] else 600)):

@@ -2,7 +2,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-from scalarize_solvers.integer import loader
+from scalarize_solvers import kernels
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -16,9 +16,10 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled_search():
-    """Small runs would otherwise end before they load it, and it would go untested."""
-    loader.load()
+def compiled_kernels():
+    """Small runs would otherwise end before they load them, and they would go untested."""
+    kernels.SEARCH.load()
+    kernels.WALK.load()
 
 
 @pytest.fixture(params=[None, "highs"], ids=["default", "highs"])

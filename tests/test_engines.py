@@ -106,11 +106,11 @@ def test_with_an_empty_cache_another_process_compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = f"""
 import scalarize as sz
-from scalarize_solvers.integer import loader
+from scalarize_solvers import kernels
 front = sz.pareto({str(TRAPS / "time_limit.mop")!r}, tolerance=0.001)
-print(front.status, loader._compiler.wait())
+print(front.status, kernels.SEARCH.compiler.wait())
 sz.pareto({str(TRAPS / "time_limit.mop")!r}, tolerance=0.001)
-print(sum(loader._loaded.search.stats.cache_hits.values()))
+print(sum(kernels.SEARCH.loaded.run.stats.cache_hits.values()))
 """
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True

@@ -26,7 +26,7 @@ def _option(name: str, metavar: str | None, text: str) -> Any:
 
 
 Model = Annotated[
-    str, typer.Argument(help="A .mop, .mps or .py file, FILE.py:NAME, or a library model.")
+    str, typer.Argument(help="A .mop, .mps, .vlp or .py file, FILE.py:NAME, or a library model.")
 ]
 Objectives = Annotated[
     list[str] | None,

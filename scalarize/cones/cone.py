@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.compiled import signs_of
+from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.from_matrices import parse_senses
 from scalarize.problem.numbers import count, finite_array, number
 from scalarize_solvers.arrays import Flags, Floats
@@ -115,6 +115,14 @@ class Cone(ABC):
     @abstractmethod
     def _description(self) -> dict[str, Any]:
         """The arguments of `from_matrix` or of `from_norms` that make it, for JSON."""
+
+
+def own_cone(problem: Compiled) -> Cone | None:
+    """The cone that came with the model, if any."""
+    if problem.cone is None:
+        return None
+    make = Cone.from_matrix if problem.cone.dual else Cone.from_generators
+    return checked_cone(make(problem.cone.generators))
 
 
 def checked_cone(cone: Any, names: Sequence[str] | None = None) -> Cone:

@@ -27,9 +27,9 @@ class PolyhedralCone(Cone):
         A = self._matrix[self._matrix.any(axis=1)]
         if not self.is_pointed or len(A) == self.dimension:
             return A
-        on = abs(A @ self.generators.T) <= tolerances.NOISE * (abs(A) @ abs(self.generators.T))
-        if on.all(axis=1).any():  # no interior, so the rows that flatten it must all stay
+        if not self.is_solid:  # the rows that flatten it must all stay
             return A
+        on = self._generators_on(A)
         distinct = np.sort(np.unique(on, axis=0, return_index=True)[1])
         within = (on[distinct, None] <= on[None, distinct]).all(axis=2)
         return np.asarray(A[distinct[within.sum(axis=1) == 1]])
@@ -38,12 +38,21 @@ class PolyhedralCone(Cone):
     def is_pointed(self) -> bool:
         return not self._contains(-self.generators).any()
 
+    @cached_property
+    def is_solid(self) -> bool:
+        """Whether it has an interior."""
+        return not self._generators_on(self._matrix[self._matrix.any(axis=1)]).all(axis=1).any()
+
     def dual(self) -> Cone:
         rows = self.generators if len(self.generators) else np.zeros((1, self.dimension))
         return PolyhedralCone(rows)
 
     def __repr__(self) -> str:
         return f"Cone.from_matrix({self._matrix.tolist()})"
+
+    def _generators_on(self, rows: Floats) -> Flags:
+        slack = tolerances.NOISE * (abs(rows) @ abs(self.generators.T))
+        return np.asarray(abs(rows @ self.generators.T) <= slack)
 
     def _contains(self, directions: Floats) -> Flags:
         slack = tolerances.NOISE * (abs(directions) @ abs(self._matrix.T))

@@ -1,17 +1,26 @@
 """From a run's findings to a Front in the user's terms: the final filter and the status."""
 
+from functools import partial
+
 import moocore
 import numpy as np
 
 from scalarize.fronts.endings import Contradiction, Ending, Infeasible, Stopped
+from scalarize.fronts.findings import Corners
 from scalarize.fronts.run import Run
+from scalarize.fronts.view import View
 from scalarize.fronts.wording import front_message
 from scalarize.problem.epigraph import tightened
+from scalarize.problem.scaling import Scaled
 from scalarize.results.front import Front
 from scalarize.results.status import Status
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, Indices
 
 Landmarks = tuple[Floats | None, Floats | None, Floats | None]
+
+_BLOCK = 2**20
+"""Values converted at a time, so that a large front's decisions are never held three times."""
 
 
 def conclude(run: Run, method: str, ending: Ending | None) -> Front:
@@ -20,59 +29,107 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
     void = status in (Status.INFEASIBLE, Status.UNBOUNDED)
     doubtful = void or isinstance(ending, Contradiction)
     x, y, solved = _points(run, void)
-    values = view.values(x, y)
+    values, points = view.values(x, y), view.points(x, y)
     ranges = (
         view.ranges(values.min(axis=0), values.max(axis=0)) if len(y) else view.ranges(None, None)
     )
     bound = None if doubtful else run.error_bound(view.scale(ranges))
-    points = view.points(x, y)
-    kept = np.lexsort(points.T[::-1])
+    kept, joined, included = _order(run, points)
     proved = findings.exact and not doubtful
-    if view.cone is not None and view.rows is None and len(y):
+    if view.filters and len(y):
+        assert view.cone is not None
         kept = kept[view.cone.nondominated(values)[kept]]
         proved &= status is Status.COMPLETE
-    directions = view.directions(np.array(findings.directions).reshape(-1, y.shape[1]))
-    ideal, nadir, extremes = (None,) * 3 if doubtful else _landmarks(run, points[kept], status)
+    directions = view.directions(
+        np.array([] if void else findings.directions).reshape(-1, y.shape[1])
+    )
+    landmarks = (None,) * 3 if doubtful else _landmarks(run, points[kept], directions, status)
     return Front(
         status=status,
         message=front_message(run, status, ending, len(kept), bound),
         stop_reason=ending.reason if isinstance(ending, Stopped) else None,
-        method=method,
+        method=findings.method or method,
         kind=findings.kind,
         names=view.problem.names,
         senses=view.problem.senses,
         points=points[kept],
         directions=directions,
+        joined_to_next=joined,
+        included=included,
         error_bound=bound,
+        outer=None if doubtful or status is Status.COMPLETE else _outer(run),
         scale=ranges,
-        ideal=ideal,
-        nadir=nadir,
-        extremes=extremes,
+        ideal=landmarks[0],
+        nadir=landmarks[1],
+        extremes=landmarks[2],
         cone=view.cone,
         solves=run.solves,
         seconds=run.deadline.elapsed(),
-        _decisions=view.problem.variables.decisions(view.scaled.columns(x[kept])),
-        _efficient=solved[kept] & proved,
+        _decisions=_decisions(view, x, kept),
+        _efficient=solved[kept] & proved & (True if included is None else included),
         _solved=solved[kept],
         _variables=view.problem.variables,
+        _source=view.problem,
+        _corners=findings.corners and partial(_corners, findings.corners, view.scaled),
     )
 
 
-def _points(run: Run, void: bool) -> tuple[Floats, Floats, Flags]:
+def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
     """x and y of the nondominated points, and which come from finished solves."""
-    findings, view = run.findings, run.view
-    count, width = run.model.outcomes.shape
+    findings, view, count = run.findings, run.view, len(run.model.outcomes)
+    if findings.filtered and not void:
+        return findings.x, np.array(findings.y).reshape(-1, count), np.ones(len(findings.y), bool)
     pairs = [] if void else list(zip(findings.x, findings.y, strict=True))
     proved = {y.tobytes() for _, y in pairs}
     # Once the extremes are known, every point returned is one of the front.
     if findings.ideal is None and not void:
         pairs += [tightened(view.problem, view.scaled, *pair) for pair in findings.incumbents]
-    x = np.array([pair[0] for pair in pairs]).reshape(-1, width)
     y = np.array([pair[1] for pair in pairs]).reshape(-1, count)
     kept = np.sort(np.unique(y, axis=0, return_index=True)[1])
     if len(kept) > 1 and view.problem.table is None:
         kept = kept[moocore.is_nondominated(y[kept])]
-    return x[kept], y[kept], np.array([row.tobytes() in proved for row in y[kept]], dtype=bool)
+    solved = np.array([row.tobytes() in proved for row in y[kept]], dtype=bool)
+    return [pairs[k][0] for k in kept], y[kept], solved
+
+
+def _order(run: Run, points: Floats) -> tuple[Indices, Flags | None, Flags | None]:
+    """By rising first objective. For a path: also which points are joined, and which included."""
+    if run.findings.kind != "segments":
+        return np.lexsort(points.T[::-1]), None, None
+    order = np.arange(len(points))
+    joined, included = (
+        np.array(run.findings.marks or [(False, True)] * len(points)).reshape(-1, 2).T
+    )
+    if len(points) and points[0, 0] > points[-1, 0]:
+        order, joined = order[::-1], np.roll(joined[::-1], -1)
+    return order, joined.astype(bool), included[order].astype(bool)
+
+
+def _decisions(view: View, x: list[Floats], kept: Indices) -> Floats:
+    variables = view.problem.variables
+    decisions = np.empty((len(kept), variables.size))
+    step = _BLOCK // len(view.scaled.shifts) + 1
+    for first in range(0, len(kept), step):
+        block = np.array([x[k] for k in kept[first : first + step].tolist()])
+        decisions[first : first + step] = variables.decisions(view.scaled.columns(block))
+    return decisions
+
+
+def _corners(corners: Corners, scaled: Scaled) -> tuple[Floats, Floats]:
+    weights, y = corners()
+    return weights / scaled.unit_sizes, scaled.objectives(y)
+
+
+def _outer(run: Run) -> Floats | None:
+    view, outer = run.view, run.findings.outer
+    if not outer or run.model.integer.any():
+        return None
+    weights = np.array([weights for weights, _ in outer]) / view.scaled.unit_sizes
+    values = np.array([value for _, value in outer])
+    values += weights @ (view.scaled.constants * view.scaled.signs)
+    weights = weights if view.rows is None else weights @ view.rows
+    sizes = abs(weights).sum(axis=1, keepdims=True)
+    return np.asarray(np.column_stack([weights, values]) / np.where(sizes > 0, sizes, 1))
 
 
 def _status(run: Run, ending: Ending | None) -> Status:
@@ -86,17 +143,28 @@ def _status(run: Run, ending: Ending | None) -> Status:
     return Status.COMPLETE if whole else Status.WITHIN_TOLERANCE
 
 
-def _landmarks(run: Run, points: Floats, status: Status) -> Landmarks:
+def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> Landmarks:
     """The ideal point, the nadir and the extremes, as far as they are proved."""
     findings, view, signs = run.findings, run.view, run.view.problem.signs
-    minimised = points * signs
-    if status is Status.COMPLETE and not findings.directions:
-        best = [np.lexsort((*minimised.T[::-1], column))[0] for column in minimised.T]
-        return minimised.min(axis=0) * signs, minimised.max(axis=0) * signs, points[best]
+    minimised, endless = points * signs, directions * signs
+    least = np.where((endless < 0).any(axis=0), -np.inf, minimised.min(axis=0, initial=np.inf))
+    most = np.where((endless > 0).any(axis=0), np.inf, minimised.max(axis=0, initial=-np.inf))
+    if status is Status.COMPLETE:
+        noise = tolerances.NOISE * abs(points).max(axis=0) * (findings.kind == "vertices")
+        best = [_first(minimised, k, noise) for k in range(len(signs))]
+        return least * signs, most * signs, None if len(directions) else points[best]
     if view.cone is not None or findings.ideal is None:
         return None, None, None
-    rising = (np.array(findings.directions).reshape(-1, len(signs)) > 0).any(axis=0)
     # Two objectives have their nadir at their extremes. More need the whole front.
-    nadir = np.where(rising, np.inf, minimised.max(axis=0)) * signs if len(signs) == 2 else None
+    nadir = most * signs if len(signs) == 2 else None
     extremes = None if findings.extremes is None else view.scaled.objectives(findings.extremes)
     return view.scaled.objectives(findings.ideal), nadir, extremes
+
+
+def _first(values: Floats, k: int, noise: Floats) -> int:
+    """The row that is least in column k, with ties broken by the columns in order."""
+    rows = np.arange(len(values))
+    for column in (k, *range(values.shape[1])):
+        entries = values[rows, column]
+        rows = rows[entries <= entries.min() + noise[column]]
+    return int(rows[0])

@@ -8,7 +8,6 @@ import numpy as np
 
 from scalarize.fronts.endings import Contradiction, Infeasible, Unbounded
 from scalarize.fronts.run import Run
-from scalarize.fronts.workers import Workers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear import LinearBackend
@@ -68,6 +67,7 @@ def _ends(run: Run) -> tuple[_Support, _Support] | None:
         x, y = _optimum(run.solve(Program(stages)))
         run.add(x, y)
         ends.append(_Support(y, weights))
+        findings.outer.append((weights, float(weights @ y)))
         if findings.kind == "line":
             break
     findings.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
@@ -78,19 +78,16 @@ def _ends(run: Run) -> tuple[_Support, _Support] | None:
 def _prices(run: Run, endless: list[int]) -> Floats:
     """For each objective, the least that a unit of it costs in the other, far out."""
     prices = np.full(2, np.inf)
-    workers = Workers(lambda: LinearBackend(run.model.recession_cone(), run.deadline), 1)
-    try:
+    with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
         for k in endless:
             ceiling = np.where(_AXES[k], -1.0, np.inf)
-            outcome = run.solve(Program([_AXES[1 - k]], ceiling), workers)
+            outcome = solve(Program([_AXES[1 - k]], ceiling))
             if outcome.verdict is Verdict.UNBOUNDED:
                 raise Unbounded(*endless)
             x, y = _optimum(outcome)
             if y[1 - k] <= tolerances.NOISE * (abs(run.model.outcomes[1 - k]) @ abs(x)):
                 raise Unbounded(k)
             prices[k] = y[1 - k] / -y[k]
-    finally:
-        run.release(workers)
     return prices
 
 
@@ -123,6 +120,7 @@ class _Chords:
             weights = self._normal(left.y, right.y)
             x, y = _optimum(self._run.solve(Program([weights])))
             heapq.heappop(self._heap)
+            self._run.findings.outer.append((weights, float(weights @ y)))
             if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
                 self._run.add(x, y)
                 middle = _Support(y, weights)

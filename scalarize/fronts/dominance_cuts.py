@@ -9,7 +9,6 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Infeasible, Unbounded
 from scalarize.fronts.run import Run
-from scalarize.fronts.workers import Workers
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.box import activity_range, implied_box
@@ -50,11 +49,8 @@ def _enumerate(run: Run, stages: list[Floats]) -> None:
 
 
 def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> Outcome:
-    workers = Workers(partial(IntegerBackend, model, run.deadline, Pool(model), True), 1)
-    try:
-        return run.solve(Program(stages), workers)
-    finally:
-        run.release(workers)
+    with run.aside(partial(IntegerBackend, model, run.deadline, Pool(model), True)) as solve:
+        return solve(Program(stages))
 
 
 def _cut(model: LinearModel, points: list[Floats], worst: Floats) -> LinearModel:

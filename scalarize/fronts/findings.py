@@ -1,8 +1,12 @@
 """What a method has established so far, in the solver's units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from scalarize_solvers.arrays import Floats
+
+Corners = Callable[[], tuple[Floats, Floats]]
+"""Works out a pair for each facet and vertex on it: the facet's weights, and the vertex."""
 
 
 @dataclass(eq=False)
@@ -14,6 +18,15 @@ class Findings:
     incumbents: list[tuple[Floats, Floats]] = field(default_factory=list)
     """x and y of solves that were cut short."""
     directions: list[Floats] = field(default_factory=list)
+    marks: list[tuple[bool, bool]] = field(default_factory=list)
+    """For a path: whether each point is joined to the next, and whether it is included."""
+    outer: list[tuple[Floats, float]] = field(default_factory=list)
+    """Weights, each with the least value of its weighted sum."""
+    corners: Corners | None = None
+    method: str | None = None
+    """The method that did the work, if another chose it."""
+    filtered: bool = False
+    """Whether the points are final, with none to drop or add."""
     extremes: Floats | None = None
     ideal: Floats | None = None
     exact: bool = True

@@ -5,34 +5,41 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone
+from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.fronts.benson import benson
 from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
 from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
 from scalarize.fronts.run import Run
+from scalarize.fronts.segments import segments
 from scalarize.fronts.start import Settings, start_run
 from scalarize.fronts.supported import supported, two_phase
 from scalarize.fronts.table_filter import table_filter
 from scalarize.fronts.view import View
+from scalarize.fronts.walk import walk, walk_if_it_pays
 from scalarize.fronts.zones import zones
 from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
 from scalarize.results.front import Front
 
-INTEGER, LINEAR, TABLE = "an integer program", "a linear program", "a table"
+Method = Callable[[Run], None]
 
-METHODS: dict[str, tuple[Callable[[Run], None], str]] = {
-    "zones": (zones, INTEGER),
-    "two_phase": (two_phase, INTEGER),
-    "supported": (supported, INTEGER),
-    "dominance_cuts": (dominance_cuts, INTEGER),
-    "outer_branching": (outer_branching, INTEGER),
-    "dichotomy": (dichotomy, LINEAR),
-    "filter": (table_filter, TABLE),
+METHODS: dict[str, Method] = {
+    "zones": zones,
+    "two_phase": two_phase,
+    "supported": supported,
+    "dominance_cuts": dominance_cuts,
+    "outer_branching": outer_branching,
+    "segments": segments,
+    "dichotomy": dichotomy,
+    "walk": walk,
+    "benson": benson,
+    "filter": table_filter,
 }
-"""Each method and the class of problem that it takes. The first for a class is its default."""
+_FINITE = "zones", "two_phase", "supported", "dominance_cuts", "outer_branching"
+_POLYHEDRAL = "walk", "benson"
 
 
 def pareto(
@@ -49,10 +56,11 @@ def pareto(
 
     Args:
         method: by default the strongest for the problem: "zones" for an integer program,
-            "dichotomy" for a linear one with two objectives, "filter" for a table. Integer
+            "segments" for a mixed-integer one with two objectives, "dichotomy" for a linear one
+            with two, "walk" or "benson" for one with more, and "filter" for a table. Integer
             programs also take "two_phase", "supported", "dominance_cuts" and "outer_branching".
-        cone: the ordering cone. A polyhedral one narrows the search itself. A curved one must
-            contain the orthant, and filters a finite front.
+        cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
+            itself. A curved one must contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
         time_limit: seconds for the whole run. At the limit, as on Ctrl-C, the points found so far
             are returned with the status `stopped`.
@@ -76,43 +84,42 @@ def find_front(problem: Any, method: str | None, cone: Cone | None, settings: Se
     if method is not None and not (isinstance(method, str) and method in METHODS):
         raise unknown("method", method, METHODS)
     compiled = compiled_form(problem_from(problem))
-    view = View.of(compiled, None if cone is None else checked_cone(cone, compiled.names))
-    problem_class = _class_of(view)
-    suited = [name for name, (_, takes) in METHODS.items() if takes == problem_class]
-    method = method or suited[0]
-    if method not in suited:
+    cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
+    view = View.of(compiled, cone, transform=False)
+    problem_class, suited = _class_of(view)
+    if method is not None and method not in suited:
         raise ScalarizeError(
             f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
         )
-    if isinstance(cone, RoundedCone) and problem_class != TABLE:
-        _check_filter(cone, method)
+    chosen = method or suited[0]
+    if isinstance(cone, RoundedCone) and chosen != "filter":
+        whole = chosen in _FINITE and chosen != "supported"
+        _check_filter(cone, whole and view.scaled.continuous.sum() < 2)
+    if chosen == "dichotomy" and view.rows is None and cone is not None:
+        view = View.of(compiled, cone, transform=True)
+    work = walk_if_it_pays if method is None and chosen == "walk" else METHODS[chosen]
     run = start_run(view, settings)
-    return conclude(run, method, run.attempt(lambda: METHODS[method][0](run)))
+    return conclude(run, chosen, run.attempt(lambda: work(run)))
 
 
-def _class_of(view: View) -> str:
-    names = view.searched.names
+def _class_of(view: View) -> tuple[str, tuple[str, ...]]:
+    """The problem's class in words, and the methods that take it, with the default first."""
+    count, continuous = len(view.searched.names), view.scaled.continuous.sum()
     if view.problem.table is not None:
-        return TABLE
+        return "a table", ("filter",)
     if not view.scaled.model.integer.any():
-        if len(names) > 2:
-            raise ScalarizeError(
-                f"This is a linear program with {len(names)} objectives, and only two are handled "
-                "so far. Choose two, or sample the front with `sweep`."
-            )
-        return LINEAR
-    if view.scaled.continuous.sum() > 1:
-        free = " and ".join(repr(names[k]) for k in np.flatnonzero(view.scaled.continuous))
-        raise ScalarizeError(
-            f"This mixed-integer program has free continuous variables in {free}, so its front can "
-            "hold whole segments. That is not handled yet. Sample the front with `sweep`, or make "
-            "those variables integer in a unit that is fine enough."
-        )
-    return INTEGER
+        linear = ("dichotomy", *_POLYHEDRAL) if count == 2 else _POLYHEDRAL
+        return f"a linear program with {count} objectives", linear
+    suited: tuple[str, ...] = _FINITE if continuous < 2 else ("zones", "supported")
+    if count == 2 and continuous:
+        filtered = isinstance(view.cone, RoundedCone)
+        suited = (*suited, "segments") if filtered else ("segments", *suited)
+    kind = "a mixed-integer" if continuous else "an integer"
+    return f"{kind} program with {count} objectives", suited
 
 
-def _check_filter(cone: Cone, method: str) -> None:
-    if method in ("dichotomy", "supported"):
+def _check_filter(cone: Cone, finite: bool) -> None:
+    if not finite:
         raise ScalarizeError(
             "A curved cone can only filter a whole finite front. Use a polyhedral cone here."
         )

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -15,12 +16,13 @@ from scalarize.fronts.findings import Findings
 from scalarize.fronts.view import View
 from scalarize.fronts.workers import Workers
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
 
 Note = TypeVar("Note")
 Request = Subproblem | Program
+Solver = Callable[[Program], Outcome]
 
 _TICK = 0.05
 """Seconds between looks at the clock while a solve runs."""
@@ -28,6 +30,7 @@ _GRACE = 1.0
 """Seconds that solves get to return once the run is over. Later ones are left behind."""
 _LAG = 4
 """Solves in flight in a repeatable search, whatever the number of workers."""
+_SPREAD_AFTER = 0.15
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,9 @@ class Run:
         deadline: Deadline,
         tolerance: float | None,
         watch: Callable[[Progress], None] | None = None,
+        highs_only: bool = False,
     ) -> None:
+        self.highs_only = highs_only
         self.view, self.model = view, view.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.findings = Findings()
@@ -86,6 +91,10 @@ class Run:
         """Each outcome's range so far, in the solver's units. The same array until it changes."""
         return self._scale
 
+    def may_not_finish(self) -> bool:
+        """Whether so much of the time limit is gone that a good spread should come first."""
+        return self.deadline.elapsed() > _SPREAD_AFTER * self.deadline.seconds
+
     def attempt(self, work: Callable[[], object]) -> Ending | None:
         """Do a run's whole work, and say how it ended if that was early."""
         model = self.model
@@ -98,9 +107,19 @@ class Run:
             return ending
         return None
 
-    def solve(self, subproblem: Request, workers: Workers | None = None) -> Outcome:
-        """Solve one subproblem, on the run's workers unless others are given."""
-        workers = workers or self.workers
+    def solve(self, subproblem: Request) -> Outcome:
+        return self._solve_on(self.workers, subproblem)
+
+    @contextlib.contextmanager
+    def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
+        """A solver for another model, on a worker of its own that starts when first asked."""
+        workers = Workers(make_backend, 1)
+        try:
+            yield partial(self._solve_on, workers)
+        finally:
+            self._release(workers)
+
+    def _solve_on(self, workers: Workers, subproblem: Request) -> Outcome:
         self._submit(subproblem, workers)
         return self._collect(workers)[1]
 
@@ -162,11 +181,11 @@ class Run:
             self.error_bound, self.findings.finished = lambda scale: None, False
             raise Stopped("interrupted") from None
         finally:
-            self.release(self.workers)
+            self._release(self.workers)
             if ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def release(self, workers: Workers) -> None:
+    def _release(self, workers: Workers) -> None:
         """Cancel what these workers still have, keep its incumbents, and end them."""
         if workers.pending:
             self.deadline.cancel()
@@ -187,10 +206,10 @@ class Run:
         return self._tickets
 
     def _collect(self, workers: Workers) -> tuple[int, Outcome]:
-        self._report()
+        self.report()
         while not (answer := workers.collect(_TICK)):
             self.check_limits()
-            self._report()
+            self.report()
         outcome = answer[1]
         self.solves += outcome.solves
         if outcome.verdict in (Verdict.STOPPED, Verdict.FAILED):
@@ -207,7 +226,8 @@ class Run:
         if self.deadline.passed():
             raise Stopped("interrupted" if self._interrupted else "time_limit")
 
-    def _report(self) -> None:
+    def report(self, more_points: int = 0) -> None:
         if self._watch and self.deadline.elapsed() > self._watched + 4 * _TICK:
             self._watched = self.deadline.elapsed()
-            self._watch(Progress(len(self.findings.y), self.solves, self.error_bound(self.scale())))
+            points = len(self.findings.y) + more_points
+            self._watch(Progress(points, self.solves, self.error_bound(self.scale())))

@@ -39,7 +39,9 @@ def start_run(view: View, settings: Settings) -> Run:
     """An LP gets one worker unless told otherwise: its solves are short, and best kept warm."""
     usual = available_cores() if view.scaled.model.integer.any() else 1
     workers = Workers(_backend_maker(view, settings), settings.workers or usual)
-    return Run(view, workers, settings.deadline, settings.tolerance, settings.watch)
+    return Run(
+        view, workers, settings.deadline, settings.tolerance, settings.watch, settings.highs_only
+    )
 
 
 def frame_of(view: View) -> Frame:

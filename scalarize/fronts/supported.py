@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.benson import side_search
 from scalarize.fronts.endings import Contradiction
 from scalarize.fronts.run import Run
 from scalarize.fronts.zones import ZoneSearch
@@ -16,20 +17,25 @@ from scalarize_solvers.program import Program, Verdict
 def supported(run: Run) -> None:
     """The efficient vertices of the outcomes' convex hull: an optimum for every weighted sum.
 
-    Takes integer programs. The result is a `sample`, since it leaves out the other points. Two
-    objectives with steps take about two solves a point (Aneja and Nair, 1979). Otherwise the
-    whole front is found first.
+    Takes integer and mixed-integer programs. The result is a `sample`, since it leaves out the
+    other points. Two objectives with steps take about two solves a point (Aneja and Nair, 1979).
+    Otherwise it is Benson's method, with a solve a point and one a facet of the hull.
     """
     if run.tolerance is not None:
         raise ScalarizeError("The method 'supported' proves no error bound. Drop the tolerance.")
-    search = ZoneSearch(run)
+    findings, search = run.findings, ZoneSearch(run)
     search.find_extremes()
-    if not _weighted_sums(run, search):
-        run.drive(search)
-    findings = run.findings
-    points = np.array(findings.y)
-    kept = [k for k in range(len(points)) if _is_vertex(points, k)]
-    findings.x, findings.y = [findings.x[k] for k in kept], [findings.y[k] for k in kept]
+    if _weighted_sums(run, search):
+        points = np.array(findings.y)
+        kept = [k for k in range(len(points)) if _is_vertex(points, k)]
+        findings.x, findings.y = [findings.x[k] for k in kept], [findings.y[k] for k in kept]
+    else:
+        # Until the hull is whole, the optimum for a zero weight may be a dominated point.
+        exact, findings.exact, run.error_bound = findings.exact, False, lambda scale: None
+        with side_search(run) as sides:
+            sides.adopt()
+            sides.finish()
+        findings.exact = exact
     findings.kind, findings.sample, run.error_bound = "supported", True, lambda scale: None
 
 
@@ -73,21 +79,6 @@ def _weighted_sums(run: Run, search: ZoneSearch) -> bool:
 def _is_vertex(points: Floats, k: int) -> bool:
     """Whether no mixture of the other points is at least as good as this one."""
     others = np.delete(points, k, axis=0) - points[k]
-    if not len(others):
-        return True
-    if points.shape[1] == 2:  # by slopes, which are exact enough for any whole numbers here
-        before, after = others[others[:, 0] < 0], others[others[:, 0] > 0]
-        slopes = [part[:, 1] / part[:, 0] for part in (before, after)]
-        return bool(slopes[0].max(initial=-np.inf) < slopes[1].min(initial=np.inf))
-    from scipy.optimize import linprog
-
-    others /= np.maximum(np.ptp(points, axis=0), 1)
-    count, size = others.shape
-    excess = linprog(
-        np.append(np.zeros(count), 1),
-        np.hstack([others.T, -np.ones((size, 1))]),
-        np.zeros(size),
-        np.append(np.ones(count), 0)[None],
-        [1],
-    )
-    return bool(excess.fun > tolerances.VERTEX)
+    before, after = others[others[:, 0] < 0], others[others[:, 0] > 0]
+    slopes = [part[:, 1] / part[:, 0] for part in (before, after)]  # exact enough for whole numbers
+    return bool(slopes[0].max(initial=-np.inf) < slopes[1].min(initial=np.inf))

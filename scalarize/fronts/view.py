@@ -18,31 +18,59 @@ from scalarize_solvers.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Under a polyhedral cone {d : A d ≥ 0}, a method searches the Pareto front of A f."""
+    """Under a polyhedral cone {d : A d ≥ 0}, a method searches the Pareto front of A f.
+
+    The methods for polyhedra keep to f and weigh by the cone, which spares them a dimension for
+    each extra row of A. Any other cone filters the result.
+    """
 
     problem: Compiled
     searched: Compiled
     scaled: Scaled
     cone: Cone | None = None
     rows: Floats | None = None
-    """A, if the search is on A f. Any other cone filters the result."""
+    """A, if the search is on A f."""
+    weighing: PolyhedralCone | None = None
+    """The cone, if the method weighs by it."""
 
     @classmethod
-    def of(cls, problem: Compiled, cone: Cone | None = None) -> "View":
+    def of(cls, problem: Compiled, cone: Cone | None = None, transform: bool = True) -> "View":
+        """Without `transform`, a linear program keeps its objectives if the cone is solid."""
         if not isinstance(cone, PolyhedralCone) or problem.table is not None:
             return cls(problem, problem, scale(problem), cone)
+        _check_epigraphs(problem, cone.rows)
+        if not transform and cone.is_solid and not (plain := scale(problem)).model.integer.any():
+            return cls(problem, problem, plain, cone, None, cone)
         searched = _combined(problem, cone.rows)
         return cls(problem, searched, scale(searched), cone, cone.rows)
 
-    def values(self, x: Floats, y: Floats) -> Floats:
+    @property
+    def filters(self) -> bool:
+        return self.cone is not None and self.rows is None and self.weighing is None
+
+    def weight_cone(self) -> tuple[Floats, Floats]:
+        """The extreme weights and the generators of the searched order, in the solver's units."""
+        units = self.scaled.unit_sizes
+        if self.weighing is None:
+            return np.eye(len(units)), np.eye(len(units))
+        return self.weighing.rows * units, self.weighing.generators / units
+
+    def worsening(self, scale: Floats) -> Floats:
+        """A direction inside the cone along which no row of A rises by more than |A| `scale`."""
+        if self.weighing is None or (self.weighing.rows >= 0).all():
+            return scale
+        rows, generators = self.weight_cone()
+        inside = (generators / abs(generators / scale).max(axis=1, keepdims=True)).sum(axis=0)
+        return np.asarray(inside / ((rows @ inside) / (abs(rows) @ scale)).max())
+
+    def values(self, x: Floats | list[Floats], y: Floats) -> Floats:
         """The objectives in the user's units, minimised and without their constants."""
         if self.rows is None:
             return y * self.scaled.unit_sizes
-        return np.asarray(
-            self.scaled.columns(x) @ self.problem.model.outcomes.T * self.problem.signs
-        )
+        columns = self.scaled.columns(np.reshape(x, (*y.shape[:-1], len(self.scaled.shifts))))
+        return np.asarray(columns @ self.problem.model.outcomes.T * self.problem.signs)
 
-    def points(self, x: Floats, y: Floats) -> Floats:
+    def points(self, x: Floats | list[Floats], y: Floats) -> Floats:
         if self.rows is None:
             return self.scaled.objectives(y)
         return np.asarray(self.values(x, y) * self.problem.signs + self.problem.constants)
@@ -53,7 +81,9 @@ class View:
             return np.zeros((0, len(self.problem.names)))
         plain = self.scaled.differences(directions)
         if self.rows is not None:
-            plain = np.linalg.solve(self.rows, plain.T).T * self.problem.signs
+            norms = abs(self.rows).max(axis=0)  # lest a column in tiny units pass for zero
+            plain = np.linalg.lstsq(self.rows / norms, plain.T)[0].T / norms * self.problem.signs
+            plain[abs(plain * norms) <= tolerances.NOISE * abs(plain * norms).max()] = 0
         return np.asarray(plain / abs(plain).max(axis=1, keepdims=True))
 
     def ranges(self, low: Floats | None, high: Floats | None) -> Floats:
@@ -77,13 +107,16 @@ class View:
         return np.where(self.scaled.model.whole, 0.0, 1.0) if self.rows is None else 1.0
 
 
-def _combined(problem: Compiled, rows: Floats) -> Compiled:
+def _check_epigraphs(problem: Compiled, rows: Floats) -> None:
     for k, name in enumerate(problem.names):
         if name in problem.epigraphs and rows[:, k].min() < 0:
             raise ScalarizeError(
                 f"Under this cone a worse {name!r} can be an improvement, and that objective is "
                 "not linear, so the problem is not convex. Use a cone that contains the orthant."
             )
+
+
+def _combined(problem: Compiled, rows: Floats) -> Compiled:
     signed = rows * problem.signs
     names = [
         " + ".join(f"{w:g} {n}" for w, n in zip(row, problem.names, strict=True) if w)

@@ -21,6 +21,9 @@ def front_message(
     within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
     if isinstance(ending, Stopped):
         return f"{ending.cause()}, so the front is incomplete: {points}{within}."
+    if run.findings.kind == "line" and len(run.view.problem.names) > 2:
+        whole = "The whole front" if status is Status.COMPLETE else "The front"
+        return f"{whole} has no vertex: it runs both ways from {points} along `directions`{within}."
     if run.findings.kind == "line":
         return "The whole front is a line, with no vertex: one of its points, and both directions."
     if status is Status.COMPLETE:
@@ -41,7 +44,9 @@ def _unbounded(run: Run, names: list[str]) -> str:
 
 
 def _resolutions(run: Run) -> str:
-    if run.findings.exact:
+    if run.findings.kind == "samples":
+        return " The front itself is continuous. A smaller tolerance gives more points."
+    if run.findings.exact or run.findings.kind != "points":
         return ""
     names, sizes = run.view.searched.names, run.view.scaled.unit_sizes
     stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.whole)]

@@ -14,8 +14,9 @@ _GAP = 0.25
 """For an outcome without a step, in resolutions. It must stay well below one."""
 _FIRST_PROBES = 6
 _PROBE_SHARE = 1 / 24
-_SPREAD_AFTER = 0.15
-"""A run that has used this share of its time limit may not finish, so it only probes."""
+_SAMPLING = {2: 0.01, 3: 0.05, 4: 0.1}
+"""The default tolerance for a continuous front, by its objectives: a few hundred solves."""
+_COARSEST_SAMPLING = 0.2
 
 
 def zones(run: Run) -> None:
@@ -27,8 +28,11 @@ def zones(run: Run) -> None:
 
     Takes integer programs. Proves the front complete if every objective has a step, and otherwise
     within a fine resolution. Expect a solve a point for two objectives, two for three, and more
-    beyond.
+    beyond. A mixed-integer front that may hold segments is sampled to a tolerance.
     """
+    if run.view.scaled.continuous.sum() > 1:
+        run.findings.kind = "samples"
+        run.tolerance = run.tolerance or _SAMPLING.get(len(run.model.outcomes), _COARSEST_SAMPLING)
     search = ZoneSearch(run)
     search.find_extremes()
     search.finish()
@@ -122,8 +126,7 @@ class ZoneSearch:
         return next((k for k in self._preferred if sides[k] < NO_LIMIT), 0)
 
     def _wants_probe(self) -> bool:
-        deadline = self._run.deadline
-        if self._run.tolerance is not None or deadline.elapsed() > _SPREAD_AFTER * deadline.seconds:
+        if self._run.tolerance is not None or self._run.may_not_finish():
             return True
         due = self._probes < _FIRST_PROBES + _PROBE_SHARE * self._asked
         self._probes += due

@@ -14,6 +14,14 @@ from scalarize_solvers.model import LinearModel
 
 
 @dataclass(frozen=True, eq=False)
+class StatedCone:
+    """An ordering cone that came with the model: a row for each generator of it, or of its dual."""
+
+    generators: Floats
+    dual: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Compiled:
     """The objectives are `model.outcomes` x + `constants`, each in its own sense."""
 
@@ -28,6 +36,7 @@ class Compiled:
     """The objectives that auxiliary columns only bound, so that x can overstate them."""
     table: Floats | None = None
     """For finite alternatives: the columns' values, a row each. The model then has no rows."""
+    cone: StatedCone | None = None
 
     @property
     def signs(self) -> Floats:
@@ -76,8 +85,14 @@ def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
     if objectives is None:
         return compiled
     kept = positions(objectives, compiled.names)
+    cone = compiled.cone
+    if cone and len(kept) < len(compiled.names):
+        raise ScalarizeError(
+            "This model's cone orders all its objectives, so none can be left out."
+        )
     return replace(
         compiled,
+        cone=cone and replace(cone, generators=cone.generators[:, kept]),
         model=replace(compiled.model, outcomes=compiled.model.outcomes[kept]),
         constants=compiled.constants[kept],
         names=tuple(compiled.names[k] for k in kept),

@@ -1,6 +1,5 @@
 """True objective values for a decision whose auxiliary columns were left slack."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.scaling import Scaled
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
-from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.linear import solve_once
 from scalarize_solvers.program import Program
 
 
@@ -27,9 +25,6 @@ def tightened(compiled: Compiled, scaled: Scaled, x: Floats, y: Floats) -> tuple
     rest = replace(
         model, lower=np.where(held, x, model.lower), upper=np.where(held, x, model.upper)
     )
-    program = Program(list(np.eye(len(y))))
-    # HiGHS ties its number of threads to the calling thread, which belongs to the user.
-    with ThreadPoolExecutor(1) as thread:
-        outcome = thread.submit(lambda: LinearBackend(rest, Deadline()).solve(program)).result()
+    outcome = solve_once(rest, Program(list(np.eye(len(y)))))
     best = x if outcome.x is None else np.where(model.integer, np.round(outcome.x), outcome.x)
     return best, model.outcomes @ best

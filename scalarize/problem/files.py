@@ -10,10 +10,11 @@ from scalarize.problem.compiled import require_several, selected
 from scalarize.problem.mps import read_mps
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem, read_script
+from scalarize.problem.vlp import read_vlp
 
 
 def read(path: str | os.PathLike[str], *, objectives: Sequence[str] | None = None) -> Problem:
-    """Read a .mop or .mps file, gzipped or not, or run a .py file for its model.
+    """Read a .mop, .mps or .vlp file, gzipped or not, or run a .py file for its model.
 
     In an MPS file every N row is an objective. A Python file defines `model` (Pyomo), or
     `objectives` and `constraints` (cvxpy), or `problem`; "file.py:name" picks another variable, or
@@ -25,11 +26,14 @@ def read(path: str | os.PathLike[str], *, objectives: Sequence[str] | None = Non
     file = Path(path)
     if file.suffix.lower() == ".py":
         return read_script(file, None, objectives)
-    if file.name.lower().removesuffix(".gz").endswith((".mop", ".mps")):
+    unpacked = file.name.lower().removesuffix(".gz")
+    if unpacked.endswith(".vlp"):
+        return Problem(selected(read_vlp(file), objectives))
+    if unpacked.endswith((".mop", ".mps")):
         compiled = read_mps(file)
         require_several(compiled.names, "In an MPS file, each N row is an objective.")
         return Problem(selected(compiled, objectives))
-    raise ScalarizeError(f"Cannot read {file}: a model file must end in .mop, .mps or .py.")
+    raise ScalarizeError(f"Cannot read {file}: a model file must end in .mop, .mps, .vlp or .py.")
 
 
 def problem_from(source: Any) -> Problem:

@@ -12,9 +12,8 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.text import read_text
+from scalarize.problem.text import BadLine, parse_number, read_lines
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model import LinearModel
@@ -30,24 +29,12 @@ _BOUNDS_WITHOUT_VALUE = {
     "PL": (None, math.inf),
 }
 _BOUNDS_WITHOUT_VALUE |= {"BV": (0.0, 1.0)}
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
 _UNDECODED = re.compile("[\udc80-\udcff]")
-
-
-class _BadLine(Exception):
-    """What is wrong with the line being read."""
 
 
 def read_mps(path: Path) -> Compiled:
     reader = _Reader()
-    number = 0
-    try:
-        for number, line in enumerate(read_text(path).rstrip().split("\n"), 1):  # noqa: B007
-            reader.take(line)
-        if reader.section != "ENDATA":
-            raise _BadLine("the file ends here without ENDATA, so it may have been cut short")
-    except _BadLine as fault:
-        raise ScalarizeError(f"{path}, line {number}: {fault}.") from None
+    read_lines(path, reader.take, reader.end)
     for remark in reader.remarks():
         warnings.warn(f"{path}: {remark}", stacklevel=2)
     return reader.compiled()
@@ -76,15 +63,19 @@ class _Reader:
         if "$" in line or "*" in line:
             words = self._without_comment(words)
         if not line.isascii() and _UNDECODED.search("".join(words)):
-            raise _BadLine("this is not UTF-8 text. Save the file as UTF-8")
+            raise BadLine("this is not UTF-8 text. Save the file as UTF-8")
         if self.section == "ENDATA":
-            raise _BadLine("there is more after ENDATA")
+            raise BadLine("there is more after ENDATA")
         if self._is_header(line, words):
             self._begin(words)
         elif self.section in ("", "NAME"):
-            raise _BadLine(f"expected a section such as ROWS, and found {words[0][:40]!r}")
+            raise BadLine(f"expected a section such as ROWS, and found {words[0][:40]!r}")
         else:
             self._HANDLERS[self.section](self, words)
+
+    def end(self) -> None:
+        if self.section != "ENDATA":
+            raise BadLine("the file ends here without ENDATA, so it may have been cut short")
 
     def _without_comment(self, words: list[str]) -> list[str]:
         for place, word in enumerate(words[2:], 2):
@@ -104,13 +95,13 @@ class _Reader:
     def _begin(self, words: list[str]) -> None:
         self.section = words[0].upper()
         if self.section in _UNHANDLED:
-            raise _BadLine(f"the section {self.section} is not handled; only linear models are")
+            raise BadLine(f"the section {self.section} is not handled; only linear models are")
         if self.section == "OBJSENSE" and len(words) > 1:
             self._objective_sense(words[1:])
 
     def _objective_sense(self, words: list[str]) -> None:
         if len(words) != 1 or words[0].upper() not in _SENSES:
-            raise _BadLine(f"OBJSENSE must be MIN or MAX, not {' '.join(words)!r}")
+            raise BadLine(f"OBJSENSE must be MIN or MAX, not {' '.join(words)!r}")
         self._sense = _SENSES[words[0].upper()]
 
     def _row(self, words: list[str]) -> None:
@@ -119,9 +110,9 @@ class _Reader:
         if len(words) != 2 and not with_priority:
             raise _misshapen("a row's type and its name", words)
         if kind not in ("N", "L", "G", "E"):
-            raise _BadLine(f"the row type {words[0]!r} is not N, L, G or E")
+            raise BadLine(f"the row type {words[0]!r} is not N, L, G or E")
         if words[1] in self._rows:
-            raise _BadLine(f"the row {words[1]!r} is declared twice")
+            raise BadLine(f"the row {words[1]!r} is declared twice")
         # Gurobi adds priority, weight and tolerances. Only a negative weight changes the front.
         if with_priority and [_finite(word) for word in words[2:]][1] < 0:
             self._reversed.add(len(self._kinds))
@@ -142,15 +133,15 @@ class _Reader:
         if column == len(self._integer):
             self._integer.append(self._in_markers)
         elif self._integer[column] != self._in_markers:
-            raise _BadLine(f"the column {words[0]!r} is both inside and outside integer markers")
+            raise BadLine(f"the column {words[0]!r} is both inside and outside integer markers")
         for row, name, value in self._pairs(words[1:]):
             if (row, column) in self._entries:
-                raise _BadLine(f"the column {words[0]!r} has a second entry in the row {name!r}")
+                raise BadLine(f"the column {words[0]!r} has a second entry in the row {name!r}")
             self._entries[row, column] = _finite(value)
 
     def _marker(self, word: str) -> None:
         if word not in ("INTORG", "INTEND"):
-            raise _BadLine(f"the marker {word!r} is not INTORG or INTEND")
+            raise BadLine(f"the marker {word!r} is not INTORG or INTEND")
         self._in_markers = word == "INTORG"
 
     def _side(self, words: list[str]) -> None:
@@ -162,19 +153,17 @@ class _Reader:
         for row, name, value in self._pairs(words[len(words) % 2 :]):
             objective = self._kinds[row] == "N"
             if row in values:
-                raise _BadLine(f"the row {name!r} has a second {self.section} entry")
+                raise BadLine(f"the row {name!r} has a second {self.section} entry")
             if objective and self.section == "RANGES":
-                raise _BadLine(f"the objective {name!r} cannot have a range")
-            values[row] = _finite(value) if objective else _number(value)
+                raise BadLine(f"the objective {name!r} cannot have a range")
+            values[row] = _finite(value) if objective else parse_number(value)
 
     def _bound(self, words: list[str]) -> None:
         kind = words[0].upper()
         if kind in ("SC", "SI"):
-            raise _BadLine(
-                f"semi-continuous bounds ({kind}) are not handled; use a binary variable"
-            )
+            raise BadLine(f"semi-continuous bounds ({kind}) are not handled; use a binary variable")
         if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE:
-            raise _BadLine(f"{words[0]!r} is neither a bound type nor a section")
+            raise BadLine(f"{words[0]!r} is neither a bound type nor a section")
         # Some writers put a value after a type that needs none.
         known = [word in self._columns for word in words[1:]]
         spare = len(words) == 4 or known == [True, False]
@@ -184,14 +173,14 @@ class _Reader:
         if names[-1] not in self._columns:
             lacks_value = words[-1] in self._columns
             fault = f"the column {names[-1]!r} is not in COLUMNS"
-            raise _BadLine(f"the {kind} bound has no value" if lacks_value else fault)
+            raise BadLine(f"the {kind} bound has no value" if lacks_value else fault)
         if len(names) == 2:
             self._one_set(names[0])
         self._apply_bound(kind, self._columns[names[-1]], words[-1])
 
     def _apply_bound(self, kind: str, column: int, word: str) -> None:
         if kind in _BOUNDS_WITH_VALUE:
-            value = _number(word)
+            value = parse_number(word)
             low = value if kind in ("LO", "LI", "FX") else None
             high = value if kind in ("UP", "UI", "FX") else None
         else:
@@ -205,12 +194,12 @@ class _Reader:
     def _one_set(self, name: str) -> None:
         first = self._set_names.setdefault(self.section, name)
         if name != first:
-            raise _BadLine(f"{self.section} has a second set, {name!r} after {first!r}. Keep one")
+            raise BadLine(f"{self.section} has a second set, {name!r} after {first!r}. Keep one")
 
     def _pairs(self, words: list[str]) -> Iterator[tuple[int, str, str]]:
         for name, value in zip(words[::2], words[1::2], strict=True):
             if name not in self._rows:
-                raise _BadLine(f"the row {name!r} is not in ROWS")
+                raise BadLine(f"the row {name!r} is not in ROWS")
             yield self._rows[name], name, value
 
     _HANDLERS = {  # noqa: RUF012
@@ -282,24 +271,14 @@ def _dense(values: dict[int, float], length: int, missing: float) -> Floats:
     return array
 
 
-def _misshapen(expected: str, words: list[str]) -> _BadLine:
+def _misshapen(expected: str, words: list[str]) -> BadLine:
     found = " ".join(words)[:60]
     spaces = " (a name cannot hold a space)" if len(words) > 2 else ""
-    return _BadLine(f"expected {expected}, and found {found!r}{spaces}")
-
-
-def _number(word: str) -> float:
-    if not _NUMBER.fullmatch(word):
-        hint = "; write decimals with a point and no thousands separator" if "," in word else ""
-        raise _BadLine(f"{word[:40]!r} is not a number{hint}")
-    value = float(word.replace("d", "e").replace("D", "e"))
-    if math.isnan(value):
-        raise _BadLine("a value is NaN")
-    return value
+    return BadLine(f"expected {expected}, and found {found!r}{spaces}")
 
 
 def _finite(word: str) -> float:
-    value = _number(word)
+    value = parse_number(word)
     if math.isinf(value):
-        raise _BadLine(f"the coefficient {word!r} is infinite")
+        raise BadLine(f"the coefficient {word!r} is infinite")
     return value

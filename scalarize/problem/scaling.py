@@ -30,6 +30,7 @@ class Scaled:
     units: tuple[Fraction, ...]
     constants: Floats
     column_units: Floats
+    row_units: Floats
     shifts: Floats
     """The values of the fixed columns, which the model holds at zero."""
     continuous: Flags
@@ -62,7 +63,7 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     if compiled.table is not None:
         ones, plain = np.ones(len(model.lower)), (Fraction(1),) * len(signs)
-        return Scaled(model, signs, plain, compiled.constants, ones, 0 * ones, signs == 0)
+        return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
     model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model))
     column_units = np.ones(len(shifts))
     continuous = np.asarray(model.outcomes.any(axis=1))
@@ -73,7 +74,7 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
         if settle:
             model, column_units, continuous = _with_settled_columns(model)
     balance = balancing.column_units(model)
-    model = _with_scaled_rows(_in_column_units(model, balance))
+    model, row_units = _with_scaled_rows(_in_column_units(model, balance))
     _check_range(model, compiled)
     units = tuple(_unit(row, model.integer) for row in model.outcomes)
     outcomes = np.array(
@@ -85,6 +86,7 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
         tuple(size for size, _ in units),
         compiled.constants + signs * constants,
         column_units * balance,
+        row_units,
         shifts,
         continuous,
     )
@@ -159,7 +161,7 @@ def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:
     )
 
 
-def _with_scaled_rows(model: LinearModel) -> LinearModel:
+def _with_scaled_rows(model: LinearModel) -> tuple[LinearModel, Floats]:
     """Rows on integers are counted in their steps, so that they can be checked exactly."""
     rows = model.rows.copy()
     lengths = np.diff(rows.indptr)
@@ -181,7 +183,7 @@ def _with_scaled_rows(model: LinearModel) -> LinearModel:
     rows.data = np.where(np.repeat(whole, lengths), np.round(rows.data), rows.data)
     low, high = model.row_lower / units, model.row_upper / units
     low, high = np.where(whole, _inward(low, high), (low, high))
-    return replace(model, rows=rows, row_lower=low, row_upper=high)
+    return replace(model, rows=rows, row_lower=low, row_upper=high), units
 
 
 def _check_range(model: LinearModel, compiled: Compiled) -> None:

@@ -2,7 +2,10 @@
 
 import codecs
 import gzip
+import math
+import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
@@ -13,6 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
+
+
+class BadLine(Exception):
+    """What is wrong with the line being read."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -60,3 +68,24 @@ def read_utf8(path: Path) -> str:
             f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8."
         ) from error
     return text
+
+
+def read_lines(path: Path, take: Callable[[str], None], end: Callable[[], None]) -> None:
+    """Hand each line to a reader. Its `BadLine` becomes an error that names the line."""
+    number = 0
+    try:
+        for number, line in enumerate(read_text(path).rstrip().split("\n"), 1):  # noqa: B007
+            take(line)
+        end()
+    except BadLine as fault:
+        raise ScalarizeError(f"{path}, line {number}: {fault}.") from None
+
+
+def parse_number(word: str) -> float:
+    if not _NUMBER.fullmatch(word):
+        hint = "; write decimals with a point and no thousands separator" if "," in word else ""
+        raise BadLine(f"{word[:40]!r} is not a number{hint}")
+    value = float(word.replace("d", "e").replace("D", "e"))
+    if math.isnan(value):
+        raise BadLine("a value is NaN")
+    return value

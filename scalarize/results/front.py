@@ -2,14 +2,17 @@
 
 import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
 from scalarize.cones.cone import Cone
+from scalarize.problem.compiled import Compiled
 from scalarize.problem.variables import Variables
+from scalarize.results.geometry import Face, Geometry
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
 from scalarize.views.text import front_text
@@ -33,17 +36,25 @@ class Front:
     """For a stopped run: "time_limit", "interrupted" or "solver_failure"."""
     method: str
     kind: str
-    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, one
-    point of a "line", the extreme "supported" points of a finite front, or a sweep's "samples"."""
+    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
+    point on each "line" or larger flat of one that has no vertex, the ends of "segments", the
+    extreme "supported" points, or "samples"."""
     names: tuple[str, ...]
     senses: tuple[str, ...]
     points: Floats
     """A row a point."""
     directions: Floats
     """A row for each direction in which a linear front runs off without end."""
+    joined_to_next: Flags | None = None
+    """For "segments": whether the front runs straight from each point to the next."""
+    included: Flags | None = None
+    """For "segments": false at an open end, which the front comes close to but is dominated."""
     error_bound: float | None = None
     """No true point beats its nearest returned one by more than this share of `scale`, in any
     objective. None where nothing is proved."""
+    outer: Floats | None = None
+    """For an unfinished linear front: rows (w, v) such that w·y ≥ v for every feasible outcome y,
+    with maximised objectives negated. The front lies between these and the hull of `points`."""
     scale: Floats
     """Each objective's range as far as it is known, or its size where the range is zero."""
     ideal: Floats | None = None
@@ -61,11 +72,17 @@ class Front:
     _solved: Flags
     _variables: Variables
     _strategies: list[tuple[Any, ...]] | None = None
+    _source: Compiled | None = None
+    _corners: Callable[[], tuple[Floats, Floats]] | None = None
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if hasattr(value, "flags"):
                 value.flags.writeable = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model stays behind, as it does when the front is saved."""
+        return {k: v for k, v in vars(self).items() if k not in ("_source", "_geometry")}
 
     def __len__(self) -> int:
         return len(self.points)
@@ -95,6 +112,25 @@ class Front:
     def __repr__(self) -> str:
         return front_text(self)
 
+    @property
+    def facets(self) -> tuple[Face, ...]:
+        """Of a linear front: the flat sides of all outcomes that it reaches or dominates."""
+        return self._geometry.facets
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        """Of a linear front: its maximal efficient faces, which together are the front."""
+        return self._geometry.faces
+
+    def weight_region(self, index: int) -> Floats:
+        """The corners, a row each, of the weights for which a linear front's vertex is optimal."""
+        self[index]
+        return self._geometry.weight_region(index % len(self))
+
+    @cached_property
+    def _geometry(self) -> Geometry:
+        return Geometry(self)
+
     def interpolate(self, objective: str, values: ArrayLike) -> Floats:
         """The points of a continuous two-objective front at these values of one objective.
 
@@ -107,7 +143,8 @@ class Front:
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
         """A row a point and a column an objective, then a column a variable if asked.
 
-        A sweep's last column has the first strategy that found each point.
+        Segments add `joined_to_next` and `included`. A sweep's last column has the first strategy
+        that found each point.
         """
         import pandas as pd
 
@@ -115,6 +152,9 @@ class Front:
 
         header, rows = table(self, variables)
         frame = pd.DataFrame(rows, columns=header)
+        if self.included is not None:
+            for place in len(self.names), len(self.names) + 1:
+                frame.isetitem(place, rows[:, place] != 0)
         if self._strategies:
             found_by = [strategies[0] for strategies in self._strategies]
             frame.insert(len(header), "strategy", found_by, allow_duplicates=True)

@@ -1,4 +1,4 @@
-"""Points between the vertices of a two-objective linear front."""
+"""Points between the vertices or segment ends of a two-objective front."""
 
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
     (k,) = positions([objective], front.names)
-    if front.kind not in ("vertices", "line") or len(front.names) != 2:
+    if front.kind not in ("vertices", "line", "segments") or len(front.names) != 2:
         raise ScalarizeError(
             "Only a continuous front of two objectives can be interpolated. Use `points` instead."
         )
@@ -29,15 +29,35 @@ def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
     except (TypeError, ValueError) as error:
         raise ScalarizeError(f"The values of {objective!r} must be numbers.") from error
     result = np.full((len(at), 2), np.nan)
-    if not len(front):
-        return result
+    if len(front):
+        along = _on_segments if front.kind == "segments" else _on_chain
+        result[:, 1 - k] = along(front, k, at, tolerances.VERTEX * front.scale[k])
+    result[:, k] = np.where(np.isnan(result[:, 1 - k]), np.nan, at)
+    return result
+
+
+def _on_chain(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     path = front.points[np.argsort(front.points[:, k])]
-    slack = tolerances.VERTEX * front.scale[k]
     on_path = (path[0, k] - slack <= at) & (at <= path[-1, k] + slack)
-    result[on_path, 1 - k] = np.interp(at[on_path], path[:, k], path[:, 1 - k])
+    others = np.where(on_path, np.interp(at, path[:, k], path[:, 1 - k]), np.nan)
     for direction in front.directions:
         end = path[-1 if direction[k] > 0 else 0]
         distance = (at - end[k]) / direction[k]
-        result[distance > 0, 1 - k] = end[1 - k] + distance[distance > 0] * direction[1 - k]
-    result[:, k] = np.where(np.isnan(result[:, 1 - k]), np.nan, at)
-    return result
+        others[distance > 0] = end[1 - k] + distance[distance > 0] * direction[1 - k]
+    return others
+
+
+def _on_segments(front: "Front", k: int, at: Floats, slack: float) -> Floats:
+    """A value at a listed point gets the one that is included there, and none at an open end."""
+    assert front.joined_to_next is not None and front.included is not None
+    path, joined, included = front.points, front.joined_to_next, front.included
+    if path[0, k] > path[-1, k]:
+        path, joined, included = path[::-1], np.roll(joined[::-1], -1), included[::-1]
+    places, heights = path[:, k], path[:, 1 - k]
+    before = np.searchsorted(places, at) - 1
+    inside = joined[before] & (before >= 0) & ~np.isin(at, places[~included])
+    others = np.where(inside, np.interp(at, places, heights), np.nan)
+    places, heights = places[included], heights[included]
+    nearest = np.searchsorted((places[1:] + places[:-1]) / 2, at)
+    listed = (at == places[nearest]) | (np.isnan(others) & (abs(at - places[nearest]) <= slack))
+    return np.where(listed, heights[nearest], others)

@@ -15,7 +15,7 @@ from scalarize.problem.variables import Variables
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
 from scalarize.results.status import Status
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Flags, Floats
 
 
 def load(path: str | os.PathLike[str]) -> Front:
@@ -51,6 +51,9 @@ def _front(document: dict[str, Any]) -> Front:
     def optional(key: str, *shape: int) -> Floats | None:
         return None if document[key] is None else array(key, *shape)
 
+    def marks(key: str) -> Flags | None:
+        return array(key, count) != 0 if document["kind"] == "segments" else None
+
     names = tuple(map(str, document["names"]))
     count, width = len(document["points"]), len(names)
     variables = Variables(
@@ -67,6 +70,9 @@ def _front(document: dict[str, Any]) -> Front:
         senses=parse_senses(document["senses"], width),
         points=array("points", count, width),
         directions=array("directions", len(document["directions"]), width),
+        joined_to_next=marks("joined_to_next"),
+        included=marks("included"),
+        outer=array("outer", len(outer), width + 1) if (outer := document.get("outer")) else None,
         error_bound=None if document["error_bound"] is None else float(document["error_bound"]),
         scale=array("scale", width),
         ideal=optional("ideal", width),

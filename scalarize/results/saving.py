@@ -41,13 +41,15 @@ def check_target(file: Path) -> None:
 
 def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
     """A header and a row a point."""
-    if not variables:
-        return list(front.names), front.points.copy()
-    labels = [
-        f"{label} (variable)" if label in front.names else label
-        for label in front._variables.labels()
-    ]
-    return [*front.names, *labels], np.hstack([front.points, front._decisions])
+    header, parts = list(front.names), [front.points]
+    if front.joined_to_next is not None and front.included is not None:
+        header += ["joined_to_next", "included"]
+        parts.append(np.column_stack([front.joined_to_next, front.included]))
+    if variables:
+        labels = front._variables.labels()
+        header += [f"{label} (variable)" if label in header else label for label in labels]
+        parts.append(front._decisions)
+    return header, np.hstack(parts)
 
 
 def summary(front: "Front") -> dict[str, Any]:
@@ -74,6 +76,7 @@ def _json(front: "Front", _: bool) -> bytes:
         **summary(front),
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
+        **{key: plain(getattr(front, key)) for key in ("joined_to_next", "included", "outer")},
         "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
         "efficient": front._efficient.tolist(),
         "solved": front._solved.tolist(),

@@ -62,7 +62,7 @@ def efficiency_test(
     settings = Settings(time_limit, 1, solver)
     columns = _completed(compiled, _values(compiled, decision), settings)
     session = Session(compiled, [], settings)
-    scaled = session.view.scaled
+    scaled, cone = session.view.scaled, cone or session.cone
     x = (columns - scaled.shifts) / scaled.column_units
     y = scaled.model.outcomes @ x
     found: list[Outcome | None] = []

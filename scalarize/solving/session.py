@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone
+from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.polyhedral import PolyhedralCone
 from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError
@@ -47,6 +47,8 @@ class Session:
         self.view = View(extended, extended, scale(extended, settle=False))
         self.problem, self.frame = problem, frame_of(self.view)
         self.run = start_run(self.view, settings)
+        self.cone = own_cone(problem)
+        """What efficiency means where a strategy has no cone of its own."""
         self.count = count = len(problem.names)
         self.whole = self.frame.model.whole[:count]
         self.units = self.frame.units[:count]
@@ -66,7 +68,7 @@ class Session:
     def plan(self, strategy: Any) -> Plan:
         own = full = subproblem_of(strategy, self.space)
         given = getattr(strategy, "cone", None)
-        cone = None if given is None else checked_cone(given, self.problem.names)
+        cone = self.cone if given is None else checked_cone(given, self.problem.names)
         monotone = self._is_monotone(own, cone)
         efficient = not self.count or (
             monotone and cone is None and self._is_strict(own.minimize[-1])

@@ -52,6 +52,8 @@ def _plane(front: "Front", ax: Any) -> None:
         colours = "viridis_r" if front.senses[2] == "max" else "viridis"
         dots = ax.scatter(*points.T[:2], c=points[:, 2], s=size, cmap=colours, linewidths=0)
         ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **_LITERAL)
+    elif front.kind == "segments":
+        _segments(front, ax, size)
     else:
         # Under a narrow cone the vertices' order is not their order along the front.
         in_order = front.cone is None or front.cone.contains(np.eye(front.cone.dimension)).all()
@@ -65,6 +67,18 @@ def _plane(front: "Front", ax: Any) -> None:
     ax.set_ylabel(labels[1], **_LITERAL)
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
+
+
+def _segments(front: "Front", ax: Any, size: float) -> None:
+    """Open ends are hollow."""
+    assert front.joined_to_next is not None and front.included is not None
+    broken = np.insert(front.points, np.flatnonzero(~front.joined_to_next) + 1, np.nan, axis=0)
+    colour = ax.plot(*broken.T)[0].get_color()
+    for points, fill in (
+        (front.points[~front.included], "white"),
+        (front.points[front.included], colour),
+    ):
+        ax.scatter(*points.T, s=size, facecolors=fill, edgecolors=colour, zorder=3)
 
 
 def _parallel_coordinates(front: "Front", ax: Any) -> None:

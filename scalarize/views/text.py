@@ -26,7 +26,7 @@ def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> 
     for index in shown:
         gap = ["..."] * (len(front.names) + 1)
         rows.append(gap if index < 0 else [str(index), *numbers(front.points[index])])
-        notes.append(_nonzeros(front, index) if variables and index >= 0 else "")
+        notes.append(_note(front, index, variables) if index >= 0 else "")
     marks = [("ideal", front.ideal), ("nadir", front.nadir)]
     marks += [("direction", direction) for direction in front.directions]
     rows += [[label, *numbers(values)] for label, values in marks if values is not None]
@@ -65,6 +65,8 @@ def counted(count: int, kind: str) -> str:
     """So many of a front's points, in words."""
     if kind == "vertices":
         return f"{count:,} {'vertex' if count == 1 else 'vertices'}"
+    if kind == "segments" and count > 1:
+        return f"{count:,} points and segment ends"
     adjective = "extreme supported " if kind == "supported" else ""
     return f"{count:,} {adjective}point{'s' * (count != 1)}"
 
@@ -80,6 +82,14 @@ def printable(text: str) -> str:
 
 def numbers(values: Iterable[float]) -> list[str]:
     return [f"{value + 0.0:.12g}" for value in values]
+
+
+def _note(front: "Front", index: int, variables: bool) -> str:
+    words = []
+    if front.included is not None and front.joined_to_next is not None:
+        words += ["open end"] * (not front.included[index])
+        words += ["joined to next"] * bool(front.joined_to_next[index])
+    return ", ".join(words + ([_nonzeros(front, index)] if variables else []))
 
 
 def _nonzeros(front: "Front", index: int) -> str:

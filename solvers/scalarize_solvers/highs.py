@@ -87,9 +87,11 @@ class HighsModel:
 
     def basic(self) -> Flags:
         """Which columns, and then which rows, are in the basis."""
-        basis = self._highs.getBasis()
-        statuses = [*basis.col_status, *basis.row_status]
-        return np.array([status == highspy.HighsBasisStatus.kBasic for status in statuses])
+        status, variables = self._highs.getBasicVariables()
+        basic = np.zeros(len(self._columns) + len(self._rows), dtype=bool)
+        if status == highspy.HighsStatus.kOk:
+            basic[np.where(variables < 0, len(self._columns) - 1 - variables, variables)] = True
+        return basic
 
     def adopt_basis(self, other: "HighsModel") -> None:
         """Start from another LP's basis, if it has the same shape."""

@@ -1,6 +1,7 @@
 """The back end for linear programs: one warm HiGHS model."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -30,13 +31,14 @@ class LinearBackend:
         self._model = model
         self._highs = HighsModel(model.all_rows, deadline)
         self._highs.configure(_ACCURATE)
-        self._last_ceiling = np.zeros(0)
+        self._last_limits = np.zeros(0)
         self._may_pivot = not highs_only and tableau.suits(model)
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
     def solve(self, program: Program) -> Outcome:
         plain = len(program.minimize) == 1 and program.ceiling is None
+        plain &= program.fixed is None and not program.wants_basis
         if plain and (outcome := self._pivot(program.minimize[0])):
             return outcome
         outcome = self._solve_stages(program)
@@ -72,9 +74,12 @@ class LinearBackend:
         model = self._model
         ceiling = program.ceiling_for(len(model.outcomes))
         columns, rows = (model.lower, model.upper), model.row_bounds(ceiling)
+        if program.fixed is not None:
+            held = np.where(model.integer, program.fixed, columns)
+            columns = held[0], held[1]
         # A change of costs alone leaves the basis feasible, which suits the primal method.
-        feasible = np.array_equal(ceiling, self._last_ceiling)
-        self._last_ceiling = ceiling
+        limits = ceiling if program.fixed is None else np.append(ceiling, columns[0])
+        feasible, self._last_limits = np.array_equal(limits, self._last_limits), limits
         bounds: list[float] = []
         x = y = duals = None
         for stage, weights in enumerate(program.minimize):
@@ -90,7 +95,8 @@ class LinearBackend:
             y = model.outcomes @ x
             duals = self._highs.row_duals() * size if duals is None else duals
             bounds.append(float(weights @ y))
-        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), len(bounds), duals=duals)
+        basic = self._highs.basic() if program.wants_basis else None
+        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), len(bounds), duals=duals, basic=basic)
 
     def start_from(self, other: "LinearBackend") -> None:
         """Take the last basis of a similar model."""
@@ -119,6 +125,12 @@ class LinearBackend:
         """Hold whatever has a nonzero dual. Unlike a row on the cost, this leaves no slack."""
         reduced_costs, duals = self._highs.reduced_costs(), self._highs.row_duals()
         return _held(columns, reduced_costs, x), _held(rows, duals, self._model.all_rows @ x)
+
+
+def solve_once(model: LinearModel, program: Program) -> Outcome:
+    """Outside any run. HiGHS ties its settings to the calling thread, so it gets its own."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(lambda: LinearBackend(model, Deadline()).solve(program)).result()
 
 
 def _sized(cost: Floats) -> tuple[Floats, float]:

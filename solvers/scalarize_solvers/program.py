@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,11 @@ class Program:
     """Values that y is known not to fall below. No constraint, but it lets stages merge."""
     gap: float | None = None
     """The absolute gap that will do, for costs of an integer model that are not whole."""
+    start: Floats | None = None
+    """For an integer model: a decision that may be feasible, and good."""
+    fixed: Floats | None = None
+    """For a relaxation: values at which to hold the integer columns."""
+    wants_basis: bool = False
 
     def ceiling_for(self, outcomes: int) -> Floats:
         return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
@@ -57,6 +62,8 @@ class Outcome:
     """Of a linear Program's first stage: the cost's rate of change with each row's bound."""
     normal: Floats | None = None
     """Of a continuous Subproblem: weights on the outcomes for which y is optimal."""
+    basic: Flags | None = None
+    """If asked for: which columns, and then which rows, are in the basis."""
 
     def point(self) -> tuple[Floats, Floats]:
         """x and y of an outcome that has them, as every optimal one does."""

@@ -50,6 +50,27 @@ SAME_VALUE = 1e-14
 NOISE = 1e-12
 """Two computed values that differ by less than this share of their terms are the same."""
 
+# --- Linear and mixed-integer fronts
+
+ON_FACET = 1e-10
+"""A point this near a facet, as a share of the front's range, lies on it."""
+
+WALK_ON_WALL = 1e-11
+"""Weights this near a wall of a basis's region lie on it. Costs are scaled to a typical 1."""
+
+WALK_TIE = 1e-10
+"""Walls this near each other are crossed together. It must exceed `WALK_ON_WALL`."""
+
+WALK_BOUND = 1e-10
+"""A variable this near a bound, relatively, is at it."""
+
+WALK_PIVOT = 1e-9
+"""A smaller entry of a tableau counts as zero."""
+
+SEGMENT = 5e-7
+"""A mixed-integer front is proved to this share of its range, which stands in for a strict
+inequality at its open ends. HiGHS resolves little less."""
+
 # --- Steps
 
 ROUNDING = 2e-15

@@ -47,9 +47,12 @@ class IntegerBackend:
         bounds: list[float] = []
         x = y = None
         solves = 0
+        start = program.start
+        if start is not None and not model.admits(start, ceiling):
+            start = None
         while stages:
             weights, merged = self._merge(stages, least, ceiling)
-            task = self._task(weights, ceiling, program.gap, x)
+            task = self._task(weights, ceiling, program.gap, start if x is None else x)
             verdict = self._prove(task)
             solves += 1
             if task.best is not None:

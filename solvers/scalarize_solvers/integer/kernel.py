@@ -9,17 +9,16 @@ Everything is plain loops in one file, because Numba's cache is kept by file and
 are slow to compile.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
-import numba
 import numpy as np
+from numba import types
 from numpy.typing import NDArray
 
+from scalarize_solvers import jit
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 Places: TypeAlias = NDArray[np.uint32]  # unsigned, which spares the check for a negative index
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # These steer the search and cannot make it wrong.
 _PRIMAL = 1e-9
@@ -72,18 +71,7 @@ class Scratch(NamedTuple):
     """Another thread sets its one entry to end the search."""
 
 
-def _compiler(**options: Any) -> Callable[[_Function], _Function]:
-    return cast(Callable[[_Function], _Function], numba.njit(error_model="numpy", **options))
-
-
-# Without reference counting, which would take most of the time at these sizes.
-_INLINE = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-_compiled = _compiler(cache=True, nogil=True)
-_inner = _compiler(fastmath={"contract"}, **_INLINE)
-_in_any_order = _compiler(fastmath={"contract", "reassoc"}, **_INLINE)
-
-
-@_inner
+@jit.inner
 def _dot(matrix: Matrix, j: int, vector: Floats) -> float:
     total = 0.0
     for k in range(matrix.first[j], matrix.first[j + 1]):
@@ -91,13 +79,13 @@ def _dot(matrix: Matrix, j: int, vector: Floats) -> float:
     return total
 
 
-@_inner
+@jit.inner
 def _add_column(matrix: Matrix, j: int, times: float, vector: Floats) -> None:
     for k in range(matrix.first[j], matrix.first[j + 1]):
         vector[matrix.row[k]] += times * matrix.value[k]
 
 
-@_inner
+@jit.inner
 def _certify(
     matrix: Matrix,
     node: Node,
@@ -124,7 +112,7 @@ def _certify(
     return float(bound - size * (len(cost) + rows + 4) * 2.3e-16)
 
 
-@_in_any_order
+@jit.in_any_order
 def _squared_length(vector: Floats) -> float:
     total = 0.0
     for k in range(len(vector)):
@@ -132,7 +120,7 @@ def _squared_length(vector: Floats) -> float:
     return total
 
 
-@_inner
+@jit.inner
 def _leaving_row(node: Node) -> int:
     """The most infeasible row by steepest edge, or -1."""
     rows = len(node.basis)
@@ -147,7 +135,7 @@ def _leaving_row(node: Node) -> int:
     return chosen
 
 
-@_inner
+@jit.inner
 def _price(matrix: Matrix, node: Node, count: int, row: int, sign: float, work: Scratch) -> int:
     """List the columns that could enter at this row, with their ratios."""
     found = 0
@@ -164,7 +152,7 @@ def _price(matrix: Matrix, node: Node, count: int, row: int, sign: float, work: 
     return found
 
 
-@_inner
+@jit.inner
 def _long_step(node: Node, found: int, miss: float, work: Scratch) -> tuple[int, float]:
     """The bound-flipping ratio test: the entering candidate's place, and the bound's gain.
 
@@ -192,14 +180,14 @@ def _long_step(node: Node, found: int, miss: float, work: Scratch) -> tuple[int,
     return -1, gain
 
 
-@_inner
+@jit.inner
 def _move(matrix: Matrix, node: Node, j: int, value: float, shift: Floats) -> None:
     """Move a nonbasic column. `_follow` must bring the basic ones along."""
     _add_column(matrix, j, value - node.x[j], shift)
     node.x[j] = value
 
 
-@_inner
+@jit.inner
 def _follow(node: Node, shift: Floats) -> None:
     rows = len(shift)
     for k in range(rows):
@@ -209,7 +197,7 @@ def _follow(node: Node, shift: Floats) -> None:
             shift[k] = 0.0
 
 
-@_inner
+@jit.inner
 def _exchange(matrix: Matrix, node: Node, row: int, j: int, target: float, column: Floats) -> None:
     """Column j enters the basis, and the column of `row` leaves it for the bound `target`."""
     rows = len(column)
@@ -234,7 +222,7 @@ def _exchange(matrix: Matrix, node: Node, row: int, j: int, target: float, colum
     node.basic[j], node.basic[leaving] = True, False
 
 
-@_inner
+@jit.inner
 def _dual_simplex(
     matrix: Matrix, node: Node, count: int, room: float, work: Scratch
 ) -> tuple[int, int]:
@@ -273,7 +261,7 @@ def _dual_simplex(
     return _STALLED, most
 
 
-@_inner
+@jit.inner
 def _tighten(matrix: Matrix, node: Node, count: int, cost: Floats, room: float) -> int:
     """Tighten bounds by reduced costs, and retire the fixed columns. Returns how many remain."""
     kept = 0
@@ -297,7 +285,7 @@ def _tighten(matrix: Matrix, node: Node, count: int, cost: Floats, room: float) 
     return kept
 
 
-@_inner
+@jit.inner
 def _fractional_column(matrix: Matrix, node: Node, history: Floats) -> int:
     """The column whose two branches have raised the bound most in the past, or -1."""
     chosen, best = -1, -1.0
@@ -313,7 +301,7 @@ def _fractional_column(matrix: Matrix, node: Node, history: Floats) -> int:
     return chosen
 
 
-@_inner
+@jit.inner
 def _unfixed_column(matrix: Matrix, node: Node, count: int) -> int:
     """The integer column furthest from a whole value, among those not fixed, or -1."""
     chosen, best = -1, -1.0
@@ -325,7 +313,7 @@ def _unfixed_column(matrix: Matrix, node: Node, count: int) -> int:
     return chosen
 
 
-@_inner
+@jit.inner
 def _rounded_cost(
     matrix: Matrix, node: Node, cost: Floats, box: Floats, x: Floats, activity: Floats
 ) -> float:
@@ -346,13 +334,13 @@ def _rounded_cost(
     return total
 
 
-@_inner
+@jit.inner
 def _copy(source: Any, start: int, target: Any, to: int, length: int) -> None:
     for k in range(length):
         target[np.uintp(to + k)] = source[np.uintp(start + k)]
 
 
-@_inner
+@jit.inner
 def _push(node: Node, count: int, work: Scratch, reals: int, counts: int) -> tuple[int, int]:
     """Save the node on the stack, whose two tops are given and returned."""
     rows = len(node.basis)
@@ -372,7 +360,7 @@ def _push(node: Node, count: int, work: Scratch, reals: int, counts: int) -> tup
     return reals + 2 * rows + 1, counts + count + rows + 1
 
 
-@_inner
+@jit.inner
 def _pop(node: Node, work: Scratch, reals: int, counts: int) -> tuple[int, int, int]:
     """Restore the last node saved. Returns its count of columns, and the stack's two tops."""
     rows = len(node.basis)
@@ -397,7 +385,7 @@ def _pop(node: Node, work: Scratch, reals: int, counts: int) -> tuple[int, int, 
     return count, reals, counts
 
 
-@_inner
+@jit.inner
 def _branch(matrix: Matrix, node: Node, j: int, split: float, up: bool, shift: Floats) -> float:
     """Impose x_j ≤ split, or x_j ≥ split + 1. Returns how far that pushes x_j."""
     if up:
@@ -412,7 +400,7 @@ def _branch(matrix: Matrix, node: Node, j: int, split: float, up: bool, shift: F
     return float(distance)
 
 
-@_inner
+@jit.inner
 def _start(matrix: Matrix, node: Node, cost: Floats, box: Floats, shift: Floats) -> float:
     """The root: slacks basic, the others at their cheaper bound. Returns the cost's size."""
     rows = len(node.basis)
@@ -435,7 +423,7 @@ def _start(matrix: Matrix, node: Node, cost: Floats, box: Floats, shift: Floats)
     return size
 
 
-@_inner
+@jit.inner
 def _bound(
     matrix: Matrix,
     node: Node,
@@ -453,7 +441,7 @@ def _bound(
     return _certify(matrix, node, count, cost, size, node.duals, node.reduced), pivots
 
 
-@_inner
+@jit.inner
 def _search(
     matrix: Matrix,
     node: Node,
@@ -521,7 +509,7 @@ def _search(
     return GAVE_UP, solutions, root, spent
 
 
-@_inner
+@jit.inner
 def _has_free_column(node: Node, count: int, columns: int) -> bool:
     free = False
     for a in range(count):
@@ -530,8 +518,8 @@ def _has_free_column(node: Node, count: int, columns: int) -> bool:
     return free
 
 
-@_compiled
-def search(
+@jit.entry
+def run(
     matrix: tuple[Any, ...],
     node: tuple[Any, ...],
     work: tuple[Any, ...],
@@ -552,3 +540,15 @@ def search(
     """
     parts = Matrix(*matrix), Node(*node), Scratch(*work)
     return _search(*parts, cost, box, cutoff, gap, reach, effort, history, found)
+
+
+def signature() -> tuple[Any, ...]:
+    floats, table = types.float64[::1], types.float64[:, ::1]
+    indices, flags = types.intp[::1], types.boolean[::1]
+    places = types.uint32[::1]
+    matrix = places, places, floats, flags, floats, floats
+    node = *[floats] * 4, places, floats, places, flags, table, floats
+    scratch = floats, floats, places, floats, floats, floats, indices, indices
+    parts = [types.Tuple(fields) for fields in (matrix, node, scratch)]
+    limits = *[types.float64] * 3, types.int64
+    return (*parts, floats, table, *limits, table, table)

@@ -6,10 +6,9 @@ from types import ModuleType
 import numpy as np
 from scipy import sparse
 
-from scalarize_solvers import tolerances
+from scalarize_solvers import kernels, tolerances
 from scalarize_solvers.arrays import Floats, power_of_two, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.integer import loader
 from scalarize_solvers.integer.box import activity_range
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
@@ -55,7 +54,7 @@ class TreeEngine:
         self._speed = 5e7  # effort a second
 
     def ready(self) -> bool:
-        self._kernel = self._kernel or loader.kernel(self._deadline, self._model.delicate)
+        self._kernel = kernels.SEARCH.if_worthwhile(self._deadline, self._model.delicate)
         return self._kernel is not None
 
     def solve(self, task: Task, seconds: float) -> Verdict:
@@ -97,7 +96,7 @@ class TreeEngine:
         began = time.perf_counter()
         limits = (task.value - task.gap) / scale, task.gap / scale, reach, effort
         parts = self._matrix, self._node, self._scratch, self._cost, box
-        state, count, root, spent = self._kernel.search(*parts, *limits, self._history, self._found)
+        state, count, root, spent = self._kernel.run(*parts, *limits, self._history, self._found)
         if spent > 1e6:
             self._speed = spent / (time.perf_counter() - began)
         for index in range(max(0, count - _KEPT_SOLUTIONS), count):

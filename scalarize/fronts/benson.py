@@ -1,0 +1,192 @@
+"""A linear front from the inside: the hull of the points so far, pushed out side by side."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scalarize.fronts.endings import Contradiction, Infeasible, Stopped, Unbounded
+from scalarize.fronts.recession import Recession, recession_of
+from scalarize.fronts.run import Run
+from scalarize.polyhedra.inner import InnerFront, Side
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+_OPINIONS = 4
+_WIDEST_FIRST = 40
+"""Solves after which an exact run takes neighbours in turn, for a warm basis."""
+
+
+def benson(run: Run) -> None:
+    """Minimise along each side of the hull: Benson's method in its dual form.
+
+    The optimum is a new point, or proves that the side is a facet (Ehrgott, Löhne and Shao, 2012).
+    Takes linear programs with any number of objectives, bounded or not. Proves the front complete,
+    or within a tolerance by refining the widest gap. Expect a solve a vertex and one a facet.
+    """
+    with side_search(run) as search:
+        search.open()
+        search.finish()
+
+
+@contextlib.contextmanager
+def side_search(run: Run) -> Iterator["SideSearch"]:
+    """However the work ends, the findings get the hull's vertices and directions."""
+    with recession_of(run) as recession:
+        search = SideSearch(run, recession)
+        try:
+            yield search
+        finally:
+            search.publish()
+
+
+@dataclass(frozen=True, eq=False)
+class _Question:
+    side: Side
+    weights: Floats
+    efficient: bool
+    """Whether a second stage makes the optimum an efficient vertex."""
+    nudged: bool = False
+
+
+class SideSearch:
+    def __init__(self, run: Run, recession: Recession) -> None:
+        self._run, self._recession = run, recession
+        self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes))
+        self._linear = not run.model.integer.any()
+        self._again: list[_Question] = []
+        self._pause: Callable[[], object] = lambda: False
+        self.superseded = False
+        """Set once another method has put the whole front in the findings."""
+        self.inside = self._inner.mixed_weights()
+        """Weights inside the cone, in general position, whose weighted sum is bounded."""
+        self.start = Outcome(Verdict.FAILED)
+        """The optimum for those, with its basis."""
+
+    def open(self) -> None:
+        """Find a first point, and then the best in each objective, or in each row of the cone."""
+        run, inner = self._run, self._inner
+        run.findings.kind = "vertices"
+        self._find_start()
+        self._add(*self.start.point())
+        run.error_bound = self._error_bound
+        sides, outcomes = inner.sides(), list[Outcome]()
+        programs = [Program([side.weights, self.inside]) for side in sides]
+        try:
+            run.solve_each(programs, lambda _, outcome: outcomes.append(outcome), in_order=True)
+        finally:
+            solved = [pair for pair in zip(sides, outcomes, strict=False) if pair[1].bounds]
+            for side, outcome in solved:
+                inner.raise_floor(side, outcome.point()[1])
+                run.findings.outer.append((side.weights, outcome.bounds[0]))
+            for _, outcome in solved:
+                self._add(*outcome.point())
+
+    def adopt(self) -> None:
+        """Start from the points that the run has, in a model whose weighted sums are bounded."""
+        for x, y in zip(self._run.findings.x, self._run.findings.y, strict=True):
+            self._inner.add_point(x, y)
+
+    def refine(self, pause: Callable[[], object]) -> None:
+        """Go on until nothing is left to ask, or `pause` says so."""
+        self._pause = pause
+        self._run.drive(self)
+
+    def finish(self) -> None:
+        """If rounding may have spoilt the hull, build it again until it yields nothing new."""
+        run, inner = self._run, self._inner
+        for opinion in range(_OPINIONS):
+            known = len(inner)
+            self.refine(lambda: False)
+            if inner.is_sound or (opinion > 0 and known == len(inner)):
+                inner.confirm()
+                run.findings.finished = self._error_bound(run.scale()) == 0
+                return
+            inner.rebuild(run.check_limits)
+        raise Stopped("solver_failure", "the front's geometry is too delicate for floating point")
+
+    def publish(self) -> None:
+        findings = self._run.findings
+        if self.superseded or not (points := self._inner.vertices()):
+            return
+        findings.x, findings.y = [x for x, _ in points], [y for _, y in points]
+        findings.directions, findings.filtered = self._inner.directions(), True
+        if lines := self._inner.lines():
+            findings.kind = "line"
+            findings.directions += [sign * line for line in lines for sign in (1, -1)]
+
+    def propose(self) -> tuple[Program, _Question] | None:
+        question = self._again.pop() if self._again else None if self._pause() else self._next()
+        if question is None:
+            return None
+        stages = [question.weights, self.inside] if question.efficient else [question.weights]
+        return Program(stages), question
+
+    def record(self, question: _Question, outcome: Outcome) -> None:
+        inner, side = self._inner, question.side
+        if outcome.verdict is Verdict.UNBOUNDED and self._linear:
+            self._run_off(question)
+            return
+        if outcome.verdict is not Verdict.OPTIMAL:
+            raise Contradiction
+        x, y = outcome.point()
+        self._run.findings.outer.append((question.weights, outcome.bounds[0]))
+        if not inner.has(side) or not inner.test(side, x, y):
+            return
+        if self._run.tolerance and inner.gap(side, self._step()) <= self._enough():
+            return
+        if self._linear and side.on_wall and not question.efficient:
+            self._again.append(replace(question, efficient=True))
+        else:
+            self._add(x, y)
+
+    def _next(self) -> _Question | None:
+        run = self._run
+        approximate = run.tolerance is not None or run.may_not_finish()
+        if approximate or run.solves < _WIDEST_FIRST:
+            side = self._inner.take_widest(self._step(), self._enough())
+        else:
+            side = self._inner.take_latest()
+        return _Question(side, side.weights, approximate and self._linear) if side else None
+
+    def _find_start(self) -> None:
+        inner = self._inner
+        while True:
+            self.start = self._run.solve(Program([self.inside], wants_basis=True))
+            if self.start.verdict is Verdict.INFEASIBLE:
+                raise Infeasible
+            if self.start.verdict is Verdict.OPTIMAL:
+                return
+            direction = self._recession.steepest(self.inside)
+            if direction is None or not inner.add_direction(direction):
+                raise Contradiction
+            if inner.is_void():
+                raise Unbounded(*self._recession.culprits(inner.all_directions()))
+            self.inside = inner.mixed_weights()
+
+    def _run_off(self, question: _Question) -> None:
+        if (direction := self._recession.steepest(question.weights)) is not None:
+            self._inner.add_direction(direction)
+        if not self._inner.has(question.side):
+            return
+        if question.nudged:
+            raise Contradiction
+        # The weights are on the brink of an unbounded sum, and rounding has tipped them over.
+        weights = question.weights + tolerances.ON_FACET * self.inside
+        self._again.append(_Question(question.side, weights, True, True))
+
+    def _add(self, x: Floats, y: Floats) -> None:
+        if self._inner.add_point(x, y):
+            self._run.add(x, y)
+
+    def _step(self) -> Floats:
+        return self._run.view.worsening(self._run.scale())
+
+    def _enough(self) -> float:
+        return (self._run.tolerance or 0.0) * (1 - tolerances.VERTEX)
+
+    def _error_bound(self, scale: Floats) -> float | None:
+        bound = self._inner.largest_gap(self._run.view.worsening(scale))
+        return bound if bound < np.inf else None

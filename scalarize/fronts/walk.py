@@ -1,0 +1,145 @@
+"""A linear front by pivoting from basis to basis, with Benson's method to fall back on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.benson import SideSearch, side_search
+from scalarize.fronts.endings import Contradiction, Stopped
+from scalarize.fronts.run import Run
+from scalarize.polyhedra.clusters import clusters
+from scalarize.polyhedra.hull import meets
+from scalarize_solvers import kernels, tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.walk.table import Lost, Start, suits
+from scalarize_solvers.walk.walker import Walker, Weights
+
+_SHARE_OF_LIMIT = 0.5
+"""The walk covers the front from one end, so the rest of a time limit goes to spreading points."""
+_TRIAL = 0.05
+_SECONDS_A_VERTEX = 1e-3
+"""About what Benson's method needs at the least. A walk that falls behind that hands over."""
+
+
+def walk(run: Run) -> None:
+    """Visit every basis that is optimal for some weights (Rudloff, Ulus and Vanderbei, 2017).
+
+    Takes linear programs whose dense tableau is small, with any number of objectives, and proves
+    the front complete. Expect a few solves, and then two pivots a basis. If the front has no
+    vertex or the walk cannot vouch for its answer, Benson's method takes over.
+    """
+    if run.tolerance is not None:
+        raise ScalarizeError("The method 'walk' takes no tolerance. Use 'benson'.")
+    if not suits(run.model):
+        raise ScalarizeError("This model is too large for the walk's dense tableau. Use 'benson'.")
+    kernels.WALK.load()
+    _Attempt(run, patient=True).solve()
+
+
+def walk_if_it_pays(run: Run) -> None:
+    """Start with Benson's method, and try the walk once it is loaded or worth loading."""
+    _Attempt(run, patient=False).solve()
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """What it takes to repeat a walk."""
+
+    model: LinearModel
+    start: Start
+    weights: Weights
+
+    def walker(self, corners: bool) -> Walker:
+        return Walker(kernels.WALK.load(), self.model, self.start, self.weights, corners)
+
+    def __call__(self) -> tuple[Floats, Floats]:
+        """Walk again, for the weights at each corner of each region, and its vertex's outcomes."""
+        walker = self.walker(corners=True)
+        while not walker.finished:
+            walker.advance()
+        weights, owners = walker.corners()
+        return weights, np.vstack([x @ self.model.outcomes.T for x in walker.x])[owners]
+
+
+class _Attempt:
+    def __init__(self, run: Run, patient: bool) -> None:
+        self._run, self._patient = run, patient
+        self._blocks: list[Floats] = []
+
+    def solve(self) -> None:
+        self._run.findings.method = "benson"
+        try:
+            with side_search(self._run) as search:
+                search.open()
+                if not (self._is_ready(search) and self._walk(search)):
+                    search.finish()
+        except Stopped as ending:
+            if self._blocks and not isinstance(ending, Contradiction):
+                self._keep_both()
+            raise
+
+    def _is_ready(self, search: SideSearch) -> bool:
+        run = self._run
+        if run.tolerance is not None or not suits(run.model):
+            return False
+        if run.highs_only and not self._patient:
+            return False
+        search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
+        return kernels.WALK.loaded is not None
+
+    def _walk(self, search: SideSearch) -> bool:
+        """Whether the walk found the whole front."""
+        run, route = self._run, self._route(search)
+        try:
+            walker = route.walker(corners=False)
+            self._blocks, began = walker.x, run.deadline.elapsed()
+            while not walker.finished:
+                run.check_limits()
+                if self._should_hand_over(walker.count, began):
+                    return False
+                walker.advance()
+                run.report(walker.count)
+        except Lost:
+            self._blocks = []
+            return False
+        findings, search.superseded = run.findings, True
+        findings.x, findings.y = self._walked()
+        findings.directions = _distinct(walker.directions, route.weights.scale)
+        findings.method, findings.corners, findings.outer = "walk", route, []
+        findings.filtered = findings.finished = True
+        run.error_bound = lambda scale: 0.0
+        return True
+
+    def _route(self, search: SideSearch) -> Route:
+        run, scale = self._run, self._run.scale()
+        corners, generators = run.view.weight_cone()
+        weights = Weights(corners * scale, meets(corners, generators), search.inside * scale, scale)
+        assert search.start.basic is not None
+        return Route(run.model, Start(search.start.point()[0], search.start.basic), weights)
+
+    def _should_hand_over(self, vertices: int, began: float) -> bool:
+        deadline = self._run.deadline
+        slow = deadline.elapsed() - began > _TRIAL + _SECONDS_A_VERTEX * vertices
+        late = deadline.elapsed() > _SHARE_OF_LIMIT * deadline.seconds
+        return not self._patient and (slow or late)
+
+    def _walked(self) -> tuple[list[Floats], list[Floats]]:
+        outcomes = self._run.model.outcomes.T
+        x = [row for block in self._blocks for row in block]
+        return x, [row for block in self._blocks for row in block @ outcomes]
+
+    def _keep_both(self) -> None:
+        """Add the vertices of an unfinished walk to those of the hull."""
+        findings, (x, y) = self._run.findings, self._walked()
+        x, y = findings.x + x, findings.y + y
+        kept = clusters((np.array(y) - y[0]) / self._run.scale())[0].tolist()
+        findings.x, findings.y = [x[k] for k in kept], [y[k] for k in kept]
+
+
+def _distinct(directions: list[Floats], scale: Floats) -> list[Floats]:
+    rows = np.array(directions).reshape(-1, len(scale)) / scale
+    rows /= abs(rows).max(axis=1, keepdims=True)
+    rows[abs(rows) <= tolerances.WALK_ON_WALL] = 0
+    return list(rows[clusters(rows)[0]] * scale)

@@ -1,0 +1,1 @@
+"""Polyhedra in objective space: their hulls and faces. All objectives are minimised here."""

@@ -1,0 +1,219 @@
+"""The hull of points, directions and an ordering cone, by incremental double description.
+
+A side of the hull is a row (w, v), with w·y ≥ v on the whole hull and equality on a facet. The
+sides are the extreme rays of a cone that each point or direction cuts, so a new side is a mixture
+of two neighbours: one that the newcomer breaks and one that it does not (Fukuda and Prodon, 1996).
+Neighbours are told from who lies on which side alone, so that degeneracy needs no arithmetic.
+"""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, Indices
+
+_BAND = 10.0
+"""A height within this factor of the tolerance could have been judged the other way."""
+_BLOCK = 2**22
+
+
+class Hull:
+    """Members are numbered as they come: the cone's generators, the first point, then the rest.
+
+    Sides live in slots, which are used again. Slot 0 is the side at infinity, which has no weights.
+    """
+
+    def __init__(self, weights: Floats, generators: Floats) -> None:
+        """Of a pointed cone with an interior: the weights on its facets, and its generators."""
+        self.generators = len(generators)
+        self._size = weights.shape[1]
+        self._sides = np.zeros((0, self._size + 1))
+        self._floors = np.zeros(0)
+        """By slot: a value that w·y is known not to fall below, over the set being approximated.
+        That least value is concave in w, so mixing two sides' floors gives a floor."""
+        self.live = np.zeros(0, dtype=bool)
+        self.births = np.zeros(0, dtype=np.intp)
+        """By slot: the member that made the side. It tells a side from later ones in its slot."""
+        self._on: list[set[int]] = []
+        self._holders: list[set[int]] = [set() for _ in range(self.generators + 1)]
+        self._is_point = [False] * self.generators + [True]
+        self._cutters: set[int] = set()
+        self._free: list[int] = []
+        self._origin = np.zeros(0)
+        self._low, self._high, self._noise = np.zeros((3, self._size))
+        self.before_doubt: tuple[Floats, Floats] | None = None
+        """The weights and excesses before the first cut that rounding may have spoilt."""
+        self._begin(weights, generators)
+
+    def slots(self) -> Indices:
+        return np.flatnonzero(self.live)[1:]
+
+    def weights(self, slots: Indices | int) -> Floats:
+        return self._sides[slots, :-1]
+
+    def excesses(self, slots: Indices | int) -> Floats:
+        """By how much each side's value lies above its floor."""
+        return np.asarray(self._sides[slots, -1] - self._floors[slots])
+
+    def members_on(self, slot: int) -> set[int]:
+        return self._on[slot]
+
+    def raise_floor(self, slot: int, y: Floats | None) -> None:
+        """Take note that y is least for this side's weights, or with None that the side is."""
+        least = self._sides[slot, -1] if y is None else self.weights(slot) @ (y - self._origin)
+        self._floors[slot] = least
+
+    def is_beaten(self, slot: int, y: Floats, terms: Floats) -> bool:
+        """Whether y lies clearly outside a side. `terms` are the sizes that it was summed from."""
+        weights, noise = self.weights(slot), np.maximum(self._noise, tolerances.NOISE * terms)
+        margin = abs(weights) @ (tolerances.VERTEX * (self._high - self._low) + 2 * noise)
+        return bool(weights @ (y - self._origin) < self._sides[slot, -1] - margin)
+
+    def add_point(self, y: Floats, terms: Floats) -> tuple[int, Indices]:
+        """Returns the new member, and the slots of the sides that it made."""
+        self._noise = np.maximum(self._noise, tolerances.NOISE * terms)
+        if not len(self._origin):
+            self._origin = y
+            return self.generators, self.slots()
+        offset = y - self._origin
+        self._low, self._high = np.minimum(self._low, offset), np.maximum(self._high, offset)
+        slack = tolerances.ON_FACET * (self._high - self._low) + self._noise
+        return self._cut(np.append(offset, -1.0), slack)
+
+    def add_direction(self, d: Floats) -> tuple[int, Indices]:
+        slack = tolerances.ON_FACET * abs(d) + tolerances.SAME_VALUE * abs(d).max()
+        return self._cut(np.append(d, 0.0), slack)
+
+    def has_cut(self, member: int) -> bool:
+        return member in self._cutters
+
+    def lines(self) -> list[int]:
+        """The generators and directions that lie on every side."""
+        count = self.live.sum()
+        return [member for member, held in enumerate(self._holders) if len(held) == count]
+
+    def is_extreme(self, member: int) -> bool:
+        """Whether no other of its kind lies on all its sides. Of equals, the first counts."""
+        held, count = self._holders[member], len(self.live) - len(self._free)
+        if not held or len(held) == count:
+            return False
+        return not any(
+            self._is_point[other] == self._is_point[member]
+            and (len(held), -member) < (len(self._holders[other]), -other)
+            and len(self._holders[other]) < count
+            for other in set.intersection(*(self._on[slot] for slot in held))
+        )
+
+    def _begin(self, weights: Floats, generators: Floats) -> None:
+        sides = np.zeros((len(weights) + 1, self._size + 1))
+        sides[0, -1], sides[1:, :-1] = -1, weights / abs(weights).sum(axis=1, keepdims=True)
+        on = [
+            {*np.flatnonzero(row).tolist(), self.generators} for row in meets(weights, generators)
+        ]
+        floors = np.append(0.0, np.full(len(weights), -np.inf))
+        self._store(sides, floors, [set(range(self.generators)), *on], 0)
+
+    def _cut(self, row: Floats, slack: Floats) -> tuple[int, Indices]:
+        heights = self._sides @ row
+        # Weights sum to 1, so only these few sides need their own tolerance.
+        near = np.flatnonzero((heights <= _BAND * slack.max()) & self.live)
+        margins, low = abs(self._sides[near, :-1]) @ slack, heights[near]
+        if ((abs(low) * _BAND > margins) & (abs(low) < _BAND * margins)).any():
+            self._doubt()
+        broken, touched = near[low < -margins], near[abs(low) <= margins]
+        heights[touched] = 0
+        member = len(self._holders)
+        self._holders.append(set(touched.tolist()))
+        self._is_point.append(bool(row[-1]))
+        made = self._replace(broken, heights, member) if len(broken) else broken
+        for slot in touched.tolist():
+            self._on[slot].add(member)
+        return member, made
+
+    def _replace(self, broken: Indices, heights: Floats, member: int) -> Indices:
+        self._cutters.add(member)
+        outer, inner = self._edges(broken, heights)
+        shares = heights[inner], -heights[outer]
+        sides = shares[0][:, None] * self._sides[outer] + shares[1][:, None] * self._sides[inner]
+        floors = shares[0] * self._floors[outer] + shares[1] * self._floors[inner]
+        sizes = abs(sides[:, :-1]).sum(axis=1)
+        pairs = zip(outer.tolist(), inner.tolist(), strict=True)
+        on = [(self._on[a] & self._on[b]) | {member} for a, b in pairs]
+        for slot in broken.tolist():
+            for other in self._on[slot]:
+                self._holders[other].remove(slot)
+            self._free.append(slot)
+        self.live[broken] = False
+        return self._store(sides / sizes[:, None], floors / sizes, on, member)
+
+    def _edges(self, broken: Indices, heights: Floats) -> tuple[Indices, Indices]:
+        """The pairs of neighbours that are a broken side and one strictly kept."""
+        slots, table = self._incidence(set().union(*(self._on[s] for s in broken.tolist())))
+        rows, kept = np.searchsorted(slots, broken), heights[slots] > 0
+        outer, inner = [], []
+        step = _BLOCK // len(slots) + 1
+        for first in range(0, len(rows), step):
+            block = rows[first : first + step]
+            for row, close in zip(block, table[block] @ table.T >= self._size - 1, strict=True):
+                close[row] = False
+                found = self._neighbours(table, row, close.nonzero()[0], kept)
+                outer += [row] * len(found)
+                inner += found.tolist()
+        return slots[outer], slots[inner]
+
+    def _neighbours(self, table: Floats, row: int, close: Indices, kept: Flags) -> Indices:
+        """Two sides are neighbours if no third holds all the members that they share."""
+        wanted, own = kept[close], table[row].nonzero()[0]
+        if len(own) <= self._size:  # its members are independent, so enough of them make an edge
+            if len(close) != self._size:
+                self._doubt()
+            return np.asarray(close[wanted])
+        shared = table[close][:, own]
+        overlaps = shared[wanted] @ shared.T
+        alone = (overlaps == overlaps.max(axis=1, keepdims=True, initial=0)).sum(axis=1) == 1
+        return np.asarray(close[wanted][alone])
+
+    def _incidence(self, members: Iterable[int]) -> tuple[Indices, Floats]:
+        """The sides that hold any of these members, and a table of which holds which."""
+        holders = [self._holders[member] for member in members]
+        lengths = [len(held) for held in holders]
+        entries = np.fromiter(itertools.chain.from_iterable(holders), np.intp, sum(lengths))
+        places = np.zeros(len(self.live), dtype=np.intp)
+        places[entries] = 1
+        slots = places.nonzero()[0]
+        places[slots] = np.arange(len(slots))
+        table = np.zeros((len(slots), len(holders)), dtype=np.float32)
+        table[places[entries], np.repeat(np.arange(len(holders)), lengths)] = 1
+        return slots, table  # type: ignore[return-value]
+
+    def _store(self, sides: Floats, floors: Floats, on: list[set[int]], birth: int) -> Indices:
+        if len(self._free) < len(on):
+            self._grow(len(on) + len(self.live) // 2)
+        slots = [self._free.pop() for _ in on]
+        for slot, members in zip(slots, on, strict=True):
+            self._on[slot] = members
+            for member in members:
+                self._holders[member].add(slot)
+        made = np.array(slots, dtype=np.intp)
+        self._sides[made], self._floors[made] = sides, floors
+        self.live[made], self.births[made] = True, birth
+        return made
+
+    def _grow(self, more: int) -> None:
+        self._free[:0] = range(len(self.live) + more - 1, len(self.live) - 1, -1)
+        self._on += [set() for _ in range(more)]
+        self._sides = np.pad(self._sides, ((0, more), (0, 0)))
+        self._floors = np.pad(self._floors, (0, more))
+        self.live, self.births = np.pad(self.live, (0, more)), np.pad(self.births, (0, more))
+
+    def _doubt(self) -> None:
+        if self.before_doubt is None:
+            self.before_doubt = self.weights(self.slots()), self.excesses(self.slots())
+
+
+def meets(weights: Floats, directions: Floats) -> Flags:
+    """For each row of weights, the directions along which its weighted sum stays the same."""
+    slack = tolerances.ON_FACET * (abs(weights) @ abs(directions.T))
+    return np.asarray(abs(weights @ directions.T) <= slack)

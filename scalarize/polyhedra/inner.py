@@ -1,0 +1,160 @@
+"""An inner approximation of a convex front, and what is proved about each of its sides."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.polyhedra.hull import Hull
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    slot: int
+    birth: int
+    weights: Floats
+    on_wall: bool
+    """Whether its weights are on the cone's boundary, so that an optimum may be dominated."""
+
+
+class InnerFront:
+    """A side's gap is how far the true front may lie beyond it, in multiples of a given step."""
+
+    def __init__(self, weights: Floats, generators: Floats, sizes: Floats) -> None:
+        """`sizes` are the magnitudes of the outcomes' coefficients, for their rounding errors."""
+        self._cone, self._sizes = (weights, generators), sizes
+        self._random = np.random.default_rng(0)
+        self._earlier: list[tuple[Floats, Floats]] = []
+        self._start_hull()
+
+    def __len__(self) -> int:
+        return len(self._points) + len(self._directions)
+
+    @property
+    def is_sound(self) -> bool:
+        return self._hull.before_doubt is None
+
+    def confirm(self) -> None:
+        self._hull.before_doubt = None
+
+    def rebuild(self, check: Callable[[], None]) -> None:
+        """The same members in another order, which meets other roundings. Nothing is proved."""
+        assert self._hull.before_doubt is not None
+        self._earlier.append(self._hull.before_doubt)
+        old, points, directions = vars(self).copy(), [*self._points.values()], self.all_directions()
+        self._start_hull()
+        try:
+            for direction in directions:
+                self.add_direction(direction)
+            for place in self._random.permutation(len(points)):
+                check()
+                self.add_point(*points[place])
+        except BaseException:
+            vars(self).update(old)
+            raise
+
+    def add_point(self, x: Floats, y: Floats) -> bool:
+        """False if it lies in the hull already."""
+        member, made = self._hull.add_point(y, self._sizes @ abs(x))
+        if len(made):
+            self._points[member] = x, y
+            self._note(made)
+        return bool(len(made))
+
+    def add_direction(self, direction: Floats) -> bool:
+        member, made = self._hull.add_direction(direction)
+        self._note(made)
+        if cuts := self._hull.has_cut(member):
+            self._directions[member] = direction
+        return cuts
+
+    def sides(self) -> list[Side]:
+        return [self._side(slot) for slot in self._hull.slots().tolist()]
+
+    def has(self, side: Side) -> bool:
+        return bool(self._hull.live[side.slot] and self._hull.births[side.slot] == side.birth)
+
+    def take_latest(self) -> Side | None:
+        """The newest side that nobody has taken."""
+        while self._stack:
+            slot = self._stack.pop()
+            if self._waiting[slot] and self._hull.live[slot] and self._hull.excesses(slot) > 0:
+                return self._take(slot)
+        return None
+
+    def take_widest(self, step: Floats, above: float) -> Side | None:
+        slots = np.flatnonzero(self._waiting & self._hull.live)
+        gaps = self._hull.excesses(slots) / (self._hull.weights(slots) @ step)
+        return self._take(int(slots[gaps.argmax()])) if gaps.max(initial=0) > above else None
+
+    def raise_floor(self, side: Side, y: Floats) -> None:
+        self._hull.raise_floor(side.slot, y)
+
+    def test(self, side: Side, x: Floats, y: Floats) -> bool:
+        """Take in the optimum for a side's weights. False if it proves the side to be a facet."""
+        beaten = self._hull.is_beaten(side.slot, y, self._sizes @ abs(x))
+        self._hull.raise_floor(side.slot, y if beaten else None)
+        return beaten
+
+    def gap(self, side: Side, step: Floats) -> float:
+        return float(self._hull.excesses(side.slot) / (side.weights @ step))
+
+    def largest_gap(self, step: Floats) -> float:
+        """Every hull that was sound lies inside this one, so the best of their bounds holds."""
+        hull, slots = self._hull, self._hull.slots()
+        proofs = [*self._earlier, hull.before_doubt or (hull.weights(slots), hull.excesses(slots))]
+        return min(float((excess / (weights @ step)).max(initial=0)) for weights, excess in proofs)
+
+    def mixed_weights(self) -> Floats:
+        corners = self._hull.weights(self._hull.slots())
+        return np.asarray(self._random.uniform(1, 2, len(corners)) @ corners / len(corners))
+
+    def is_void(self) -> bool:
+        """Whether a direction of the cone is matched by its opposite, so nothing is efficient."""
+        return any(member < self._hull.generators for member in self._hull.lines())
+
+    def vertices(self) -> list[tuple[Floats, Floats]]:
+        """x and y of each. A hull in doubt is not trusted to drop a point."""
+        pairs = self._points.items()
+        return [
+            pair for member, pair in pairs if not self.is_sound or self._hull.is_extreme(member)
+        ]
+
+    def all_directions(self) -> list[Floats]:
+        return list(self._directions.values())
+
+    def directions(self) -> list[Floats]:
+        return [d for member, d in self._directions.items() if self._hull.is_extreme(member)]
+
+    def lines(self) -> list[Floats]:
+        """A basis of the directions in which the hull runs off both ways."""
+        basis: list[Floats] = []
+        for member in self._hull.lines():
+            if (line := self._directions.get(member)) is not None:
+                rank = np.linalg.matrix_rank(np.array([*basis, line]), tolerances.VERTEX)
+                basis += [line] * int(rank > len(basis))
+        return basis
+
+    def _start_hull(self) -> None:
+        self._hull = Hull(*self._cone)
+        self._points: dict[int, tuple[Floats, Floats]] = {}
+        self._directions: dict[int, Floats] = {}
+        self._stack: list[int] = []
+        self._waiting = np.zeros(len(self._hull.live), dtype=bool)
+
+    def _note(self, made: Indices) -> None:
+        if missing := len(self._hull.live) - len(self._waiting):
+            self._waiting = np.pad(self._waiting, (0, missing))
+        self._waiting[made] = True
+        self._stack += made.tolist()
+
+    def _take(self, slot: int) -> Side:
+        self._waiting[slot] = False
+        return self._side(slot)
+
+    def _side(self, slot: int) -> Side:
+        hull = self._hull
+        on_wall = min(hull.members_on(slot)) < hull.generators
+        return Side(slot, int(hull.births[slot]), hull.weights(slot).copy(), on_wall)

@@ -1,0 +1,115 @@
+"""Brings in the compiled kernels without making a run wait for the compiler.
+
+A run starts on HiGHS. Once it has lasted about as long as loading takes, it loads its kernel from
+Numba's cache. If the cache is empty, another process fills it while the run goes on.
+`python -m scalarize_solvers.kernels` fills it ahead of time.
+"""
+
+import importlib
+import logging
+import os
+import platform
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from scalarize_solvers.backend import Deadline
+
+_PATIENCE = 0.3
+"""Seconds that a run must have lasted."""
+_LEAST_REMAINING = 2.5
+"""Seconds that it must have left, to gain from the load."""
+_LONGEST_COMPILE = 120
+
+
+class Kernel:
+    """A module with one compiled function, `run`, and its `signature()`."""
+
+    def __init__(self, package: str, purpose: str) -> None:
+        self.package, self._purpose = package, purpose
+        self.loaded: ModuleType | None = None
+        self.compiler: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._broken = False
+        self._next_look = 0.0
+
+    def if_worthwhile(self, deadline: Deadline, urgent: bool = False) -> ModuleType | None:
+        """The module, if it is loaded or worth loading now. An `urgent` need has no patience."""
+        due = (urgent or deadline.elapsed() > _PATIENCE) and deadline.remaining() > _LEAST_REMAINING
+        if self.loaded is None and not self._broken and due and self._lock.acquire(blocking=urgent):
+            try:
+                self._load_or_start_compiler()
+            except Exception:  # no Numba, no cache folder, no process: HiGHS can do it all
+                self._broken = True
+            finally:
+                self._lock.release()
+        return self.loaded
+
+    def load(self) -> ModuleType:
+        """Load it now, and compile it first if need be."""
+        if self.loaded is None:
+            module = self._module()
+            receipt = _receipt(module)
+            if not receipt.exists():
+                self._announce("Later runs start at once.")
+            module.run.compile(module.signature())
+            if not receipt.exists():
+                receipt.touch()
+            self.loaded = module
+        return self.loaded
+
+    def _load_or_start_compiler(self) -> None:
+        running = self.compiler is not None and self.compiler.poll() is None
+        if running or time.monotonic() < self._next_look:
+            return
+        receipt = _receipt(self._module())
+        claim = receipt.with_suffix(".compiling")
+        if receipt.exists():
+            self.load()
+        elif self.compiler is not None or getattr(sys, "frozen", False):
+            raise RuntimeError("the kernel cannot be compiled here")
+        elif claim.exists() and time.time() - claim.stat().st_mtime < _LONGEST_COMPILE:
+            self._next_look = time.monotonic() + 1  # another run has started the compiler
+        else:
+            claim.touch()
+            self._announce("Until that is done, this run goes on more slowly with HiGHS.")
+            self.compiler = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, self.package],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])},
+                start_new_session=True,  # Ctrl-C is meant for the run
+            )
+
+    def _announce(self, sequel: str) -> None:
+        logging.getLogger("scalarize").warning("Compiling %s, once. %s", self._purpose, sequel)
+
+    def _module(self) -> ModuleType:
+        return importlib.import_module(f"scalarize_solvers.{self.package}.kernel")
+
+
+def _receipt(module: ModuleType) -> Path:
+    """A file that says that the cache holds the kernel. Numba has no way to ask."""
+    import hashlib
+
+    import numba
+
+    source = Path(str(module.__file__)).stat()
+    versions = numba.__version__, np.__version__, sys.version, platform.node()
+    key = hashlib.sha256(repr((source.st_mtime, source.st_size, versions)).encode()).hexdigest()
+    return Path(module.run.stats.cache_path, f"kernel-{key[:16]}.ready")
+
+
+SEARCH = Kernel("integer", "the search for small integer programs")
+WALK = Kernel("walk", "the basis walk for large linear fronts")
+
+if __name__ == "__main__":
+    for kernel in SEARCH, WALK:
+        if kernel.package in (sys.argv[1:] or [kernel.package]):
+            kernel.load()

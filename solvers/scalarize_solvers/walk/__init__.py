@@ -1,0 +1,1 @@
+"""The basis walk: every vertex of a linear front, by pivots between neighbouring bases."""

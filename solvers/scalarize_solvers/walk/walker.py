@@ -1,0 +1,134 @@
+"""Runs the walk's kernel a short stretch at a time, and checks what it finds."""
+
+import time
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from scalarize_solvers.arrays import Flags, Floats, Indices
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.walk.table import Lost, Start, Table
+
+_MOST_CORNERS = 4096
+_MOST_OWN_WALLS = 30
+_BATCH = 2048
+_STRETCH = 0.02
+"""Seconds between looks at the clock."""
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """The allowed weights, for objectives that are divided by `scale`."""
+
+    corners: Floats
+    on_wall: Flags
+    """A row a corner, and a column a wall."""
+    inside: Floats
+    """Weights for which the start is optimal, and which lie on no wall of its region."""
+    scale: Floats
+
+
+class Walker:
+    def __init__(
+        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
+    ) -> None:
+        """`corners` asks for the corners of every region, which are the front's facets."""
+        self._kernel, self._model = kernel, model
+        self._own_walls = weights.on_wall.shape[1]
+        if self._own_walls > _MOST_OWN_WALLS:
+            raise Lost
+        costs = model.outcomes / weights.scale[:, None]
+        sizes = abs(costs).sum(axis=0)
+        self._units = weights.scale * (np.median(sizes[sizes > 0]) if sizes.any() else 1.0)
+        self._table = Table(model, model.outcomes / self._units[:, None], start)
+        height, width = self._table.shape
+        count = len(costs)
+        self._region = _region(weights, width)
+        self._depth = 40 * height + 4 * width + 256
+        self._most_wear = 1000 + 10 * height
+        self._steps = 64
+        self._state = np.zeros(9, dtype=np.int64)
+        self._state[[kernel.TOP, kernel.KEY]] = 1, 0x5DEECE66D12345
+        self._moves = np.zeros((2 * self._depth, 4), dtype=np.int64)
+        self._weights = np.zeros((2 * self._depth, count))
+        self._moves[0, 0], self._weights[0] = (
+            kernel.START,
+            weights.inside / abs(weights.inside).sum(),
+        )
+        self._seen = np.zeros(2**14, dtype=np.int64)
+        self._x, self._x_keys = np.empty((_BATCH, len(model.lower))), np.empty(_BATCH, np.int64)
+        self._rays = np.empty((_BATCH, count))
+        room = 8 * _MOST_CORNERS * corners
+        self._corners, self._corner_keys = np.empty((room, count)), np.empty(room, np.int64)
+        self.finished = False
+        self.x: list[Floats] = []
+        """The vertices, in blocks of rows."""
+        self.count = 0
+        self.directions: list[Floats] = []
+        self._found: list[tuple[Indices, Floats, Indices]] = []
+
+    def advance(self) -> None:
+        """Walk for a moment. Raises `Lost` if the answer could be wrong."""
+        kernel, state = self._kernel, self._state
+        known = self._make_room()
+        state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS, kernel.STEPS]] = 0
+        found = self._x, self._x_keys, self._rays, self._corners, self._corner_keys
+        trail = state, self._moves, self._weights, self._seen, *found
+        limits = np.array([self._own_walls, self._depth, self._steps, self._most_wear])
+        began = time.perf_counter()
+        ending = kernel.run(self._table.fields(), self._region, trail, limits, known)
+        pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
+        self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
+        if ending == kernel.LOST or (ending == kernel.DONE and state[kernel.BALANCE]):
+            raise Lost
+        if ending == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
+            self._table.refresh()
+            state[kernel.WEAR] = 0
+        self._take_findings()
+        self.finished = ending == kernel.DONE
+
+    def corners(self) -> tuple[Floats, Indices]:
+        """The weights at each corner of each region, and the vertex whose region that is."""
+        keys, weights, owners = map(np.concatenate, zip(*self._found, strict=True))
+        order = np.argsort(keys)
+        return weights / self._units, order[np.searchsorted(keys[order], owners)]
+
+    def _make_room(self) -> Indices:
+        """Grow the stack and the hash table. Returns the keys that a new table must be given."""
+        if self._state[self._kernel.TOP] + 2 * self._depth > len(self._moves):
+            self._moves = np.vstack([self._moves, self._moves])
+            self._weights = np.vstack([self._weights, self._weights])
+        if 3 * self._state[self._kernel.KEYS] < len(self._seen):
+            return np.zeros(0, dtype=np.int64)
+        old, self._seen = self._seen, np.zeros(4 * len(self._seen), dtype=np.int64)
+        return np.asarray(old[old != 0])
+
+    def _take_findings(self) -> None:
+        kernel, model = self._kernel, self._model
+        vertices, rays, corners = self._state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS]]
+        x = np.clip(self._x[:vertices], model.lower, model.upper)
+        if not self._table.admits(x):
+            raise Lost
+        self.x.append(x)
+        self.count += vertices
+        self.directions += list(self._rays[:rays] * self._units)
+        own = self._x_keys[:vertices], self._corners[:corners], self._corner_keys[:corners]
+        self._found.append((own[0].copy(), own[1].copy(), own[2].copy()))
+
+
+def _region(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
+    """The fields of `kernel.Region`."""
+    count = weights.corners.shape[1]
+    start = weights.corners / abs(weights.corners).sum(axis=1, keepdims=True)
+    masks = weights.on_wall @ (1 << np.arange(weights.on_wall.shape[1], dtype=np.int64))
+    return (
+        np.ascontiguousarray(start),
+        masks,
+        np.zeros((_MOST_CORNERS, count)),
+        np.zeros(_MOST_CORNERS, dtype=np.int64),
+        np.zeros(_MOST_CORNERS),
+        np.zeros(64, dtype=np.int64),
+        np.zeros((count, width)),
+        np.zeros(width),
+    )

@@ -54,11 +54,11 @@ class _Question:
 class SideSearch:
     def __init__(self, run: Run, recession: Recession) -> None:
         self._run, self._recession = run, recession
-        self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes))
+        self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes), run.check_limits)
         self._linear = not run.model.integer.any()
         self._again: list[_Question] = []
         self._pause: Callable[[], object] = lambda: False
-        self.superseded = False
+        self._paused = self.superseded = False
         """Set once another method has put the whole front in the findings."""
         self.inside = self._inner.mixed_weights()
         """Weights inside the cone, in general position, whose weighted sum is bounded."""
@@ -89,10 +89,11 @@ class SideSearch:
         for x, y in zip(self._run.findings.x, self._run.findings.y, strict=True):
             self._inner.add_point(x, y)
 
-    def refine(self, pause: Callable[[], object]) -> None:
-        """Go on until nothing is left to ask, or `pause` says so."""
-        self._pause = pause
+    def refine(self, pause: Callable[[], object]) -> bool:
+        """Go on until `pause` says so, or until nothing is left to ask. True in that case."""
+        self._pause, self._paused = pause, False
         self._run.drive(self)
+        return not self._paused
 
     def finish(self) -> None:
         """If rounding may have spoilt the hull, build it again until it yields nothing new."""
@@ -104,7 +105,7 @@ class SideSearch:
                 inner.confirm()
                 run.findings.finished = self._error_bound(run.scale()) == 0
                 return
-            inner.rebuild(run.check_limits)
+            inner.rebuild()
         raise Stopped("solver_failure", "the front's geometry is too delicate for floating point")
 
     def publish(self) -> None:
@@ -118,7 +119,8 @@ class SideSearch:
             findings.directions += [sign * line for line in lines for sign in (1, -1)]
 
     def propose(self) -> tuple[Program, _Question] | None:
-        question = self._again.pop() if self._again else None if self._pause() else self._next()
+        self._paused = self._paused or bool(self._pause())
+        question = self._again.pop() if self._again else None if self._paused else self._next()
         if question is None:
             return None
         stages = [question.weights, self.inside] if question.efficient else [question.weights]

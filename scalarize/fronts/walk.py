@@ -20,7 +20,9 @@ _SHARE_OF_LIMIT = 0.5
 """The walk covers the front from one end, so the rest of a time limit goes to spreading points."""
 _TRIAL = 0.05
 _SECONDS_A_VERTEX = 1e-3
-"""About what Benson's method needs at the least. A walk that falls behind that hands over."""
+"""About what Benson's method needs at the least. A walk that falls behind that must take turns."""
+_SHARE_OF_TURNS = 0.25
+_TURN = 0.1
 
 
 def walk(run: Run) -> None:
@@ -86,21 +88,28 @@ class _Attempt:
             return False
         if run.highs_only and not self._patient:
             return False
-        search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
-        return kernels.WALK.loaded is not None
+        return not search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
 
     def _walk(self, search: SideSearch) -> bool:
-        """Whether the walk found the whole front."""
+        """Whether the walk found the whole front. Neither method can tell that it is the slower."""
         run, route = self._run, self._route(search)
+        clock, turns = run.deadline.elapsed, 0.0
         try:
-            walker = route.walker(corners=False)
-            self._blocks, began = walker.x, run.deadline.elapsed()
+            began, walker = clock(), route.walker(corners=False)
+            self._blocks = walker.x
             while not walker.finished:
                 run.check_limits()
-                if self._should_hand_over(walker.count, began):
+                allowed = _TRIAL + _SECONDS_A_VERTEX * walker.count + _SHARE_OF_TURNS * turns
+                if self._patient or clock() - began - turns < allowed:
+                    walker.advance()
+                    run.report(walker.count)
+                else:
+                    start = clock()
+                    if search.refine(lambda end=start + _TURN: clock() > end):  # type: ignore[misc]
+                        return False
+                    turns += clock() - start
+                if not self._patient and clock() > _SHARE_OF_LIMIT * run.deadline.seconds:
                     return False
-                walker.advance()
-                run.report(walker.count)
         except Lost:
             self._blocks = []
             return False
@@ -118,12 +127,6 @@ class _Attempt:
         weights = Weights(corners * scale, meets(corners, generators), search.inside * scale, scale)
         assert search.start.basic is not None
         return Route(run.model, Start(search.start.point()[0], search.start.basic), weights)
-
-    def _should_hand_over(self, vertices: int, began: float) -> bool:
-        deadline = self._run.deadline
-        slow = deadline.elapsed() - began > _TRIAL + _SECONDS_A_VERTEX * vertices
-        late = deadline.elapsed() > _SHARE_OF_LIMIT * deadline.seconds
-        return not self._patient and (slow or late)
 
     def _walked(self) -> tuple[list[Floats], list[Floats]]:
         outcomes = self._run.model.outcomes.T

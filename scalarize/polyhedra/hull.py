@@ -7,7 +7,7 @@ Neighbours are told from who lies on which side alone, so that degeneracy needs 
 """
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -25,8 +25,14 @@ class Hull:
     Sides live in slots, which are used again. Slot 0 is the side at infinity, which has no weights.
     """
 
-    def __init__(self, weights: Floats, generators: Floats) -> None:
-        """Of a pointed cone with an interior: the weights on its facets, and its generators."""
+    def __init__(
+        self, weights: Floats, generators: Floats, check: Callable[[], None] = lambda: None
+    ) -> None:
+        """Of a pointed cone with an interior: the weights on its facets, and its generators.
+
+        `check` is called often during a cut. If it raises, the sides stay as they were.
+        """
+        self._check = check
         self.generators = len(generators)
         self._size = weights.shape[1]
         self._sides = np.zeros((0, self._size + 1))
@@ -39,7 +45,7 @@ class Hull:
         self._on: list[set[int]] = []
         self._holders: list[set[int]] = [set() for _ in range(self.generators + 1)]
         self._is_point = [False] * self.generators + [True]
-        self._cutters: set[int] = set()
+        self._cutters = {self.generators}
         self._free: list[int] = []
         self._origin = np.zeros(0)
         self._low, self._high, self._noise = np.zeros((3, self._size))
@@ -67,13 +73,13 @@ class Hull:
 
     def is_beaten(self, slot: int, y: Floats, terms: Floats) -> bool:
         """Whether y lies clearly outside a side. `terms` are the sizes that it was summed from."""
-        weights, noise = self.weights(slot), np.maximum(self._noise, tolerances.NOISE * terms)
+        weights, noise = self.weights(slot), self._noise_with(terms)
         margin = abs(weights) @ (tolerances.VERTEX * (self._high - self._low) + 2 * noise)
         return bool(weights @ (y - self._origin) < self._sides[slot, -1] - margin)
 
     def add_point(self, y: Floats, terms: Floats) -> tuple[int, Indices]:
         """Returns the new member, and the slots of the sides that it made."""
-        self._noise = np.maximum(self._noise, tolerances.NOISE * terms)
+        self._noise = self._noise_with(terms)
         if not len(self._origin):
             self._origin = y
             return self.generators, self.slots()
@@ -106,6 +112,11 @@ class Hull:
             for other in set.intersection(*(self._on[slot] for slot in held))
         )
 
+    def _noise_with(self, terms: Floats) -> Floats:
+        """A column that should be zero may hold the rounding error of the largest one."""
+        noise = tolerances.NOISE * terms + tolerances.SAME_VALUE * terms.max()
+        return np.asarray(np.maximum(self._noise, noise))
+
     def _begin(self, weights: Floats, generators: Floats) -> None:
         sides = np.zeros((len(weights) + 1, self._size + 1))
         sides[0, -1], sides[1:, :-1] = -1, weights / abs(weights).sum(axis=1, keepdims=True)
@@ -124,17 +135,18 @@ class Hull:
             self._doubt()
         broken, touched = near[low < -margins], near[abs(low) <= margins]
         heights[touched] = 0
+        edges = self._edges(broken, heights) if len(broken) else None
         member = len(self._holders)
         self._holders.append(set(touched.tolist()))
         self._is_point.append(bool(row[-1]))
-        made = self._replace(broken, heights, member) if len(broken) else broken
+        made = self._replace(broken, heights, *edges) if edges else broken
         for slot in touched.tolist():
             self._on[slot].add(member)
         return member, made
 
-    def _replace(self, broken: Indices, heights: Floats, member: int) -> Indices:
+    def _replace(self, broken: Indices, heights: Floats, outer: Indices, inner: Indices) -> Indices:
+        member = len(self._holders) - 1
         self._cutters.add(member)
-        outer, inner = self._edges(broken, heights)
         shares = heights[inner], -heights[outer]
         sides = shares[0][:, None] * self._sides[outer] + shares[1][:, None] * self._sides[inner]
         floors = shares[0] * self._floors[outer] + shares[1] * self._floors[inner]
@@ -157,23 +169,31 @@ class Hull:
         for first in range(0, len(rows), step):
             block = rows[first : first + step]
             for row, close in zip(block, table[block] @ table.T >= self._size - 1, strict=True):
+                self._check()
                 close[row] = False
-                found = self._neighbours(table, row, close.nonzero()[0], kept)
+                found = self._neighbours(table, row, close.nonzero()[0])
+                found = found[kept[found]].tolist()
                 outer += [row] * len(found)
-                inner += found.tolist()
+                inner += found
         return slots[outer], slots[inner]
 
-    def _neighbours(self, table: Floats, row: int, close: Indices, kept: Flags) -> Indices:
+    def _neighbours(self, table: Floats, row: int, close: Indices) -> Indices:
         """Two sides are neighbours if no third holds all the members that they share."""
-        wanted, own = kept[close], table[row].nonzero()[0]
+        own = table[row].nonzero()[0]
         if len(own) <= self._size:  # its members are independent, so enough of them make an edge
             if len(close) != self._size:
                 self._doubt()
-            return np.asarray(close[wanted])
-        shared = table[close][:, own]
-        overlaps = shared[wanted] @ shared.T
-        alone = (overlaps == overlaps.max(axis=1, keepdims=True, initial=0)).sum(axis=1) == 1
-        return np.asarray(close[wanted][alone])
+            return close
+        shared = table.take(close, axis=0).take(own, axis=1)
+        counts, rest, found = shared.sum(axis=1), np.arange(len(close)), [close[:0]]
+        while len(rest):  # those that share most are neighbours, and rule out many of the rest
+            most = rest[counts[rest] == counts[rest].max()]
+            covered = shared[rest] @ shared[most].T == counts[rest, None]
+            if covered[np.searchsorted(rest, most)].sum() > len(most):
+                self._doubt()
+            found.append(close[most])
+            rest = rest[~covered.any(axis=1)]
+        return np.concatenate(found)
 
     def _incidence(self, members: Iterable[int]) -> tuple[Indices, Floats]:
         """The sides that hold any of these members, and a table of which holds which."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -22,9 +23,11 @@ class Side:
 class InnerFront:
     """A side's gap is how far the true front may lie beyond it, in multiples of a given step."""
 
-    def __init__(self, weights: Floats, generators: Floats, sizes: Floats) -> None:
+    def __init__(
+        self, weights: Floats, generators: Floats, sizes: Floats, check: Callable[[], None]
+    ) -> None:
         """`sizes` are the magnitudes of the outcomes' coefficients, for their rounding errors."""
-        self._cone, self._sizes = (weights, generators), sizes
+        self._new_hull, self._sizes = partial(Hull, weights, generators, check), sizes
         self._random = np.random.default_rng(0)
         self._earlier: list[tuple[Floats, Floats]] = []
         self._start_hull()
@@ -39,7 +42,7 @@ class InnerFront:
     def confirm(self) -> None:
         self._hull.before_doubt = None
 
-    def rebuild(self, check: Callable[[], None]) -> None:
+    def rebuild(self) -> None:
         """The same members in another order, which meets other roundings. Nothing is proved."""
         assert self._hull.before_doubt is not None
         self._earlier.append(self._hull.before_doubt)
@@ -49,7 +52,6 @@ class InnerFront:
             for direction in directions:
                 self.add_direction(direction)
             for place in self._random.permutation(len(points)):
-                check()
                 self.add_point(*points[place])
         except BaseException:
             vars(self).update(old)
@@ -58,10 +60,10 @@ class InnerFront:
     def add_point(self, x: Floats, y: Floats) -> bool:
         """False if it lies in the hull already."""
         member, made = self._hull.add_point(y, self._sizes @ abs(x))
-        if len(made):
+        self._note(made)
+        if cuts := self._hull.has_cut(member):
             self._points[member] = x, y
-            self._note(made)
-        return bool(len(made))
+        return cuts
 
     def add_direction(self, direction: Floats) -> bool:
         member, made = self._hull.add_direction(direction)
@@ -138,7 +140,7 @@ class InnerFront:
         return basis
 
     def _start_hull(self) -> None:
-        self._hull = Hull(*self._cone)
+        self._hull = self._new_hull()
         self._points: dict[int, tuple[Floats, Floats]] = {}
         self._directions: dict[int, Floats] = {}
         self._stack: list[int] = []

@@ -34,7 +34,6 @@ class _Reader:
         self.sizes: dict[str, int] = {}
         self._sense = self._cone = ""
         self._ended = False
-        self._promised: dict[str, int] = {}
         self._entries: dict[str, dict[tuple[int, int], float]] = {key: {} for key in _AXES}
         self._bounds: dict[str, dict[int, tuple[float, float]]] = {key: {} for key in _BOUNDED}
 
@@ -60,10 +59,6 @@ class _Reader:
     def end(self) -> None:
         if not self._ended:
             raise BadLine("the file ends here without 'e', so it may have been cut short")
-        for key, promised in self._promised.items():
-            # Writers give 0 for a count that they do not know.
-            if promised and promised != (found := len(self._entries[key])):
-                raise BadLine(f"the 'p' line promised {promised} '{key}' entries, not {found}")
 
     def compiled(self) -> Compiled:
         count, width = self.sizes["objective"], self.sizes["column"]
@@ -85,15 +80,15 @@ class _Reader:
         coned = len(words) == 10 and words[7] in ("cone", "dualcone")
         if not (len(words) == 7 or coned) or words[0] != "vlp" or words[1] not in ("min", "max"):
             raise BadLine(f"expected {_HEADER!r}")
-        rows, columns, a, count, o = map(_whole, words[2:7])
-        generators, k = map(_whole, words[8:]) if coned else (0, 0)
+        # The counts of entries are not used, since published files give 0 or too few.
+        rows, columns, _, count, _ = map(_whole, words[2:7])
+        generators, _ = map(_whole, words[8:]) if coned else (0, 0)
         if not columns or not count or (coned and not generators):
             raise BadLine("there must be a column and an objective, and for a cone a generator")
         if max(rows, count * columns, count * generators) > _LARGEST:
             raise BadLine("these sizes are too large to hold")
         self._sense, self._cone = words[1], words[7] if coned else ""
         self.sizes = {"row": rows, "column": columns, "objective": count, "generator": generators}
-        self._promised = {"a": a, "o": o, "k": k}
 
     def _entry(self, key: str, words: list[str]) -> None:
         first, second = _AXES[key]

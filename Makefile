@@ -17,8 +17,9 @@ test: $(READY)
 	$(BIN)/python -m scalarize_solvers.kernels
 	$(BIN)/pytest -q -n auto
 
-bench: $(READY) .peers/pyaugmecon/.ready
+bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready
 	$(BIN)/python benchmarks/integer_fronts.py
+	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
 
@@ -28,11 +29,15 @@ $(READY): pyproject.toml
 	$(BIN)/python -m scalarize_solvers.kernels
 	touch $@
 
-# pyaugmecon needs Python 3.12 or later. Set PEER_PYTHON if the search below finds none.
+# The peers need Python 3.12 or later. Set PEER_PYTHON if the search below finds none.
 PEER_PYTHON ?= $(shell for p in python3.12 python3.13 $$(pyenv root 2>/dev/null)/versions/3.1[23]*/bin/python; \
 	do $$p -c '' 2>/dev/null && echo $$p && break; done)
 
-.peers/pyaugmecon/.ready:
-	$(or $(PEER_PYTHON),$(error pyaugmecon needs Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)
-	$(@D)/bin/pip install --quiet pyaugmecon==2.0.1 highspy pyomo
+PEER_pyaugmecon := pyaugmecon==2.0.1 highspy pyomo
+# benpy builds against GLPK: on Debian, install libglpk-dev first.
+PEER_benpy := benpy==1.0.3
+
+.peers/%/.ready:
+	$(or $(PEER_PYTHON),$(error The peers need Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)
+	$(@D)/bin/pip install --quiet $(PEER_$*)
 	touch $@

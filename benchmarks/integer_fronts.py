@@ -14,21 +14,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import report
 from default_loop import default_loop
+from report import COMMAND, ROOT, row
 
 import scalarize as sz
 from scalarize.fronts import zones
 from scalarize.problem.problem import compiled_form
 from scalarize_solvers import kernels
 
-ROOT = Path(__file__).resolve().parents[1]
-DATA = ROOT.parent / "shared" / "data" / "integer"
-COMMAND = Path(sys.executable).with_name("scalarize")
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
+DATA = report.DATA / "integer"
 
 
 def instance(name: str) -> tuple[sz.Problem, np.ndarray]:
@@ -153,22 +148,12 @@ def bookkeeping(name: str) -> float:
 def scale() -> None:
     row("measure", "value")
     row("scalarize --help, s", statistics.median(command_seconds("--help") for _ in range(5)))
-    # A fresh parent, since the peak covers all children and starts from the parent's own.
-    script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    call = [sys.executable, "-c", script, COMMAND, "solve", DATA / "ap3_n30.mop", "--json"]
-    row("peak memory on ap3_n30, MB", int(subprocess.check_output(call).split()[-1]) // 1024)
+    peak = report.peak_megabytes(COMMAND, "solve", DATA / "ap3_n30.mop", "--json")
+    row("peak memory on ap3_n30, MB", peak)
     for name in "ap3_n30", "uflp4_n6":
         row(f"bookkeeping on {name}, %", 100 * bookkeeping(name))
 
 
 if __name__ == "__main__":
-    if not DATA.is_dir():
-        sys.exit("The published instances are not in ../shared/data/integer.")
     kernels.SEARCH.load()
-    sections = {section.__name__: section for section in (peer, workers, hard, scale)}
-    for title in sys.argv[1:] or sections:
-        print(f"\n{title} (times in seconds)")
-        sections[title]()
+    report.run_sections(peer, workers, hard, scale)

@@ -2,12 +2,14 @@
 
 import sys
 import time
+import warnings
 
 import benpy
 import numpy as np
 
 
 def main(source: str, algorithm: str, target: str) -> None:
+    warnings.filterwarnings("ignore", r"\s*Pre image")  # it is spared the decisions too
     problem = benpy.vlpProblem()
     for key, value in np.load(source).items():
         setattr(problem, key, value)

@@ -117,7 +117,9 @@ def first() -> None:
             call, runs = [COMMAND, "solve", script, "--json"], []
             for _ in range(2):
                 began = time.perf_counter()
-                done = subprocess.run(call, env=os.environ | settings, capture_output=True, check=True)
+                done = subprocess.run(
+                    call, env=os.environ | settings, capture_output=True, check=True
+                )
                 runs.append((time.perf_counter() - began, done.stderr.decode().strip()))
             row(size, runs[0][0], runs[1][0], runs[0][1])
 

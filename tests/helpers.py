@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import nnls
 
 import scalarize as sz
 
@@ -103,8 +104,8 @@ class Program:
             nondominated(self.decisions() @ self.C.T * flip) * flip + self.constants
         ) * self.units
 
-    def vertices(self):
-        """Of the relaxation's front, for two objectives: from every basis, in exact fractions."""
+    def corners(self):
+        """The relaxation's outcomes at every basis, minimised, in exact fractions."""
         size = len(self.lower)
         rows = [*self.A.tolist(), *np.eye(size, dtype=int).tolist()]
         sides = [*zip(self.row_lower, self.row_upper, strict=True)]
@@ -117,9 +118,16 @@ class Program:
         ]
         corners = (_solve_exactly(chosen) for chosen in itertools.combinations(planes, size))
         flip = signs(self.senses)
-        outcomes = {tuple(self.C @ x * flip) for x in corners if x is not None and self.admits(x)}
-        hull = np.array(_lower_hull(outcomes), dtype=float).reshape(-1, 2)
-        return (hull * flip + self.constants) * self.units
+        return {tuple(self.C @ x * flip) for x in corners if x is not None and self.admits(x)}
+
+    def vertices(self, generators=None):
+        """Of the relaxation's front."""
+        plain = len(self.C) == 2 and generators is None
+        hull = lower_hull(self.corners()) if plain else hull_vertices(self.corners(), generators)
+        return self.in_units(np.array(hull, dtype=float).reshape(-1, len(self.C)))
+
+    def in_units(self, minimised):
+        return (minimised * signs(self.senses) + self.constants) * self.units
 
 
 def _solve_exactly(planes):
@@ -135,7 +143,40 @@ def _solve_exactly(planes):
     return np.array([row[-1] for row in table])
 
 
-def _lower_hull(points):
+def hull_vertices(points, generators=None):
+    """Those that no mixture of the others and the cone reaches. Small fractions leave a wide gap."""
+    points = np.unique(np.array(list(points), dtype=float), axis=0)
+    if generators is None and len(points):
+        points, generators = nondominated(points), np.eye(points.shape[1])
+
+    def is_reached(k):
+        parts = np.vstack([np.delete(points, k, axis=0), generators])
+        shares = np.arange(len(parts)) < len(points) - 1
+        return nnls(np.vstack([parts.T, shares]), np.append(points[k], 1))[1] < 1e-9
+
+    return [point for k, point in enumerate(points) if not is_reached(k)]
+
+
+def hull_facets(vertices, rays):
+    """Each facet as the set of the vertices and rays on it, by trying every plane through them."""
+    lifted = np.vstack([np.c_[vertices, np.ones(len(vertices))], np.c_[rays, np.zeros(len(rays))]])
+    facets = set()
+    for chosen in itertools.combinations(range(len(lifted)), lifted.shape[1] - 1):
+        _, sizes, basis = np.linalg.svd(lifted[list(chosen)])
+        heights = lifted @ basis[-1]
+        flat = heights.min() > -1e-9 or heights.max() < 1e-9
+        if chosen[0] < len(vertices) and sizes[-1] > 1e-9 and flat:
+            facets.add(frozenset(np.flatnonzero(abs(heights) < 1e-9).tolist()))
+    return facets
+
+
+def dense_lp(objectives, rows, columns, seed=0):
+    rng = np.random.default_rng(seed)
+    C, A = -rng.uniform(-0.2, 1, (objectives, columns)), rng.uniform(0.05, 1, (rows, columns))
+    return sz.Problem.from_matrices(C, A, row_upper=rng.uniform(8, 12, rows))
+
+
+def lower_hull(points):
     hull = []
     for u, v in sorted(points):
         if hull and v >= hull[-1][1]:

@@ -46,8 +46,9 @@ def test_piecewise_linear_objectives_equal_enumeration(shape, irrational, solver
     for x.value in map(np.array, itertools.product(range(-1, 3), repeat=3)):
         values.append([goals[0].value, -goals[1].value])
     assert_same_points(front.points, nondominated(np.round(values, 10)) * [1, -1], 1e-8)
-    # The auxiliary variables of sum_largest depend on each other, so no step is proved.
-    assert front.status == ("within_tolerance" if irrational or shape == "largest" else "complete")
+    # The auxiliary variables of sum_largest depend on each other, so they count as continuous.
+    assert front.method == ("segments" if shape == "largest" else "zones")
+    assert front.status == ("within_tolerance" if irrational and shape != "largest" else "complete")
 
 
 def test_attributes_parameters_and_shared_names():

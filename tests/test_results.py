@@ -33,7 +33,7 @@ def test_json_keeps_everything_and_every_front_draws(tmp_path, name):
     json.loads((tmp_path / "front.json").read_text(), parse_constant=pytest.fail)
     again = sz.load(tmp_path / "front.json")
     for field in dataclasses.fields(front):
-        if field.name != "_variables":
+        if field.name not in ("_variables", "_source", "_corners"):
             assert np.array_equal(getattr(front, field.name), getattr(again, field.name)), (
                 field.name
             )

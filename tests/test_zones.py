@@ -150,9 +150,10 @@ def test_one_objective_with_free_continuous_variables(seed, solver):
         if built @ capacity >= demand:
             output = np.diff(np.minimum(np.cumsum(built * capacity), demand), prepend=0)
             outcomes.append([fixed @ built + running @ output, land @ built])
-    front = sz.pareto(problem, solver=solver)
-    assert front.status == "within_tolerance"
-    assert np.allclose(front.points, nondominated(np.array(outcomes)), rtol=1e-7)
+    for method, status in ("zones", "within_tolerance"), (None, "complete"):
+        front = sz.pareto(problem, method, solver=solver)
+        assert front.status == status
+        assert np.allclose(front.points, nondominated(np.array(outcomes)), rtol=1e-7)
 
 
 def test_unbounded_names_the_objective(solver):

@@ -14,7 +14,6 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Outcome, Program, Verdict
 
-_OPINIONS = 4
 _WIDEST_FIRST = 40
 """Solves after which an exact run takes neighbours in turn, for a warm basis."""
 
@@ -64,6 +63,7 @@ class SideSearch:
         """Weights inside the cone, in general position, whose weighted sum is bounded."""
         self.start = Outcome(Verdict.FAILED)
         """The optimum for those, with its basis."""
+        self.seconds_a_solve = 0.0
 
     def open(self) -> None:
         """Find a first point, and then the best in each objective, or in each row of the cone."""
@@ -74,8 +74,10 @@ class SideSearch:
         run.error_bound = self._error_bound
         sides, outcomes = inner.sides(), list[Outcome]()
         programs = [Program([side.weights, self.inside]) for side in sides]
+        began = run.deadline.elapsed()
         try:
             run.solve_each(programs, lambda _, outcome: outcomes.append(outcome), in_order=True)
+            self.seconds_a_solve = (run.deadline.elapsed() - began) / len(programs)
         finally:
             solved = [pair for pair in zip(sides, outcomes, strict=False) if pair[1].bounds]
             for side, outcome in solved:
@@ -96,16 +98,15 @@ class SideSearch:
         return not self._paused
 
     def finish(self) -> None:
-        """If rounding may have spoilt the hull, build it again until it yields nothing new."""
+        """If rounding has spoilt the hull, build it again: in another order, and then joggled."""
         run, inner = self._run, self._inner
-        for opinion in range(_OPINIONS):
-            known = len(inner)
+        for joggle in False, True, True, None:
             self.refine(lambda: False)
-            if inner.is_sound or (opinion > 0 and known == len(inner)):
-                inner.confirm()
+            if inner.confirm():
                 run.findings.finished = self._error_bound(run.scale()) == 0
                 return
-            inner.rebuild()
+            if joggle is not None:
+                inner.rebuild(joggle)
         raise Stopped("solver_failure", "the front's geometry is too delicate for floating point")
 
     def publish(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalarize.fronts.endings import Contradiction
+from scalarize.fronts.endings import Contradiction, Stopped
 from scalarize.fronts.envelope import End, Envelope, Segment
 from scalarize.fronts.region import NO_LIMIT
 from scalarize.fronts.run import Run, Solver
@@ -22,6 +22,7 @@ Piece = tuple[float, float, float, float]
 _AXES = np.eye(2)
 _FIRST_PROBES = 12
 _GAP = 0.25
+_COARSEST = 1e-3
 
 
 def segments(run: Run) -> None:
@@ -48,6 +49,9 @@ class _Question:
     gap: float
     weights: Floats
     ceiling: Floats
+    allowed: float
+    """By how much the answer may miss the optimum."""
+    resolution: float
 
 
 class _Proofs:
@@ -87,16 +91,12 @@ class _Search:
         terms = (abs(model.outcomes) @ abs(np.array(findings.x)).max(axis=0)) * ~model.whole
         noise = float((tolerances.NOISE * terms / self._scale).max())
         self._resolution = max(tolerances.SEGMENT, 100 * noise)
-        # A whole outcome is told apart exactly, by its step.
-        self._inset = np.where(model.whole, 0.5 / self._scale, 0.9 * self._resolution)
         self._enough = (run.tolerance or 0.0) * (1 - tolerances.SEGMENT)
         self._envelope, self._proofs = Envelope(tolerances.ON_FACET + noise), _Proofs()
         self._starts: dict[Piece, Segment] = {}
         self._heap: list[tuple[float, Piece]] = []
         self._asked: dict[Piece, float] = {}
         self._questions = 0
-        for x, y in zip(findings.x, findings.y, strict=True):
-            self._envelope.insert(Segment(end := self._end(x, y), end))
 
     def finish(self) -> None:
         run, findings = self._run, self._run.findings
@@ -104,10 +104,8 @@ class _Search:
         floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
-        self._note_pieces()
         run.error_bound = self._error_bound
-        for x, y in zip(findings.x, findings.y, strict=True):
-            self._trace(x, y)
+        self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
         run.drive(self, repeatable=run.tolerance is not None)
         findings.finished = not self._widest()
         findings.exact = findings.finished and self._resolution == tolerances.SEGMENT
@@ -137,13 +135,13 @@ class _Search:
             raise Contradiction
         bound = np.inf
         if outcome.verdict is Verdict.OPTIMAL:
-            x, y = outcome.point()
-            end = self._end(x, y)
+            end = self._end(*outcome.point())
             if self._proofs.refute(end, self._resolution):
                 raise Contradiction
-            bound = float(question.weights @ end[:2]) - self._gap_for(question.weights)
-            if not self._envelope.dominates(end.u, end.v):
-                self._trace(x, y)
+            bound = float(question.weights @ end[:2]) - question.allowed
+            if not self._envelope.dominates(end.u, end.v) and not self._enter([end]):
+                self._coarsen(question)
+                return
         self._proofs.add(question.ceiling, question.weights, bound)
         piece = question.piece
         del self._asked[piece]
@@ -157,7 +155,8 @@ class _Search:
         weights = np.array([left_v - right_v, right_u - left_u])
         weights = weights / weights.sum() if weights.any() else _AXES[int(left_v < NO_LIMIT)]
         self._questions += 1
-        inset = self._inset
+        whole = self._run.model.whole  # such an outcome is told apart exactly, by its step
+        inset = np.where(whole, 0.5 / self._scale, 0.9 * self._resolution)
         if self._enough or self._run.may_not_finish() or self._questions <= _FIRST_PROBES:
             inset = np.maximum(
                 inset, max(gap / 2, 0.99 * self._enough)
@@ -166,17 +165,23 @@ class _Search:
         # Along an axis, the optimum itself says how low that outcome can be.
         ceiling = np.where((weights == 1) | (top == NO_LIMIT), np.inf, top - inset)
         limits = self._origin + ceiling * self._scale
-        whole = self._run.model.whole
         limits = np.where(whole, np.floor(limits), limits)
         ceiling = (limits + whole - self._origin) / self._scale
         # HiGHS's tolerances on a cost are absolute, so it is counted in units near the gap.
-        allowed = self._gap_for(weights)
+        allowed = 0.0 if whole[weights > 0].all() else self._resolution / 2
         cost = weights / self._scale * (_GAP / allowed) if allowed else weights
-        program = Program([cost], limits, gap=_GAP, start=self._starts[piece].at(0.5).x)
-        return program, _Question(piece, gap, weights, ceiling)
+        program = Program(
+            [cost], limits, gap=_GAP, start=self._starts[piece].at(0.5).x, strict=True
+        )
+        return program, _Question(piece, gap, weights, ceiling, allowed, self._resolution)
 
-    def _gap_for(self, weights: Floats) -> float:
-        return 0.0 if self._run.model.whole[weights > 0].all() else self._resolution / 2
+    def _coarsen(self, question: _Question) -> None:
+        """The ceiling was within the solver's tolerance of a point. Ask again from further off."""
+        if question.resolution > _COARSEST:
+            raise Stopped("solver_failure", "its answers keep missing the model's rows")
+        self._resolution = max(self._resolution, 4 * question.resolution)
+        del self._asked[question.piece]
+        heapq.heappush(self._heap, (-question.gap, question.piece))
 
     def _widest(self) -> float:
         """The widest gap of a piece that is not proved, with that piece on top of the heap."""
@@ -199,17 +204,27 @@ class _Search:
         u, v = ((y - self._origin) / self._scale).tolist()
         return End(u, v, x)
 
-    def _trace(self, x: Floats, y: Floats) -> None:
-        """Enter the front that x's integers allow, but for parts that are plainly dominated."""
-        envelope, point = self._envelope, self._end(x, y)
+    def _enter(self, points: list[End]) -> bool:
+        """Trace the front of each point's integers. False if one falls short of its point."""
+        untraced = list(points)
         try:
-            ends = [self._best_with(x, list(stages)) for stages in (_AXES, _AXES[::-1])]
-            chords = [Segment(ends[0], ends[1])] if ends[0] and ends[1] else []
-            while chords:
-                chords += self._refine(chords.pop())
+            for point in points:
+                if self._trace(point.x):
+                    untraced = [other for other in untraced if other is not point]
         finally:
-            envelope.insert(Segment(point, point))
+            for point in untraced:
+                self._envelope.insert(Segment(point, point))
             self._note_pieces()
+        margin = self._resolution / 4
+        return all(self._envelope.dominates(u + margin, v + margin) for u, v, _ in points)
+
+    def _trace(self, x: Floats) -> bool:
+        """Enter the front that x's integers allow, but for parts that are plainly dominated."""
+        left, right = (self._best_with(x, list(stages)) for stages in (_AXES, _AXES[::-1]))
+        chords = [Segment(left, right)] if left and right else []
+        while chords:
+            chords += self._refine(chords.pop())
+        return bool(left and right)
 
     def _refine(self, chord: Segment) -> list[Segment]:
         left, right = chord.left, chord.right

@@ -19,8 +19,7 @@ from scalarize_solvers.walk.walker import Walker, Weights
 _SHARE_OF_LIMIT = 0.5
 """The walk covers the front from one end, so the rest of a time limit goes to spreading points."""
 _TRIAL = 0.05
-_SECONDS_A_VERTEX = 1e-3
-"""About what Benson's method needs at the least. A walk that falls behind that must take turns."""
+"""Seconds. A walk that then falls behind the likely pace of Benson's method must take turns."""
 _SHARE_OF_TURNS = 0.25
 _TURN = 0.1
 
@@ -94,12 +93,13 @@ class _Attempt:
         """Whether the walk found the whole front. Neither method can tell that it is the slower."""
         run, route = self._run, self._route(search)
         clock, turns = run.deadline.elapsed, 0.0
+        pace = len(run.model.outcomes) * search.seconds_a_solve
         try:
             began, walker = clock(), route.walker(corners=False)
             self._blocks = walker.x
             while not walker.finished:
                 run.check_limits()
-                allowed = _TRIAL + _SECONDS_A_VERTEX * walker.count + _SHARE_OF_TURNS * turns
+                allowed = _TRIAL + pace * walker.count + _SHARE_OF_TURNS * turns
                 if self._patient or clock() - began - turns < allowed:
                     walker.advance()
                     run.report(walker.count)

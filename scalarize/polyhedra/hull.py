@@ -33,6 +33,8 @@ class Hull:
         `check` is called often during a cut. If it raises, the sides stay as they were.
         """
         self._check = check
+        self.joggle: np.random.Generator | None = None
+        """If set, it moves each point a little, so that no tie is left to judge (as Qhull can)."""
         self.generators = len(generators)
         self._size = weights.shape[1]
         self._sides = np.zeros((0, self._size + 1))
@@ -86,6 +88,8 @@ class Hull:
         offset = y - self._origin
         self._low, self._high = np.minimum(self._low, offset), np.maximum(self._high, offset)
         slack = tolerances.ON_FACET * (self._high - self._low) + self._noise
+        if self.joggle is not None:
+            offset, slack = offset + self.joggle.uniform(-1, 1, self._size) * slack, 0 * slack
         return self._cut(np.append(offset, -1.0), slack)
 
     def add_direction(self, d: Floats) -> tuple[int, Indices]:
@@ -99,6 +103,25 @@ class Hull:
         """The generators and directions that lie on every side."""
         count = self.live.sum()
         return [member for member, held in enumerate(self._holders) if len(held) == count]
+
+    def is_closed(self, lines: int) -> bool:
+        """Whether each corner of each side lies on enough of its neighbours, as it must.
+
+        A side beside a lost one fails this.
+        """
+        extreme = [self.is_extreme(member) for member in range(len(self._holders))]
+        for slot in self.slots().tolist():
+            self._check()
+            members = list(self._on[slot])
+            slots, table = self._incidence(members)
+            row = int(np.searchsorted(slots, slot))
+            close = table.sum(axis=1) >= self._size - 1
+            close[row] = False
+            ridges = table[self._neighbours(table, row, close.nonzero()[0])]
+            counts = ridges.sum(axis=0)[[extreme[member] for member in members]]
+            if min(len(ridges) - 1, counts.min(initial=np.inf)) < self._size - lines - 1:
+                return False
+        return True
 
     def is_extreme(self, member: int) -> bool:
         """Whether no other of its kind lies on all its sides. Of equals, the first counts."""

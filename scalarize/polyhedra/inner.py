@@ -39,15 +39,19 @@ class InnerFront:
     def is_sound(self) -> bool:
         return self._hull.before_doubt is None
 
-    def confirm(self) -> None:
-        self._hull.before_doubt = None
+    def confirm(self) -> bool:
+        """Lay a doubt to rest, if no side has gone missing."""
+        if self.is_sound or self._hull.is_closed(len(self.lines())):
+            self._hull.before_doubt = None
+        return self.is_sound
 
-    def rebuild(self) -> None:
+    def rebuild(self, joggle: bool) -> None:
         """The same members in another order, which meets other roundings. Nothing is proved."""
         assert self._hull.before_doubt is not None
         self._earlier.append(self._hull.before_doubt)
         old, points, directions = vars(self).copy(), [*self._points.values()], self.all_directions()
         self._start_hull()
+        self._hull.joggle = self._random if joggle else None
         try:
             for direction in directions:
                 self.add_direction(direction)

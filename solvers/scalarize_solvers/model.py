@@ -54,11 +54,12 @@ class LinearModel:
         floor = np.full(len(ceiling), -np.inf)
         return np.concatenate([self.row_lower, floor]), np.concatenate([self.row_upper, ceiling])
 
-    def admits(self, x: Floats, ceiling: Floats) -> bool:
+    def admits(self, x: Floats, ceiling: Floats, strict: bool = False) -> bool:
         """Whether x, whose integers are rounded, is feasible. Whole rows must hold exactly."""
         low, high = self.row_bounds(ceiling)
         activity = self.all_rows @ x
-        slack = self.row_tolerance * (1 + self.magnitudes @ abs(x))
+        allowed = np.minimum(self.row_tolerance, tolerances.FLOAT_ROW if strict else np.inf)
+        slack = allowed * (1 + self.magnitudes @ abs(x))
         slack[len(self.row_lower) :] += tolerances.ROW * ~self.whole
         inside = (self.lower <= x).all() and (x <= self.upper).all()
         return bool(inside and (low - slack <= activity).all() and (activity <= high + slack).all())

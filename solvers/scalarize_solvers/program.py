@@ -26,6 +26,8 @@ class Program:
     """The absolute gap that will do, for costs of an integer model that are not whole."""
     start: Floats | None = None
     """For an integer model: a decision that may be feasible, and good."""
+    strict: bool = False
+    """For a mixed model: hold rows to `FLOAT_ROW`, since the ceiling is just short of a point."""
     fixed: Floats | None = None
     """For a relaxation: values at which to hold the integer columns."""
     wants_basis: bool = False

@@ -48,11 +48,11 @@ class IntegerBackend:
         x = y = None
         solves = 0
         start = program.start
-        if start is not None and not model.admits(start, ceiling):
+        if start is not None and not model.admits(start, ceiling, program.strict):
             start = None
         while stages:
             weights, merged = self._merge(stages, least, ceiling)
-            task = self._task(weights, ceiling, program.gap, start if x is None else x)
+            task = self._task(weights, ceiling, program, start if x is None else x)
             verdict = self._prove(task)
             solves += 1
             if task.best is not None:
@@ -103,13 +103,13 @@ class IntegerBackend:
         slack = np.where(self._model.whole, 0.0, gap / 8)
         return np.where(stage > 0, np.minimum(ceiling, y + slack), ceiling)
 
-    def _task(self, weights: Floats, ceiling: Floats, gap: float | None, x: Floats | None) -> Task:
+    def _task(self, weights: Floats, ceiling: Floats, program: Program, x: Floats | None) -> Task:
         cost = weights @ self._model.outcomes
-        if self._is_whole(weights):
-            gap = 1.0
-        task = Task(weights, cost, ceiling, gap or tolerances.FLOAT_GAP * (abs(cost).max() or 1))
+        gap = 1.0 if self._is_whole(weights) else program.gap
+        gap = gap or tolerances.FLOAT_GAP * (abs(cost).max() or 1)
+        task = Task(weights, cost, ceiling, gap, program.strict)
         for start in x, self._pool.best(weights, ceiling):
-            if start is not None:
+            if start is not None and (not task.strict or self._model.admits(start, ceiling, True)):
                 task.offer(start)
         task.met.clear()
         return task

@@ -147,7 +147,7 @@ class MipSolver:
         self._offer(task, x)
 
     def _offer(self, task: Task, x: Floats) -> bool:
-        feasible = self._model.admits(x, task.ceiling)
+        feasible = self._model.admits(x, task.ceiling, task.strict)
         if feasible:
             task.offer(x)
         return feasible

@@ -54,6 +54,8 @@ class Relaxation:
 
     def _run(self, task: Task, box: Box) -> tuple[Verdict, float]:
         scale = float(power_of_two(abs(task.cost).max())) / 2**10
+        allowed = tolerances.SIMPLEX if task.strict else tolerances.ROW
+        self._highs.configure({"primal_feasibility_tolerance": allowed})
         self._highs.set_cost(task.cost / scale)
         self._highs.set_bounds(*box)
         self._highs.set_row_bounds(*self._model.row_bounds(task.ceiling))

@@ -20,6 +20,7 @@ class Task:
     ceiling: Floats
     gap: float
     """The answer is proved once nothing can be cheaper by this much."""
+    strict: bool = False
     best: Floats | None = None
     value: float = np.inf
     met: list[Floats] = field(default_factory=list)

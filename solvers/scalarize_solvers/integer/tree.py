@@ -104,7 +104,7 @@ class TreeEngine:
             # The kernel's check is exact on whole rows. On the others it is the looser one.
             if self._model.row_tolerance.any():
                 x = np.clip(x, self._model.lower, self._model.upper)
-                if not self._model.admits(x, task.ceiling):
+                if not self._model.admits(x, task.ceiling, task.strict):
                     return False, root, spent
             task.offer(x.copy())
         return state == self._kernel.EXHAUSTED, root, spent

@@ -27,6 +27,8 @@ DONE, PAUSED, LOST = range(3)
 START, WALL, UNDO = range(3)
 _FLIP, _ENDLESS = -1, -2
 _MOST_WALLS = 62
+_NARROW = 64
+_DUST = 1e-14
 
 
 class Table(NamedTuple):
@@ -46,6 +48,8 @@ class Table(NamedTuple):
     """By variable: the lower bound, its small part, and the same for the upper."""
     keys: Indices
     """By variable: a random number for each bound. A basis is known by their exclusive or."""
+    filled: Indices
+    """Room to list a row's entries that are not zero."""
 
 
 class Region(NamedTuple):
@@ -56,9 +60,14 @@ class Region(NamedTuple):
     masks: Indices
     heights: Floats
     walls: Indices
-    """The column behind each bit of a mask."""
+    """The normal behind each bit of a mask."""
     normals: Floats
-    row: Floats
+    """The reduced costs of the columns that may be walls, which are listed in `columns`."""
+    columns: Indices
+    rows: Floats
+    """By column: the reduced cost at `probe[0]`, its size, and room to work."""
+    probe: Floats
+    """The weights at which the walk crosses, the way it goes, and the usual radius of a region."""
 
 
 class Trail(NamedTuple):
@@ -130,20 +139,29 @@ def _key_after(table: Table, key: int, column: int, row: int, upper: int) -> int
 
 
 @jit.inner
-def _exchange(entries: Floats, row: int, column: int) -> int:
+def _exchange(entries: Floats, row: int, column: int, filled: Indices) -> int:
     """Pivot, and return the wear: 1, or more if the entries grow."""
-    inverse, growth = 1 / entries[row, column], 1.0
+    inverse, growth, count = 1 / entries[row, column], 1.0, 0
     lead = entries[row]
     for j in range(len(lead)):
-        lead[j] *= -inverse
+        lead[j] = lead[j] * -inverse if abs(lead[j]) > _DUST else 0.0
     lead[column] = inverse
+    for j in range(len(lead)):
+        filled[np.uint64(count)] = j
+        count += lead[j] != 0
     for i in range(len(entries)):
         factor = entries[i, column]
-        if i != row:
+        if i != row and factor != 0:
             line = entries[i]
             line[column] = 0.0
-            if abs(factor) > 1e-14:
-                growth = max(growth, abs(factor * inverse))
+            growth = max(growth, abs(factor * inverse))
+            if abs(factor) > _DUST and 3 * count < len(lead):
+                for place in range(count):
+                    at = np.uint64(
+                        filled[place]
+                    )  # unsigned, to spare the test for a negative index
+                    line[at] += factor * lead[at]
+            elif abs(factor) > _DUST:
                 for j in range(len(lead)):
                     line[j] += factor * lead[j]
     return 1 + int(min(growth / 64, 1e9))
@@ -170,7 +188,7 @@ def _step(table: Table, state: Indices, column: int, row: int, upper: int) -> No
     if row != _FLIP:
         table.basic[row], table.nonbasic[column] = own, stopped
         table.place[own], table.place[stopped] = row, column
-        state[WEAR] += _exchange(table.entries, row, column)
+        state[WEAR] += _exchange(table.entries, row, column, table.filled)
 
 
 @jit.inner
@@ -212,7 +230,7 @@ def _entering(table: Table, at: Floats, beyond: Floats, starting: bool, row: Flo
 def _cross(table: Table, region: Region, trail: Trail, kind: int, variable: int) -> int:
     """Pivot to the basis behind a wall. Returns 1 if it is new, 0 if not, and −1 if lost."""
     state, first = trail.state, len(table.basic)
-    at, beyond, source = region.corners[0], region.corners[1], state[KEY]
+    at, beyond, source = region.probe[0], region.probe[1], state[KEY]
     column = table.place[variable]
     size = 0.0
     for k in range(len(at)):
@@ -225,7 +243,7 @@ def _cross(table: Table, region: Region, trail: Trail, kind: int, variable: int)
         beyond[k] /= size
     key, last = source, state[TOP] + (len(trail.moves) - state[TOP]) // 2
     if kind == START:
-        column = _entering(table, at, beyond, True, region.row)
+        column = _entering(table, at, beyond, True, region.rows[0])
     while column >= 0:
         row, upper = _leaving(table, column)
         if row == _ENDLESS:
@@ -244,7 +262,7 @@ def _cross(table: Table, region: Region, trail: Trail, kind: int, variable: int)
         _step(table, state, column, row, upper)
         move[1] = table.nonbasic[column]
         state[TOP] += 1
-        column = _entering(table, at, beyond, kind == START, region.row)
+        column = _entering(table, at, beyond, kind == START, region.rows[0])
     if kind == WALL:
         state[BALANCE] ^= (source | 1) * (key | 1)
     return int(_is_new(trail, key))
@@ -298,35 +316,37 @@ def _clip(region: Region, count: int, column: int, bit: int) -> int:
 
 
 @jit.inner
-def _set_normals(table: Table, region: Region) -> None:
-    """Each column's reduced costs, signed so that the region is where none is negative."""
-    first, sizes = len(table.basic), region.row
+def _set_normals(table: Table, region: Region, radius: float) -> int:
+    """List the walls within a radius of the probe, signed so that the region is their good side."""
+    first, costs, sizes, listed = len(table.basic), region.rows[0], region.rows[1], 0
+    side, columns = table.side, region.columns
     for j in range(len(sizes)):
-        sizes[j] = 1.0
-    for k in range(len(region.normals)):
-        for j in range(len(sizes)):
-            sizes[j] += abs(table.entries[first + k, j])
-    for j in range(len(sizes)):
-        sizes[j] = table.side[j] / sizes[j]
-    for k in range(len(region.normals)):
-        for j in range(len(sizes)):
-            region.normals[k, j] = table.entries[first + k, j] * sizes[j]
+        if side[j] * costs[j] <= radius * sizes[j]:
+            columns[listed] = j
+            listed += 1
+    for place in range(listed):
+        j = region.columns[place]
+        factor = table.side[j] / (1 + sizes[j])
+        for k in range(len(region.normals)):
+            region.normals[k, place] = table.entries[first + k, j] * factor
+    return listed
 
 
 @jit.inner
-def _outline(region: Region, walls: int) -> tuple[int, int]:
+def _outline(region: Region, listed: int, walls: int) -> tuple[int, int]:
     """Cut off each corner by the wall that it breaks most. Returns the corners and walls used."""
+    heights = region.rows[2, :listed]
     count, sound = len(region.start), 0
     for c in range(count):
         region.masks[c] = region.start_masks[c]
         for k in range(region.start.shape[1]):
             region.corners[c, k] = region.start[c, k]
     while sound < count:
-        _weighted(region.normals, 0, region.corners[sound], region.row)
+        _weighted(region.normals, 0, region.corners[sound], heights)
         worst, depth = -1, -2 * WALK_ON_WALL
-        for j in range(len(region.row)):
-            if region.row[j] < depth:
-                worst, depth = j, region.row[j]
+        for j in range(listed):
+            if heights[j] < depth:
+                worst, depth = j, heights[j]
         if worst < 0:
             sound += 1
         elif walls == _MOST_WALLS:
@@ -336,6 +356,29 @@ def _outline(region: Region, walls: int) -> tuple[int, int]:
             region.walls[walls] = worst
             walls += 1
     return count, walls
+
+
+@jit.inner
+def _survey(table: Table, region: Region, own_walls: int) -> tuple[int, int]:
+    """Outline the region by near walls alone, and look further if it reaches beyond those."""
+    sizes, at, usual = region.rows[1], region.probe[0], region.probe[2, 0]
+    for j in range(len(sizes)):
+        sizes[j] = WALK_TIE
+    for k in range(len(at)):
+        line = table.entries[len(table.basic) + k]
+        for j in range(len(sizes)):
+            sizes[j] += abs(line[j])
+    radius = 3 * usual if len(sizes) > _NARROW else 2.0
+    while True:
+        count, walls = _outline(region, _set_normals(table, region, radius), own_walls)
+        reach = 0.0 if count else 2.0
+        for c in range(count):
+            for k in range(len(at)):
+                reach = max(reach, abs(region.corners[c, k] - at[k]))
+        if reach < radius or radius >= 2:
+            region.probe[2, 0] = usual + (reach - usual) / 8
+            return count, walls
+        radius = min(1.001 * reach, 4 * radius)
 
 
 @jit.inner
@@ -353,7 +396,10 @@ def _push_wall(table: Table, region: Region, trail: Trail, count: int, wall: int
     if shared == bit:
         for k in range(len(centre)):
             centre[k] /= members
-        trail.moves[top, 0], trail.moves[top, 1] = WALL, table.nonbasic[region.walls[wall]]
+        trail.moves[top, 0], trail.moves[top, 1] = (
+            WALL,
+            table.nonbasic[region.columns[region.walls[wall]]],
+        )
         trail.state[TOP] += 1
 
 
@@ -391,8 +437,18 @@ def _has_room(region: Region, trail: Trail, depth: int) -> bool:
     )
 
 
-@jit.inner
-def _walk(table: Table, region: Region, trail: Trail, limits: Indices, known: Indices) -> int:
+@jit.entry
+def run(
+    fields: tuple[tuple[Any, ...], ...],
+    limits: Indices,
+    known: Indices,
+) -> int:
+    """Walk on until done, lost, out of room or at a limit.
+
+    `limits` holds the walls of the allowed weights, the stack to keep free, and the steps and wear
+    to pause at. `known` holds keys to enter first, after the hash table has been replaced.
+    """
+    table, region, trail = Table(*fields[0]), Region(*fields[1]), Trail(*fields[2])
     state = trail.state
     own_walls, depth, most_steps, most_wear = limits[0], limits[1], limits[2], limits[3]
     for key in known:
@@ -411,8 +467,7 @@ def _walk(table: Table, region: Region, trail: Trail, limits: Indices, known: In
         if arrival < 0:
             return LOST
         if arrival > 0:
-            _set_normals(table, region)
-            count, walls = _outline(region, own_walls)
+            count, walls = _survey(table, region, own_walls)
             if count == 0:
                 return LOST
             _record(table, region, trail, count)
@@ -421,26 +476,10 @@ def _walk(table: Table, region: Region, trail: Trail, limits: Indices, known: In
     return DONE
 
 
-@jit.entry
-def run(
-    table: tuple[Any, ...],
-    region: tuple[Any, ...],
-    trail: tuple[Any, ...],
-    limits: Indices,
-    known: Indices,
-) -> int:
-    """Walk on until done, lost, out of room or at a limit.
-
-    `limits` holds the walls of the allowed weights, the stack to keep free, and the steps and wear
-    to pause at. `known` holds keys to enter first, after the hash table has been replaced.
-    """
-    return _walk(Table(*table), Region(*region), Trail(*trail), limits, known)
-
-
 def signature() -> tuple[Any, ...]:
     floats, rows = types.float64[::1], types.float64[:, ::1]
     whole, whole_rows = types.int64[::1], types.int64[:, ::1]
-    table = rows, whole, whole, whole, floats, rows, rows, whole_rows
-    region = rows, whole, rows, whole, floats, whole, rows, floats
+    table = rows, whole, whole, whole, floats, rows, rows, whole_rows, whole
+    region = rows, whole, rows, whole, floats, whole, rows, whole, rows, rows
     trail = whole, whole_rows, rows, whole, rows, whole, rows, rows, whole
-    return (*(types.Tuple(fields) for fields in (table, region, trail)), whole, whole)
+    return types.Tuple([types.Tuple(fields) for fields in (table, region, trail)]), whole, whole

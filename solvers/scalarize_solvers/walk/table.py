@@ -71,7 +71,8 @@ class Table:
 
     def fields(self) -> tuple[Floats | Indices, ...]:
         places = self._basic, self._nonbasic, self._place
-        return self._entries, *places, self._side, self._values, self._bounds, self._keys
+        states = self._side, self._values, self._bounds, self._keys
+        return self._entries, *places, *states, np.zeros(len(self._side) + 1, dtype=np.int64)
 
     def admits(self, x: Floats) -> bool:
         """Whether each row of x meets the original rows."""
@@ -81,14 +82,16 @@ class Table:
         slack = tolerances.SIMPLEX * (1 + abs(A) @ abs(x).max(axis=0, initial=0))
         return bool(((lower - slack <= activity) & (activity <= upper + slack)).all())
 
-    def refresh(self) -> None:
-        """Start again from the original data. If much had drifted, the last steps are in doubt."""
+    def refresh(self) -> float:
+        """Start again from the original data. Returns the drift, as a share of what is allowed."""
         worn, self._entries = self._entries, self._fresh_entries()
         costs = slice(len(self._basic), -1)
         sizes = 1 + abs(self._entries[costs]).sum(axis=0)
-        if not (abs(worn[costs] - self._entries[costs]) <= tolerances.WALK_TIE * sizes).all():
-            raise Lost
+        drift = (abs(worn[costs] - self._entries[costs]) / sizes).max(initial=0)
+        if not drift <= tolerances.WALK_TIE:
+            raise Lost  # the last steps are in doubt
         self._refresh_values()
+        return float(drift / tolerances.WALK_TIE)
 
     def _solve(self, sides: Floats) -> Floats:
         try:

@@ -13,6 +13,7 @@ from scalarize_solvers.walk.table import Lost, Start, Table
 _MOST_CORNERS = 4096
 _MOST_OWN_WALLS = 30
 _BATCH = 2048
+_NO_DRIFT = 1e-3
 _STRETCH = 0.02
 """Seconds between looks at the clock."""
 
@@ -46,7 +47,7 @@ class Walker:
         count = len(costs)
         self._region = _region(weights, width)
         self._depth = 40 * height + 4 * width + 256
-        self._most_wear = 1000 + 10 * height
+        self._most_wear = self._usual_wear = 1000 + 10 * height
         self._steps = 64
         self._state = np.zeros(9, dtype=np.int64)
         self._state[[kernel.TOP, kernel.KEY]] = 1, 0x5DEECE66D12345
@@ -77,13 +78,16 @@ class Walker:
         trail = state, self._moves, self._weights, self._seen, *found
         limits = np.array([self._own_walls, self._depth, self._steps, self._most_wear])
         began = time.perf_counter()
-        ending = kernel.run(self._table.fields(), self._region, trail, limits, known)
+        ending = kernel.run((self._table.fields(), self._region, trail), limits, known)
         pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
         self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
         if ending == kernel.LOST or (ending == kernel.DONE and state[kernel.BALANCE]):
             raise Lost
         if ending == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
-            self._table.refresh()
+            exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
+            self._most_wear = (
+                min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
+            )
             state[kernel.WEAR] = 0
         self._take_findings()
         self.finished = ending == kernel.DONE
@@ -130,5 +134,7 @@ def _region(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
         np.zeros(_MOST_CORNERS),
         np.zeros(64, dtype=np.int64),
         np.zeros((count, width)),
-        np.zeros(width),
+        np.zeros(width, dtype=np.int64),
+        np.zeros((3, width)),
+        np.ones((3, count)),
     )

@@ -144,7 +144,7 @@ def _solve_exactly(planes):
 
 
 def hull_vertices(points, generators=None):
-    """Those that no mixture of the others and the cone reaches. Small fractions leave a wide gap."""
+    """Those that no mixture of the others and the cone reaches. Small numbers leave a wide gap."""
     points = np.unique(np.array(list(points), dtype=float), axis=0)
     if generators is None and len(points):
         points, generators = nondominated(points), np.eye(points.shape[1])

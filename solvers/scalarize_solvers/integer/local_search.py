@@ -63,7 +63,9 @@ class LocalSearch:
 
     def _keep(self, task: Task, x: Floats) -> None:
         model = self._model
-        if self._pool.is_new(x) and model.admits(x, np.full(len(task.ceiling), np.inf)):
+        if self._pool.is_new(x) and model.admits(
+            x, np.full(len(task.ceiling), np.inf), task.strict
+        ):
             self._pool.add(x)
             if (model.outcomes @ x <= task.ceiling).all():
                 task.offer(x)

@@ -17,9 +17,10 @@ test: $(READY)
 	$(BIN)/python -m scalarize_solvers.kernels
 	$(BIN)/pytest -q -n auto
 
-bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready
+bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
+	$(BIN)/python benchmarks/convex_fronts.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
 
@@ -36,6 +37,7 @@ PEER_PYTHON ?= $(shell for p in python3.12 python3.13 $$(pyenv root 2>/dev/null)
 PEER_pyaugmecon := pyaugmecon==2.0.1 highspy pyomo
 # benpy builds against GLPK: on Debian, install libglpk-dev first.
 PEER_benpy := benpy==1.0.3
+PEER_cvxcla := cvxcla==2.7.1
 
 .peers/%/.ready:
 	$(or $(PEER_PYTHON),$(error The peers need Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)

@@ -2,6 +2,7 @@
 
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.adaptive import AdaptiveEpsilon
 from scalarize.fronts.pareto import pareto
 from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
@@ -36,6 +37,7 @@ from scalarize_solvers.subproblem import Subproblem
 
 __all__ = [
     "Achievement",
+    "AdaptiveEpsilon",
     "CVaR",
     "Compromise",
     "Cone",

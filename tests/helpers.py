@@ -7,9 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import nnls
+from scipy.optimize import linprog, nnls
 
 import scalarize as sz
+import scalarize_models
+from scalarize.problem.scripts import as_problem
 
 TESTS = Path(__file__).parent
 TRAPS = TESTS / "traps"
@@ -235,3 +237,31 @@ def knapsack(seed, objectives, items):
 
 def decisions_of(front):
     return np.array([list(solution.variables.values()) for solution in front])
+
+
+def library(name):
+    return as_problem(scalarize_models.build(name))
+
+
+def gaps_of(front):
+    return np.linalg.norm(np.diff(front.points, axis=0), axis=1)
+
+
+def mixture_error(front, whole):
+    """The quantity that `error_bound` bounds, where points may be mixed."""
+    found, count = front.points * signs(front.senses) / front.scale, len(front)
+    rows, mix = np.c_[found.T, -np.ones(len(front.names))], [[1] * count + [0]]
+    targets = whole * signs(front.senses) / front.scale
+    return max(linprog([0] * count + [1], rows, target, mix, [1]).fun for target in targets)
+
+
+def portfolio(number):
+    """Means and covariance from an OR-Library file, and its published (mean, variance) rows."""
+    words = np.array(public(f"portfolio/port{number}.txt").read_text().split(), dtype=float)
+    count = int(words[0])
+    mean, deviation = words[1 : 1 + 2 * count].reshape(-1, 2).T
+    i, j, correlations = words[1 + 2 * count :].reshape(-1, 3).T
+    matrix = np.zeros((count, count))
+    matrix[i.astype(int) - 1, j.astype(int) - 1] = correlations
+    covariance = (matrix + matrix.T - np.eye(count)) * np.outer(deviation, deviation)
+    return mean, covariance, np.loadtxt(public(f"portfolio/portef{number}.txt"))

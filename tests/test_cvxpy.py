@@ -83,8 +83,6 @@ PLAIN = cp.Minimize(v[0])
         ([PLAIN], [], "at least two"),
         ([PLAIN, v[1]], [], "'f2' must be a cp.Minimize"),
         ([PLAIN, cp.Maximize(cp.abs(v[1]))], [], "'f2' breaks cvxpy's convexity"),
-        ([PLAIN, cp.Minimize(cp.sum_squares(v))], [], "'f2' is nonlinear"),
-        ([PLAIN, PLAIN], [cp.norm(v) <= 1], "constraint is nonlinear"),
         ([PLAIN, PLAIN], [v >= 0, True], "Constraint 2 is a bool"),
         ([PLAIN, cp.Minimize(np.array([1, np.nan]) @ v)], [], "'f2' holds a NaN"),
         ([PLAIN, PLAIN], [np.array([1, np.inf]) @ v <= 1], "(?i)inf"),

@@ -12,6 +12,7 @@ from helpers import (
     dense_lp,
     hull_vertices,
     knapsack,
+    mixture_error,
     random_program,
     signs,
 )
@@ -44,14 +45,6 @@ def assignment(seed, size, objectives):
     orders = itertools.permutations(range(size))
     outcomes = [costs[:, range(size), order].sum(axis=1) for order in orders]
     return sz.Problem.from_matrices(costs.reshape(objectives, -1), A, 1, 1), outcomes
-
-
-def true_gap(front, whole):
-    """The quantity that `error_bound` bounds, where points may be mixed."""
-    found, count = front.points * signs(front.senses) / front.scale, len(front)
-    rows, mix = np.c_[found.T, -np.ones(len(front.names))], [[1] * count + [0]]
-    targets = whole * signs(front.senses) / front.scale
-    return max(linprog([0] * count + [1], rows, target, mix, [1]).fun for target in targets)
 
 
 @both_methods
@@ -147,7 +140,7 @@ def test_a_tolerance_is_met_and_the_approximations_enclose_the_front(objectives,
     whole, front = sz.pareto(problem).points, sz.pareto(problem, tolerance=tolerance)
     assert (front.status, front.method) == ("within_tolerance", "benson")
     assert len(front) < len(whole)
-    assert 0 < true_gap(front, whole) <= front.error_bound + 1e-9 <= tolerance + 1e-9
+    assert 0 < mixture_error(front, whole) <= front.error_bound + 1e-9 <= tolerance + 1e-9
     heights = whole @ front.outer[:, :-1].T - front.outer[:, -1]
     assert heights.min(axis=0) == pytest.approx(0, abs=1e-9)
     assert all(abs(whole - point).max(axis=1).min() < 1e-9 for point in front.points)
@@ -169,7 +162,7 @@ def test_a_stop_at_any_moment_keeps_true_points_and_a_true_bound(looks, method, 
     assert front.status == "stopped" or len(front) == len(whole)
     assert len(np.unique(front.points.round(7), axis=0)) == len(front) > 0
     assert all(abs(whole - point).max(axis=1).min() < 1e-9 for point in front.points)
-    assert front.error_bound is None or true_gap(front, whole) <= front.error_bound + 1e-9
+    assert front.error_bound is None or mixture_error(front, whole) <= front.error_bound + 1e-9
 
 
 def test_a_walk_that_is_lost_hands_over(monkeypatch):

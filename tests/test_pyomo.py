@@ -145,7 +145,7 @@ def empty_parameter(model):
     ("spoil", "cause"),
     [
         (lambda m: m.del_component(m.risk), "at least two objectives.*'gain'"),
-        (lambda m: m.risk.set_value(m.x[0] * m.x[1]), "'risk' is nonlinear"),
+        (lambda m: m.risk.set_value(pyo.floor(m.x[0] * m.x[1])), "'risk' uses floor"),
         (lambda m: m.risk.set_value(float("inf") * m.x[0]), "objective 'risk' is infinite"),
         (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=1)), "SOSConstraint"),
         (

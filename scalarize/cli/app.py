@@ -33,7 +33,7 @@ Objectives = Annotated[
     _option("--objective", "NAME", "An objective to use; repeat it. Default: all."),
 ]
 TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for the whole run.")]
-Solver = Annotated[str | None, _option("--solver", "NAME", "highs: leave every solve to HiGHS.")]
+Solver = Annotated[str | None, _option("--solver", "NAME", "highs, or any cvxpy or Pyomo solver.")]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
 Text = str | None
 Number = float | None
@@ -49,6 +49,8 @@ def solve(
     tolerance: Annotated[
         float | None, _option("--tolerance", "T", "Stop within this share of each range.")
     ] = None,
+    points: Annotated[int | None, _option("--points", "N", "Spread this many points.")] = None,
+    spacing: Annotated[Number, _option("--spacing", "D", "Spread points this far apart.")] = None,
     time_limit: TimeLimit = None,
     workers: Annotated[
         int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
@@ -72,7 +74,8 @@ def solve(
 
     files = solving.checked_targets(out or [])
     problem = solving.open_model(model, objective or None)
-    front = solving.with_progress(problem, method, Settings(time_limit, workers, solver, tolerance))
+    chosen = solving.chosen_method(method, points, spacing)
+    front = solving.with_progress(problem, chosen, Settings(time_limit, workers, solver, tolerance))
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
 
 

@@ -35,7 +35,14 @@ STRATEGIES: dict[str, Any] = {
     "fuzzy": FuzzyMaxMin,
     "goals": GoalProgram,
 }
-_EXIT_CODES = {"optimal": 0, "infeasible": 3, "unbounded": 4, "stopped": 5, "feasible": 5}
+_EXIT_CODES = {
+    "optimal": 0,
+    "local": 0,
+    "infeasible": 3,
+    "unbounded": 4,
+    "stopped": 5,
+    "feasible": 5,
+}
 
 
 def build_strategy(name: str | None, options: dict[str, Any]) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import scalarize_models
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.fronts.adaptive import AdaptiveEpsilon
 from scalarize.fronts.pareto import find_front
 from scalarize.fronts.run import Progress
 from scalarize.fronts.start import Settings
@@ -39,7 +40,21 @@ def open_model(model: str, objectives: Sequence[str] | None) -> Problem:
         return read(model, objectives=objectives)
 
 
-def with_progress(problem: Problem, method: str | None, settings: Settings) -> Front:
+def chosen_method(
+    name: str | None, points: int | None, spacing: float | None
+) -> str | AdaptiveEpsilon | None:
+    if points is None and spacing is None:
+        return name
+    if name not in (None, "adaptive"):
+        raise ScalarizeError(
+            f"--points and --spacing belong to the method 'adaptive', not {name!r}."
+        )
+    return AdaptiveEpsilon(points=points, spacing=spacing)
+
+
+def with_progress(
+    problem: Problem, method: str | AdaptiveEpsilon | None, settings: Settings
+) -> Front:
     """Find the front, with a bar on a terminal. It fills as the error bound falls."""
     if not sys.stderr.isatty():
         return find_front(problem, method, None, settings)

@@ -55,6 +55,7 @@ class SideSearch:
         self._run, self._recession = run, recession
         self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes), run.check_limits)
         self._linear = not run.model.integer.any()
+        self._exact = run.solver.exact or not self._linear
         self._again: list[_Question] = []
         self._pause: Callable[[], object] = lambda: False
         self._paused = self.superseded = False
@@ -69,8 +70,9 @@ class SideSearch:
         """Find a first point, and then the best in each objective, or in each row of the cone."""
         run, inner = self._run, self._inner
         run.findings.kind = "vertices"
-        self._find_start()
-        self._add(*self.start.point())
+        if self._exact:
+            self._find_start()
+            self._add(*self.start.point())
         run.error_bound = self._error_bound
         sides, outcomes = inner.sides(), list[Outcome]()
         programs = [Program([side.weights, self.inside]) for side in sides]
@@ -80,11 +82,26 @@ class SideSearch:
             self.seconds_a_solve = (run.deadline.elapsed() - began) / len(programs)
         finally:
             solved = [pair for pair in zip(sides, outcomes, strict=False) if pair[1].bounds]
+            if solved and not len(inner):
+                self._add(*solved[0][1].point())
             for side, outcome in solved:
-                inner.raise_floor(side, outcome.point()[1])
+                inner.raise_floor(side, outcome.bounds[0])
                 run.findings.outer.append((side.weights, outcome.bounds[0]))
             for _, outcome in solved:
                 self._add(*outcome.point())
+        self._note_extremes(outcomes)
+
+    def _note_extremes(self, outcomes: list[Outcome]) -> None:
+        findings, endless = self._run.findings, not all(outcome.bounds for outcome in outcomes)
+        if any(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes):
+            raise Contradiction if findings.y else Infeasible
+        if endless and not self._exact:
+            weights = self._run.view.weight_cone()[0][[not each.bounds for each in outcomes]]
+            raise Unbounded(*map(int, np.flatnonzero(weights.any(axis=0))))
+        if not endless and self._run.view.cone is None:
+            table = np.array([outcome.y for outcome in outcomes])
+            findings.ideal = table.diagonal().copy()
+            findings.extremes = table if len(table) == 2 else None
 
     def adopt(self) -> None:
         """Start from the points that the run has, in a model whose weighted sums are bounded."""
@@ -129,16 +146,18 @@ class SideSearch:
 
     def record(self, question: _Question, outcome: Outcome) -> None:
         inner, side = self._inner, question.side
-        if outcome.verdict is Verdict.UNBOUNDED and self._linear:
+        if outcome.verdict is Verdict.UNBOUNDED and self._linear and self._exact:
             self._run_off(question)
             return
         if outcome.verdict is not Verdict.OPTIMAL:
             raise Contradiction
         x, y = outcome.point()
         self._run.findings.outer.append((question.weights, outcome.bounds[0]))
-        if not inner.has(side) or not inner.test(side, x, y):
+        if not inner.has(side):
             return
-        if self._run.tolerance and inner.gap(side, self._step()) <= self._enough():
+        beaten = inner.is_beaten(side, x, y)
+        inner.raise_floor(side, outcome.bounds[0] if beaten or not self._exact else None)
+        if not beaten or (self._run.tolerance and inner.gap(side, self._step()) <= self._enough()):
             return
         if self._linear and side.on_wall and not question.efficient:
             self._again.append(replace(question, efficient=True))
@@ -152,7 +171,11 @@ class SideSearch:
             side = self._inner.take_widest(self._step(), self._enough())
         else:
             side = self._inner.take_latest()
-        return _Question(side, side.weights, approximate and self._linear) if side else None
+        if side is None:
+            return None
+        return _Question(
+            side, side.weights, approximate and self._linear and (self._exact or side.on_wall)
+        )
 
     def _find_start(self) -> None:
         inner = self._inner
@@ -181,8 +204,16 @@ class SideSearch:
         self._again.append(_Question(question.side, weights, True, True))
 
     def _add(self, x: Floats, y: Floats) -> None:
+        if not self._exact and self._is_known(y):
+            return
         if self._inner.add_point(x, y):
             self._run.add(x, y)
+
+    def _is_known(self, y: Floats) -> bool:
+        """Whether a point differs from an earlier one only by the solver's inaccuracy."""
+        known = np.array(self._run.findings.y).reshape(-1, len(y))
+        near = tolerances.HELD * abs(y) + tolerances.CONIC
+        return bool((abs(known - y) <= near).all(axis=1).any())
 
     def _step(self) -> Floats:
         return self._run.view.worsening(self._run.scale())

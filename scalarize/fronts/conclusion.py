@@ -33,9 +33,9 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
     ranges = (
         view.ranges(values.min(axis=0), values.max(axis=0)) if len(y) else view.ranges(None, None)
     )
-    bound = None if doubtful else run.error_bound(view.scale(ranges))
+    bound = None if doubtful or not run.solver.proves else run.error_bound(view.scale(ranges))
     kept, joined, included = _order(run, points)
-    proved = findings.exact and not doubtful
+    proved = findings.exact and run.solver.proves and not doubtful
     if view.filters and len(y):
         assert view.cone is not None
         kept = kept[view.cone.nondominated(values)[kept]]
@@ -69,6 +69,8 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
         _efficient=solved[kept] & proved & (True if included is None else included),
         _solved=solved[kept],
         _variables=view.problem.variables,
+        _local=run.solver.local,
+        _bends=_bends(run, kept) if findings.kind == "curve" else None,
         _source=view.problem,
         _corners=findings.corners and partial(_corners, findings.corners, view.scaled),
     )
@@ -94,15 +96,22 @@ def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
 
 def _order(run: Run, points: Floats) -> tuple[Indices, Flags | None, Flags | None]:
     """By rising first objective. For a path: also which points are joined, and which included."""
+    order = np.arange(len(points))
+    if run.findings.kind == "curve":
+        return order[::-1] if len(points) and points[0, 0] > points[-1, 0] else order, None, None
     if run.findings.kind != "segments":
         return np.lexsort(points.T[::-1]), None, None
-    order = np.arange(len(points))
     joined, included = (
         np.array(run.findings.marks or [(False, True)] * len(points)).reshape(-1, 2).T
     )
     if len(points) and points[0, 0] > points[-1, 0]:
         order, joined = order[::-1], np.roll(joined[::-1], -1)
     return order, joined.astype(bool), included[order].astype(bool)
+
+
+def _bends(run: Run, order: Indices) -> Floats:
+    bends = np.array(run.findings.bends).reshape(-1, 2)
+    return run.view.scaled.differences(bends[np.minimum(order[:-1], order[1:])])
 
 
 def _decisions(view: View, x: list[Floats], kept: Indices) -> Floats:
@@ -137,7 +146,7 @@ def _status(run: Run, ending: Ending | None) -> Status:
         return Status.STOPPED
     if ending is not None:
         return Status.INFEASIBLE if isinstance(ending, Infeasible) else Status.UNBOUNDED
-    if run.findings.sample:
+    if run.findings.sample or not run.solver.proves:
         return Status.SAMPLE
     whole = run.findings.finished and run.findings.exact
     return Status.COMPLETE if whole else Status.WITHIN_TOLERANCE
@@ -153,7 +162,7 @@ def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> 
         noise = tolerances.NOISE * abs(points).max(axis=0) * (findings.kind == "vertices")
         best = [_first(minimised, k, noise) for k in range(len(signs))]
         return least * signs, most * signs, None if len(directions) else points[best]
-    if view.cone is not None or findings.ideal is None:
+    if view.cone is not None or findings.ideal is None or not run.solver.proves:
         return None, None, None
     # Two objectives have their nadir at their extremes. More need the whole front.
     nadir = most * signs if len(signs) == 2 else None

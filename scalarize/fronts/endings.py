@@ -5,6 +5,7 @@ _CAUSES = {
     "interrupted": "The run was interrupted",
     "solver_failure": "A solve failed",
 }
+NO_START = "no start led to a feasible point; give the variables better initial values or bounds"
 
 
 class Ending(Exception):

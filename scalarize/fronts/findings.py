@@ -20,6 +20,10 @@ class Findings:
     directions: list[Floats] = field(default_factory=list)
     marks: list[tuple[bool, bool]] = field(default_factory=list)
     """For a path: whether each point is joined to the next, and whether it is included."""
+    bends: list[Floats] = field(default_factory=list)
+    """For a curve: from each point to the next, it lies s (1 − s) times this below the chord."""
+    failures: int = 0
+    """Solves that failed and were passed over."""
     outer: list[tuple[Floats, float]] = field(default_factory=list)
     """Weights, each with the least value of its weighted sum."""
     corners: Corners | None = None

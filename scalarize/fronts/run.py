@@ -11,8 +11,9 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from scalarize.fronts.endings import Ending, Infeasible, Stopped
+from scalarize.fronts.endings import NO_START, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
+from scalarize.fronts.solvers import SolverChoice
 from scalarize.fronts.view import View
 from scalarize.fronts.workers import Workers
 from scalarize_solvers.arrays import Floats
@@ -31,6 +32,7 @@ _GRACE = 1.0
 _LAG = 4
 """Solves in flight in a repeatable search, whatever the number of workers."""
 _SPREAD_AFTER = 0.15
+_HIGHS = SolverChoice()
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,9 @@ class Run:
         deadline: Deadline,
         tolerance: float | None,
         watch: Callable[[Progress], None] | None = None,
-        highs_only: bool = False,
+        solver: SolverChoice = _HIGHS,
     ) -> None:
-        self.highs_only = highs_only
+        self.solver = solver
         self.view, self.model = view, view.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.findings = Findings()
@@ -104,6 +106,8 @@ class Run:
                     raise Infeasible
                 work()
         except Ending as ending:
+            if isinstance(ending, Infeasible) and self.solver.local:
+                return Stopped("solver_failure", NO_START)
             return ending
         return None
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.errors import unknown
 from scalarize.fronts.run import Progress, Run
+from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.view import View
 from scalarize.fronts.workers import Workers, available_cores
 from scalarize.problem.numbers import count, number
@@ -23,12 +23,10 @@ class Settings:
     def __init__(
         self, time_limit: Any = None, workers: Any = None, solver: Any = None, tolerance: Any = None
     ) -> None:
-        if solver is not None and str(solver).lower() != "highs":
-            raise unknown("solver", solver, ["highs"])
         seconds = None if time_limit is None else number(time_limit, "The time limit", 0, True)
         self.deadline = Deadline(seconds)
         self.workers = None if workers is None else count(workers, "The number of workers")
-        self.highs_only = solver is not None
+        self.solver = None if solver is None else str(solver).lower()
         self.tolerance = (
             None if tolerance is None else number(tolerance, "The tolerance", 0) or None
         )
@@ -38,10 +36,10 @@ class Settings:
 def start_run(view: View, settings: Settings) -> Run:
     """An LP gets one worker unless told otherwise: its solves are short, and best kept warm."""
     usual = available_cores() if view.scaled.model.integer.any() else 1
-    workers = Workers(_backend_maker(view, settings), settings.workers or usual)
-    return Run(
-        view, workers, settings.deadline, settings.tolerance, settings.watch, settings.highs_only
-    )
+    solver = choose_solver(view.problem, settings.solver)
+    count = (settings.workers or usual) if solver.threads else 1
+    workers = Workers(_backend_maker(view, settings.deadline, solver), count)
+    return Run(view, workers, settings.deadline, settings.tolerance, settings.watch, solver)
 
 
 def frame_of(view: View) -> Frame:
@@ -55,9 +53,10 @@ def frame_of(view: View) -> Frame:
     )
 
 
-def _backend_maker(view: View, settings: Settings) -> Callable[[], Backend]:
+def _backend_maker(view: View, deadline: Deadline, solver: SolverChoice) -> Callable[[], Backend]:
     frame, table = frame_of(view), view.problem.table
     if table is not None:
         return lambda: TableBackend(table, frame.model.outcomes, frame.origin)
     pool = Pool(frame.model)
-    return lambda: MatrixBackend(frame, settings.deadline, pool, settings.highs_only)
+    make = solver.make_engine
+    return lambda: MatrixBackend(frame, deadline, pool, solver.highs_only, make and make(deadline))

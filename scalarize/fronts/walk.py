@@ -22,6 +22,7 @@ _TRIAL = 0.05
 """Seconds. A walk that then falls behind the likely pace of Benson's method must take turns."""
 _SHARE_OF_TURNS = 0.25
 _TURN = 0.1
+_SOLVES_A_VERTEX = 3
 
 
 def walk(run: Run) -> None:
@@ -85,7 +86,7 @@ class _Attempt:
         run = self._run
         if run.tolerance is not None or not suits(run.model):
             return False
-        if run.highs_only and not self._patient:
+        if run.solver.highs_only and not self._patient:
             return False
         return not search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
 
@@ -93,7 +94,7 @@ class _Attempt:
         """Whether the walk found the whole front. Neither method can tell that it is the slower."""
         run, route = self._run, self._route(search)
         clock, turns = run.deadline.elapsed, 0.0
-        pace = len(run.model.outcomes) * search.seconds_a_solve
+        pace = _SOLVES_A_VERTEX * search.seconds_a_solve
         try:
             began, walker = clock(), route.walker(corners=False)
             self._blocks = walker.x

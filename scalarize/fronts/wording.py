@@ -8,6 +8,7 @@ from scalarize.results.status import Status
 from scalarize.views.text import counted
 
 INFEASIBLE = "No decision meets all the model's constraints."
+LOCAL = "The optima are local: better decisions may exist."
 
 
 def front_message(
@@ -30,7 +31,15 @@ def front_message(
         endless = ", and it runs off along `directions`" if run.findings.directions else ""
         under = "" if run.view.cone is None else " under the cone"
         return f"The whole front{under} has {points}{endless}."
-    return f"{points}{within}.{_resolutions(run)}"
+    return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
+
+
+def caveats(run: Run) -> str:
+    failures = run.findings.failures
+    failed = f" Solves that failed and were passed over: {failures}." if failures else ""
+    if run.solver.local:
+        return f" {LOCAL}{failed}"
+    return failed + ("" if run.solver.proves else " This solver's gap is not known to be zero.")
 
 
 def _unbounded(run: Run, names: list[str]) -> str:
@@ -38,13 +47,13 @@ def _unbounded(run: Run, names: list[str]) -> str:
         cause = f"Objectives {' and '.join(map(repr, names))} improve together without limit"
     else:
         cause = f"Objective {names[0]!r} has no finite best value"
-    integer = run.model.integer.any()
-    effect = "the front is endless or empty" if integer else "every point is dominated"
+    linear = run.solver.exact and not run.model.integer.any() and not run.findings.sample
+    effect = "every point is dominated" if linear else "the front is endless or empty"
     return f"{cause}, so {effect}. Add the bound that is missing."
 
 
 def _resolutions(run: Run) -> str:
-    if run.findings.kind == "samples":
+    if run.findings.kind == "samples" and run.model.integer.any():
         return " The front itself is continuous. A smaller tolerance gives more points."
     if run.findings.exact or run.findings.kind != "points":
         return ""

@@ -68,10 +68,10 @@ class Hull:
     def members_on(self, slot: int) -> set[int]:
         return self._on[slot]
 
-    def raise_floor(self, slot: int, y: Floats | None) -> None:
-        """Take note that y is least for this side's weights, or with None that the side is."""
-        least = self._sides[slot, -1] if y is None else self.weights(slot) @ (y - self._origin)
-        self._floors[slot] = least
+    def raise_floor(self, slot: int, least: float | None) -> None:
+        """Take note of the least value of a side's weighted sum. None if that is its own."""
+        value = self._sides[slot, -1]
+        self._floors[slot] = value if least is None else least - self.weights(slot) @ self._origin
 
     def is_beaten(self, slot: int, y: Floats, terms: Floats) -> bool:
         """Whether y lies clearly outside a side. `terms` are the sizes that it was summed from."""

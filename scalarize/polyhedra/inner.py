@@ -95,14 +95,11 @@ class InnerFront:
         gaps = self._hull.excesses(slots) / (self._hull.weights(slots) @ step)
         return self._take(int(slots[gaps.argmax()])) if gaps.max(initial=0) > above else None
 
-    def raise_floor(self, side: Side, y: Floats) -> None:
-        self._hull.raise_floor(side.slot, y)
+    def raise_floor(self, side: Side, least: float | None) -> None:
+        self._hull.raise_floor(side.slot, least)
 
-    def test(self, side: Side, x: Floats, y: Floats) -> bool:
-        """Take in the optimum for a side's weights. False if it proves the side to be a facet."""
-        beaten = self._hull.is_beaten(side.slot, y, self._sizes @ abs(x))
-        self._hull.raise_floor(side.slot, y if beaten else None)
-        return beaten
+    def is_beaten(self, side: Side, x: Floats, y: Floats) -> bool:
+        return self._hull.is_beaten(side.slot, y, self._sizes @ abs(x))
 
     def gap(self, side: Side, step: Floats) -> float:
         return float(self._hull.excesses(side.slot) / (side.weights @ step))

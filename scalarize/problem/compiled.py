@@ -1,4 +1,4 @@
-"""What every front end produces: a linear model in the user's units, checked."""
+"""What every front end produces: a model's matrices in the user's units, checked."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -120,7 +120,9 @@ def checked(compiled: Compiled) -> Compiled:
     _check_coefficients(compiled)
     lower, upper = _bounds(model.lower, model.upper, compiled.column_name)
     row_lower, row_upper = _bounds(model.row_lower, model.row_upper, compiled.row_name)
-    model = LinearModel(model.outcomes, rows, row_lower, row_upper, lower, upper, model.integer)
+    model = replace(
+        model, rows=rows, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
+    )
     for array in model.outcomes, rows.data, row_lower, row_upper, lower, upper, model.integer:
         array.flags.writeable = False
     return replace(compiled, model=model)

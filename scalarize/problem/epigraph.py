@@ -16,7 +16,7 @@ def tightened(compiled: Compiled, scaled: Scaled, x: Floats, y: Floats) -> tuple
 
     An efficient point needs none of this. The incumbent of an unfinished solve does.
     """
-    if not compiled.epigraphs:
+    if not compiled.epigraphs or compiled.model.curves:  # a curved model's answers are tight
         return x, y
     model = scaled.model
     held = compiled.model.integer.copy()

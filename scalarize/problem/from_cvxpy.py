@@ -1,13 +1,9 @@
-"""Problems from cvxpy objectives and constraints.
+"""Problems from cvxpy objectives and constraints."""
 
-cvxpy numbers its columns anew for each objective, and replaces variables that have attributes. So
-everything is compiled together, with a probe: an extra variable tied to each objective and to each
-entry of the user's variables. The probes' rows say what those are in terms of the columns, and are
-then taken out.
-"""
-
-import warnings
+import contextlib
+import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,9 +13,11 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, objective_names, require_several, signs_of
+from scalarize.problem.cvxpy_matrices import Matrices, matrices_of
+from scalarize.problem.cvxpy_squares import Squares
 from scalarize.problem.variables import Variables, split
 from scalarize_solvers.arrays import Floats, Sparse
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.nonlinear.curves import Curves, Quadratic
 
 
 def compile_cvxpy(
@@ -40,22 +38,83 @@ def compile_cvxpy(
     if not variables:
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")
     entries = cp.hstack([cp.vec(variable, order="C") for variable in variables])
-    count = len(objectives)
-    probe = cp.Variable(count + entries.size)
-    ties = [sign * objectives[k].expr <= probe[k] for k, sign in enumerate(signs)]
-    data = _problem_data([*constraints, *ties, entries <= probe[count:]], probe, objectives, labels)
-    model, probed, constants = _without_probe(data, probe, count, signs)
+    goals = [_goal(*parts) for parts in zip(labels, signs.tolist(), objectives, strict=True)]
+    matrices = _linear(goals, constraints, entries) or _curved(
+        goals, constraints, entries, variables
+    )
+    (readout, _), (outcomes, constants) = matrices.probed[:2]
     shapes = tuple(variable.shape for variable in variables)
     write = partial(_write, variables)
     return Compiled(
-        model,
-        constants,
+        replace(matrices.model, outcomes=signs[:, None] * outcomes.toarray()),
+        signs * constants,
         labels,
         senses,
-        Variables(_variable_names(variables), shapes, probed, write, partial(_express, variables)),
+        Variables(_variable_names(variables), shapes, readout, write, partial(_express, variables)),
         row_name=lambda _: "a constraint",
-        epigraphs=frozenset(labels[k] for k in range(count) if not objectives[k].expr.is_affine()),
+        epigraphs=frozenset(
+            name
+            for name, goal in zip(labels, goals, strict=True)
+            if goal.inners or not goal.rest.is_affine()
+        ),
     )
+
+
+def _goal(name: str, sign: float, objective: Any) -> Squares:
+    goal = Squares(f"Objective {name!r}").add(objective.expr, sign)
+    _check_rules(cp.Minimize(goal.rest), goal.title)
+    return goal
+
+
+def _linear(goals: list[Squares], constraints: list[Any], entries: Any) -> Matrices | None:
+    if not any(goal.inners for goal in goals):
+        with contextlib.suppress(cp.SolverError):
+            return matrices_of(constraints, [entries, _stacked([g.rest for g in goals])], False)
+    return None
+
+
+def _curved(
+    goals: list[Squares], constraints: list[Any], entries: Any, variables: list[Any]
+) -> Matrices:
+    """An objective's squares get a column, and so does the rest of it unless that is affine."""
+    bent = [goal for goal in goals if not goal.rest.is_affine()]
+    squared = [goal for goal in goals if goal.inners]
+    terms = cp.Variable(len(bent) + len(squared) or 1)
+    forms = [sparse.block_diag(goal.matrices, "csr") for goal in squared]
+    outcomes = {goal: goal.rest for goal in goals} | {g: terms[k] for k, g in enumerate(bent)}
+    for k, (goal, P) in enumerate(zip(squared, forms, strict=True), len(bent)):
+        outcomes[goal] = outcomes[goal] + P.max() * terms[k]
+    rules = [goal.rest <= terms[k] for k, goal in enumerate(bent)]
+    inners = [cp.hstack(goal.inners) for goal in squared]
+    probes = [entries, _stacked(list(outcomes.values())), terms, *inners]
+    matrices = matrices_of(constraints + rules, probes, conic=True)
+    readout, columns = matrices.probed[0][0], matrices.probed[2][0].indices.tolist()
+    parts = zip(columns[len(bent) :], matrices.probed[3:], forms, strict=False)
+    curves = Curves(
+        tuple(
+            Quadratic(column, *inner, sparse.csr_array(P / P.max())) for column, inner, P in parts
+        ),
+        matrices.cones,
+        tuple((columns[k], _Function(variables, readout, g.rest)) for k, g in enumerate(bent)),
+    )
+    return replace(matrices, model=replace(matrices.model, curves=curves))
+
+
+def _stacked(scalars: list[Any]) -> Any:
+    return cp.hstack([cp.vec(scalar, order="C") for scalar in scalars])
+
+
+class _Function:
+    """An expression's value at given columns, worked out without touching the user's variables."""
+
+    def __init__(self, variables: list[Any], readout: Sparse, expression: Any) -> None:
+        self._decision, self._expression = _on_stand_ins(variables, expression)
+        self._readout, self._lock = readout, threading.Lock()
+
+    def __call__(self, x: Floats) -> float:
+        with self._lock, np.errstate(all="ignore"):
+            self._decision.save_value(self._readout @ x[: self._readout.shape[1]])
+            return float(np.asarray(self._expression.value, dtype=float).item())
 
 
 def _check(objectives: list[Any], names: Sequence[str], constraints: list[Any]) -> None:
@@ -68,6 +127,7 @@ def _check(objectives: list[Any], names: Sequence[str], constraints: list[Any]) 
             kind = type(constraint).__name__
             raise ScalarizeError(f"Constraint {number} is a {kind}, not a cvxpy constraint.")
         _check_part(constraint, f"Constraint {number}")
+        _check_rules(constraint, f"Constraint {number}")
 
 
 def _check_part(part: Any, title: str) -> None:
@@ -85,73 +145,14 @@ def _check_part(part: Any, title: str) -> None:
             np.isinf(values).any() and not isinstance(part, cp.Constraint)
         ):
             raise ScalarizeError(f"{title} holds a NaN or infinite number. Make it finite.")
+
+
+def _check_rules(part: Any, title: str) -> None:
     if not part.is_dcp():
-        raise ScalarizeError(f"{title} breaks cvxpy's convexity rules (DCP). Rewrite it.")
-
-
-def _problem_data(
-    constraints: list[Any], probe: Any, objectives: list[Any], names: Sequence[str]
-) -> dict[str, Any]:
-    problem = cp.Problem(cp.Minimize(cp.sum(probe)), constraints)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # remarks on the speed of a compile that runs once
-            return dict(problem.get_problem_data(cp.SCIPY, ignore_dpp=True)[0])
-    except cp.SolverError as error:
-        curved = (n for n, goal in zip(names, objectives, strict=True) if not goal.expr.is_pwl())
-        culprit = next((f"Objective {name!r}" for name in curved), "A constraint")
         raise ScalarizeError(
-            f"{culprit} is nonlinear, and only models that reduce to a linear program are handled "
-            "so far. abs, max, pos, norm1 and norm_inf do."
-        ) from error
-    except ValueError as error:
-        raise ScalarizeError(f"cvxpy cannot compile the model: {error}") from error
-
-
-def _without_probe(
-    data: dict[str, Any], probe: Any, count: int, signs: Floats
-) -> tuple[LinearModel, Sparse, Floats]:
-    """The model, the readout of the variables, and the objectives' constants."""
-    width = len(data["c"])
-    rows, row_lower, row_upper = _rows(data, width)
-    first = data["param_prob"].var_id_to_col[probe.id]
-    own = np.r_[:first, first + probe.size : width]
-    tie_rows = rows[:, first : first + probe.size].tocsc()
-    tie_rows.eliminate_zeros()
-    ties = tie_rows.indices
-    others = np.setdiff1d(np.arange(rows.shape[0]), ties)
-    rows = rows[:, own]
-    lower, upper, integer = _domains(data, width)
-    model = LinearModel(
-        signs[:, None] * rows[ties[:count]].toarray(),
-        rows[others],
-        row_lower[others],
-        row_upper[others],
-        lower[own],
-        upper[own],
-        integer[own],
-    )
-    return model, rows[ties[count:]], -signs * row_upper[ties[:count]]
-
-
-def _rows(data: dict[str, Any], width: int) -> tuple[Sparse, Floats, Floats]:
-    """cvxpy's A x = b, then its G x ≤ h."""
-    A, G = (sparse.csr_array((0, width) if data[m] is None else data[m]) for m in "AG")
-    b, h = (np.zeros(0) if data[v] is None else data[v] for v in "bh")
-    lower = np.concatenate([b, np.full(len(h), -np.inf)])
-    return sparse.vstack([A, G], format="csr"), lower, np.concatenate([b, h])
-
-
-def _domains(data: dict[str, Any], width: int) -> tuple[Floats, Floats, Any]:
-    lower, upper = (
-        np.full(width, missing) if data.get(key) is None else np.array(data[key], dtype=float)
-        for key, missing in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
-    )
-    boolean = np.array(data["bool_vars_idx"], dtype=int)
-    lower[boolean], upper[boolean] = np.maximum(lower[boolean], 0), np.minimum(upper[boolean], 1)
-    integer = np.zeros(width, dtype=bool)
-    integer[boolean] = integer[np.array(data["int_vars_idx"], dtype=int)] = True
-    return lower, upper, integer
+            f"{title} breaks cvxpy's convexity rules (DCP). Rewrite it, or write the model in "
+            "Pyomo for local optima."
+        )
 
 
 def _variable_names(variables: list[Any]) -> tuple[str, ...]:
@@ -174,6 +175,15 @@ def _express(variables: list[Any], expression: Any) -> tuple[Floats, Floats]:
             "make it an objective."
         )
     _check_part(expression, "An expression")
+    decision, copy = _on_stand_ins(variables, expression)
+    (columns, _), (rows, constants) = matrices_of([], [decision, copy], conic=False).probed
+    if columns.shape[1] != decision.size:
+        raise ScalarizeError(f"cvxpy cannot reduce {str(expression)[:60]} to coefficients.")
+    return rows.toarray(), constants
+
+
+def _on_stand_ins(variables: list[Any], expression: Any) -> tuple[Any, Any]:
+    """One plain variable for a whole decision, and a copy of the expression on that."""
     ends = np.cumsum([variable.size for variable in variables])
     decision = cp.Variable(int(ends[-1]))
     stand_ins = {
@@ -182,20 +192,15 @@ def _express(variables: list[Any], expression: Any) -> tuple[Floats, Floats]:
     }
 
     def replaced(node: Any) -> Any:
+        if isinstance(node, cp.Parameter):
+            return cp.Constant(node.value)
         if not isinstance(node, cp.Variable):
             return node.copy([replaced(argument) for argument in node.args]) if node.args else node
         if node.id not in stand_ins:
             raise ScalarizeError(f"Variable {node.name()!r} is not part of this problem.")
         return stand_ins[node.id]
 
-    probe = cp.Variable(expression.size)
-    ties = [cp.vec(replaced(expression), order="C") <= probe, decision[0] <= 0]
-    data = _problem_data(ties, probe, [], [])
-    if len(data["c"]) != decision.size + probe.size:
-        raise ScalarizeError(f"cvxpy cannot reduce {str(expression)[:60]} to coefficients.")
-    first = data["param_prob"].var_id_to_col[decision.id]
-    rows, _, sides = _rows(data, len(data["c"]))
-    return rows[: probe.size, first : first + decision.size].toarray(), -sides[: probe.size]
+    return decision, replaced(expression)
 
 
 def _write(variables: list[Any], decision: Floats) -> None:

@@ -1,5 +1,6 @@
 """Problems from Pyomo models, which are only read."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,9 +15,11 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled, objective_names
+from scalarize.problem.pyomo_curves import Term, as_convex, as_tape
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
+from scalarize_solvers.nonlinear.curves import Curves
 
 _UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
 
@@ -30,35 +33,54 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
     goals = columns.read(chosen, [objective.expr for objective in chosen], "Objective")
     bounded = [_bounded(constraint) for constraint in constraints]
     rows = columns.read(constraints, [body for _, body, _ in bounded], "Constraint")
+    senses = [1.0 if objective.is_minimizing() else -1.0 for objective in chosen]
+    sides = [1.0 * (high < np.inf) - (low > -np.inf) for low, _, high in bounded]
+    curves = columns.add_curves([(goals, senses), (rows, sides)])
     row_lower = np.array([low for low, _, _ in bounded], dtype=float) - rows.constants
     row_upper = np.array([high for _, _, high in bounded], dtype=float) - rows.constants
     for row in np.flatnonzero(~np.isfinite(rows.constants))[:1]:
         raise ScalarizeError(f"Constraint {constraints[row].name!r} has a NaN or infinite term.")
-    width = len(columns.variables)
-    domains = np.array([columns.domain(j) for j in range(width)], dtype=float).reshape(width, 3)
-    lower, upper, integer = domains.T.copy()
-    outcomes = goals.matrix(width).toarray()
-    variables = Variables.scalars([variable.name for variable in columns.variables])
+    own = len(columns.variables)
+    width = own + len(goals.curved) + len(rows.curved)
+    domains = [*map(columns.domain, range(own)), *[(-np.inf, np.inf, False)] * (width - own)]
+    lower, upper, integer = np.array(domains, dtype=float).reshape(width, 3).T.copy()
+    bounds = row_lower, row_upper, lower, upper
+    variables = replace(
+        Variables.scalars([variable.name for variable in columns.variables]),
+        readout=curves and sparse.eye_array(own, width, format="csr"),
+        write=partial(_write, columns.variables),
+        express=columns.express,
+    )
     return Compiled(
-        LinearModel(outcomes, rows.matrix(width), row_lower, row_upper, lower, upper, integer == 1),
+        LinearModel(
+            goals.matrix(width).toarray(), rows.matrix(width), *bounds, integer == 1, curves
+        ),
         np.array(goals.constants, dtype=float),
         names,
         tuple("min" if objective.is_minimizing() else "max" for objective in chosen),
-        replace(variables, write=partial(_write, columns.variables), express=columns.express),
+        variables,
         row_name=lambda row: f"constraint {constraints[row].name!r}",
+        epigraphs=frozenset(names[k] for k in goals.curved if curves and curves.quadratics),
     )
 
 
 class _Rows:
     def __init__(self) -> None:
-        self.starts = [0]
+        self.rows: list[int] = []
         self.columns: list[int] = []
         self.values: list[float] = []
         self.constants: list[float] = []
+        self.curved: dict[int, tuple[Any, object]] = {}
+        """By row: its nonlinear part, and its title."""
+
+    def add(self, row: int, columns: list[int], values: Sequence[float]) -> None:
+        self.rows += [row] * len(columns)
+        self.columns += columns
+        self.values += values
 
     def matrix(self, width: int) -> Sparse:
         shape = len(self.constants), width
-        return sparse.csr_array((self.values, self.columns, self.starts), shape, dtype=float)
+        return sparse.csr_array((self.values, (self.rows, self.columns)), shape, dtype=float)
 
 
 class _Columns:
@@ -74,18 +96,46 @@ class _Columns:
     def read(self, owners: Sequence[Any], expressions: Sequence[Any], kind: str) -> _Rows:
         rows = _Rows()
         for owner, expression in zip(owners, expressions, strict=True):
-            terms = _linear_terms(expression, _Title(kind, owner))
-            rows.columns += map(self._place, terms.linear_vars)
-            rows.values += terms.linear_coefs
-            rows.starts.append(len(rows.values))
+            row, terms = len(rows.constants), _terms(expression, title := _Title(kind, owner))
+            rows.add(row, [*map(self._place, terms.linear_vars)], terms.linear_coefs)
             rows.constants.append(float(terms.constant))
+            if not terms.is_linear():
+                rows.curved[row] = terms.nonlinear_expr, title
+                for variable in terms.nonlinear_vars:
+                    self._place(variable)
         return rows
+
+    def add_curves(self, groups: list[tuple[_Rows, list[float]]]) -> Curves | None:
+        """Give each nonlinear part a column. A row's side says which way that part can hurt."""
+        owners = [(rows, row) for rows, _ in groups for row in rows.curved]
+        terms = [
+            Term(*rows.curved[row], sides[row]) for rows, sides in groups for row in rows.curved
+        ]
+        if not terms:
+            return None
+        columns = range(len(self.variables), len(self.variables) + len(terms))
+        forms = list(itertools.takewhile(bool, (as_convex(term, self._place) for term in terms)))
+        if len(forms) < len(terms):
+            for (rows, row), column in zip(owners, columns, strict=True):
+                rows.add(row, [column], [1.0])
+            tapes = zip(columns, (as_tape(term, self._place) for term in terms), strict=True)
+            guess = [variable.value for variable in self.variables] + [0.0] * len(terms)
+            return Curves(smooth=tuple(tapes), start=np.array(guess, dtype=float))
+        quadratics = []
+        for (rows, row), column, form in zip(owners, columns, filter(None, forms), strict=True):
+            places = [column, *map(self._place, form.linear.linear_vars)]
+            rows.add(row, places, [form.factor, *form.linear.linear_coefs])
+            rows.constants[row] += float(form.linear.constant)
+            quadratics.append(form.quadratic(column, columns.stop))
+        return Curves(tuple(quadratics))
 
     def express(self, expression: Any) -> tuple[Floats, Floats]:
         """The coefficients and constant of another linear expression."""
         if not hasattr(expression, "is_potentially_variable"):
             raise ScalarizeError(f"{expression} is not one Pyomo expression or variable.")
-        terms = _linear_terms(expression, f"The expression {str(expression)[:60]}")
+        terms = _terms(expression, title := f"The expression {str(expression)[:60]}")
+        if not terms.is_linear():
+            raise ScalarizeError(f"{title} is nonlinear. To aim at it, make it an objective.")
         row = np.zeros((1, len(self.variables)))
         for variable, coefficient in zip(terms.linear_vars, terms.linear_coefs, strict=True):
             if id(variable) not in self._places:
@@ -129,7 +179,7 @@ class _Title(NamedTuple):
         return f"{self.kind} {self.owner.name!r}"
 
 
-def _linear_terms(expression: Any, title: _Title | str) -> Any:
+def _terms(expression: Any, title: _Title | str) -> Any:
     if expression is None:
         raise ScalarizeError(f"{title} has no expression. Give it one.")
     try:
@@ -140,11 +190,6 @@ def _linear_terms(expression: Any, title: _Title | str) -> Any:
             f"{title} cannot be evaluated ({error}). "
             "Give every parameter and fixed variable in it a value."
         ) from error
-    if not terms.is_linear():
-        raise ScalarizeError(
-            f"{title} is nonlinear, and only linear models are handled so far. "
-            "Linearise it, for example piecewise."
-        )
     return terms
 
 

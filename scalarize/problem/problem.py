@@ -23,7 +23,7 @@ class Problem:
 
     @classmethod
     def from_pyomo(cls, model: Any, objectives: Sequence[Any] | None = None) -> "Problem":
-        """From a linear Pyomo model, which is not changed.
+        """From a Pyomo model, which is not changed.
 
         `objectives` holds names or Objective components. Without it, the active objectives are
         taken if there are two or more, and otherwise all that are declared.
@@ -41,7 +41,7 @@ class Problem:
         constraints: Sequence[Any] = (),
         names: Sequence[str] | None = None,
     ) -> "Problem":
-        """From `cp.Minimize` and `cp.Maximize` objects and constraints that reduce to a (MI)LP.
+        """From `cp.Minimize` and `cp.Maximize` objects and constraints that follow cvxpy's rules.
 
         Parameters count with their present values. The objectives are f1, f2, ... unless named.
         """

@@ -64,6 +64,8 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
     if compiled.table is not None:
         ones, plain = np.ones(len(model.lower)), (Fraction(1),) * len(signs)
         return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
+    if model.curves is not None:
+        return _in_objective_units(model, compiled)
     model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model))
     column_units = np.ones(len(shifts))
     continuous = np.asarray(model.outcomes.any(axis=1))
@@ -89,6 +91,21 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
         row_units,
         shifts,
         continuous,
+    )
+
+
+def _in_objective_units(model: LinearModel, compiled: Compiled) -> Scaled:
+    """Curved terms refer to the columns as they are, and their solvers scale for themselves."""
+    sizes, ones = power_of_two(abs(model.outcomes).max(axis=1)), np.ones(len(model.lower))
+    return Scaled(
+        _with_whole_bounds(replace(model, outcomes=model.outcomes / sizes[:, None])),
+        compiled.signs,
+        tuple(map(Fraction, sizes.tolist())),
+        compiled.constants,
+        ones,
+        np.ones(len(model.row_lower)),
+        0 * ones,
+        sizes > 0,
     )
 
 

@@ -37,6 +37,8 @@ class Prover:
     def _scaled(self) -> Scaled:
         if self._source is None:
             raise ScalarizeError("A dual solution needs the model, which a saved front lacks.")
+        if self._source.model.curves is not None:
+            raise ScalarizeError("Dual solutions are given for linear programs only.")
         if (scaled := scale(self._source)).model.integer.any():
             raise ScalarizeError("An integer program has no dual solution.")
         return scaled

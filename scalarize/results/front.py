@@ -38,6 +38,7 @@ class Front:
     kind: str
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
     point on each "line" or larger flat of one that has no vertex, the ends of "segments", the
+    turning points of a "curve" of parabolas, the
     extreme "supported" points, or "samples"."""
     names: tuple[str, ...]
     senses: tuple[str, ...]
@@ -72,6 +73,8 @@ class Front:
     _solved: Flags
     _variables: Variables
     _strategies: list[tuple[Any, ...]] | None = None
+    _local: bool = False
+    _bends: Floats | None = None
     _source: Compiled | None = None
     _corners: Callable[[], tuple[Floats, Floats]] | None = None
 
@@ -100,7 +103,7 @@ class Front:
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there is no point {index}: this {self.status} front has {len(self)}")
         return Solution(
-            status="optimal" if self._solved[index] else "feasible",
+            status=("local" if self._local else "optimal") if self._solved[index] else "feasible",
             efficient=bool(self._efficient[index]),
             names=self.names,
             objectives=self.points[index],

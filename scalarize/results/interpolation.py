@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
     (k,) = positions([objective], front.names)
-    if front.kind not in ("vertices", "line", "segments") or len(front.names) != 2:
+    if front.kind not in ("vertices", "line", "segments", "curve") or len(front.names) != 2:
         raise ScalarizeError(
             "Only a continuous front of two objectives can be interpolated. Use `points` instead."
         )
@@ -30,7 +30,7 @@ def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
         raise ScalarizeError(f"The values of {objective!r} must be numbers.") from error
     result = np.full((len(at), 2), np.nan)
     if len(front):
-        along = _on_segments if front.kind == "segments" else _on_chain
+        along = {"segments": _on_segments, "curve": _on_curve}.get(front.kind, _on_chain)
         result[:, 1 - k] = along(front, k, at, tolerances.VERTEX * front.scale[k])
     result[:, k] = np.where(np.isnan(result[:, 1 - k]), np.nan, at)
     return result
@@ -45,6 +45,26 @@ def _on_chain(front: "Front", k: int, at: Floats, slack: float) -> Floats:
         distance = (at - end[k]) / direction[k]
         others[distance > 0] = end[1 - k] + distance[distance > 0] * direction[1 - k]
     return others
+
+
+def _on_curve(front: "Front", k: int, at: Floats, slack: float) -> Floats:
+    """Between two turning points, each objective is a + s (b − a) − s (1 − s) bend."""
+    path, bends = front.points, front._bends
+    if bends is None or len(path) == 1:
+        return _on_chain(front, k, at, slack)
+    # From the end that is best in k, the slope of k starts at zero or more, and only grows.
+    sign = 1 if front.senses[k] == "min" else -1
+    if sign * path[0, k] > sign * path[-1, k]:
+        path, bends = path[::-1], bends[::-1]
+    places, values = sign * path[:, k], sign * at
+    piece = (np.searchsorted(places, values) - 1).clip(0, len(bends) - 1)
+    rise, bend = (values - places[piece]).clip(min=0), sign * bends[piece, k]
+    slope = (places[piece + 1] - places[piece] - bend).clip(min=0)
+    divisor = slope + np.sqrt(slope**2 + 4 * bend * rise)
+    s = (2 * rise / np.where(divisor > 0, divisor, 1)).clip(max=1)
+    a, b = path[piece, 1 - k], path[piece + 1, 1 - k]
+    on_path = (places[0] - slack <= values) & (values <= places[-1] + slack)
+    return np.where(on_path, a + s * (b - a) - s * (1 - s) * bends[piece, 1 - k], np.nan)
 
 
 def _on_segments(front: "Front", k: int, at: Floats, slack: float) -> Floats:

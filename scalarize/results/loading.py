@@ -85,6 +85,8 @@ def _front(document: dict[str, Any]) -> Front:
         _efficient=array("efficient", count) != 0,
         _solved=array("solved", count) != 0,
         _variables=variables,
+        _local=bool(document.get("local")),
+        _bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
         _strategies=_strategies(document["strategies"], count),
     )
 

@@ -77,6 +77,8 @@ def _json(front: "Front", _: bool) -> bytes:
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
         **{key: plain(getattr(front, key)) for key in ("joined_to_next", "included", "outer")},
+        "bends": plain(front._bends),
+        "local": front._local,
         "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
         "efficient": front._efficient.tolist(),
         "solved": front._solved.tolist(),

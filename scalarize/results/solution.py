@@ -17,8 +17,8 @@ class Solution:
     """A decision and its objective values, or why there is none. Runs make these; users do not."""
 
     status: str
-    """One of "optimal", "feasible" (the best of a solve cut short), "infeasible", "unbounded" and
-    "stopped". The last three have no decision."""
+    """One of "optimal", "local" (an optimum nearby), "feasible" (not proved to be either),
+    "infeasible", "unbounded" and "stopped". The last three have no decision."""
     message: str = ""
     efficient: bool
     """Whether it is proved that no feasible decision dominates it, under any cone given."""
@@ -30,7 +30,7 @@ class Solution:
     scores: Floats | None = None
     """From `solve`: the cost of each of the strategy's stages."""
     tradeoffs: Floats | None = None
-    """From `solve` on a linear program: entry [i, j] is the change of objective i for one more
+    """From `solve` on a continuous model: entry [i, j] is the change of objective i for one more
     unit of objective j, along the front. NaN where no such rate exists."""
     conflict: tuple[str, ...] = ()
     """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.fronts.endings import Ending, Stopped, Unbounded
-from scalarize.fronts.wording import INFEASIBLE
+from scalarize.fronts.endings import NO_START, Ending, Stopped, Unbounded
+from scalarize.fronts.wording import INFEASIBLE, caveats
 from scalarize.problem.epigraph import tightened
 from scalarize.results.solution import Solution
 from scalarize.solving.session import Plan, Session
@@ -26,6 +26,9 @@ def is_optimal(plan: Plan, outcome: Outcome) -> bool:
 
 def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
     """The Solution for a finished solve."""
+    if outcome.verdict is Verdict.INFEASIBLE and session.run.solver.local:
+        message = f"No decision was found: {NO_START}, or loosen the strategy's bounds."
+        return without_point(session, plan.strategy, "stopped", message)
     if outcome.verdict is Verdict.INFEASIBLE:
         return _infeasible(session, plan)
     if not is_optimal(plan, outcome):
@@ -35,7 +38,9 @@ def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
         )
         return without_point(session, plan.strategy, "unbounded", message)
     efficient, message = efficiency(session, plan, outcome)
-    solution = with_point(session, plan, *outcome.point(), "optimal", efficient, message)
+    solver = session.run.solver
+    status = "optimal" if solver.proves else "local" if solver.local else "feasible"
+    solution = with_point(session, plan, *outcome.point(), status, efficient, message)
     return replace(solution, tradeoffs=_tradeoffs(session, outcome.normal))
 
 
@@ -44,6 +49,8 @@ def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, st
     under = "" if plan.cone is None else " under the cone"
     if outcome.verdict is Verdict.UNBOUNDED:
         return False, "Optimal, but an objective improves without limit among the optima."
+    if not session.run.solver.proves:
+        return False, caveats(session.run).strip()
     if plan.efficient:
         return True, f"Optimal, and efficient{under}."
     if plan.full is plan.own:
@@ -145,7 +152,8 @@ def _tradeoffs(session: Session, normal: Floats | None) -> Floats | None:
     if normal is None or session.count < 2:
         return None
     effects = abs(normal) * session.frame.units * session.frame.sizes
-    weights = np.where(effects > tolerances.SIMPLEX * effects.max(), normal, 0.0)
+    noise = tolerances.SIMPLEX if session.run.solver.exact else tolerances.HELD
+    weights = np.where(effects > noise * effects.max(), normal, 0.0)
     if weights[session.count :].any() or not weights.any():
         return None
     signed = weights[: session.count] * session.problem.signs

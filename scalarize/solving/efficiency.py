@@ -62,6 +62,8 @@ def efficiency_test(
     settings = Settings(time_limit, 1, solver)
     columns = _completed(compiled, _values(compiled, decision), settings)
     session = Session(compiled, [], settings)
+    if not session.run.solver.proves:
+        raise ScalarizeError("Efficiency cannot be proved here, since the optima may be local.")
     scaled, cone = session.view.scaled, cone or session.cone
     x = (columns - scaled.shifts) / scaled.column_units
     y = scaled.model.outcomes @ x

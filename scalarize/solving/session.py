@@ -20,7 +20,7 @@ from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import subproblem_of
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.expressions import Curved, Expression, total
+from scalarize_solvers.expressions import Curved, Expression, maximum, total
 from scalarize_solvers.program import Outcome, Verdict
 from scalarize_solvers.subproblem import Subproblem
 
@@ -94,13 +94,18 @@ class Session:
     def improvement(self, x: Floats, y: Floats, cone: Cone | None) -> Outcome | None:
         """Benson's test: an efficient outcome that dominates this one, or None if there is none."""
         rows, here = self.space.cone(cone).rows, self.values(y)[: self.count]
-        test = Subproblem([self.tie_break(cone)], [rows @ (self.space.outcome - here) <= 0])
+        excess = rows @ (self.space.outcome - here)
+        test, share = Subproblem([self.tie_break(cone)], [excess <= 0]), tolerances.IMPROVEMENT
+        if self.frame.model.curves is not None:
+            # At an efficient point those bounds leave no interior, which these solvers need.
+            worst = maximum(excess / (abs(rows) @ (self.sizes + abs(here))))
+            test, share = Subproblem([worst, self.tie_break(cone)]), 100 * tolerances.TIE_WEIGHT
         self.check_epigraphs(test, "The efficiency test")
         outcome = self.run.solve(test)
         if outcome.verdict is not Verdict.OPTIMAL:
             return outcome if outcome.verdict is Verdict.UNBOUNDED else None
         terms = abs(self.frame.model.outcomes[: self.count]) @ (abs(x) + abs(outcome.point()[0]))
-        noise = np.where(self.whole, 0.5, tolerances.IMPROVEMENT * (terms + tolerances.ROW))
+        noise = np.where(self.whole, 0.5, share * (terms + tolerances.ROW))
         moved = abs(outcome.point()[1] - y)[: self.count]
         return outcome if (moved > noise * (self.problem.table is None)).any() else None
 

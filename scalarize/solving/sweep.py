@@ -12,7 +12,7 @@ from scalarize.cones.polyhedral import orthant
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Ending, Infeasible, Stopped, Unbounded
 from scalarize.fronts.start import Settings
-from scalarize.fronts.wording import INFEASIBLE
+from scalarize.fronts.wording import INFEASIBLE, caveats
 from scalarize.problem.epigraph import tightened
 from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
@@ -110,6 +110,7 @@ class _Sweep:
             _efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
             _solved=np.ones(len(groups), dtype=bool),
             _variables=session.problem.variables,
+            _local=session.run.solver.local,
             _strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
         )
 
@@ -145,9 +146,12 @@ class _Sweep:
             return []
         session = self._session
         inexact = ~session.whole & (session.problem.table is None)
+        shares = tolerances.VERTEX, tolerances.NOISE
+        if not session.run.solver.exact:
+            shares = tolerances.CONIC, tolerances.CONIC
         for k in np.flatnonzero(inexact):
             order = np.argsort(y[:, k])
-            noise = tolerances.VERTEX * np.ptp(y[:, k]) + tolerances.NOISE * abs(y[:, k]).max()
+            noise = shares[0] * np.ptp(y[:, k]) + shares[1] * abs(y[:, k]).max()
             starts = np.append(True, np.diff(y[order, k]) > noise)
             values[order, k] = values[order[starts], k][np.cumsum(starts) - 1]
         distinct, group = np.unique(values, axis=0, return_inverse=True)
@@ -167,4 +171,5 @@ class _Sweep:
         )
         skipped = "".join(f", of which {number:,} {verdict}" for verdict, number in failed.items())
         text = f"{counted(points, 'samples')} from {len(self._outcomes):,} strategies{skipped}."
+        text += caveats(self._session.run)
         return f"{ending.cause()}: {text}" if isinstance(ending, Stopped) else text

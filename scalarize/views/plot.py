@@ -54,6 +54,11 @@ def _plane(front: "Front", ax: Any) -> None:
         ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **_LITERAL)
     elif front.kind == "segments":
         _segments(front, ax, size)
+    elif front._bends is not None:
+        s = np.linspace(0, 1, 17)[None, :, None]
+        a, b, bends = points[:-1, None], points[1:, None], front._bends[:, None]
+        (line,) = ax.plot(*(a + s * (b - a) - s * (1 - s) * bends).reshape(-1, 2).T)
+        ax.scatter(*points.T, s=size, color=line.get_color())
     else:
         # Under a narrow cone the vertices' order is not their order along the front.
         in_order = front.cone is None or front.cone.contains(np.eye(front.cone.dimension)).all()

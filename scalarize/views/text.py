@@ -67,7 +67,7 @@ def counted(count: int, kind: str) -> str:
         return f"{count:,} {'vertex' if count == 1 else 'vertices'}"
     if kind == "segments" and count > 1:
         return f"{count:,} points and segment ends"
-    adjective = "extreme supported " if kind == "supported" else ""
+    adjective = {"supported": "extreme supported ", "curve": "turning "}.get(kind, "")
     return f"{count:,} {adjective}point{'s' * (count != 1)}"
 
 

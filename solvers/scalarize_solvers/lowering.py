@@ -190,6 +190,7 @@ class Lowering:
             np.concatenate([base.lower, self._least]),
             np.concatenate([base.upper, np.full(extra, np.inf)]),
             np.concatenate([base.integer, np.zeros(extra, dtype=bool)]),
+            base.curves,
         )
         return model, Program(list(np.eye(stages)), gap=self._gap)
 

@@ -1,4 +1,4 @@
-"""The back end for linear and integer models: it lowers Subproblems, and solves Programs."""
+"""The back end for models in matrices: it lowers Subproblems, and solves Programs."""
 
 from dataclasses import replace
 
@@ -6,13 +6,14 @@ import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.lowering import Frame, Lowering
 from scalarize_solvers.model import LinearModel
+from scalarize_solvers.nonlinear.staged import Engine, StagedBackend
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 
@@ -20,7 +21,16 @@ _MOST_CUTS = 1000
 
 
 class MatrixBackend:
-    def __init__(self, frame: Frame, deadline: Deadline, pool: Pool, highs_only: bool) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        deadline: Deadline,
+        pool: Pool,
+        highs_only: bool,
+        engine: Engine | None = None,
+    ) -> None:
+        """With an `engine`, that solves everything instead of HiGHS."""
+        self._engine = engine
         self._frame, self._deadline, self._highs_only = frame, deadline, highs_only
         self._base = self._backend_for(frame.model, pool)
         self._last_extended: LinearBackend | None = None
@@ -30,7 +40,9 @@ class MatrixBackend:
             return self._base.solve(request)
         return solve_relaxed(request, self._solve_with_cuts)
 
-    def _backend_for(self, model: LinearModel, pool: Pool | None) -> LinearBackend | IntegerBackend:
+    def _backend_for(self, model: LinearModel, pool: Pool | None) -> Backend:
+        if self._engine is not None:
+            return StagedBackend(model, self._engine)
         if model.integer.any():
             return IntegerBackend(model, self._deadline, pool or Pool(model), self._highs_only)
         return LinearBackend(model, self._deadline, self._highs_only)
@@ -81,8 +93,9 @@ class MatrixBackend:
     ) -> bool:
         """Add the tangents that are missing at this answer. False if none is."""
         y, added = outcome.point()[1], False
+        near = tolerances.CURVE if self._engine is None else tolerances.HELD
         for atom, variable in lowering.curved:
-            if lowering.shortfall(atom, variable, raw.point()[0], y) > tolerances.CURVE:
+            if lowering.shortfall(atom, variable, raw.point()[0], y) > near:
                 slope = atom.slope(atom.argument.evaluate(self._frame.values(y))[0])
                 # With this tangent already there, what is left is the solver's own tolerance.
                 if (

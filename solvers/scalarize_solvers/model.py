@@ -8,6 +8,7 @@ from scipy import sparse
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Sparse
+from scalarize_solvers.nonlinear.curves import Curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,7 @@ class LinearModel:
     lower: Floats
     upper: Floats
     integer: Flags
+    curves: Curves | None = None
 
     @cached_property
     def whole(self) -> Flags:

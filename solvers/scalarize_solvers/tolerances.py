@@ -71,6 +71,32 @@ SEGMENT = 5e-7
 """A mixed-integer front is proved to this share of its range, which stands in for a strict
 inequality at its open ends. HiGHS resolves little less."""
 
+# --- Convex and nonlinear models
+
+CONVEX = 1e-10
+"""A matrix with a unit diagonal may have eigenvalues this far below zero, from rounding."""
+
+CONIC = 1e-9
+"""The residuals that Clarabel is asked for. Its gap is a hundredth of that."""
+
+CONIC_AT_WORST = 1e-7
+"""The residuals and gap that it must have reached, if it stalls. Anything worse is a failure."""
+
+LOCAL = 1e-12
+"""SLSQP's precision. Near an optimum, the decision is right to about its square root."""
+
+OTHER_SOLVER = 1e-6
+"""How accurate a solver that the user names is taken to be, when it reports an optimum."""
+
+TIE_WEIGHT = 1e-5
+"""A later stage's weight beside the earlier ones. It moves a smooth optimum by about as much."""
+
+HELD = 1e-7
+"""An earlier stage may lose this share of its terms to a later one."""
+
+SAME_POINT = 1e-6
+"""Answers of these solvers that differ by less than this share of their size are one point."""
+
 # --- Steps
 
 ROUNDING = 2e-15

@@ -1,0 +1,1 @@
+"""Models with curved parts, and the solvers other than HiGHS."""

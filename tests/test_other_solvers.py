@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import TRAPS, answer, assert_same_points, gaps_of, library
+from helpers import TRAPS, answer, assert_same_points, gaps_of, library, mixture_error
 from test_adaptive import square_root_in_pyomo
 
 import scalarize as sz
@@ -71,7 +71,7 @@ def test_other_solvers_bound_a_convex_front(solver):
 def test_an_interior_point_solver_does_not_prove_an_lp_complete():
     front = sz.pareto(TRAPS / "lp_flat_ends.mop", solver="clarabel", tolerance=1e-4)
     assert front.status == "within_tolerance"
-    assert_same_points(front.points, answer(TRAPS / "lp_flat_ends.mop"), 1e-4)
+    assert mixture_error(front, answer(TRAPS / "lp_flat_ends.mop")) <= front.error_bound <= 1e-4
 
 
 @pytest.mark.parametrize(

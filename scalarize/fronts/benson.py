@@ -53,7 +53,10 @@ class _Question:
 class SideSearch:
     def __init__(self, run: Run, recession: Recession) -> None:
         self._run, self._recession = run, recession
-        self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes), run.check_limits)
+        sizes = abs(run.model.outcomes)
+        if run.model.integer.any() and not run.model.integer.all():
+            sizes = sizes * tolerances.ROW / tolerances.NOISE  # a mixed answer is only that exact
+        self._inner = InnerFront(*run.view.weight_cone(), sizes, run.check_limits)
         self._linear = not run.model.integer.any()
         self._exact = run.solver.exact or not self._linear
         self._again: list[_Question] = []

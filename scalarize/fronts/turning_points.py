@@ -10,6 +10,7 @@ from scalarize.fronts.run import Run
 from scalarize.fronts.sandwich import sandwich
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.bordered import Singular
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.nonlinear.curves import Quadratic
@@ -42,7 +43,7 @@ def turning_points(run: Run) -> None:
     findings = run.findings
     try:
         _follow(run)
-    except Stuck:
+    except (Stuck, Singular):
         findings.x, findings.y, findings.bends, findings.filtered = [], [], [], False
         sandwich(run)
     else:
@@ -72,8 +73,7 @@ def _follow(run: Run) -> None:
             step = (x - findings.x[-1]) * (np.arange(len(x)) != quadratic.column)
             if abs(step).max() <= tolerances.ON_FACET * abs(point).max():
                 continue
-            moved = step.nonzero()[0]
-            findings.bends.append((weights > 0) * (step[moved] @ G[moved] @ step) / 2)
+            findings.bends.append((weights > 0) * (step @ G @ step) / 2)
         findings.x.append(x)
         findings.y.append(model.outcomes @ x)
 

@@ -7,19 +7,18 @@ at the two ends of a stretch prove all of it (Markowitz, 1956; Best, 1996).
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg.lapack import dgecon, dgetrf, dgetrs
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.bordered import Bordered
 from scalarize_solvers.model import LinearModel
 
-_SINGULAR = 1e-12
 _STILL = 1e-12
 """A rate of change below this share of the largest is zero."""
 
 
 class Stuck(Exception):
-    """The model is singular, or too degenerate for this method."""
+    """The model is too degenerate for this method."""
 
 
 class ActiveSet:
@@ -27,13 +26,16 @@ class ActiveSet:
 
     def __init__(self, model: LinearModel, G: Floats, g: Floats, x: Floats, basic: Flags) -> None:
         """From a vertex that is optimal for c, with its basis. G and c should be about 1."""
-        self._A, self._G, self._g, self._width = model.rows.toarray(), G, g, len(g)
+        self._A, self._g, self._width = model.rows.toarray(), g, len(g)
         self._lower = np.concatenate([model.lower, model.row_lower])
         self._upper = np.concatenate([model.upper, model.row_upper])
         values = np.concatenate([x, self._A @ x])
         self._side = np.where(values - self._lower <= self._upper - values, 1.0, -1.0)
         """1 at the lower bound, −1 at the upper, and 0 if free."""
         self._side[basic[: len(values)] | (np.isinf(self._lower) & np.isinf(self._upper))] = 0
+        matrix = np.block([[G, self._A.T], [self._A, np.zeros((len(self._A),) * 2)]])
+        # The unknowns are the free columns, and the multipliers of the rows that are held.
+        self._system = Bordered(matrix, (self._side == 0) == (np.arange(len(values)) < len(g)))
 
     def path(self, c: Floats, check: Callable[[], None]) -> Iterator[Floats]:
         """The turning points, from the least cᵀx to the least quadratic. Some come twice."""
@@ -62,7 +64,10 @@ class ActiveSet:
             if not len(closing):
                 return
             kind, variable = divmod(closing[levels.argmax()], count)
+            if (self._side[variable] == 0) == (kind == 2):
+                break  # rounding has moved what is held
             self._side[variable] = (1, -1, 0)[kind]
+            self._system.toggle(variable)
         raise Stuck
 
     def _conditions(
@@ -91,33 +96,11 @@ class ActiveSet:
 
     def _solve(self, c: Floats) -> tuple[Floats, Floats]:
         """All values and multipliers: a row for λ = 0, and one for their rates of change."""
-        width, A, G = self._width, self._A, self._G
+        width = self._width
         held = np.where(self._side > 0, self._lower, np.where(self._side < 0, self._upper, 0.0))
-        free, active = np.flatnonzero(self._side[:width] == 0), np.flatnonzero(self._side[width:])
-        x, away = np.zeros((2, width)), np.flatnonzero(held[:width])
-        x[0] = held[:width]
-        gradient = np.array([self._g + held[away] @ G[away], c])
-        G_free, A_active, count = G[free], A[active], len(free)
-        system = np.zeros((count + len(active),) * 2)
-        system[:count, :count], system[count:, :count] = G_free[:, free], A_active[:, free]
-        system[:count, count:] = system[count:, :count].T
-        sides = np.zeros((2, len(system)))
-        sides[:, :count], sides[0, count:] = (
-            -gradient[:, free],
-            held[width + active] - A_active @ x[0],
-        )
-        solution = _solved(system, sides)
-        x[:, free] = solution[:, :count]
-        multipliers = np.zeros((2, len(held)))
-        multipliers[:, width + active] = -solution[:, count:]
-        multipliers[:, :width] = gradient + x[:, free] @ G_free + solution[:, count:] @ A_active
-        return np.hstack([x, x @ A.T]), multipliers
-
-
-def _solved(system: Floats, sides: Floats) -> Floats:
-    if not len(system):
-        return sides
-    factors, pivots, singular = dgetrf(system)
-    if singular or dgecon(factors, abs(system).sum(axis=0).max())[0] < _SINGULAR:
-        raise Stuck
-    return np.asarray(dgetrs(factors, pivots, sides.T)[0].T)
+        given, sides = np.zeros((2, 2, len(held)))
+        given[0, :width] = held[:width]
+        sides[0, :width], sides[1, :width], sides[0, width:] = -self._g, -c, held[width:]
+        z, residuals = self._system.solve(given, sides)
+        values = np.hstack([z[:, :width], (residuals + sides)[:, width:]])
+        return values, np.hstack([residuals[:, :width], -z[:, width:]])

@@ -17,10 +17,11 @@ test: $(READY)
 	$(BIN)/python -m scalarize_solvers.kernels
 	$(BIN)/pytest -q -n auto
 
-bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready
+bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py
+	$(BIN)/python benchmarks/dea.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
 
@@ -38,6 +39,7 @@ PEER_pyaugmecon := pyaugmecon==2.0.1 highspy pyomo
 # benpy builds against GLPK: on Debian, install libglpk-dev first.
 PEER_benpy := benpy==1.0.3
 PEER_cvxcla := cvxcla==2.7.1
+PEER_dealib := dealib==1.0.0
 
 .peers/%/.ready:
 	$(or $(PEER_PYTHON),$(error The peers need Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)

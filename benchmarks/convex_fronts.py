@@ -4,7 +4,6 @@ Both sides start from NumPy arrays, so our times include building and compiling 
 """
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
-from report import DATA, ROOT, peak_megabytes, row, run_sections
+from report import DATA, ROOT, peak_megabytes, row, run_sections, stay_on_one_core
 
 import scalarize as sz
 from scalarize.problem.scripts import as_problem
@@ -110,7 +109,5 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    if len(os.sched_getaffinity(0)) > 1:  # BLAS counts its cores on import, so start again on one
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-        os.execv(sys.executable, [sys.executable, *sys.argv])
+    stay_on_one_core()
     run_sections(loop, critical, spread, large)

@@ -1,5 +1,6 @@
 """What the benchmark scripts share: paths, table rows and the choice of sections."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -23,6 +24,13 @@ def peak_megabytes(*call: Any) -> int:
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     return int(subprocess.check_output([sys.executable, "-c", script, *call]).split()[-1]) // 1024
+
+
+def stay_on_one_core() -> None:
+    """BLAS counts its cores on import, so the script starts again on one."""
+    if len(cores := os.sched_getaffinity(0)) > 1:
+        os.sched_setaffinity(0, {min(cores)})
+        os.execv(sys.executable, [sys.executable, *sys.argv])
 
 
 def run_sections(*sections: Callable[[], None]) -> None:

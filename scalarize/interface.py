@@ -1,5 +1,6 @@
 """The public names, gathered. The package hands them out on first use."""
 
+import scalarize.dea as dea
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.adaptive import AdaptiveEpsilon
@@ -61,6 +62,7 @@ __all__ = [
     "Trapezoid",
     "ValueFunction",
     "WeightedSum",
+    "dea",
     "efficiency_test",
     "epsilon_grid",
     "load",

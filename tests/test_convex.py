@@ -55,7 +55,7 @@ def test_the_error_on_ellipsoids_is_within_the_bound(seed, count, tolerance):
 @pytest.mark.parametrize("kind", ["cvxpy", "quadratic"])
 @pytest.mark.parametrize("corners", [8, 16, 32])
 def test_the_gaps_of_the_disk_are_those_of_regular_polygons(corners, kind):
-    """Efremov and Kamenev's refinement. A gap of 1 − cos(π/n) along the normal is our gap ÷ ‖w‖₁."""
+    """Efremov and Kamenev's refinement. Their gap is 1 − cos(π/n), and ours that over ‖w‖₁."""
     normal = np.pi / corners
     gap = (1 - np.cos(normal)) / (np.cos(normal) + np.sin(normal))
     front = sz.pareto(disk(kind), tolerance=1.01 * gap)

@@ -14,9 +14,7 @@ from helpers import (
     knapsack,
     mixture_error,
     random_program,
-    signs,
 )
-from scipy.optimize import linprog
 
 import scalarize as sz
 from scalarize.fronts import run as run_module

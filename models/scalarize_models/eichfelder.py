@@ -25,7 +25,7 @@ def square_root() -> tuple[list[Any], list[Any]]:
 
 
 def tanaka() -> pyo.ConcreteModel:
-    """A front in separate parts, along a rippled circle (Tanaka and others, 1995). Also called TNK."""
+    """Separate parts of a rippled circle (Tanaka and others, 1995). Also called TNK."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var([1, 2], bounds=(0, math.pi))
     x1, x2 = model.x.values()

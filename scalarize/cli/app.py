@@ -36,6 +36,7 @@ TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for th
 Solver = Annotated[str | None, _option("--solver", "NAME", "highs, or any cvxpy or Pyomo solver.")]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
 Text = str | None
+Texts = list[str] | None
 Number = float | None
 
 
@@ -121,6 +122,50 @@ def point(
     problem = solving.open_model(model, objective or None)
     solution = solve(problem, chosen, solver=solver, time_limit=time_limit)
     raise typer.Exit(pointing.deliver(solution, variables, as_json))
+
+
+@app.command()
+def dea(
+    table: Annotated[Path, typer.Argument(help="A CSV or Excel file with a row a unit.")],
+    outputs: Annotated[list[str], _option("--outputs", "COLS", "Names or patterns, as 'out_*'.")],
+    inputs: Annotated[Texts, _option("--inputs", "COLS", "The same, for the inputs.")] = None,
+    unit: Annotated[Text, _option("--unit", "COL", "The units' names. Default: the first.")] = None,
+    returns: Annotated[
+        str, _option("--returns", "R", "crs (default), vrs, drs, irs, fdh.")
+    ] = "crs",
+    orientation: Annotated[Text, _option("--orientation", "O", "input, output or both.")] = None,
+    model: Annotated[
+        str,
+        _option(
+            "--model", "M", "radial (default), directional, additive, sbm, cost, revenue, profit."
+        ),
+    ] = "radial",
+    super_efficiency: Annotated[bool, _option("--super", None, "Super-efficiency.")] = False,
+    uncontrollable: Annotated[Texts, _option("--uncontrollable", "COLS", "Held fixed.")] = None,
+    undesirable: Annotated[Texts, _option("--undesirable", "COLS", "Bad outputs.")] = None,
+    prices: Annotated[Texts, _option("--prices", "COLS", "In the order of the columns.")] = None,
+    worth: Annotated[
+        Texts, _option("--worth", "A/B=LOW:HIGH", "Limits a ratio of weights.")
+    ] = None,
+    reference: Annotated[
+        Path | None, _option("--reference", "FILE", "Units to score against.")
+    ] = None,
+    scale: Annotated[bool, _option("--scale", None, "Add scale efficiency and returns.")] = False,
+    cross: Annotated[bool, _option("--cross", None, "Add cross-efficiency.")] = False,
+    bootstrap: Annotated[int | None, _option("--bootstrap", "N", "Add 95% intervals.")] = None,
+    seed: Annotated[int, _option("--seed", "N", "For the bootstrap.")] = 0,
+    period: Annotated[Text, _option("--period", "COL", "Malmquist indices over this.")] = None,
+    out: Annotated[
+        list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .png or .svg file; repeat it.")
+    ] = None,
+) -> None:
+    """Score the units in a table by data envelopment analysis."""
+    options = dict(locals())
+    from scalarize.cli.dea import Request, run
+
+    lists = "inputs", "uncontrollable", "undesirable", "prices", "worth", "out"
+    options.update({name: options[name] or [] for name in lists})
+    run(Request(**options))
 
 
 @app.command()

@@ -1,20 +1,24 @@
-"""Small CSV tables, as spreadsheets save them."""
+"""CSV and Excel tables, as spreadsheets save them."""
 
 import csv
 import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.text import read_utf8
+from scalarize.problem.text import read_bytes, read_utf8
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WORKBOOKS = ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
+_MOST_TITLE_LINES = 50
+
+Lines = list[tuple[int, list[str]]]
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,46 @@ def read_rows(path: Path, headings: Collection[str]) -> list[Row]:
     raise ScalarizeError(f"{path} has no header line with columns among: {', '.join(headings)}.")
 
 
-def _lines(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+def read_table(path: Path, fitness: Callable[[list[str]], int]) -> tuple[list[str], list[Row]]:
+    """The header and the rows under it. It is the first of the fittest lines, on any sheet."""
+    best: tuple[tuple[int, int], str, str, Lines] | None = None
+    for place, delimiter, lines in _readings(path):
+        for start, (_, cells) in enumerate(lines[:_MOST_TITLE_LINES]):
+            fit = fitness(cells) if len(cells) > 1 else 0
+            rank = fit, 0 if fit else sum(map(bool, cells))  # with no match, for the message
+            if best is None or rank > best[0]:
+                best = rank, place, delimiter, lines[start:]
+    if best is None:
+        raise ScalarizeError(f"{path} is empty.")
+    _, place, delimiter, lines = best
+    header = [cell or f"column {k}" for k, cell in enumerate(lines[0][1], 1)]
+    return header, [_row(f"{place} {n}", header, cells, delimiter) for n, cells in lines[1:]]
+
+
+def _readings(path: Path) -> Iterator[tuple[str, str, Lines]]:
+    """Each sheet of a workbook, or a text with each delimiter that it has."""
+    if path.suffix.lower() not in _WORKBOOKS:
+        text = read_utf8(path)
+        for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
+            yield f"{path}, line", delimiter, _lines(path, text, delimiter)
+        return
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+        for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            lines = [(n, [*map(_cell_text, row)]) for n, row in enumerate(rows, 1)]
+            yield f"{path}, sheet {name!r}, row", ",", [line for line in lines if any(line[1])]
+    except CalamineError as error:
+        raise ScalarizeError(f"{path} is not a workbook that can be read: {error}.") from error
+
+
+def _cell_text(cell: object) -> str:
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()
+
+
+def _lines(path: Path, text: str, delimiter: str) -> Lines:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]

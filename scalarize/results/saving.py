@@ -5,7 +5,7 @@ import io
 import json
 import os
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,13 +24,14 @@ FORMAT_VERSION = 1
 def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
     file = Path(path)
     check_target(file)
-    _replace(file, _WRITERS[file.suffix.lower()](front, variables))
+    replace_file(file, _WRITERS[file.suffix.lower()](front, variables))
 
 
-def check_target(file: Path) -> None:
+def check_target(file: Path, endings: Collection[str] = ()) -> None:
     """Refuse a path that `save` could not write, so that it can be done before a long run."""
-    if file.suffix.lower() not in _WRITERS:
-        raise ScalarizeError(f"Cannot write {file}: the name must end in {', '.join(_WRITERS)}.")
+    endings = endings or _WRITERS
+    if file.suffix.lower() not in endings:
+        raise ScalarizeError(f"Cannot write {file}: the name must end in {', '.join(endings)}.")
     if not file.parent.is_dir():
         raise ScalarizeError(f"Cannot write {file}: the folder {file.parent} does not exist.")
     if file.is_dir():
@@ -94,14 +95,14 @@ def _csv(front: "Front", variables: bool) -> bytes:
     header, rows = table(front, variables)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    notes = [[_as_text(str(strategies[0]))] for strategies in front._strategies or ()]
-    writer.writerow([*map(_as_text, header), *["strategy"] * bool(notes)])
+    notes = [[as_text(str(strategies[0]))] for strategies in front._strategies or ()]
+    writer.writerow([*map(as_text, header), *["strategy"] * bool(notes)])
     for row, note in zip(rows, notes or [[]] * len(rows), strict=True):
         writer.writerow([*map(_shortest, row.tolist()), *note])
     return text.getvalue().encode()
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
@@ -122,7 +123,7 @@ def _picture(extension: str) -> Callable[["Front", bool], bytes]:
 _WRITERS = {".csv": _csv, ".json": _json, ".png": _picture("png"), ".svg": _picture("svg")}
 
 
-def _replace(file: Path, content: bytes) -> None:
+def replace_file(file: Path, content: bytes) -> None:
     """Write beside the file and rename, so that a failure leaves an older file whole."""
     target = file.resolve()
     draft = target.with_name(f".scalarize-{secrets.token_hex(4)}")

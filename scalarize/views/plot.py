@@ -1,6 +1,8 @@
 """Pictures of a front."""
 
 import io
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,26 +15,37 @@ if TYPE_CHECKING:
     from scalarize.results.front import Front
 
 _FIGURE: dict[str, Any] = {"figsize": (7, 4.6), "layout": "constrained"}
-_LITERAL = {"parse_math": False}  # a `$` in a name is text
+LITERAL = {"parse_math": False}  # a `$` in a name is text
 
 
 def picture(front: "Front", extension: str) -> bytes:
+    return panels([partial(plot_front, front)], extension)
+
+
+def panels(drawings: Sequence[Callable[[Any], Any]], extension: str) -> bytes:
     """A picture file's content, drawn without pyplot so that it needs no display."""
-    figure = Figure(**_FIGURE)
-    plot_front(front, figure.add_subplot())
-    content = io.BytesIO()
+    figure, content = Figure(**_FIGURE), io.BytesIO()
+    figure.set_figwidth(figure.get_figwidth() * len(drawings))
+    for place, draw in enumerate(drawings, 1):
+        draw(figure.add_subplot(1, len(drawings), place))
     figure.savefig(content, format=extension, dpi=150)
     return content.getvalue()
 
 
-def plot_front(front: "Front", ax: Any = None) -> Any:
-    """Two objectives in the plane, a third as colour, and more in parallel coordinates."""
+def titled_axes(ax: Any, title: str) -> Any:
+    """New axes, unless some are given."""
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(**_FIGURE).add_subplot()
-    ax.set_title(_title(front), loc="left")
+    ax.set_title(title, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def plot_front(front: "Front", ax: Any = None) -> Any:
+    """Two objectives in the plane, a third as colour, and more in parallel coordinates."""
+    ax = titled_axes(ax, _title(front))
     if len(front.names) > 3:
         _parallel_coordinates(front, ax)
     else:
@@ -51,7 +64,7 @@ def _plane(front: "Front", ax: Any) -> None:
     if len(labels) == 3 and len(front):
         colours = "viridis_r" if front.senses[2] == "max" else "viridis"
         dots = ax.scatter(*points.T[:2], c=points[:, 2], s=size, cmap=colours, linewidths=0)
-        ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **_LITERAL)
+        ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **LITERAL)
     elif front.kind == "segments":
         _segments(front, ax, size)
     elif front._bends is not None:
@@ -68,8 +81,8 @@ def _plane(front: "Front", ax: Any) -> None:
             start = points[-1 if direction[0] > 0 else 0]
             end = start + 0.3 * direction / abs(direction / front.scale).max()
             ax.plot(*zip(start, end, strict=True), linestyle="--", color=line.get_color())
-    ax.set_xlabel(labels[0], **_LITERAL)
-    ax.set_ylabel(labels[1], **_LITERAL)
+    ax.set_xlabel(labels[0], **LITERAL)
+    ax.set_ylabel(labels[1], **LITERAL)
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
 
@@ -88,7 +101,7 @@ def _segments(front: "Front", ax: Any, size: float) -> None:
 
 def _parallel_coordinates(front: "Front", ax: Any) -> None:
     places = np.arange(len(front.names))
-    ax.set_xticks(places, axis_labels(front), **_LITERAL)
+    ax.set_xticks(places, axis_labels(front), **LITERAL)
     ax.tick_params(axis="x", length=0)
     ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.08, 1.08), yticks=[])
     ax.spines[["left", "bottom"]].set_visible(False)

@@ -42,7 +42,7 @@ class Bordered:
             self._inverse[slot] = self._inverse[:, slot] = 0
 
     def solve(self, given: Floats, sides: Floats) -> tuple[Floats, Floats]:
-        """Rows z that equal `given` outside the part, and z K − `sides`, which is zero inside it."""
+        """Rows z that equal `given` outside the part, and z K − `sides`, which is 0 inside it."""
         z = np.where(self._inside, 0.0, given)
         residuals = self._times(z) - sides
         for attempt in range(6):

@@ -29,7 +29,7 @@ class HighsError(RuntimeError):
 
 
 class HighsModel:
-    """One HiGHS object. After it is built, only costs, bounds and options change."""
+    """One HiGHS object. After it is built, its rows stay."""
 
     def __init__(self, rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> None:
         self._highs = highspy.Highs()
@@ -60,8 +60,9 @@ class HighsModel:
                 self._options[name] = value
 
     def set_cost(self, cost: Floats) -> None:
-        self._cost = cost
-        _check(self._highs.changeColsCost(len(cost), self._columns, cost), "a cost")
+        if not np.array_equal(cost, self._cost):
+            self._cost = cost.copy()
+            _check(self._highs.changeColsCost(len(cost), self._columns, cost), "a cost")
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         changed = self._columns[(lower != self._bounds[0]) | (upper != self._bounds[1])]
@@ -80,6 +81,20 @@ class HighsModel:
             )
             _check(status, "a row bound")
             self._row_bounds = lower.copy(), upper.copy()
+
+    def set_column(self, column: int, entries: Floats) -> None:
+        for row, value in enumerate(entries.tolist()):
+            self._highs.changeCoeff(row, column, value)
+
+    def add_columns(self, entries: Floats) -> None:
+        """With no cost, and from 0 upwards."""
+        (height, count), zeros = entries.shape, np.zeros(entries.shape[1])
+        starts, rows = np.arange(count, dtype=np.int32) * height, np.tile(self._rows, count)
+        matrix = entries.size, starts, rows, entries.T.ravel()
+        _check(self._highs.addCols(count, zeros, zeros, zeros + np.inf, *matrix), "a column")
+        self._columns = np.arange(len(self._columns) + count, dtype=np.int32)
+        self._cost = np.append(self._cost, zeros)
+        self._bounds = np.append(self._bounds[0], zeros), np.append(self._bounds[1], zeros + np.inf)
 
     def set_start(self, x: Floats) -> None:
         """Offer a feasible solution. Call it last: any other change discards it."""
@@ -119,6 +134,11 @@ class HighsModel:
 
     def solution(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
+
+    def solution_and_duals(self) -> tuple[Floats, Floats]:
+        """The columns' values and the rows' duals, from one copy."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
 
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)

@@ -97,6 +97,14 @@ HELD = 1e-7
 SAME_POINT = 1e-6
 """Answers of these solvers that differ by less than this share of their size are one point."""
 
+# --- Data envelopment
+
+ENVELOPE = 1e-10
+"""Primal and dual feasibility, with each unit scaled to its own size. HiGHS accepts no less."""
+
+TIED = 1e-8
+"""A smaller step, slack or reduced cost, as a share of the unit's size, is zero."""
+
 # --- Steps
 
 ROUNDING = 2e-15

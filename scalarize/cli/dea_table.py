@@ -1,0 +1,74 @@
+"""A table of units from a CSV or Excel file, with columns chosen by name or pattern."""
+
+import fnmatch
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from scalarize.dea.units import Columns
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.problem.tables import Row, read_table
+
+
+class UnitTable:
+    def __init__(self, path: Path, wanted: Sequence[str], unit: str | None) -> None:
+        """The header is the first line that has most of the `wanted` names."""
+        self._path = path
+        self._header, self.rows = read_table(
+            path,
+            lambda cells: sum(bool(_matches(pattern, cells)) for pattern in _split(wanted, cells)),
+        )
+        if not self.rows:
+            raise ScalarizeError(f"{path} has no units under its header.")
+        used = self.names(wanted)
+        spare = [name for name in self._header if name not in used]
+        first = (
+            spare[0]
+            if spare and self._header.index(spare[0]) < self._header.index(used[0])
+            else None
+        )
+        self._unit = first if unit is None else self.names([unit])[0]
+
+    def names(self, patterns: Sequence[str]) -> list[str]:
+        found: list[str] = []
+        for pattern in _split(patterns, self._header):
+            if not (matches := _matches(pattern, self._header)):
+                raise ScalarizeError(f"{self._path}: {unknown('column', pattern, self._header)}")
+            found += matches
+        for name in found:
+            if self._header.count(name) > 1:
+                raise ScalarizeError(f"{self._path}: the column {name!r} comes twice.")
+        return list(dict.fromkeys(found))
+
+    def columns(self, patterns: Sequence[str], rows: Sequence[Row] | None = None) -> Columns | None:
+        if not patterns:
+            return None
+        names, rows = self.names(patterns), rows or self.rows
+        values = np.array([[_number(row, name) for name in names] for row in rows])
+        return Columns(values, names, [self.label(row, k) for k, row in enumerate(rows, 1)])
+
+    def label(self, row: Row, number: int) -> str:
+        return row.cells.get(self._unit or "", str(number))
+
+
+def _number(row: Row, name: str) -> float:
+    if name not in row.cells:
+        raise ScalarizeError(
+            f"{row.place}: the cell under {name} is empty. Fill it in, or drop the row."
+        )
+    return row.number(name)
+
+
+def _split(patterns: Sequence[str], header: Sequence[str]) -> list[str]:
+    """At commas, unless the whole is a column's name."""
+    parts = ([text] if text in header else text.split(",") for text in patterns)
+    return [part.strip() for each in parts for part in each]
+
+
+def _matches(pattern: str, header: Sequence[str]) -> list[str]:
+    """A name as it is, or else in any case, or else as a pattern."""
+    same = [name for name in header if name.casefold() == pattern.casefold()]
+    if same:
+        return [name for name in same if name == pattern] or same
+    return [name for name in header if fnmatch.fnmatchcase(name.casefold(), pattern.casefold())]

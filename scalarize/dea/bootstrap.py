@@ -1,0 +1,96 @@
+"""Confidence intervals for radial scores."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scalarize.dea.rules import Options, measured, orientation_for
+from scalarize.dea.scoring import plain_scores
+from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.units import Units
+from scalarize.errors import ScalarizeError
+from scalarize.problem.numbers import count, number
+from scalarize_solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Intervals:
+    """An entry a unit, on the scale of its score. Runs make these."""
+
+    units: tuple[Any, ...]
+    scores: Floats
+    corrected: Floats
+    """Less the bias that comes from a frontier which only the sample spans."""
+    lower: Floats
+    upper: Floats
+
+    def __repr__(self) -> str:
+        return sheet_text(self._sheet(), 20)
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame_of(self._sheet())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .xlsx file."""
+        save_sheet(path, self._sheet)
+
+    def _sheet(self) -> Sheet:
+        ends = {"corrected": self.corrected, "lower": self.lower, "upper": self.upper}
+        return {"unit": list(self.units), "score": self.scores} | ends
+
+
+def bootstrap(
+    inputs: Any,
+    outputs: Any,
+    returns: str = "crs",
+    orientation: str | None = None,
+    *,
+    replications: int = 1000,
+    level: float = 0.95,
+    seed: int = 0,
+) -> Intervals:
+    """The smoothed, homogeneous bootstrap (Simar and Wilson, 1998, with the intervals of 2000).
+
+    It assumes that inefficiency does not depend on a unit's mix or size. Each replication costs a
+    run without slacks.
+    """
+    replications, level = count(replications, "The replications", 2), number(level, "The level", 0)
+    if not 0 < level < 1:
+        raise ScalarizeError(f"The level must lie between 0 and 1, such as 0.95, not {level:g}.")
+    units, random = Units.of(inputs, outputs), np.random.default_rng(count(seed, "The seed", 0))
+    options = Options(returns=returns, orientation=orientation_for("radial", orientation, units))
+    power = -1 if options.orientation == "input" else 1  # distances are 1 or more either way
+    scores, moving = plain_scores(options, units, units), measured(options, units)
+    if not (np.isfinite(scores) & (scores > 0)).all() or (scores == 1).all():
+        raise ScalarizeError("The bootstrap needs finite scores above 0, and an inefficient unit.")
+    distances, repeats = scores**power, []
+    for _ in range(replications):
+        factors = (distances / _smoothed_draw(distances, random)) ** power
+        pseudo = replace(units, values=units.values * np.where(moving, factors[:, None], 1))
+        repeats.append(plain_scores(options, units, pseudo) ** power)
+    mirrored = 2 * distances - np.array(repeats)
+    ends = np.sort(
+        np.quantile(mirrored, [(1 - level) / 2, (1 + level) / 2], axis=0) ** power, axis=0
+    )
+    corrected = mirrored.mean(axis=0) ** power
+    return Intervals(
+        units=units.labels, scores=scores, corrected=corrected, lower=ends[0], upper=ends[1]
+    )
+
+
+def _smoothed_draw(distances: Floats, random: np.random.Generator) -> Floats:
+    """From a kernel density, reflected at 1 and kept to the sample's variance."""
+    both = np.concatenate([distances, 2 - distances])
+    # The units that score 1 only because they span the frontier would make the kernel too narrow.
+    apart = both[both != 1]
+    spread = min(apart.std(ddof=1), np.ptp(np.quantile(apart, [0.25, 0.75])) / 1.349)
+    width = 0.9 * spread * (distances.std(ddof=1) / apart.std(ddof=1)) * len(distances) ** -0.2
+    drawn = random.choice(both, len(distances))
+    noisy = drawn + width * random.standard_normal(len(drawn))
+    shrunk = drawn.mean() + (noisy - drawn.mean()) / np.sqrt(1 + width**2 / both.var())
+    return np.asarray(1 + abs(shrunk - 1))

@@ -1,0 +1,100 @@
+"""Productivity from one period to the next."""
+
+import itertools
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scalarize.dea.rules import Options, orientation_for
+from scalarize.dea.scoring import plain_scores
+from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.units import Units
+from scalarize.errors import ScalarizeError
+from scalarize_solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Malmquist:
+    """A row for each period after the first, and a column a unit. Above 1 is progress.
+
+    NaN where a unit cannot be scored against the other period. Runs make these.
+    """
+
+    units: tuple[Any, ...]
+    periods: tuple[Any, ...]
+    index: Floats
+    """The product of the two below."""
+    efficiency_change: Floats
+    technical_change: Floats
+
+    def __repr__(self) -> str:
+        return sheet_text(self._sheet(), 20)
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame_of(self._sheet())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .xlsx file."""
+        save_sheet(path, self._sheet)
+
+    def _sheet(self) -> Sheet:
+        return {
+            "unit": list(self.units) * len(self.index),
+            "period": [period for period in self.periods[1:] for _ in self.units],
+            "malmquist": self.index.ravel(),
+            "efficiency_change": self.efficiency_change.ravel(),
+            "technical_change": self.technical_change.ravel(),
+        }
+
+
+def malmquist(
+    inputs: Any, outputs: Any, returns: str = "crs", orientation: str = "input"
+) -> Malmquist:
+    """The Malmquist index and its two parts (Färe, Grosskopf, Lindgren and Roos, 1992).
+
+    `inputs` and `outputs` each hold a table a period, in a list or by period in a mapping. Every
+    table lists the same units in the same order.
+    """
+    periods, tables = _by_period(inputs)
+    others, made = _by_period(outputs)
+    if len(periods) < 2 or periods != others:
+        raise ScalarizeError("Give inputs and outputs for the same periods, and for two or more.")
+    panel = [Units.of(*pair) for pair in zip(tables, made, strict=True)]
+    for period, units in zip(periods, panel, strict=True):
+        if (units.labels, units.names) != (panel[0].labels, panel[0].names):
+            raise ScalarizeError(
+                f"Period {period!r} has other units or columns than {periods[0]!r}, or another "
+                "order. Keep the units that every period has."
+            )
+    options = Options(returns=returns, orientation=orientation_for("radial", orientation, panel[0]))
+
+    def distances(units: Units, reference: Units) -> Floats:
+        scores = plain_scores(options, units, reference)
+        usable = np.where(np.isfinite(scores) & (scores > 0), scores, np.nan)
+        return usable if orientation == "input" else 1 / usable
+
+    own = np.array([distances(units, units) for units in panel])
+    crossed = np.array([distances(b, a) / distances(a, b) for a, b in itertools.pairwise(panel)])
+    catching_up = own[1:] / own[:-1]
+    shift = np.sqrt(crossed / catching_up)
+    return Malmquist(
+        units=panel[0].labels,
+        periods=periods,
+        index=catching_up * shift,
+        efficiency_change=catching_up,
+        technical_change=shift,
+    )
+
+
+def _by_period(tables: Any) -> tuple[tuple[Any, ...], list[Any]]:
+    if hasattr(tables, "columns") or not np.iterable(tables):
+        raise ScalarizeError(
+            "Give a table for each period, as in dict(list(frame.groupby('year')))."
+        )
+    pairs = list(tables.items() if hasattr(tables, "items") else enumerate(tables))
+    return tuple(period for period, _ in pairs), [table for _, table in pairs]

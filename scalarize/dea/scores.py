@@ -1,0 +1,127 @@
+"""The result of a DEA run."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scalarize.dea.rules import Options
+from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.units import INPUT, Units
+from scalarize.errors import ScalarizeError
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Scores:
+    """A row a unit, and a column for each of `columns`, in the user's units. Runs make these."""
+
+    units: tuple[Any, ...]
+    """A data frame's index, or else the rows' positions."""
+    columns: tuple[str, ...]
+    """The inputs, the outputs, then any undesirable outputs. Unnamed ones are x1, y1, b1, ..."""
+    scores: Floats
+    efficient: Flags
+    """The best score with no slack, or a place beyond the frontier of the reference set."""
+    slacks: Floats
+    """The input to spare or output to gain, beyond what a radial or directional score moves."""
+    targets: Floats
+    weights: Floats | None
+    """For radial and directional models. With `intercepts`: for every reference unit, weighted
+    outputs + intercept ≤ weighted inputs. They need not be the only such weights."""
+    intercepts: Floats | None
+    shares: Any
+    """A sparse array with each reference unit's share in each unit's target."""
+    notes: tuple[str, ...]
+    """Empty, or "infeasible" or "unbounded" for a unit that has no finite score."""
+    _data: Units
+    _reference: Units
+    _options: Options
+    _rescore: Callable[..., Floats]
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{sheet_text(self._sheet(False, brief=True), 20)}"
+
+    def peers(self, row: int) -> dict[Any, float]:
+        """The units that the one in this row is compared with, and their shares."""
+        part = slice(*self.shares.indptr[range(len(self))[row] :][:2])
+        pairs = zip(
+            self.shares.indices[part].tolist(), self.shares.data[part].tolist(), strict=True
+        )
+        peers: dict[Any, float] = {}
+        for peer, share in pairs:  # units may share a name
+            label = self._reference.labels[peer]
+            peers[label] = peers.get(label, 0.0) + share
+        return peers
+
+    @property
+    def scale_efficiency(self) -> Floats:
+        """The score under constant returns over that under variable ones, as 1 at most."""
+        constant, variable, _ = self._by_returns
+        with np.errstate(all="ignore"):
+            ratios = np.where(np.isfinite(constant * variable), constant / variable, np.nan)
+            return ratios if self._options.orientation == "input" else 1 / ratios
+
+    @property
+    def returns_to_scale(self) -> tuple[str, ...]:
+        """At each unit's projection: "constant", "increasing" or "decreasing"."""
+        constant, variable, falling = self._by_returns
+        same = [np.isclose(variable, s, tolerances.SAME_POINT, 0) for s in (constant, falling)]
+        cases = [~np.isfinite(variable), *same]
+        return tuple(np.select(cases, ["", "constant", "decreasing"], "increasing").tolist())
+
+    def to_frame(self, *, scale: bool = False) -> "pd.DataFrame":
+        """`scale` adds scale efficiency and the kind of returns, which take three more runs."""
+        return frame_of(self._sheet(scale))
+
+    def save(self, path: str | os.PathLike[str], *, scale: bool = False) -> None:
+        """Write the table as .csv or .xlsx, or both pictures as .png or .svg."""
+        save_sheet(path, lambda: self._sheet(scale), [self.plot, self.plot_scores])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the units, the efficient ones marked, on Matplotlib axes, and return those."""
+        from scalarize.dea.plots import plot_frontier
+
+        return plot_frontier(self, ax)
+
+    def plot_scores(self, ax: Any = None) -> Any:
+        """Draw the distribution of the scores."""
+        from scalarize.dea.plots import plot_scores
+
+        return plot_scores(self, ax)
+
+    @cached_property
+    def _by_returns(self) -> list[Floats]:
+        if self._options.model != "radial" or not self._data.are(INPUT).any():
+            raise ScalarizeError("Scale efficiency needs the radial model, and inputs.")
+        return [self._rescore(returns=r, super_efficiency=False) for r in ("crs", "vrs", "drs")]
+
+    def _sheet(self, scale: bool, brief: bool = False) -> Sheet:
+        sheet: Sheet = {"unit": list(self.units), "score": self.scores, "efficient": self.efficient}
+        if scale:
+            sheet |= {"scale_efficiency": self.scale_efficiency, "returns": self.returns_to_scale}
+        sheet["peers"] = [
+            "; ".join(f"{peer} ({share:.6g})" for peer, share in self.peers(row).items())
+            for row in range(len(self))
+        ]
+        sheet |= {"note": self.notes} if any(self.notes) else {}
+        parts = {"target": self.targets, "slack": self.slacks, "weight": self.weights}
+        for title, values in parts.items():
+            if values is not None and not brief:
+                sheet |= {f"{title}_{name}": values[:, k] for k, name in enumerate(self.columns)}
+        return sheet if brief or self.intercepts is None else sheet | {"intercept": self.intercepts}
+
+    def _heading(self) -> str:
+        options = self._options
+        how = f"model {options.model}, returns {options.returns}, orientation {options.orientation}"
+        return f"Efficient: {self.efficient.sum():,} of {len(self):,} units ({how})"

@@ -1,0 +1,165 @@
+"""The entry point for DEA scores."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.dea import rules
+from scalarize.dea.frontier import Frontier, on_own_thread
+from scalarize.dea.measures import MODELS, Task, with_all_slack
+from scalarize.dea.rules import PRICED, STEPPING, Options
+from scalarize.dea.scores import Scores
+from scalarize.dea.units import INPUT, OUTPUT, Units
+from scalarize.errors import ScalarizeError
+from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.envelopment import Projection
+
+
+def score(
+    inputs: Any,
+    outputs: Any,
+    returns: str = "crs",
+    orientation: str | None = None,
+    *,
+    model: str = "radial",
+    slacks: bool = True,
+    super_efficiency: bool = False,
+    uncontrollable: Any = (),
+    cone: Any = None,
+    reference: tuple[Any, ...] | None = None,
+    undesirable: Any = None,
+    direction: Any = None,
+    prices: Any = None,
+) -> Scores:
+    """Score units, a row each, from arrays or data frames. `inputs` may be None.
+
+    Args:
+        returns: to scale: "crs", "vrs", "drs", "irs", or "fdh" for the free disposal hull.
+        orientation: "input" or "output", or for models other than "radial" also "both". The default
+            is "input" for "radial", and "both" for the others.
+        model: "radial", "directional", "additive", "sbm", "cost", "revenue" or "profit".
+        slacks: run the second phase. Without it, `efficient` looks at the score alone.
+        super_efficiency: leave each unit out of its own reference set.
+        uncontrollable: the names of columns that a unit cannot change.
+        cone: restrictions on the weights: a `Cone` over all columns, or what a unit of one is worth
+            in another, as in {("doctors", "nurses"): (1, 3)}.
+        reference: the inputs and outputs of other units, to score against.
+        undesirable: outputs of which less is better, for the "directional" model.
+        direction: for that model, a size for each column measured. By default a unit's own values.
+        prices: of the inputs, the outputs or both, for "cost", "revenue" and "profit".
+
+    >>> import scalarize as sz
+    >>> sz.dea.score([[2], [4], [8]], [[1], [4], [6]]).scores.round(6).tolist()
+    [0.5, 1.0, 0.75]
+    """
+    units = Units.of(inputs, outputs, undesirable)
+    fixed = (uncontrollable,) if isinstance(uncontrollable, str) else tuple(uncontrollable)
+    options = Options(
+        model=model,
+        returns=returns,
+        orientation=rules.orientation_for(model, orientation, units),
+        slacks=slacks,
+        super_efficiency=super_efficiency,
+        uncontrollable=fixed,
+        cone=cone,
+        direction=direction,
+        prices=prices,
+    )
+    rules.check_options(options, units, reference is not None)
+    return scores_of(options, units, units if reference is None else _reference(reference, units))
+
+
+def scores_of(options: Options, units: Units, reference: Units) -> Scores:
+    for each in {units, reference}:
+        rules.check_data(options, each)
+    return on_own_thread(partial(_score, options, units, reference))
+
+
+def plain_scores(options: Options, units: Units, reference: Units, **changes: Any) -> Floats:
+    return scores_of(replace(options, slacks=False, **changes), units, reference).scores
+
+
+def _reference(given: Any, units: Units) -> Units:
+    if not isinstance(given, tuple | list) or len(given) not in (2, 3):
+        raise ScalarizeError("Give the reference set as a pair: its inputs, and its outputs.")
+    reference = Units.of(*given)
+    reordered = reference.names != units.names and set(reference.names) == set(units.names)
+    if reference.roles != units.roles or reordered:
+        raise ScalarizeError(f"The reference set must have the columns {units.names}, in order.")
+    return replace(reference, names=units.names)
+
+
+def _score(options: Options, units: Units, reference: Units, deadline: Deadline) -> Scores:
+    # With no input, every unit has the same one, and then none can be scaled up.
+    alike = not units.are(INPUT).any() and options.returns in ("crs", "drs", "irs")
+    frontier = Frontier(reference, "vrs" if alike else options.returns, options.cone, deadline)
+    points, given = frontier.scaled(units.values), rules.given_values(options, units)
+    moving, counted = rules.measured(options, units), rules.controlled(options, units)
+    given = moving * (given * frontier.sizes if options.model in PRICED else given / frontier.sizes)
+    outputs, scores, moves, found = units.are(OUTPUT), np.zeros(len(points)), 0 * points, []
+    for k, point in enumerate(points):
+        task = Task(
+            frontier, point, moving, outputs, given[k], k if options.super_efficiency else -1
+        )
+        scores[k], first = MODELS[options.model](task)
+        moves[k], last = _second_phase(task, first, options, counted)
+        found.append(last)
+    steps, slacks = np.array([p.step for p in found]), np.array([p.slacks for p in found])
+    if options.model in STEPPING:
+        efficient = (steps > 0) | (
+            (steps == 0) & ~(options.slacks & slacks[:, counted].any(axis=1))
+        )
+    else:
+        moves, slacks = 0 * moves, slacks - moves
+        exact = scores == (options.model in ("sbm", "cost", "revenue"))
+        efficient = (steps > 0) | (
+            exact & ((options.model in PRICED) | ~slacks[:, counted].any(axis=1))
+        )
+    shares, targets = (
+        _shares(found, len(reference.labels)),
+        frontier.unscaled(points + moves - slacks),
+    )
+    if options.cone is None:  # the same, without the rounding of a difference
+        targets = np.where(np.isnan(targets), np.nan, shares @ reference.values)
+    weights = np.array([p.weights for p in found]) / frontier.sizes
+    has_weights = options.model in STEPPING and options.returns != "fdh"
+    return Scores(
+        units=units.labels,
+        columns=units.names,
+        scores=scores,
+        efficient=efficient,
+        slacks=slacks * frontier.sizes,
+        targets=targets,
+        weights=weights if has_weights else None,
+        intercepts=np.array([p.intercept for p in found]) if has_weights else None,
+        shares=shares,
+        notes=tuple({np.inf: "infeasible", -np.inf: "unbounded"}.get(step, "") for step in steps),
+        _data=units,
+        _reference=reference,
+        _options=options,
+        _rescore=partial(plain_scores, options, units, reference),
+    )
+
+
+def _second_phase(
+    task: Task, first: Projection, options: Options, counted: Flags
+) -> tuple[Floats, Projection]:
+    """The move that the score stands for, and the projection from there."""
+    if not np.isfinite(first.step):
+        return np.full(len(task.point), np.nan), first
+    move = first.step * task.given if options.model in STEPPING else -first.slacks
+    if options.slacks and not first.unique:
+        last = with_all_slack(task, first, counted, task.point + move)
+        if last is not first:
+            return move, last
+    return move, first if options.model in STEPPING else replace(first, slacks=0 * move)
+
+
+def _shares(found: list[Projection], width: int) -> Any:
+    ends = np.cumsum([0, *(len(p.peers) for p in found)])
+    entries = np.concatenate([p.shares for p in found]), np.concatenate([p.peers for p in found])
+    return sparse.csr_array((*entries, ends), (len(found), width)).sorted_indices()

@@ -100,3 +100,10 @@ def test_names_stay_text(tmp_path, returns):
     cell = openpyxl.load_workbook(tmp_path / "a.xlsx").active["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s") and "\x1b" not in repr(result)
     assert result.plot().get_xlabel() == "$x_{$"
+
+
+def test_names_in_a_later_column_and_a_row_of_totals(tmp_path):
+    (tmp_path / "units.csv").write_text("x,y,branch\n1,2,Nord\n1,2,Total\n")
+    with pytest.warns(UserWarning, match="line 3 looks like a summary"):
+        table = UnitTable(tmp_path / "units.csv", ["x", "y"], None)
+    assert table.columns(["x"]).index == ["Nord", "Total"]

@@ -15,4 +15,5 @@ def test_examples(page, tmp_path, monkeypatch):
     namespace = {"__name__": __name__}
     exec("\n".join(CODE[page]), namespace)
     results = [namespace[name] for name in ("front", "point") if name in namespace]
-    assert results and all(r.status in ("complete", "sample", "optimal") for r in results)
+    assert all(r.status in ("complete", "sample", "optimal") for r in results)
+    assert results or namespace["result"].efficient.any()

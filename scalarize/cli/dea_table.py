@@ -1,6 +1,7 @@
 """A table of units from a CSV or Excel file, with columns chosen by name or pattern."""
 
 import fnmatch
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import numpy as np
 from scalarize.dea.units import Columns
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.tables import Row, read_table
+
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
 class UnitTable:
@@ -21,14 +24,22 @@ class UnitTable:
         )
         if not self.rows:
             raise ScalarizeError(f"{path} has no units under its header.")
-        used = self.names(wanted)
-        spare = [name for name in self._header if name not in used]
-        first = (
-            spare[0]
-            if spare and self._header.index(spare[0]) < self._header.index(used[0])
-            else None
+        self._unit = (
+            self._naming_column(self.names(wanted)) if unit is None else self.names([unit])[0]
         )
-        self._unit = first if unit is None else self.names([unit])[0]
+        if self.label(self.rows[-1], 0).casefold() in _SUMMARIES:
+            warnings.warn(
+                f"{self.rows[-1].place} looks like a summary, and is scored as a unit.",
+                stacklevel=2,
+            )
+
+    def _naming_column(self, used: list[str]) -> str | None:
+        """The first column if it is spare, or else the first spare one that holds words."""
+        for name in self._header:
+            wordy = any(map(str.isalpha, self.rows[0].cells.get(name, "")))
+            if name not in used and (wordy or name == self._header[0]):
+                return name
+        return None
 
     def names(self, patterns: Sequence[str]) -> list[str]:
         found: list[str] = []

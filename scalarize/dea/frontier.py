@@ -21,7 +21,6 @@ from scalarize_solvers.envelopment import (
     Question,
     Technology,
 )
-from scalarize_solvers.highs import HighsError
 
 Result = TypeVar("Result")
 
@@ -75,11 +74,6 @@ def on_own_thread(work: Callable[[Deadline], Result]) -> Result:
     with ThreadPoolExecutor(1) as thread:
         try:
             return thread.submit(work, deadline).result()
-        except HighsError as error:
-            raise ScalarizeError(
-                f"A unit could not be scored: {error}. Look for values of wildly different size "
-                "within one column."
-            ) from error
         finally:
             deadline.cancel()  # after Ctrl-C, so that the thread ends
 

@@ -40,7 +40,7 @@ class Scores:
     shares: Any
     """A sparse array with each reference unit's share in each unit's target."""
     notes: tuple[str, ...]
-    """Empty, or "infeasible" or "unbounded" for a unit that has no finite score."""
+    """Empty, or "infeasible", "unbounded" or "failed" for a unit that has no finite score."""
     _data: Units
     _reference: Units
     _options: Options

@@ -18,6 +18,8 @@ from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.envelopment import Projection
 
+_NOTES = {np.inf: "infeasible", -np.inf: "unbounded"}
+
 
 def score(
     inputs: Any,
@@ -109,16 +111,8 @@ def _score(options: Options, units: Units, reference: Units, deadline: Deadline)
         moves[k], last = _second_phase(task, first, options, counted)
         found.append(last)
     steps, slacks = np.array([p.step for p in found]), np.array([p.slacks for p in found])
-    if options.model in STEPPING:
-        efficient = (steps > 0) | (
-            (steps == 0) & ~(options.slacks & slacks[:, counted].any(axis=1))
-        )
-    else:
+    if options.model not in STEPPING:  # the whole move is slack
         moves, slacks = 0 * moves, slacks - moves
-        exact = scores == (options.model in ("sbm", "cost", "revenue"))
-        efficient = (steps > 0) | (
-            exact & ((options.model in PRICED) | ~slacks[:, counted].any(axis=1))
-        )
     shares, targets = (
         _shares(found, len(reference.labels)),
         frontier.unscaled(points + moves - slacks),
@@ -131,18 +125,29 @@ def _score(options: Options, units: Units, reference: Units, deadline: Deadline)
         units=units.labels,
         columns=units.names,
         scores=scores,
-        efficient=efficient,
+        efficient=_efficient(options, scores, steps, slacks[:, counted]),
         slacks=slacks * frontier.sizes,
         targets=targets,
         weights=weights if has_weights else None,
         intercepts=np.array([p.intercept for p in found]) if has_weights else None,
         shares=shares,
-        notes=tuple({np.inf: "infeasible", -np.inf: "unbounded"}.get(step, "") for step in steps),
+        notes=tuple("" if np.isfinite(step) else _NOTES.get(step, "failed") for step in steps),
         _data=units,
         _reference=reference,
         _options=options,
         _rescore=partial(plain_scores, options, units, reference),
     )
+
+
+def _efficient(options: Options, scores: Floats, steps: Floats, slacks: Floats) -> Flags:
+    """A positive step leads back to the frontier from beyond it."""
+    tight = ~slacks.any(axis=1)
+    if options.model in STEPPING:
+        on_frontier = (steps == 0) & (tight | (not options.slacks))
+    else:
+        best = float(options.model in ("sbm", "cost", "revenue"))
+        on_frontier = (scores == best) & (tight | (options.model in PRICED))
+    return np.asarray((steps > 0) | on_frontier)
 
 
 def _second_phase(

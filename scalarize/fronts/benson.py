@@ -53,10 +53,7 @@ class _Question:
 class SideSearch:
     def __init__(self, run: Run, recession: Recession) -> None:
         self._run, self._recession = run, recession
-        sizes = abs(run.model.outcomes)
-        if run.model.integer.any() and not run.model.integer.all():
-            sizes = sizes * tolerances.ROW / tolerances.NOISE  # a mixed answer is only that exact
-        self._inner = InnerFront(*run.view.weight_cone(), sizes, run.check_limits)
+        self._inner = InnerFront(*run.view.weight_cone(), abs(run.model.outcomes), run.check_limits)
         self._linear = not run.model.integer.any()
         self._exact = run.solver.exact or not self._linear
         self._again: list[_Question] = []
@@ -108,7 +105,11 @@ class SideSearch:
 
     def adopt(self) -> None:
         """Start from the points that the run has, in a model whose weighted sums are bounded."""
-        for x, y in zip(self._run.findings.x, self._run.findings.y, strict=True):
+        run = self._run
+        points = list(zip(run.findings.x, run.findings.y, strict=True))
+        if not run.model.integer.all():  # a second stage leaves a mixed extreme just off its vertex
+            points = [run.solve(Program([self.inside])).point()]
+        for x, y in points:
             self._inner.add_point(x, y)
 
     def refine(self, pause: Callable[[], object]) -> bool:

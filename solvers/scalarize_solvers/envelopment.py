@@ -12,13 +12,17 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsError, HighsModel, Options
+from scalarize_solvers.highs import HighsModel, Options
 from scalarize_solvers.program import Verdict
 
 _STEP, _LINE, _SLACKS = range(3)
 """The first columns. After the slacks come the rays, and then the points."""
 _TOLERANCES = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
+_STEPS = {Verdict.INFEASIBLE: np.inf, Verdict.UNBOUNDED: -np.inf}
+_DUAL, _PRIMAL = 1, 4
+_RETRIES = (tolerances.SIMPLEX, _DUAL), (tolerances.SIMPLEX, _PRIMAL), (tolerances.ROW, _PRIMAL)
 _OPTIONS: Options = {
+    "simplex_strategy": _DUAL,
     "presolve": "off",
     "simplex_scale_strategy": 0,
     **dict.fromkeys(_TOLERANCES, tolerances.ENVELOPE),
@@ -56,7 +60,7 @@ class Question:
 @dataclass(frozen=True, eq=False)
 class Projection:
     step: float
-    """t, or 0 without a direction. Infinite if infeasible, and minus infinity if unbounded."""
+    """t, or 0 without a direction. Infinity if infeasible, minus that if unbounded, NaN if failed."""
     slacks: Floats
     weights: Floats
     intercept: float = np.nan
@@ -103,11 +107,11 @@ class Envelopment:
             if prices.max(initial=0) <= tolerances.ENVELOPE:
                 return self._projection(question, x, duals, ties, unit, length)
             self._hold(prices.argmax(keepdims=True))
-        if verdict is Verdict.INFEASIBLE and len(self._held) < len(self._candidates):
+        if verdict in (Verdict.INFEASIBLE, Verdict.FAILED) and len(self._held) < len(
+            self._candidates
+        ):
             return self._solve_with_all(question)
-        if verdict not in (Verdict.INFEASIBLE, Verdict.UNBOUNDED):
-            raise HighsError(self._highs.status_text())
-        return Projection.failed(np.inf if verdict is Verdict.INFEASIBLE else -np.inf, self._size)
+        return Projection.failed(_STEPS.get(verdict, np.nan), self._size)
 
     def _pose(self, question: Question, unit: float) -> float:
         """Set the sides and the changing columns. Returns what the cost was divided by."""
@@ -144,9 +148,15 @@ class Envelopment:
 
     def _run_afresh(self) -> Verdict:
         """The last basis may be singular with the new column, or the tolerances out of reach."""
-        for allowed in tolerances.SIMPLEX, tolerances.ROW:
+        for allowed, strategy in _RETRIES:
             self._highs.forget()
-            self._highs.configure(dict.fromkeys(_TOLERANCES, allowed))
+            presolve = "on" if strategy == _PRIMAL else "off"
+            sturdy: Options = {
+                "simplex_scale_strategy": 2,
+                "simplex_strategy": strategy,
+                "presolve": presolve,
+            }
+            self._highs.configure({**dict.fromkeys(_TOLERANCES, allowed), **sturdy})
             if (verdict := self._highs.run()) is not Verdict.FAILED:
                 break
         self._highs.configure(_OPTIONS)

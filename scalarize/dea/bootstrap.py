@@ -1,25 +1,21 @@
 """Confidence intervals for radial scores."""
 
-import os
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.dea.rules import Options, measured, orientation_for
 from scalarize.dea.scoring import plain_scores
-from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
 from scalarize.problem.numbers import count, number
 from scalarize_solvers.arrays import Floats
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Intervals:
+class Intervals(Tabled):
     """An entry a unit, on the scale of its score. Runs make these."""
 
     units: tuple[Any, ...]
@@ -28,16 +24,6 @@ class Intervals:
     """Less the bias that comes from a frontier which only the sample spans."""
     lower: Floats
     upper: Floats
-
-    def __repr__(self) -> str:
-        return sheet_text(self._sheet(), 20)
-
-    def to_frame(self) -> "pd.DataFrame":
-        return frame_of(self._sheet())
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv or .xlsx file."""
-        save_sheet(path, self._sheet)
 
     def _sheet(self) -> Sheet:
         ends = {"corrected": self.corrected, "lower": self.lower, "upper": self.upper}

@@ -1,25 +1,21 @@
 """Productivity from one period to the next."""
 
 import itertools
-import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.dea.rules import Options, orientation_for
 from scalarize.dea.scoring import plain_scores
-from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
 from scalarize_solvers.arrays import Floats
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Malmquist:
+class Malmquist(Tabled):
     """A row for each period after the first, and a column a unit. Above 1 is progress.
 
     NaN where a unit cannot be scored against the other period. Runs make these.
@@ -31,16 +27,6 @@ class Malmquist:
     """The product of the two below."""
     efficiency_change: Floats
     technical_change: Floats
-
-    def __repr__(self) -> str:
-        return sheet_text(self._sheet(), 20)
-
-    def to_frame(self) -> "pd.DataFrame":
-        return frame_of(self._sheet())
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv or .xlsx file."""
-        save_sheet(path, self._sheet)
 
     def _sheet(self) -> Sheet:
         return {

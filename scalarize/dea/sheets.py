@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,23 @@ if TYPE_CHECKING:
 Sheet = dict[str, Any]
 """Columns by heading."""
 TABLES, PICTURES = (".csv", ".xlsx"), (".png", ".svg")
+
+
+class Tabled(ABC):
+    """A result that is one table."""
+
+    def __repr__(self) -> str:
+        return sheet_text(self._sheet(), 20)
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame_of(self._sheet())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .xlsx file."""
+        save_sheet(path, self._sheet)
+
+    @abstractmethod
+    def _sheet(self) -> Sheet: ...
 
 
 def frame_of(sheet: Sheet) -> "pd.DataFrame":

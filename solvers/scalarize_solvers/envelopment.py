@@ -60,7 +60,7 @@ class Question:
 @dataclass(frozen=True, eq=False)
 class Projection:
     step: float
-    """t, or 0 without a direction. Infinity if infeasible, minus that if unbounded, NaN if failed."""
+    """t, or 0 without a direction. It is inf if infeasible, −inf if unbounded, NaN if failed."""
     slacks: Floats
     weights: Floats
     intercept: float = np.nan

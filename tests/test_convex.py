@@ -1,7 +1,5 @@
 """Convex problems: error bounds, strategies and cones on the conic back end."""
 
-import itertools
-
 import cvxpy as cp
 import numpy as np
 import pyomo.environ as pyo
@@ -182,7 +180,8 @@ def test_a_radiotherapy_plan_meets_its_limits():
     assert [goal.value for goal in goals] == pytest.approx(front.points[1])
 
 
-@pytest.mark.parametrize(("size", "shift"), itertools.product([1e-6, 1, 1e6], [0, 1e3]))
+@pytest.mark.parametrize("size", [1e-6, 1, 1e6])
+@pytest.mark.parametrize("shift", [0, 1e3])
 def test_squares_in_any_units(size, shift):
     x = cp.Variable(2)
     goals = [
@@ -229,7 +228,7 @@ def test_what_is_not_convex_is_named():
     x, free = cp.Variable(2), cp.Minimize(0)
     with pytest.raises(sz.ScalarizeError, match=r"'risk'.*not positive semidefinite.*shrink"):
         sz.Problem.from_cvxpy(
-            [cp.Minimize(cp.quad_form(x, [[1, 2], [2, 1]])), free], [], ["risk", "b"]
+            [cp.Minimize(cp.quad_form(x, 2 - np.eye(2))), free], [], ["risk", "b"]
         )
     with pytest.raises(sz.ScalarizeError, match=r"'f2'.*convexity"):
         sz.Problem.from_cvxpy([free, cp.Maximize(cp.sum_squares(x))])

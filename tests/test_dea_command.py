@@ -24,7 +24,10 @@ def test_scores_go_to_every_kind_of_file(tmp_path):
     done = dea(TRAPS / "dea_zeros.csv", *COLUMNS, "--returns", "vrs", "--super", "--scale", *files)
     assert done.returncode == 0 and "3 of 7 units" in done.stdout and "infeasible" in done.stdout
     expected = pd.read_csv(TRAPS / "dea_zeros.scores.csv").replace("infeasible", "inf")
-    for table in pd.read_csv(tmp_path / "scores.csv"), pd.read_excel(tmp_path / "scores.xlsx"):
+    for table in (
+        pd.read_csv(tmp_path / "scores.csv"),
+        pd.read_excel(tmp_path / "scores.xlsx", engine="openpyxl"),
+    ):
         assert list(table)[:3] == ["unit", "score", "efficient"]
         assert list(table["score"].astype(float)) == pytest.approx(
             [*map(float, expected["vrs_super_input"])]

@@ -18,6 +18,7 @@ _FAR = 1e15
 _ITERATIONS = 100
 
 
+@np.errstate(all="ignore")  # a wild step overflows, and is then refused
 def slsqp(deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | None) -> Answer:
     """A run that stalls starts again from its last point, where it is scaled afresh."""
     assert start is not None

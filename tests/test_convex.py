@@ -192,6 +192,26 @@ def test_squares_in_any_units(size, shift):
     assert point.objectives == pytest.approx([200 * size, 3200], rel=1e-5)
 
 
+@pytest.mark.parametrize("size", [1e-6, 1e6])
+@pytest.mark.parametrize("measure", [cp.norm, cp.sum_squares])
+def test_data_of_any_common_size(size, measure):
+    """The efficient decisions are the shares of the way from 0 to (3, 4) × size."""
+    x, power = cp.Variable(2), 1 if measure is cp.norm else 2
+    goals = [cp.Minimize(measure(x)), cp.Minimize(measure(x - size * np.array([3, 4])))]
+    front, shares = sz.pareto(sz.Problem.from_cvxpy(goals)), np.linspace(0, 1, 41)
+    whole = (5 * size * np.c_[shares, 1 - shares]) ** power
+    assert mixture_error(front, whole) <= front.error_bound <= 1e-3
+    front[-1].load()
+    assert x.value / size == pytest.approx([3, 4], abs=1e-4)
+
+
+def test_a_tolerance_beyond_the_solver_ends_and_says_so():
+    x = cp.Variable(2)
+    goals = [cp.Minimize(x[0]), cp.Minimize(x[1])]
+    front = sz.pareto(sz.Problem.from_cvxpy(goals, [cp.norm(x - 1e3) <= 0.1]), tolerance=1e-7)
+    assert front.error_bound > 1e-7 and "cannot prove more" in front.message and front.solves < 999
+
+
 def test_objectives_that_agree_give_one_point():
     x = cp.Variable(2)
     problem = sz.Problem.from_cvxpy(

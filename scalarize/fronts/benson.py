@@ -161,12 +161,20 @@ class SideSearch:
             return
         beaten = inner.is_beaten(side, x, y)
         inner.raise_floor(side, outcome.bounds[0] if beaten or not self._exact else None)
-        if not beaten or (self._run.tolerance and inner.gap(side, self._step()) <= self._enough()):
+        if not beaten or (self._run.tolerance and self._is_narrow(side, outcome)):
             return
         if self._linear and side.on_wall and not question.efficient:
             self._again.append(replace(question, efficient=True))
         else:
             self._add(x, y)
+
+    def _is_narrow(self, side: Side, outcome: Outcome) -> bool:
+        """Whether its gap meets the tolerance, or is mostly the solver's own inaccuracy."""
+        step = self._step()
+        blur = float(
+            (side.weights @ outcome.point()[1] - outcome.bounds[0]) / (side.weights @ step)
+        )
+        return bool(self._inner.gap(side, step) <= max(self._enough(), 1.5 * blur))
 
     def _next(self) -> _Question | None:
         run = self._run

@@ -92,7 +92,7 @@ class View:
             return np.ones(len(self.problem.names))
         spread, noise = high - low, tolerances.NOISE * abs(high)
         if self.problem.model.curves is not None:
-            sizes = abs(self.problem.model.outcomes).max(axis=1)
+            sizes = abs(self.problem.model.outcomes * self.scaled.column_units).max(axis=1)
             noise = tolerances.SAME_POINT * abs(high) + tolerances.CONIC * sizes
         real = spread > noise * self._inexact
         if real.all():

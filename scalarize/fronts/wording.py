@@ -31,6 +31,8 @@ def front_message(
         endless = ", and it runs off along `directions`" if run.findings.directions else ""
         under = "" if run.view.cone is None else " under the cone"
         return f"The whole front{under} has {points}{endless}."
+    if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
+        return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
     return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
 
 

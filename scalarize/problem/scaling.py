@@ -14,6 +14,7 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.problem import balancing
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.curved_units import in_common_unit
 from scalarize.problem.steps import common_step
 from scalarize.problem.ties import Settling, substitute_equalities
 from scalarize_solvers import tolerances
@@ -95,16 +96,17 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
 
 
 def _in_objective_units(model: LinearModel, compiled: Compiled) -> Scaled:
-    """Curved terms refer to the columns as they are, and their solvers scale for themselves."""
-    sizes, ones = power_of_two(abs(model.outcomes).max(axis=1)), np.ones(len(model.lower))
+    """Curved terms refer to the columns by place, so none is removed or merged."""
+    model, column_units, row_units = in_common_unit(model)
+    sizes = power_of_two(abs(model.outcomes).max(axis=1))
     return Scaled(
         _with_whole_bounds(replace(model, outcomes=model.outcomes / sizes[:, None])),
         compiled.signs,
         tuple(map(Fraction, sizes.tolist())),
         compiled.constants,
-        ones,
-        np.ones(len(model.row_lower)),
-        0 * ones,
+        column_units,
+        row_units,
+        0 * column_units,
         sizes > 0,
     )
 

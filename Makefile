@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
+# Tests start many interpreters, and each would compile the whole package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test bench
 
 demo: $(READY)
@@ -22,6 +25,8 @@ bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.read
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py
 	$(BIN)/python benchmarks/dea.py
+	$(BIN)/python benchmarks/evolution.py
+	$(BIN)/python benchmarks/paper_claims.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
 

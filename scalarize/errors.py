@@ -2,12 +2,24 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
 
 _MOST_LISTED = 12
 
 
 class ScalarizeError(Exception):
     """Bad input or misuse. The message names the cause and the way out."""
+
+
+def require(module: str, extra: str) -> Any:
+    """A module that comes with an extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ScalarizeError(
+            f'{module.partition(".")[0]} is not installed. Run pip install "scalarize[{extra}]".'
+        ) from error
 
 
 def unknown(what: str, name: object, choices: Iterable[str]) -> ScalarizeError:

@@ -1,8 +1,11 @@
 """The public names, gathered. The package hands them out on first use."""
 
 import scalarize.dea as dea
+import scalarize.evolution as evolution
+import scalarize.indicators as indicators
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
+from scalarize.evolution.evolve import evolve
 from scalarize.fronts.adaptive import AdaptiveEpsilon
 from scalarize.fronts.pareto import pareto
 from scalarize.problem.files import read
@@ -65,6 +68,9 @@ __all__ = [
     "dea",
     "efficiency_test",
     "epsilon_grid",
+    "evolution",
+    "evolve",
+    "indicators",
     "load",
     "maximum",
     "norm",

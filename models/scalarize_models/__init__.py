@@ -22,11 +22,26 @@ MODELS = {
     "binh": "Binh and Korn's test problem (Pyomo, nonconvex)",
     "srn": "Srinivas and Deb's test problem (Pyomo, nonconvex)",
     "osy": "Osyczka and Kundu's test problem (Pyomo, nonconvex)",
+    **dict.fromkeys(
+        [
+            "multi_knapsack",
+            "exclusive_knapsack",
+            "assignment",
+            "spanning_tree",
+            "facility_location",
+        ],
+        "",
+    ),
+    **dict.fromkeys([f"zdt{k}" for k in (1, 2, 3, 4, 6)] + [f"ctp{k}" for k in range(1, 8)], ""),
 }
 _SHARED_FILES = {
     "convex_classics": ("winston", "stepped_beam", "schaffer"),
     "eichfelder": ("hazen", "square_root", "tanaka", "kim_de_weck"),
     "constrained_classics": ("binh", "srn", "osy"),
+    "knapsacks": ("multi_knapsack", "exclusive_knapsack"),
+    "networks": ("assignment", "spanning_tree", "facility_location"),
+    "zdt": tuple(f"zdt{k}" for k in (1, 2, 3, 4, 6)),
+    "ctp": tuple(f"ctp{k}" for k in range(1, 8)),
 }
 
 

@@ -1,5 +1,6 @@
 """The commands and their options. Work is imported inside each, so that `--help` is quick."""
 
+import contextlib
 import io
 import sys
 import warnings
@@ -35,6 +36,11 @@ Objectives = Annotated[
 TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for the whole run.")]
 Solver = Annotated[str | None, _option("--solver", "NAME", "highs, or any cvxpy or Pyomo solver.")]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
+Start = Annotated[Path | None, _option("--start", "FILE", "An earlier front to start from.")]
+WithVariables = Annotated[bool, _option("--variables", None, "Add the decisions to tables.")]
+Out = Annotated[
+    list[Path] | None, _option("--out", "FILE", "A .csv, .json, .png or .svg file; repeat it.")
+]
 Text = str | None
 Texts = list[str] | None
 Number = float | None
@@ -57,12 +63,9 @@ def solve(
         int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
     ] = None,
     solver: Solver = None,
-    variables: Annotated[
-        bool, _option("--variables", None, "Add the decisions to the table and to CSV files.")
-    ] = False,
-    out: Annotated[
-        list[Path] | None, _option("--out", "FILE", "A .csv, .json, .png or .svg file; repeat it.")
-    ] = None,
+    start: Start = None,
+    variables: WithVariables = False,
+    out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the Pareto front of a model.
@@ -71,12 +74,51 @@ def solve(
     unbounded, and 5 if stopped early.
     """
     from scalarize.cli import solving
+    from scalarize.fronts.pareto import find_front
     from scalarize.fronts.start import Settings
 
     files = solving.checked_targets(out or [])
     problem = solving.open_model(model, objective or None)
     chosen = solving.chosen_method(method, points, spacing)
-    front = solving.with_progress(problem, chosen, Settings(time_limit, workers, solver, tolerance))
+    settings = Settings(time_limit, workers, solver, tolerance, start=start)
+    with solving.progress_shown(settings):
+        front = find_front(problem, chosen, None, settings)
+    raise typer.Exit(solving.deliver(front, files, variables, as_json))
+
+
+@app.command()
+def evolve(
+    model: Model,
+    method: Annotated[Text, _option("--method", "M", "Such as hybrid, nsga2 or mogls.")] = None,
+    objective: Objectives = None,
+    seed: Annotated[int | None, _option("--seed", "N", "For the random choices.")] = None,
+    time_limit: TimeLimit = None,
+    evaluations: Annotated[
+        int | None, _option("--evaluations", "N", "A budget that makes a seed repeatable.")
+    ] = None,
+    genes: Annotated[Text, _option("--genes", "G", "decision or parameters.")] = None,
+    workers: Annotated[int | None, _option("--workers", "N", "Work side by side.")] = None,
+    start: Start = None,
+    variables: WithVariables = False,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a good front by evolution, in 10 seconds unless told otherwise.
+
+    It is for models that are too large for `solve`, and for black boxes. The exit codes are the
+    same.
+    """
+    from scalarize.cli import solving
+    from scalarize.evolution.evolve import Options, run_evolution, usual_limit
+    from scalarize.fronts.start import Settings
+
+    files = solving.checked_targets(out or [])
+    problem = solving.open_model(model, objective or None)
+    settings = Settings(usual_limit(time_limit, evaluations), workers)
+    options = Options(seed, evaluations, genes, None, start)
+    # What a black box prints must not get into the JSON.
+    with solving.progress_shown(settings), contextlib.redirect_stdout(sys.stderr):
+        front = run_evolution(problem, method, options, settings)
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
 
 

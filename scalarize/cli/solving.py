@@ -3,13 +3,12 @@
 import contextlib
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import scalarize_models
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon
-from scalarize.fronts.pareto import find_front
 from scalarize.fronts.run import Progress
 from scalarize.fronts.start import Settings
 from scalarize.problem.files import read
@@ -52,29 +51,31 @@ def chosen_method(
     return AdaptiveEpsilon(points=points, spacing=spacing)
 
 
-def with_progress(
-    problem: Problem, method: str | AdaptiveEpsilon | None, settings: Settings
-) -> Front:
-    """Find the front, with a bar on a terminal. It fills as the error bound falls."""
+@contextlib.contextmanager
+def progress_shown(settings: Settings) -> Iterator[None]:
+    """A bar on a terminal. It fills as the error bound falls."""
     if not sys.stderr.isatty():
-        return find_front(problem, method, None, settings)
+        yield
+        return
     from rich import progress
     from rich.console import Console
 
     text = progress.TextColumn("{task.description}", markup=False)
     columns = progress.SpinnerColumn(), progress.BarColumn(), progress.TimeElapsedColumn(), text
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("finding the extremes", total=None)
+        task = bar.add_task("starting", total=None)
 
         def watch(now: Progress) -> None:
-            if now.error_bound is not None:
-                counts = f"{now.points:,} points, {now.solves:,} solves"
+            counts = f"{now.points:,} points, {now.solves:,} solves"
+            if now.error_bound is None:
+                bar.update(task, description=counts)
+            else:
                 text = f"{counts}, error at most {now.error_bound:.2%}"
                 done = max(0.0, 1 - now.error_bound**0.5)
                 bar.update(task, description=text, total=1, completed=min(done, 0.99))
 
         settings.watch = watch
-        return find_front(problem, method, None, settings)
+        yield
 
 
 def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:

@@ -59,6 +59,8 @@ def pareto(
     time_limit: float | None = None,
     workers: int | None = None,
     solver: str | None = None,
+    start: Any = None,
+    executor: Any = None,
 ) -> Front:
     """The Pareto front of a Problem, a Pyomo model or a model file.
 
@@ -78,6 +80,9 @@ def pareto(
         solver: "highs" leaves every solve to HiGHS. By default, small models also use built-in
             solvers whose answers are checked, where those are faster. Any other name is that of an
             installed cvxpy or Pyomo solver, such as "scip" or "pounce".
+        start: any earlier front of this model, or its file. Its feasible decisions become starts
+            for integer solves. It changes the speed, never the answer.
+        executor: a Dask client or an Executor, whose workers then do the solves.
 
     Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
 
@@ -88,7 +93,8 @@ def pareto(
     >>> sz.pareto(items).points.tolist()
     [[1.0, 5.0], [3.0, 2.0], [5.0, 1.0]]
     """
-    return find_front(problem, method, cone, Settings(time_limit, workers, solver, tolerance))
+    settings = Settings(time_limit, workers, solver, tolerance, start=start, executor=executor)
+    return find_front(problem, method, cone, settings)
 
 
 def find_front(

@@ -52,6 +52,11 @@ class Region:
     def __len__(self) -> int:
         return len(self._gaps)
 
+    @property
+    def upper_bounds(self) -> Floats:
+        """A row for each open zone: what its points lie strictly below."""
+        return self._bounds.T
+
     def largest_gap(self, scale: Floats) -> float:
         """The largest gap under this scale, or a little more."""
         return float(self._gaps.max(initial=0) * (self._scale / scale).max())

@@ -15,14 +15,15 @@ from scalarize.fronts.endings import NO_START, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
 from scalarize.fronts.solvers import SolverChoice
 from scalarize.fronts.view import View
-from scalarize.fronts.workers import Workers
+from scalarize.fronts.workers import Crew, Workers
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
 
 Note = TypeVar("Note")
-Request = Subproblem | Program
+Request = Subproblem | Program | Neighbourhood
 Solver = Callable[[Program], Outcome]
 
 _TICK = 0.05
@@ -57,7 +58,7 @@ class Run:
     def __init__(
         self,
         view: View,
-        workers: Workers,
+        workers: Crew,
         deadline: Deadline,
         tolerance: float | None,
         watch: Callable[[Progress], None] | None = None,
@@ -76,6 +77,7 @@ class Run:
         self._watch, self._watched = watch, 0.0
         self._tickets = 0
         self._interrupted = False
+        self._handler: Callable[..., None] | None = None
 
     def add(self, x: Floats, y: Floats) -> None:
         """Take note of a point of the front."""
@@ -123,7 +125,7 @@ class Run:
         finally:
             self._release(workers)
 
-    def _solve_on(self, workers: Workers, subproblem: Request) -> Outcome:
+    def _solve_on(self, workers: Crew, subproblem: Request) -> Outcome:
         self._submit(subproblem, workers)
         return self._collect(workers)[1]
 
@@ -178,7 +180,8 @@ class Run:
         )
         if ours:
             # An exception could land in the middle of a method's bookkeeping; a flag cannot.
-            signal.signal(signal.SIGINT, lambda *_: self._interrupt())
+            self._handler = lambda *_: self._interrupt()
+            signal.signal(signal.SIGINT, self._handler)
         try:
             yield
         except KeyboardInterrupt:
@@ -187,9 +190,22 @@ class Run:
         finally:
             self._release(self.workers)
             if ours:
+                self._handler = None
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def _release(self, workers: Workers) -> None:
+    @contextlib.contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """For the user's own code, which looks at no flag: Ctrl-C raises there as usual."""
+        if self._handler is None:
+            yield
+            return
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, self._handler)
+
+    def _release(self, workers: Crew) -> None:
         """Cancel what these workers still have, keep its incumbents, and end them."""
         if workers.pending:
             self.deadline.cancel()
@@ -203,13 +219,13 @@ class Run:
         self._interrupted = True
         self.deadline.cancel()
 
-    def _submit(self, subproblem: Request, workers: Workers) -> int:
+    def _submit(self, subproblem: Request, workers: Crew) -> int:
         self.check_limits()
         self._tickets += 1
         workers.submit(self._tickets, subproblem)
         return self._tickets
 
-    def _collect(self, workers: Workers) -> tuple[int, Outcome]:
+    def _collect(self, workers: Crew) -> tuple[int, Outcome]:
         self.report()
         while not (answer := workers.collect(_TICK)):
             self.check_limits()
@@ -222,7 +238,7 @@ class Run:
             raise Stopped("solver_failure", outcome.message)
         return answer
 
-    def _keep_incumbent(self, outcome: Outcome, workers: Workers) -> None:
+    def _keep_incumbent(self, outcome: Outcome, workers: Crew) -> None:
         if outcome.x is not None and workers is self.workers:
             self.findings.incumbents.append(outcome.point())
 

@@ -1,19 +1,25 @@
 """Setting a run up: the options that all entry points share, and the back end."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from scalarize.fronts.remote import Remote, checked_executor
 from scalarize.fronts.run import Progress, Run
 from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.view import View
-from scalarize.fronts.workers import Workers, available_cores
+from scalarize.fronts.warm import starts_from
+from scalarize.fronts.workers import Crew, Workers, available_cores
 from scalarize.problem.numbers import count, number
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.lowering import Frame
 from scalarize_solvers.matrix_backend import MatrixBackend
+from scalarize_solvers.program import Outcome, Verdict
 from scalarize_solvers.table import TableBackend
 
 
@@ -21,7 +27,14 @@ class Settings:
     """Checked options. The time limit counts from their making."""
 
     def __init__(
-        self, time_limit: Any = None, workers: Any = None, solver: Any = None, tolerance: Any = None
+        self,
+        time_limit: Any = None,
+        workers: Any = None,
+        solver: Any = None,
+        tolerance: Any = None,
+        *,
+        start: Any = None,
+        executor: Any = None,
     ) -> None:
         seconds = None if time_limit is None else number(time_limit, "The time limit", 0, True)
         self.deadline = Deadline(seconds)
@@ -30,16 +43,25 @@ class Settings:
         self.tolerance = (
             None if tolerance is None else number(tolerance, "The tolerance", 0) or None
         )
+        self.start = start
+        self.executor = None if executor is None else checked_executor(executor)
         self.watch: Callable[[Progress], None] | None = None
 
 
-def start_run(view: View, settings: Settings) -> Run:
+def start_run(view: View, settings: Settings, solver: SolverChoice | None = None) -> Run:
     """An LP gets one worker unless told otherwise: its solves are short, and best kept warm."""
-    usual = available_cores() if view.scaled.model.integer.any() else 1
-    solver = choose_solver(view.problem, settings.solver)
-    count = (settings.workers or usual) if solver.threads else 1
-    workers = Workers(_backend_maker(view, settings.deadline, solver), count)
-    return Run(view, workers, settings.deadline, settings.tolerance, settings.watch, solver)
+    solver, deadline = solver or choose_solver(view.problem, settings.solver), settings.deadline
+    starts = starts_from(view, settings.start, deadline)
+    kit = _Kit(frame_of(view), view.problem.table, solver, starts)
+    if settings.executor is not None and solver.threads:
+        workers: Crew = Remote(
+            settings.executor, kit.solver_afar, _lost, deadline, settings.workers
+        )
+    else:
+        usual = available_cores() if view.scaled.model.integer.any() else 1
+        count = (settings.workers or usual) if solver.threads else 1
+        workers = Workers(partial(kit.backend, deadline, kit.pool()), count)
+    return Run(view, workers, deadline, settings.tolerance, settings.watch, solver)
 
 
 def frame_of(view: View) -> Frame:
@@ -53,10 +75,30 @@ def frame_of(view: View) -> Frame:
     )
 
 
-def _backend_maker(view: View, deadline: Deadline, solver: SolverChoice) -> Callable[[], Backend]:
-    frame, table = frame_of(view), view.problem.table
-    if table is not None:
-        return lambda: TableBackend(table, frame.model.outcomes, frame.origin)
-    pool = Pool(frame.model)
-    make = solver.make_engine
-    return lambda: MatrixBackend(frame, deadline, pool, solver.highs_only, make and make(deadline))
+@dataclass(frozen=True, eq=False)
+class _Kit:
+    """All that a worker needs to make its back end."""
+
+    frame: Frame
+    table: Floats | None
+    solver: SolverChoice
+    starts: list[Floats]
+
+    def pool(self) -> Pool:
+        pool = Pool(self.frame.model)
+        for x in self.starts:
+            pool.add(x)
+        return pool
+
+    def backend(self, deadline: Deadline, pool: Pool) -> Backend:
+        frame, make = self.frame, self.solver.make_engine
+        if self.table is not None:
+            return TableBackend(self.table, frame.model.outcomes, frame.origin)
+        return MatrixBackend(frame, deadline, pool, self.solver.highs_only, make and make(deadline))
+
+    def solver_afar(self, deadline: Deadline) -> Callable[[Any], Outcome]:
+        return self.backend(deadline, self.pool()).solve
+
+
+def _lost(why: str) -> Outcome:
+    return Outcome(Verdict.FAILED, message=why)

@@ -9,6 +9,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from typing import Protocol
 
 from scalarize_solvers.backend import Backend
 from scalarize_solvers.program import Outcome, Verdict
@@ -23,8 +24,20 @@ def available_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-class Workers:
+class Crew(Protocol):
     """Subproblems go in with a ticket, and outcomes come back with it as they finish."""
+
+    count: int
+
+    @property
+    def pending(self) -> int: ...
+    def submit(self, ticket: int, subproblem: object, /) -> None: ...
+    def collect(self, seconds: float, /) -> tuple[int, Outcome] | None: ...
+    def close(self) -> None: ...
+
+
+class Workers:
+    """A crew in this process."""
 
     def __init__(self, make_backend: Callable[[], Backend], count: int) -> None:
         self.count = count

@@ -1,10 +1,12 @@
 """The Problem: a model with several objectives, whatever it was written in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from scalarize.errors import ScalarizeError
+from scalarize.problem.black_box import BlackBox, black_box
 from scalarize.problem.compiled import Compiled, checked, require_several
 from scalarize.problem.from_matrices import compile_matrices
 from scalarize.problem.from_table import compile_table
@@ -17,9 +19,14 @@ class Problem:
     the source model do not reach it.
     """
 
-    def __init__(self, _compiled: Compiled) -> None:
-        require_several(_compiled.names)
-        self._compiled = checked(_compiled)
+    def __init__(self, _compiled: Compiled | BlackBox) -> None:
+        if isinstance(_compiled, Compiled):
+            require_several(_compiled.names)
+        self._source = checked(_compiled) if isinstance(_compiled, Compiled) else _compiled
+
+    @property
+    def _compiled(self) -> Compiled:
+        return self._source.shape if isinstance(self._source, BlackBox) else self._source
 
     @classmethod
     def from_pyomo(cls, model: Any, objectives: Sequence[Any] | None = None) -> "Problem":
@@ -88,6 +95,29 @@ class Problem:
         """
         return cls(compile_table(rows, sense, names))
 
+    @classmethod
+    def from_function(
+        cls,
+        f: Callable[[Any], ArrayLike],
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        *,
+        integer: ArrayLike = False,
+        permutation: int | None = None,
+        constraints: Callable[[Any], ArrayLike] | None = None,
+        sense: str | Sequence[str] = "min",
+        names: Sequence[str] | None = None,
+        variable_names: Sequence[str] | None = None,
+    ) -> "Problem":
+        """A black box for `evolve`: `f` takes an array within the bounds, and returns the
+        objectives.
+
+        With `permutation=n` instead of bounds, the array holds 0 to n − 1 in some order.
+        `constraints` takes the same array, and returns values that must be at most zero.
+        """
+        bounds = lower, upper, integer
+        return cls(black_box((f, constraints), bounds, permutation, sense, names, variable_names))
+
     @property
     def names(self) -> tuple[str, ...]:
         """The objectives' names."""
@@ -99,6 +129,8 @@ class Problem:
         return self._compiled.senses
 
     def __repr__(self) -> str:
+        if isinstance(self._source, BlackBox):
+            return f"<Problem: a function of {len(self._source.lower)} variables>"
         model = self._compiled.model
         goals = ", ".join(map(" ".join, zip(self.senses, self.names, strict=True)))
         rows, columns = model.rows.shape
@@ -110,4 +142,12 @@ class Problem:
 
 def compiled_form(problem: Problem) -> Compiled:
     """The door for methods to a problem's read-only matrices."""
-    return problem._compiled
+    if isinstance(problem._source, BlackBox):
+        raise ScalarizeError(
+            "This problem is a function, which no solver can see into. Use evolve."
+        )
+    return problem._source
+
+
+def black_box_of(problem: Problem) -> BlackBox | None:
+    return problem._source if isinstance(problem._source, BlackBox) else None

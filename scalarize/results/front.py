@@ -33,7 +33,8 @@ class Front:
     message: str
     """The status in a sentence."""
     stop_reason: str | None
-    """For a stopped run: "time_limit", "interrupted" or "solver_failure"."""
+    """For a stopped run: "time_limit", "interrupted", "solver_failure", or "budget" if evolution
+    found no feasible point."""
     method: str
     kind: str
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
@@ -68,6 +69,9 @@ class Front:
     """The ordering cone, if it is not the usual one."""
     solves: int
     seconds: float
+    evaluations: int = 0
+    failures: int = 0
+    """From `evolve`: the individuals evaluated, and how many of those were lost to an error."""
     _decisions: Floats
     _efficient: Flags
     _solved: Flags

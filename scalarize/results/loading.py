@@ -81,6 +81,8 @@ def _front(document: dict[str, Any]) -> Front:
         cone=_cone(document["cone"]),
         solves=int(document["solves"]),
         seconds=float(document["seconds"]),
+        evaluations=int(document.get("evaluations", 0)),
+        failures=int(document.get("failures", 0)),
         _decisions=array("decisions", count, variables.size),
         _efficient=array("efficient", count) != 0,
         _solved=array("solved", count) != 0,

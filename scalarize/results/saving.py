@@ -57,7 +57,8 @@ def summary(front: "Front") -> dict[str, Any]:
     """What JSON can say of a front without its points."""
     texts = "status", "message", "stop_reason", "method", "kind", "names", "senses"
     arrays = "scale", "ideal", "nadir", "extremes", "directions"
-    return {key: getattr(front, key) for key in (*texts, "error_bound", "solves", "seconds")} | {
+    numbers = "error_bound", "solves", "seconds", "evaluations", "failures"
+    return {key: getattr(front, key) for key in (*texts, *numbers)} | {
         key: plain(getattr(front, key)) for key in arrays
     }
 

@@ -31,6 +31,14 @@ def weight_lattice(objectives: int, divisions: int) -> Floats:
     return np.asarray((np.diff(chosen, axis=1, prepend=-1, append=places) - 1) / divisions)
 
 
+def even_weights(objectives: int, most: int) -> Floats:
+    """The finest lattice with at most so many rows, or else the axes."""
+    divisions = 1
+    while math.comb(divisions + objectives, objectives - 1) <= most:
+        divisions += 1
+    return weight_lattice(objectives, divisions)
+
+
 def random_weights(objectives: int, samples: int, seed: int | None = None) -> Floats:
     """Weights drawn uniformly from those that add up to 1, a row each."""
     _check_size(count(samples, "The number of samples"))

@@ -34,6 +34,7 @@ def sweep(
     time_limit: float | None = None,
     workers: int | None = None,
     solver: str | None = None,
+    executor: Any = None,
 ) -> Front:
     """The distinct nondominated points that these strategies find, as a `sample`.
 
@@ -45,7 +46,7 @@ def sweep(
     >>> sz.sweep(offers, map(sz.WeightedSum, sz.weight_lattice(2, 10))).points.tolist()
     [[4.0, 8.0], [7.0, 2.0]]
     """
-    settings = Settings(time_limit, workers, solver)
+    settings = Settings(time_limit, workers, solver, executor=executor)
     listed = list(strategies) if isinstance(strategies, Iterable) else []
     if not listed:
         raise ScalarizeError("A sweep needs a list of strategies, with at least one.")

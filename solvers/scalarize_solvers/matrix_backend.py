@@ -1,6 +1,7 @@
 """The back end for models in matrices: it lowers Subproblems, and solves Programs."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
+from scalarize_solvers.integer.neighbourhood import Neighbourhood, NeighbourhoodSolver
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.lowering import Frame, Lowering
@@ -35,10 +37,16 @@ class MatrixBackend:
         self._base = self._backend_for(frame.model, pool)
         self._last_extended: LinearBackend | None = None
 
-    def solve(self, request: Subproblem | Program) -> Outcome:
+    def solve(self, request: Subproblem | Program | Neighbourhood) -> Outcome:
+        if isinstance(request, Neighbourhood):
+            return self._heuristic.solve(request)
         if isinstance(request, Program):
             return self._base.solve(request)
         return solve_relaxed(request, self._solve_with_cuts)
+
+    @cached_property
+    def _heuristic(self) -> NeighbourhoodSolver:
+        return NeighbourhoodSolver(self._frame.model, self._deadline, self._highs_only)
 
     def _backend_for(self, model: LinearModel, pool: Pool | None) -> Backend:
         if self._engine is not None:

@@ -58,13 +58,20 @@ class LinearModel:
 
     def admits(self, x: Floats, ceiling: Floats, strict: bool = False) -> bool:
         """Whether x, whose integers are rounded, is feasible. Whole rows must hold exactly."""
-        low, high = self.row_bounds(ceiling)
-        activity = self.all_rows @ x
+        return bool(self.admitted(x, ceiling, strict))
+
+    def admitted(self, x: Floats, ceiling: Floats | None = None, strict: bool = False) -> Flags:
+        """The same for each row of x."""
+        free = np.full(len(self.outcomes), np.inf) if ceiling is None else ceiling
+        low, high = self.row_bounds(free)
+        activity = (self.all_rows @ x.T).T
         allowed = np.minimum(self.row_tolerance, tolerances.FLOAT_ROW if strict else np.inf)
-        slack = allowed * (1 + self.magnitudes @ abs(x))
-        slack[len(self.row_lower) :] += tolerances.ROW * ~self.whole
-        inside = (self.lower <= x).all() and (x <= self.upper).all()
-        return bool(inside and (low - slack <= activity).all() and (activity <= high + slack).all())
+        slack = allowed * (1 + (self.magnitudes @ abs(x).T).T)
+        slack[..., len(self.row_lower) :] += tolerances.ROW * ~self.whole
+        inside = ((self.lower <= x) & (x <= self.upper)).all(axis=-1)
+        return np.asarray(
+            inside & ((low - slack <= activity) & (activity <= high + slack)).all(axis=-1)
+        )
 
     def recession_cone(self) -> "LinearModel":
         """The directions in which the relaxation runs off."""

@@ -43,6 +43,8 @@ class Verdict(Enum):
     STOPPED = auto()
     """Time ran out or the run was interrupted."""
     FAILED = auto()
+    UNFINISHED = auto()
+    """A search that was meant to prove nothing has used up its effort."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,11 @@ class Outcome:
     """Of a continuous Subproblem: weights on the outcomes for which y is optimal."""
     basic: Flags | None = None
     """If asked for: which columns, and then which rows, are in the basis."""
+    met: Sequence[Floats] = ()
+    """Of a Neighbourhood: every improving solution found."""
+    relaxed: Floats | None = None
+    reduced: Floats | None = None
+    """Of a Neighbourhood's relaxation: its optimum, and the columns' reduced costs."""
 
     def point(self) -> tuple[Floats, Floats]:
         """x and y of an outcome that has them, as every optimal one does."""

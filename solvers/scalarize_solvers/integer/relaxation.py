@@ -30,7 +30,7 @@ class Relaxation:
         verdict, scale = self._run(task, box)
         if verdict is not Verdict.OPTIMAL:
             return box
-        bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale)
+        bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale, task.best)
         room = task.value - task.gap - bound
         if room < 0:
             return None
@@ -43,6 +43,17 @@ class Relaxation:
             low = np.where(self._model.integer & (reduced < 0), upper - reach, -np.inf)
         low, high = np.minimum(low, task.best), np.maximum(high, task.best)
         return np.maximum(lower, low), np.minimum(upper, high)
+
+    def solve(self, task: Task, box: Box) -> tuple[Verdict, Floats | None, float, Floats | None]:
+        """The verdict, and if optimal: x, a lower bound on the cost, and the reduced costs."""
+        verdict, scale = self._run(task, box)
+        if verdict is not Verdict.OPTIMAL:
+            return verdict, None, -np.inf, None
+        x = np.clip(self._highs.solution(), *box)
+        bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale, x)
+        if not np.isfinite(bound):  # rounding left a reduced cost on a column without a bound
+            bound = float(task.cost @ x - tolerances.ROW * (abs(task.cost) @ (1 + abs(x))))
+        return verdict, x, bound, reduced
 
     def complete(self, task: Task, x: Floats) -> tuple[Verdict, Floats | None]:
         """The best continuous values for the integer values of x."""
@@ -61,7 +72,9 @@ class Relaxation:
         self._highs.set_row_bounds(*self._model.row_bounds(task.ceiling))
         return self._highs.run(), scale
 
-    def _dual_bound(self, task: Task, box: Box, duals: Floats) -> tuple[float, Floats]:
+    def _dual_bound(
+        self, task: Task, box: Box, duals: Floats, near: Floats
+    ) -> tuple[float, Floats]:
         low, high = self._model.row_bounds(task.ceiling)
         sides = np.where(duals > 0, low, high)
         duals = np.where(np.isfinite(sides), duals, 0.0)
@@ -70,8 +83,7 @@ class Relaxation:
         reduced[abs(reduced) <= tolerances.NOISE * sizes] = 0
         ends = np.where(reduced > 0, box[0], np.where(reduced < 0, box[1], 0.0))
         sides = np.where(duals != 0, sides, 0.0)
-        assert task.best is not None
         extent = np.maximum(abs(box[0]), abs(box[1]))
-        extent = np.where(np.isfinite(extent), extent, 1 + abs(task.best))
+        extent = np.where(np.isfinite(extent), extent, 1 + abs(near))
         margin = 2 * tolerances.NOISE * (sizes @ extent + abs(duals) @ abs(sides))
         return float(duals @ sides + reduced @ ends - margin), reduced

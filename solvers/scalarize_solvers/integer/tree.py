@@ -58,7 +58,16 @@ class TreeEngine:
         return self._kernel is not None
 
     def solve(self, task: Task, seconds: float) -> Verdict:
-        box = self._box.copy()
+        effort = int(min(seconds, self._deadline.remaining()) * self._speed)
+        return self.solve_within(task, None, effort)
+
+    def solve_within(self, task: Task, part: tuple[Floats, Floats] | None, effort: int) -> Verdict:
+        box, width = self._box.copy(), len(task.cost)
+        if part is not None:
+            box[:, :width] = (
+                np.maximum(box[0, :width], part[0]),
+                np.minimum(box[1, :width], part[1]),
+            )
         outcomes = len(task.ceiling)
         ceiling = task.ceiling * self._row_scale[-outcomes:]
         box[1, -outcomes:] = np.minimum(box[1, -outcomes:], ceiling)
@@ -66,7 +75,6 @@ class TreeEngine:
             return task.exhausted()
         scale = unit_of(task.cost)
         self._cost[: len(task.cost)] = task.cost / scale
-        effort = int(min(seconds, self._deadline.remaining()) * self._speed)
         return self._widening_search(task, box, scale, effort)
 
     def _widening_search(self, task: Task, box: Floats, scale: float, effort: int) -> Verdict:

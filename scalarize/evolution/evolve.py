@@ -1,0 +1,231 @@
+"""The entry point for evolution: it picks genes and a method, and runs them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.cones.cone import Cone, checked_cone, own_cone
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.evolution.coding import Coding
+from scalarize.evolution.engine import Engine, Method, Spent
+from scalarize.evolution.functions import FormulaCoding, FunctionCoding
+from scalarize.evolution.linear import LinearCoding
+from scalarize.evolution.methods import METHODS
+from scalarize.evolution.parameters import ParameterCoding, Parameters, tchebycheff_weights
+from scalarize.evolution.population import Population
+from scalarize.fronts.conclusion import conclude
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.remote import Processes
+from scalarize.fronts.solvers import SolverChoice
+from scalarize.fronts.start import Settings, start_run
+from scalarize.fronts.view import View
+from scalarize.fronts.warm import starts_from
+from scalarize.problem.black_box import BlackBox, Result, all_failed
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.files import problem_from
+from scalarize.problem.numbers import count
+from scalarize.problem.problem import black_box_of, compiled_form
+from scalarize.problem.scaling import scale
+from scalarize.results.front import Front
+from scalarize.results.status import Status
+from scalarize.solving.session import Session
+from scalarize_solvers.arrays import Floats
+
+USUAL_SECONDS = 10.0
+_MOST_PROBES = 1000
+
+
+def evolve(
+    problem: Any,
+    method: Any = None,
+    *,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    genes: str | Parameters | None = None,
+    cone: Cone | None = None,
+    start: Any = None,
+) -> Front:
+    """A good front within a budget, for a model that is too large to solve or for a black box.
+
+    Every point is feasible, and none is proved efficient. The status is `sample`.
+
+    Args:
+        method: a name, or a method from `scalarize.evolution`. The default is "hybrid" for a linear
+            model, which also gives an `error_bound`, and "nsga2" for the others.
+        seed: with `evaluations`, the same seed gives the same front.
+        time_limit: seconds. It is 10 if no budget is given.
+        evaluations: the most individuals to evaluate. A solve that is none counts as 20.
+        workers: for a black box, processes to call it in. Otherwise, solves side by side.
+        executor: a Dask client or an Executor, to call a black box on.
+        genes: "decision", "parameters" (of a Tchebycheff problem) or `evolution.Parameters`.
+        cone: keeps the points that it leaves nondominated. It must contain the orthant.
+        start: an earlier front of a linear model, or its file, to go on from.
+
+    >>> import scalarize as sz
+    >>> bowls = sz.Problem.from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5])
+    >>> front = sz.evolve(bowls, seed=1, evaluations=1000)
+    >>> front.status.value, bool(front.points.max() < 4.1)
+    ('sample', True)
+    """
+    settings = Settings(usual_limit(time_limit, evaluations), workers, executor=executor)
+    return run_evolution(problem, method, Options(seed, evaluations, genes, cone, start), settings)
+
+
+def usual_limit(time_limit: float | None, evaluations: int | None) -> float | None:
+    return USUAL_SECONDS if time_limit is None and evaluations is None else time_limit
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int | None = None
+    evaluations: int | None = None
+    genes: str | Parameters | None = None
+    cone: Cone | None = None
+    start: Any = None
+
+
+def run_evolution(problem: Any, method: Any, options: Options, settings: Settings) -> Front:
+    if method is not None and not isinstance(method, Method) and str(method) not in METHODS:
+        raise unknown("method", method, METHODS)
+    if isinstance(method, type):
+        raise ScalarizeError(f"Pass a method such as {method.__name__}(), not its class.")
+    problem = problem_from(problem)
+    engine = engine_for(problem, options, settings)
+    name = "hybrid" if isinstance(engine.coding, LinearCoding) else "nsga2"
+    chosen = METHODS[method or name]() if method is None or isinstance(method, str) else method
+    name = next((k for k, kind in METHODS.items() if type(chosen) is kind), "fitness")
+    run, coding = engine.run, engine.coding
+    run.findings.kind, run.findings.sample = "samples", True
+    ending = run.attempt(lambda: _search(engine, chosen))
+    if coding.failures and coding.failures == coding.evaluations and black_box_of(problem):
+        raise all_failed(coding.failures, coding.first_failure)
+    run.findings.incumbents = engine.archive.points()
+    if ending is None and not len(engine.archive):
+        ending = Stopped("budget")
+    front = conclude(run, name, ending)
+    counts: dict[str, Any] = {"evaluations": coding.evaluations, "failures": coding.failures}
+    return replace(front, message=_message(front, coding), **counts)
+
+
+def engine_for(problem: Any, options: Options, settings: Settings) -> Engine:
+    problem, seed, budget = problem_from(problem), options.seed, options.evaluations
+    rng = np.random.default_rng(None if seed is None else count(seed, "The seed", 0))
+    budget = None if budget is None else count(budget, "The number of evaluations")
+    if not isinstance(options.genes, Parameters) and options.genes not in (
+        None,
+        "decision",
+        "parameters",
+    ):
+        raise unknown("genes", options.genes, ["decision", "parameters"])
+    if box := black_box_of(problem):
+        engine = _on_function(box, options, settings, rng, budget)
+    else:
+        engine = Engine(_coding(compiled_form(problem), options, settings, rng), rng, budget)
+    view = engine.run.view
+    engine.run.view = replace(view, cone=_filter(options.cone, view.problem))
+    if options.start is not None:
+        known = starts_from(view, options.start, settings.deadline)
+        engine.founders = engine.linear("`start`").individuals(known)
+        engine.archive.add(engine.founders)
+    return engine
+
+
+def _coding(
+    compiled: Compiled, options: Options, settings: Settings, rng: np.random.Generator
+) -> Coding:
+    if compiled.table is not None:
+        raise ScalarizeError("A table needs no evolution: `pareto` filters it at once.")
+    model, genes, repeatable = compiled.model, options.genes, options.evaluations is not None
+    if repeatable:  # other workers or solvers would bring in timing
+        settings.workers, settings.executor = 1, None
+        settings.solver = None if model.curves else "highs"
+    if genes is None and model.curves is not None:
+        direct = FormulaCoding.suits(model) and (model.curves.smooth or model.integer.any())
+        genes = "decision" if direct else "parameters"
+    if genes not in (None, "decision"):
+        own = genes if isinstance(genes, Parameters) else tchebycheff_weights(len(compiled.names))
+        return ParameterCoding(Session(compiled, [], settings), own, rng, repeatable)
+    view = View(compiled, compiled, scale(compiled))
+    if model.curves is None:
+        return LinearCoding(start_run(view, settings), rng)
+    if not FormulaCoding.suits(model):
+        raise ScalarizeError(
+            "Chance cannot meet this nonlinear model's equalities or cones. "
+            'Use genes="parameters".'
+        )
+    return FormulaCoding(start_run(view, settings, SolverChoice()), rng)
+
+
+def _on_function(
+    box: BlackBox,
+    options: Options,
+    settings: Settings,
+    rng: np.random.Generator,
+    budget: int | None,
+) -> Engine:
+    if options.genes not in (None, "decision"):
+        raise ScalarizeError('A function has no solver to take parameters. Use genes="decision".')
+    executor, settings.executor = settings.executor, None
+    if executor is None and (settings.workers or 1) > 1:
+        executor = Processes(settings.workers or 1)
+    probes = (
+        []
+        if box.declared
+        else _probes(box, rng, min(budget or _MOST_PROBES, _MOST_PROBES), settings)
+    )
+    compiled = box.compiled(box.declared or len(probes[-1][1][0]))
+    run = start_run(View(compiled, compiled, scale(compiled)), settings)
+    coding = FunctionCoding(run, box, rng, executor)
+    engine = Engine(coding, rng, budget)
+    genes = np.reshape([x for x, _ in probes], (-1, len(box.lower)))
+    engine.founders = Population.blank(genes, run.model.outcomes)
+    for row, (_, result) in enumerate(probes):
+        coding.record(engine.founders, row, result)
+    engine.archive.add(engine.founders)
+    engine.founders = engine.founders[engine.founders.feasible]
+    return engine
+
+
+def _probes(
+    box: BlackBox, rng: np.random.Generator, most: int, settings: Settings
+) -> list[tuple[Floats, Result]]:
+    """Calls up to the first that succeeds, which tells how many objectives there are."""
+    probes: list[tuple[Floats, Result]] = []
+    while not probes or isinstance(probes[-1][1], str):
+        if probes and (len(probes) == most or settings.deadline.passed()):
+            raise all_failed(len(probes), str(probes[0][1]))
+        x = box.random(rng, 1)[0]
+        probes.append((x, box(x)))
+    return probes
+
+
+def _filter(cone: Cone | None, compiled: Compiled) -> Cone | None:
+    cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
+    if cone is not None and not cone.contains(np.eye(cone.dimension)).all():
+        raise ScalarizeError("Evolution needs a cone that contains the orthant. Use `pareto`.")
+    return cone
+
+
+def _search(engine: Engine, method: Method) -> None:
+    """A spent budget is the usual end."""
+    try:
+        method._search(engine)
+    except Spent:
+        pass
+    except Stopped as stopped:
+        if stopped.reason != "time_limit" or not len(engine.archive):
+            raise
+    finally:
+        engine.coding.close()
+
+
+def _message(front: Front, coding: Coding) -> str:
+    if front.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return front.message
+    lost = f" {coding.failures:,} failed; the first: {coding.first_failure}" * bool(coding.failures)
+    proof = "No point is proved efficient" if len(front) else "None was feasible"
+    return f"{front.message} Evaluations: {coding.evaluations:,}. {proof}.{lost}"

@@ -1,0 +1,27 @@
+"""One evolutionary method a file."""
+
+from collections.abc import Callable
+
+from scalarize.evolution.engine import Method
+from scalarize.evolution.methods.dynamic import DynamicWeights
+from scalarize.evolution.methods.emaps import EMAPS
+from scalarize.evolution.methods.fitness import DeaEvolution
+from scalarize.evolution.methods.hybrid import SolverHybrid
+from scalarize.evolution.methods.lattice import WeightLattice
+from scalarize.evolution.methods.mogls import MOGLS
+from scalarize.evolution.methods.nsga2 import NSGA2
+from scalarize.evolution.methods.seeded import Seeded
+from scalarize.evolution.methods.tracing import CMEA, NSTEA
+
+METHODS: dict[str, Callable[[], Method]] = {
+    "hybrid": SolverHybrid,
+    "nsga2": NSGA2,
+    "dea": DeaEvolution,
+    "emaps": EMAPS,
+    "nstea": NSTEA,
+    "cmea": CMEA,
+    "seeded": Seeded,
+    "mogls": MOGLS,
+    "lattice": WeightLattice,
+    "dynamic": DynamicWeights,
+}

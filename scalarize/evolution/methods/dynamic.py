@@ -1,0 +1,64 @@
+"""An evolution strategy under weights that keep changing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.engine import Engine
+from scalarize.evolution.linear import LinearCoding
+from scalarize.problem.numbers import count
+from scalarize_solvers.arrays import Floats
+
+_FIRST_STEP, _LEAST_STEP = 0.1, 1e-3
+"""As shares of a gene's span."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicWeights:
+    """A (μ, λ) strategy on a weighted sum of two objectives (Jin, Okabe and Sendhoff, 2001).
+
+    The first weight is |sin(2π t / `period`)| in generation t. With `period=None`, each child draws
+    its own. Real genes adapt their own step sizes. The archive keeps what the population passes.
+    """
+
+    parents: int = 15
+    children: int = 100
+    period: int | None = 400
+
+    def _search(self, engine: Engine) -> None:
+        if engine.count != 2:
+            raise ScalarizeError("Dynamic weights take two objectives. Use the method 'lattice'.")
+        size = count(self.children, "children", count(self.parents, "parents"))
+        period = None if self.period is None else count(self.period, "period", 4)
+        population, generation = engine.first(size), 0
+        steps = np.full(population.genes.shape, _FIRST_STEP)
+        weights = self._weights(engine, 0, period)
+        while True:
+            sums = ((population.y - population.y.min(axis=0)) * weights).sum(axis=1)
+            chosen = engine.rng.choice(population.order(sums)[: self.parents], size)
+            genes, steps = _mutated(engine, population.genes[chosen], steps[chosen])
+            generation += 1
+            weights = self._weights(engine, generation, period)
+            population = engine.evaluate(genes, weights)
+
+    def _weights(self, engine: Engine, generation: int, period: int | None) -> Floats:
+        first = engine.rng.random(self.children)
+        if period is not None:
+            first[:] = abs(np.sin(2 * np.pi * generation / period))
+        # Ranges that follow the archive would shift the sum under the population.
+        scale = (
+            engine.ranges()
+            if isinstance(engine.coding, LinearCoding)
+            else 1 / engine.run.view.scaled.unit_sizes
+        )
+        return np.asarray((np.column_stack([first, 1 - first]) + 1e-4) / scale)
+
+
+def _mutated(engine: Engine, x: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    genes, (size, width), rng = engine.coding.genes, x.shape, engine.rng
+    shared, own = rng.normal(size=(size, 1)), rng.normal(size=x.shape)
+    steps = steps * np.exp(shared / np.sqrt(2 * width) + own / np.sqrt(2 * np.sqrt(width)))
+    steps = steps.clip(_LEAST_STEP, 1)
+    moved = genes.clipped(x + steps * genes.span * rng.normal(size=x.shape))
+    return np.where(genes.integer, genes.mutate(x, 2), moved), steps

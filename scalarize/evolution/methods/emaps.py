@@ -1,0 +1,120 @@
+"""EMAPS: evolution towards the part of the front that partial preferences allow."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+import moocore
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.engine import Engine
+from scalarize.evolution.linear import LinearCoding
+from scalarize.evolution.methods.seeded import rounded_seeds
+from scalarize.evolution.population import Population
+from scalarize.evolution.preferences import FavourableWeights, Polytope, advantages
+from scalarize.problem.numbers import count
+from scalarize.results.spread import forward_filter
+from scalarize_solvers.arrays import Floats
+
+_RIVALS = 20
+_LITTER = 10
+"""Children bred between two updates of the fitness, so that their LPs are solved together."""
+_MUTATION = 0.9
+
+
+@dataclass(frozen=True)
+class EMAPS:
+    """A steady-state search with favourable weights as fitness (Köksalan and Pamuk, 2001).
+
+    On a linear model, two thirds of the first `population` are rounded LP optima for spread
+    weights. A child replaces the member that it beats by most at that member's own weights.
+    Otherwise the population grows, up to `largest`. The search ends after `crossovers` children,
+    or `stall` clones or rejects in a row. Only points that no other beats at all allowed weights
+    are returned.
+    """
+
+    preferences: FavourableWeights = field(default_factory=FavourableWeights)
+    _: KW_ONLY
+    population: int = 90
+    largest: int = 500
+    crossovers: int = 5000
+    stall: int = 50
+
+    def _search(self, engine: Engine) -> None:
+        for name in "population", "largest", "crossovers", "stall":
+            count(getattr(self, name), name, 3)
+        if not isinstance(self.preferences, FavourableWeights):
+            raise ScalarizeError("EMAPS takes its preferences as FavourableWeights(...).")
+        problem, units = engine.run.view.problem, engine.run.view.scaled.unit_sizes
+        polytope = Polytope(self.preferences, problem.names, problem.signs)
+        try:
+            self._evolve(engine, polytope, units)
+        finally:
+            if len(engine.archive):
+                sums = engine.archive.y * units @ polytope.vertices.T
+                kept = moocore.is_nondominated(
+                    np.column_stack([sums, sums[:, 0]]), keep_weakly=True
+                )
+                engine.archive.keep(np.flatnonzero(kept))
+
+    def _evolve(self, engine: Engine, polytope: Polytope, units: Floats) -> None:
+        first, seeds = self._first(engine, polytope, units)
+        rivals = seeds.y[forward_filter(seeds.y * units, _RIVALS)] * units
+        members = _Members(
+            first, polytope.favourable(first.y * units, rivals), units, polytope.alpha
+        )
+        stillborn = 0
+        for _ in range(0, self.crossovers, _LITTER):
+            size = len(members.y)
+            chances = np.arange(size, 0, -1) / (size * (size + 1) / 2)
+            a = np.argsort(-members.fitness())[engine.rng.choice(size, _LITTER, p=chances)]
+            genes, b = np.array(members.genes), engine.rng.integers(size, size=_LITTER)
+            litter = engine.breed(genes[a], genes[b], members.weights[a] * units, _MUTATION)
+            weights = polytope.favourable(litter.y * units, rivals)
+            for k in range(_LITTER):
+                if litter.feasible[k] and not members.dominate(litter.y[k] * units):
+                    born = members.admit(litter[[k]], weights[k], self.largest)
+                    stillborn = 0 if born else stillborn + 1
+            if stillborn >= self.stall:
+                return
+
+    def _first(
+        self, engine: Engine, polytope: Polytope, units: Floats
+    ) -> tuple[Population, Population]:
+        """The first population, and its seeds."""
+        corners = polytope.vertices
+        mixtures = engine.rng.dirichlet(np.ones(len(corners)), 20 * self.population) @ corners
+        weights = np.vstack([corners, mixtures])
+        weights = weights[forward_filter(weights, 2 * self.population // 3)] * units
+        linear = isinstance(engine.coding, LinearCoding)
+        seeds = rounded_seeds(engine, weights) if linear else engine.first(2 * self.population // 3)
+        while not seeds.feasible.any():
+            seeds = seeds + engine.offspring(seeds, self.population)
+            seeds = seeds[seeds.order()[: self.population]]
+        first = seeds + engine.first(self.population // 3, weights.mean(axis=0))
+        return first[first.feasible].distinct(), seeds[seeds.feasible]
+
+
+class _Members:
+    def __init__(self, first: Population, weights: Floats, units: Floats, alpha: float) -> None:
+        self.genes, self.y, self.weights = list(first.genes), first.y * units, weights
+        self._units, self._alpha = units, alpha
+
+    def fitness(self) -> Floats:
+        return advantages(self.weights, self.y, self._alpha)
+
+    def dominate(self, y: Floats) -> bool:
+        return bool(((y >= self.y).all(axis=1) & (y > self.y).any(axis=1)).any())
+
+    def admit(self, child: Population, weights: Floats, largest: int) -> bool:
+        y = child.y[0] * self._units
+        if (y == self.y).all(axis=1).any():
+            return False
+        leads = ((self.y - y) * self.weights).sum(axis=1)
+        self.genes.append(child.genes[0])
+        self.y, self.weights = np.vstack([self.y, y]), np.vstack([self.weights, weights])
+        if leads.max() <= 0 and len(self.y) <= largest:
+            return True
+        leaving = int(leads.argmax() if leads.max() > 0 else self.fitness().argmin())
+        del self.genes[leaving]
+        self.y, self.weights = np.delete(self.y, leaving, 0), np.delete(self.weights, leaving, 0)
+        return leaving < len(self.y)

@@ -1,0 +1,82 @@
+"""Evolution by an oracle's fitness."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.engine import Engine
+from scalarize.evolution.oracles import DeaFitness, Oracle
+from scalarize.evolution.population import Population
+from scalarize.problem.numbers import count
+from scalarize.results.spread import spread_out
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PlusSelection:
+    """(μ + λ) selection without clones. If more than `elite` share the best fitness, only so many
+    well-spread ones keep their lead."""
+
+    population: int = 100
+    children: int = 200
+    elite: int = 25
+
+    def _fitness(self, engine: Engine, feasible: Population) -> Any:
+        raise NotImplementedError
+
+    def _search(self, engine: Engine) -> None:
+        for name in "population", "children", "elite":
+            count(getattr(self, name), name)
+        parents = self._survivors(engine, engine.first(self.population))
+        while True:
+            parents = self._survivors(engine, parents + engine.offspring(parents, self.children))
+
+    def _survivors(self, engine: Engine, population: Population) -> Population:
+        population = population.distinct()
+        fitness, good = np.full(len(population), -np.inf), population.feasible
+        if good.any():
+            values = np.asarray(self._fitness(engine, population[good]), dtype=float)
+            if values.shape != (good.sum(),) or np.isnan(values).any():
+                raise ScalarizeError("An oracle must return one number for each row, and no NaN.")
+            fitness[good] = values
+            best = np.flatnonzero(good & np.isclose(fitness, values.max(), tolerances.TIED, 0))
+            fitness[np.delete(best, spread_out(population.y[best], self.elite))] = np.median(values)
+        return population[population.order(-fitness)[: self.population]]
+
+
+@dataclass(frozen=True)
+class ByFitness(_PlusSelection):
+    """Keeps the fittest under any oracle: a function of `Y`, `sense=` and `names=`.
+
+    Each generation, the best `population` of the parents and their `children` survive. If more
+    than `elite` share the best fitness, only so many well-spread ones keep their lead.
+    """
+
+    oracle: Oracle
+
+    def _fitness(self, engine: Engine, feasible: Population) -> Any:
+        if not callable(self.oracle):
+            raise ScalarizeError("An oracle is a function. Wrap a strategy in StrategyFitness.")
+        problem = engine.run.view.problem
+        return self.oracle(engine.points(feasible), sense=problem.senses, names=problem.names)
+
+
+@dataclass(frozen=True)
+class DeaEvolution(_PlusSelection):
+    """`ByFitness` with DEA efficiency, as Lill, Greenwood and Anderson propose.
+
+    `inputs` turns the decisions, a row each, into DEA inputs. The paper warns against it: an
+    individual then gains from leaving resources unused.
+    """
+
+    _: KW_ONLY
+    inputs: Callable[[Floats], Any] | None = None
+
+    def _fitness(self, engine: Engine, feasible: Population) -> Any:
+        inputs = self.inputs and self.inputs(engine.decisions(feasible))
+        senses = engine.run.view.problem.senses
+        return DeaFitness()(engine.points(feasible), sense=senses, inputs=inputs)

@@ -1,0 +1,78 @@
+"""The cellular weight lattice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.engine import Engine
+from scalarize.evolution.population import Population
+from scalarize.problem.numbers import count
+from scalarize.solving.grids import even_weights, weight_lattice
+from scalarize_solvers.arrays import Flags, Floats, Indices
+
+_USUAL_CELLS, _MOST_CELLS = 105, 5000
+_TIE = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightLattice:
+    """One individual for each weight of a lattice (Murata, Ishibuchi and Gen, 2001).
+
+    A cell draws parents from cells within the Manhattan `distance`, by their fitness at its own
+    weights, and keeps the better of its individual and the child. Each generation, `elite` members
+    of the archive take the cells that suit them. By default there are about 100 cells.
+    """
+
+    divisions: int | None = None
+    distance: int | None = None
+    elite: int = 3
+
+    def _search(self, engine: Engine) -> None:
+        shares = (
+            even_weights(engine.count, _USUAL_CELLS)
+            if self.divisions is None
+            else weight_lattice(engine.count, self.divisions)
+        )
+        if len(shares) > _MOST_CELLS:
+            raise ScalarizeError(
+                f"That makes more than {_MOST_CELLS:,} cells. Use fewer divisions."
+            )
+        divisions, elite = round(1 / shares[shares > 0].min()), count(self.elite, "elite", 0)
+        reach = (
+            max(4, divisions // 5) if self.distance is None else count(self.distance, "distance", 2)
+        )
+        near = neighbourhoods(shares * divisions, reach)
+        cells, own = (
+            engine.first(len(shares), (shares + _TIE) / engine.ranges()),
+            np.arange(len(shares)),
+        )
+        while True:
+            weights = (shares + _TIE) / engine.ranges()
+            a, b = (cells.genes[_roulette(engine, cells, weights, near)] for _ in range(2))
+            both = cells + engine.breed(a, b, weights)
+            sums, violations = (
+                (both.y.reshape(2, *weights.shape) * weights).sum(axis=2),
+                both.violation.reshape(2, -1),
+            )
+            chosen = own + len(own) * np.lexsort([sums, violations], axis=0)[0]
+            if elite and len(engine.archive):
+                guests = engine.archive[engine.members(elite)]
+                suited = (guests.y @ weights.T - sums.min(axis=0)).argmin(axis=1)
+                chosen[suited], both = len(both) + np.arange(elite), both + guests
+            cells = both[chosen]
+
+
+def neighbourhoods(lattice: Floats, distance: int) -> Flags:
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(lattice, lattice, "cityblock") < distance + 0.5)
+
+
+def _roulette(engine: Engine, cells: Population, weights: Floats, near: Flags) -> Indices:
+    """For each cell a neighbour, with chances that rise from zero at the worst one."""
+    sums = np.where(near & cells.feasible, weights @ cells.y.T, -np.inf)
+    with np.errstate(invalid="ignore"):
+        leads = np.nan_to_num(sums.max(axis=1, keepdims=True) - sums, posinf=0)
+    chances = np.cumsum(leads + near * 1e-9 / (1 + cells.violation.clip(max=1e9)), axis=1)
+    return np.asarray((chances < engine.rng.random((len(near), 1)) * chances[:, -1:]).sum(axis=1))

@@ -1,0 +1,75 @@
+"""NSGA-II, with controlled elitism."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.engine import Engine
+from scalarize.evolution.oracles import layers
+from scalarize.evolution.population import Population
+from scalarize.problem.numbers import count, number
+from scalarize.results.spread import shares_of
+from scalarize_solvers.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class NSGA2:
+    """Survival by nondominated layer and then by crowding (Deb and others, 2002).
+
+    Feasible individuals come first, and the others by their violation. With `reduction`, each
+    layer may keep that share of the places of the one before it, which keeps worse layers alive
+    (Deb and Goel, 2001).
+    """
+
+    population: int = 100
+    reduction: float | None = None
+
+    def _search(self, engine: Engine) -> None:
+        size = count(self.population, "The population", 2)
+        if self.reduction is not None and not 0 < number(self.reduction, "reduction") < 1:
+            raise ScalarizeError(f"reduction must be between 0 and 1, not {self.reduction}.")
+        parents = self._survivors(engine.first(size))
+        while True:
+            parents = self._survivors(parents + engine.offspring(parents, size))
+
+    def _survivors(self, population: Population) -> Population:
+        population = population.distinct()
+        good = population.feasible
+        layer, room = np.zeros(len(population)), np.zeros(len(population))
+        layer[good] = layers(population.y[good]) if good.any() else 0
+        for level in np.unique(layer[good]):
+            members = good & (layer == level)
+            room[members] = crowding(population.y[members])
+        order = population.order(layer, -room)
+        if self.reduction is not None and good.sum() > self.population:
+            sizes = np.bincount(layer[good].astype(int))
+            kept = _places(sizes, quotas(self.population, self.reduction, len(sizes)))
+            starts = np.cumsum(sizes) - sizes
+            order = np.concatenate([order[a : a + n] for a, n in zip(starts, kept, strict=True)])
+        return population[order[: self.population]]
+
+
+def crowding(y: Floats) -> Floats:
+    """The sides of the box between each point's neighbours, added up. Infinite at the ends."""
+    room = np.zeros(len(y))
+    for column in shares_of(y).T:
+        order = np.argsort(column, kind="stable")
+        padded = np.concatenate([[-np.inf], column[order], [np.inf]])
+        room[order] += padded[2:] - padded[:-2]
+    return room
+
+
+def quotas(population: int, reduction: float, levels: int) -> Floats:
+    shares = reduction ** np.arange(levels)
+    return np.asarray(population * shares / shares.sum())
+
+
+def _places(sizes: np.ndarray, allowed: Floats) -> np.ndarray:
+    """Places that a layer cannot fill pass to the next, and any left at the end to the first."""
+    kept, limits = np.zeros_like(sizes), np.round(np.cumsum(allowed))
+    for level, size in enumerate(sizes):
+        kept[level] = min(size, limits[level] - kept.sum())
+    for level, size in enumerate(sizes):
+        kept[level] += min(size - kept[level], limits[-1] - kept.sum())
+    return kept

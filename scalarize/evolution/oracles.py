@@ -1,0 +1,104 @@
+"""Fitness from a population's objective values, a row an individual. Higher is better."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalarize.cones.cone import Cone, checked_cone
+from scalarize.dea.scoring import score
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import objective_names, signs_of
+from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.numbers import finite_array
+from scalarize.strategies.strategy import Strategy
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.batch import maximize_each
+
+Sense = str | Sequence[str]
+Names = Sequence[str] | None
+
+
+class Oracle(Protocol):
+    def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats: ...
+
+
+def minimised(Y: ArrayLike, sense: Sense) -> tuple[Floats, Floats]:
+    """The values with maximised objectives negated, and the signs that did it."""
+    values = finite_array(Y, "The objective values", 2)
+    signs = signs_of(parse_senses(sense, values.shape[1]))
+    return values * signs, signs
+
+
+@dataclass(frozen=True)
+class StrategyFitness:
+    """Minus the rank that a strategy gives each row, by all its stages. The best gets 0.
+
+    Rows that break the strategy's bounds come last. `strategy.score` has the costs themselves.
+    """
+
+    strategy: Any
+
+    def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats:
+        if not callable(getattr(self.strategy, "subproblem", None)):
+            raise ScalarizeError(f"Expected a strategy, not {self.strategy!r}.")
+        costs = Strategy.score(self.strategy, Y, sense=sense, names=names, stages=True)
+        return np.asarray(0.0 - np.unique(costs, axis=0, return_inverse=True)[1].ravel())
+
+
+@dataclass(frozen=True)
+class ConeRank:
+    """Minus the layer of nondominated sorting, under a cone or else the usual order."""
+
+    cone: Cone | None = None
+
+    def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats:
+        values, _ = minimised(Y, sense)
+        if self.cone is None:
+            return 0.0 - layers(values)
+        cone = checked_cone(self.cone, names)
+        fitness, left = np.zeros(len(values)), np.arange(len(values))
+        while len(left := left[~cone.nondominated(values[left])]):
+            fitness[left] -= 1
+        return fitness
+
+
+def layers(values: Floats) -> Floats:
+    """0 for the nondominated rows, 1 for those that only they dominate, and so on."""
+    ranks = np.asarray(moocore.pareto_rank(values), dtype=float)
+    return np.asarray(ranks - ranks.min())
+
+
+@dataclass(frozen=True)
+class DeaFitness:
+    """DEA efficiency with the objectives as outputs: 1 on the population's convex frontier.
+
+    Maximises u·y over u ≥ 0 with u·y' ≤ 1 for every row y' (Lill, Greenwood and Anderson). A
+    maximised objective with no negative value counts from zero, and any other from its worst value.
+    Every input is 1 unless `inputs` has a row for each individual.
+
+    >>> DeaFitness()([[4, 0], [0, 4], [1, 1]], sense="max").round(9).tolist()
+    [1.0, 1.0, 0.5]
+    """
+
+    def __call__(
+        self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None, inputs: Any = None
+    ) -> Floats:
+        values, signs = minimised(Y, sense)
+        objective_names(names, len(signs))
+        worst = values.max(axis=0)
+        outputs = np.where((signs < 0) & (worst <= 0), 0, worst) - values
+        outputs = outputs[:, outputs.any(axis=0)]
+        if not outputs.size:
+            return np.ones(len(values))
+        outputs /= outputs.max(axis=0)
+        if inputs is not None:
+            return score(inputs, outputs, slacks=False).scores
+        count = outputs.shape[1]
+        rivals = outputs[moocore.is_nondominated(-outputs)] if count > 1 else np.ones((1, 1))
+        box, none = (np.zeros(count), np.ones(count)), np.full(len(outputs), -1)
+        weights = maximize_each(outputs, rivals, np.ones(len(rivals)), box, none)
+        return np.asarray((weights * outputs).sum(axis=1))

@@ -1,0 +1,47 @@
+"""Solver polishing of any front."""
+
+from typing import Any
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.files import problem_from
+from scalarize.problem.problem import compiled_form
+from scalarize.results.front import Front
+from scalarize.results.spread import pseudo_weights_of, spread_out
+from scalarize.solving.sweep import sweep
+from scalarize.strategies.hybrid import Hybrid
+from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
+from scalarize_solvers import tolerances
+
+
+def polish(
+    problem: Any,
+    front: Front,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    solver: str | None = None,
+) -> Front:
+    """Replace each point by an efficient one that is at least as good, by one solve each.
+
+    The solve minimises the point's pseudo-weighted sum (Deb and Goel, 2001) among the outcomes
+    that are no worse. On a curved model it moves along the ranges instead. At a time limit, the
+    result holds only the points polished so far.
+    """
+    problem = problem_from(problem)
+    compiled = compiled_form(problem)
+    if not isinstance(front, Front) or (front.names, front.senses) != (
+        problem.names,
+        problem.senses,
+    ):
+        raise ScalarizeError("Polishing needs a Front with this problem's objectives.")
+    if not len(front):
+        raise ScalarizeError(f"This {front.status} front has no points to polish.")
+    values = front.points * compiled.signs
+    weights = (pseudo_weights_of(values) + tolerances.TIE_WEIGHT * 100) / front.scale
+    strategies = [
+        PascolettiSerafini(front.points[k], front.scale)
+        if compiled.model.curves
+        else Hybrid(weights[k], front.points[k])
+        for k in spread_out(values, len(values))
+    ]
+    return sweep(problem, strategies, time_limit=time_limit, workers=workers, solver=solver)

@@ -1,0 +1,43 @@
+"""Starts for an integer search, from an earlier front."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.view import View
+from scalarize.problem.decisions import columns_of
+from scalarize.results.front import Front
+from scalarize.results.loading import load
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.linear import solve_once
+from scalarize_solvers.program import Program
+
+
+def starts_from(view: View, start: Any, deadline: Deadline) -> list[Floats]:
+    """Its decisions that are feasible here, in the solver's units. Nothing else is trusted."""
+    if start is None:
+        return []
+    front = load(start) if isinstance(start, str | os.PathLike) else start
+    if not isinstance(front, Front):
+        raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")
+    scaled, model = view.scaled, view.scaled.model
+    columns = columns_of(view.problem.variables, front._variables, front._decisions)
+    if model.curves is not None or view.problem.table is not None:
+        return []
+    free, starts = np.full(len(model.outcomes), np.inf), []
+    for x in (columns - scaled.shifts) / scaled.column_units:
+        if deadline.passed():
+            break
+        if np.isnan(x).any():
+            lower, upper = np.where(np.isnan(x), (model.lower, model.upper), x)
+            rest = replace(model, lower=lower, upper=upper)
+            if (x := solve_once(rest, Program([np.ones(len(free))])).x) is None:
+                continue
+        x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
+        if model.admits(x, free):
+            starts.append(x)
+    return starts

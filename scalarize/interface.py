@@ -1,6 +1,7 @@
 """The public names, gathered. The package hands them out on first use."""
 
 import scalarize.dea as dea
+import scalarize.decision as decision
 import scalarize.evolution as evolution
 import scalarize.indicators as indicators
 from scalarize.cones.cone import Cone
@@ -66,6 +67,7 @@ __all__ = [
     "ValueFunction",
     "WeightedSum",
     "dea",
+    "decision",
     "efficiency_test",
     "epsilon_grid",
     "evolution",

@@ -36,10 +36,13 @@ Objectives = Annotated[
 TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for the whole run.")]
 Solver = Annotated[str | None, _option("--solver", "NAME", "highs, or any cvxpy or Pyomo solver.")]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
+Tolerance = Annotated[
+    float | None, _option("--tolerance", "T", "Stop within this share of a range.")
+]
 Start = Annotated[Path | None, _option("--start", "FILE", "An earlier front to start from.")]
 WithVariables = Annotated[bool, _option("--variables", None, "Add the decisions to tables.")]
 Out = Annotated[
-    list[Path] | None, _option("--out", "FILE", "A .csv, .json, .png or .svg file; repeat it.")
+    list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .json, .html, .png or .svg file.")
 ]
 Text = str | None
 Texts = list[str] | None
@@ -53,9 +56,7 @@ def solve(
         str | None, _option("--method", "M", "Such as zones or supported. Default: the strongest.")
     ] = None,
     objective: Objectives = None,
-    tolerance: Annotated[
-        float | None, _option("--tolerance", "T", "Stop within this share of each range.")
-    ] = None,
+    tolerance: Tolerance = None,
     points: Annotated[int | None, _option("--points", "N", "Spread this many points.")] = None,
     spacing: Annotated[Number, _option("--spacing", "D", "Spread points this far apart.")] = None,
     time_limit: TimeLimit = None,
@@ -198,7 +199,7 @@ def dea(
     seed: Annotated[int, _option("--seed", "N", "For the bootstrap.")] = 0,
     period: Annotated[Text, _option("--period", "COL", "Malmquist indices over this.")] = None,
     out: Annotated[
-        list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .png or .svg file; repeat it.")
+        list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .html, .png or .svg file.")
     ] = None,
 ) -> None:
     """Score the units in a table by data envelopment analysis."""
@@ -208,6 +209,34 @@ def dea(
     lists = "inputs", "uncontrollable", "undesirable", "prices", "worth", "out"
     options.update({name: options[name] or [] for name in lists})
     run(Request(**options))
+
+
+@app.command()
+def explore(
+    model: Annotated[str, typer.Argument(help="A model, as for solve, or a saved .json front.")],
+    objective: Objectives = None,
+    tolerance: Tolerance = None,
+    time_limit: TimeLimit = None,
+    solver: Solver = None,
+    port: Annotated[int, _option("--port", "N", "On loopback. Default: any free one.")] = 0,
+    no_browser: Annotated[bool, _option("--no-browser", None, "Only print the address.")] = False,
+) -> None:
+    """Look at the front in a browser, and ask a live solver for points. Ctrl-C ends it."""
+    import webbrowser
+
+    from scalarize.cli import solving
+    from scalarize.explorer.exploration import Exploration
+    from scalarize.explorer.server import Server
+    from scalarize.fronts.start import Settings
+    from scalarize.results.loading import load
+
+    saved = model.lower().endswith(".json")
+    source = load(model) if saved else solving.open_model(model, objective or None)
+    server = Server(Exploration(source, Settings(time_limit, None, solver, tolerance)), port)
+    print(f"Open {server.address}\nPress Ctrl-C to end.", flush=True)
+    if not no_browser and sys.stdout.isatty():
+        webbrowser.open(server.address)
+    server.serve()
 
 
 @app.command()

@@ -9,10 +9,10 @@ from typing import Any
 
 import scalarize.dea as dea
 from scalarize.cli.dea_table import UnitTable
-from scalarize.dea.sheets import PICTURES, TABLES, Sheet, save_sheet, sheet_text
+from scalarize.dea.sheets import TABLES, VIEWS, Sheet, save_sheet, sheet_text
 from scalarize.errors import ScalarizeError
 from scalarize.problem.tables import Row
-from scalarize.results.saving import check_target
+from scalarize.results.writing import check_target
 
 _MOST_ROWS = 40
 _WORTH = re.compile(r"(.+)/(.+)=([^:]*):([^:]*)")
@@ -45,7 +45,7 @@ class Request:
 
 def run(request: Request) -> None:
     for file in request.out:
-        check_target(file, TABLES + PICTURES * (request.period is None))
+        check_target(file, TABLES + VIEWS * (request.period is None))
     _check_combination(request)
     wanted = [*request.inputs, *request.outputs, *request.undesirable]
     table = UnitTable(
@@ -146,4 +146,4 @@ def _deliver(
     most = _MOST_ROWS if files or sys.stdout.isatty() else len(sheet["unit"])
     print(f"{heading}\n{sheet_text(brief, most)}".lstrip("\n"))
     for file in files:
-        save_sheet(file, lambda: whole, [scores.plot, scores.plot_scores] if scores else ())
+        save_sheet(file, lambda: whole, scores)

@@ -15,8 +15,9 @@ from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem
 from scalarize.results.front import Front
-from scalarize.results.saving import check_target, summary
+from scalarize.results.saving import WRITERS, summary
 from scalarize.results.status import Status
+from scalarize.results.writing import check_target
 from scalarize.views.text import front_text
 
 _EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
@@ -25,7 +26,7 @@ _MOST_ROWS = 40
 
 def checked_targets(files: list[Path]) -> list[Path]:
     for file in files:
-        check_target(file)
+        check_target(file, WRITERS)
     return files
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.units import INPUT, OUTPUT
-from scalarize.views.plot import LITERAL, titled_axes
+from scalarize.views.axes import LITERAL, titled_axes
 from scalarize.views.text import printable
 from scalarize_solvers.arrays import Floats
 

@@ -85,8 +85,8 @@ class Scores:
         return frame_of(self._sheet(scale))
 
     def save(self, path: str | os.PathLike[str], *, scale: bool = False) -> None:
-        """Write the table as .csv or .xlsx, or both pictures as .png or .svg."""
-        save_sheet(path, lambda: self._sheet(scale), [self.plot, self.plot_scores])
+        """Write the table as .csv or .xlsx, a report as .html, or both pictures as .png or .svg."""
+        save_sheet(path, lambda: self._sheet(scale), self)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the units, the efficient ones marked, on Matplotlib axes, and return those."""

@@ -1,25 +1,25 @@
 """Tables of results: as text, data frames, CSV and Excel files."""
 
-import csv
-import io
-import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.results.saving import as_text, check_target, replace_file
+from scalarize.dea.report import report
+from scalarize.results.writing import check_target, csv_bytes, replace_file, workbook_bytes
 from scalarize.views.text import aligned, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from scalarize.dea.scores import Scores
+
 Sheet = dict[str, Any]
 """Columns by heading."""
-TABLES, PICTURES = (".csv", ".xlsx"), (".png", ".svg")
+TABLES, VIEWS = (".csv", ".xlsx"), (".html", ".png", ".svg")
 
 
 class Tabled(ABC):
@@ -58,17 +58,22 @@ def sheet_text(sheet: Sheet, most_rows: int) -> str:
 def save_sheet(
     path: str | os.PathLike[str],
     sheet: Callable[[], Sheet],
-    pictures: Sequence[Callable[[Any], Any]] = (),
+    scores: "Scores | None" = None,
 ) -> None:
+    """With scores, it can also write their pictures or their report."""
     file = Path(path)
-    check_target(file, TABLES + PICTURES * bool(pictures))
+    check_target(file, TABLES + VIEWS * (scores is not None))
     ending = file.suffix.lower()
-    if ending in PICTURES:
-        from scalarize.views.plot import panels
-
-        replace_file(file, panels(pictures, ending[1:]))
+    if scores is None or ending in TABLES:
+        table = sheet()
+        rows = [table, *_rows(table)]
+        replace_file(file, csv_bytes(rows) if ending == ".csv" else workbook_bytes(rows, "DEA"))
+    elif ending == ".html":
+        replace_file(file, report(scores))
     else:
-        replace_file(file, (_csv if ending == ".csv" else _workbook)(sheet()))
+        from scalarize.views.axes import panels
+
+        replace_file(file, panels([scores.plot, scores.plot_scores], ending[1:]))
 
 
 def _rows(sheet: Sheet) -> list[Any]:
@@ -78,35 +83,3 @@ def _rows(sheet: Sheet) -> list[Any]:
         return (np.where(column, "yes", "no") if column.dtype == bool else column).tolist()
 
     return list(zip(*map(plain, sheet.values()), strict=True))
-
-
-def _csv(sheet: Sheet) -> bytes:
-    def cell(value: Any) -> Any:
-        if isinstance(value, float):
-            return "" if math.isnan(value) else repr(value + 0.0).removesuffix(".0")
-        return value if isinstance(value, int) else as_text(str(value))
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(cell, r) for r in [sheet, *_rows(sheet)])
-    return text.getvalue().encode()
-
-
-def _workbook(sheet: Sheet) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    book, content = Workbook(write_only=True), io.BytesIO()
-    page = book.create_sheet("DEA")
-    page.freeze_panes = "B2"
-
-    def cell(value: Any) -> Any:
-        if isinstance(value, int | float) and not math.isinf(value):
-            return None if math.isnan(value) else value
-        text = WriteOnlyCell(page, printable(str(value)))
-        text.data_type = "s"  # never a formula
-        return text
-
-    for row in [sheet, *_rows(sheet)]:
-        page.append([*map(cell, row)])
-    book.save(content)
-    return content.getvalue()

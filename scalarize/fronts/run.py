@@ -41,6 +41,8 @@ class Progress:
     points: int
     solves: int
     error_bound: float | None
+    so_far: Callable[[], tuple[Floats, Floats]]
+    """The points and their decisions, in the user's units. Call it before the run goes on."""
 
 
 class Search(Protocol, Generic[Note]):
@@ -99,11 +101,14 @@ class Run:
         """Whether so much of the time limit is gone that a good spread should come first."""
         return self.deadline.elapsed() > _SPREAD_AFTER * self.deadline.seconds
 
-    def attempt(self, work: Callable[[], object]) -> Ending | None:
-        """Do a run's whole work, and say how it ended if that was early."""
+    def attempt(self, work: Callable[[], object], stay_warm: bool = False) -> Ending | None:
+        """Do a run's whole work, and say how it ended if that was early.
+
+        With `stay_warm`, idle workers are kept for another attempt.
+        """
         model = self.model
         try:
-            with self._active():
+            with self._active(stay_warm):
                 if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
                     raise Infeasible
                 work()
@@ -172,7 +177,7 @@ class Run:
             record(notes.pop(ticket), arrived.pop(ticket))
 
     @contextlib.contextmanager
-    def _active(self) -> Iterator[None]:
+    def _active(self, stay_warm: bool) -> Iterator[None]:
         """While inside, Ctrl-C ends the run in good order. On leaving, the workers end."""
         ours = (
             threading.current_thread() is threading.main_thread()
@@ -188,7 +193,8 @@ class Run:
             self.error_bound, self.findings.finished = lambda scale: None, False
             raise Stopped("interrupted") from None
         finally:
-            self._release(self.workers)
+            if not stay_warm or self.workers.pending:
+                self._release(self.workers)
             if ours:
                 self._handler = None
                 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -250,4 +256,9 @@ class Run:
         if self._watch and self.deadline.elapsed() > self._watched + 4 * _TICK:
             self._watched = self.deadline.elapsed()
             points = len(self.findings.y) + more_points
-            self._watch(Progress(points, self.solves, self.error_bound(self.scale())))
+            self._watch(Progress(points, self.solves, self.error_bound(self.scale()), self._so_far))
+
+    def _so_far(self) -> tuple[Floats, Floats]:
+        view, (count, width) = self.view, self.model.outcomes.shape
+        x, y = np.reshape(self.findings.x, (-1, width)), np.reshape(self.findings.y, (-1, count))
+        return view.points(x, y), view.problem.variables.decisions(view.scaled.columns(x))

@@ -72,7 +72,8 @@ class Workers:
         for _ in self._threads:
             self._inbox.put(None)
         for thread in self._threads:
-            thread.join(0 if self.pending else None)
+            if thread is not threading.current_thread():  # the garbage collector may call this
+                thread.join(0 if self.pending else None)
 
     def _serve(self) -> None:
         backend = None

@@ -15,6 +15,7 @@ from scalarize.problem.variables import Variables
 from scalarize.results.geometry import Face, Geometry
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
+from scalarize.views.notebook import front_html
 from scalarize.views.text import front_text
 from scalarize_solvers.arrays import Flags, Floats
 
@@ -110,6 +111,7 @@ class Front:
             status=("local" if self._local else "optimal") if self._solved[index] else "feasible",
             efficient=bool(self._efficient[index]),
             names=self.names,
+            senses=self.senses,
             objectives=self.points[index],
             strategies=self._strategies[index] if self._strategies else (),
             _decision=self._decisions[index],
@@ -118,6 +120,9 @@ class Front:
 
     def __repr__(self) -> str:
         return front_text(self)
+
+    def _repr_html_(self) -> str:
+        return front_html(self)
 
     @property
     def facets(self) -> tuple[Face, ...]:
@@ -167,17 +172,21 @@ class Front:
             frame.insert(len(header), "strategy", found_by, allow_duplicates=True)
         return frame
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the front on Matplotlib axes, new unless given, and return them."""
+    def plot(self, ax: Any = None, *, kind: str | None = None, label: str | None = None) -> Any:
+        """Draw the front on Matplotlib axes, new unless given, and return them.
+
+        `kind` is "plane" (a third objective as colour), "3d", "parallel", or "matrix", which takes
+        and returns an array of axes. To overlay fronts, pass the same axes and a `label` each.
+        """
         from scalarize.views.plot import plot_front
 
-        return plot_front(self, ax)
+        return plot_front(self, ax, kind, label)
 
     def save(self, path: str | os.PathLike[str], *, variables: bool = False) -> None:
-        """Write a .json, .csv, .png or .svg file.
+        """Write a .json, .csv, .xlsx, .html, .png or .svg file.
 
         JSON holds everything, and `scalarize.load` reads it back. `variables` adds the decisions
-        to a CSV file.
+        to a table. HTML is a report that works offline.
         """
         from scalarize.results.saving import save
 

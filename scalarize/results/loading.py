@@ -1,7 +1,9 @@
 """Reading a saved front back."""
 
+import contextlib
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,21 +22,37 @@ from scalarize_solvers.arrays import Flags, Floats
 
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a front that `Front.save` wrote as JSON, with its decisions."""
+    document = read_document(
+        path, FORMAT, FORMAT_VERSION, "a front that scalarize saved. For a model, use read()."
+    )
+    with damage_reported(path):
+        return _front(document)
+
+
+def read_document(
+    path: str | os.PathLike[str], kind: str, version: int, what: str
+) -> dict[str, Any]:
+    """The JSON object in a file of ours, if it has this format."""
     try:
         document = json.loads(read_utf8(Path(path)))
     except json.JSONDecodeError as error:
         raise ScalarizeError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from error
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ScalarizeError(
-            f"{path} is not a front that scalarize saved. For a model, use read()."
-        )
-    if document.get("format_version") != FORMAT_VERSION:
+    except (RecursionError, ValueError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != kind:
+        raise ScalarizeError(f"{path} is not {what}")
+    if document.get("format_version") != version:
         raise ScalarizeError(
             f"{path} has format version {document.get('format_version')!r}, and this scalarize "
-            f"reads version {FORMAT_VERSION}. Upgrade scalarize."
+            f"reads version {version}. Upgrade scalarize."
         )
+    return document
+
+
+@contextlib.contextmanager
+def damage_reported(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
-        return _front(document)
+        yield
     except KeyError as error:
         raise ScalarizeError(f"{path} is damaged: it lacks {error}.") from error
     except (TypeError, ValueError, OverflowError, ScalarizeError) as error:

@@ -1,17 +1,20 @@
 """Writing a front to a file, by its extension."""
 
-import csv
-import io
 import json
 import os
-import secrets
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.errors import ScalarizeError
+from scalarize.results.writing import (
+    check_target,
+    csv_bytes,
+    replace_file,
+    shortest,
+    workbook_bytes,
+)
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -23,21 +26,8 @@ FORMAT_VERSION = 1
 
 def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
     file = Path(path)
-    check_target(file)
-    replace_file(file, _WRITERS[file.suffix.lower()](front, variables))
-
-
-def check_target(file: Path, endings: Collection[str] = ()) -> None:
-    """Refuse a path that `save` could not write, so that it can be done before a long run."""
-    endings = endings or _WRITERS
-    if file.suffix.lower() not in endings:
-        raise ScalarizeError(f"Cannot write {file}: the name must end in {', '.join(endings)}.")
-    if not file.parent.is_dir():
-        raise ScalarizeError(f"Cannot write {file}: the folder {file.parent} does not exist.")
-    if file.is_dir():
-        raise ScalarizeError(f"Cannot write {file}: it is a folder.")
-    if not os.access(file.parent, os.W_OK) or (file.exists() and not os.access(file, os.W_OK)):
-        raise ScalarizeError(f"Cannot write {file}: permission denied.")
+    check_target(file, WRITERS)
+    replace_file(file, WRITERS[file.suffix.lower()](front, variables))
 
 
 def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
@@ -87,29 +77,23 @@ def _json(front: "Front", _: bool) -> bytes:
         "variables": [{"name": name, "shape": shape} for name, shape in layout],
     }
     # A decision a line, so that millions of values are never Python objects all at once.
-    rows = ",\n".join(f"[{','.join(map(_shortest, row.tolist()))}]" for row in front._decisions)
+    rows = ",\n".join(f"[{','.join(map(shortest, row.tolist()))}]" for row in front._decisions)
     fields = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     return ("{\n" + ",\n".join([*fields, f'"decisions": [\n{rows}\n]']) + "\n}\n").encode()
 
 
-def _csv(front: "Front", variables: bool) -> bytes:
+def _rows(front: "Front", variables: bool) -> Iterator[list[Any]]:
     header, rows = table(front, variables)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    notes = [[as_text(str(strategies[0]))] for strategies in front._strategies or ()]
-    writer.writerow([*map(as_text, header), *["strategy"] * bool(notes)])
+    notes = [[str(strategies[0])] for strategies in front._strategies or ()]
+    yield header + ["strategy"] * bool(notes)
     for row, note in zip(rows, notes or [[]] * len(rows), strict=True):
-        writer.writerow([*map(_shortest, row.tolist()), *note])
-    return text.getvalue().encode()
+        yield row.tolist() + note
 
 
-def as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _report(front: "Front", _: bool) -> bytes:
+    from scalarize.views.page import front_data, page
 
-
-def _shortest(value: float) -> str:
-    return repr(value + 0.0).removesuffix(".0")
+    return page(front_data(front))
 
 
 def _picture(extension: str) -> Callable[["Front", bool], bytes]:
@@ -121,17 +105,11 @@ def _picture(extension: str) -> Callable[["Front", bool], bytes]:
     return render
 
 
-_WRITERS = {".csv": _csv, ".json": _json, ".png": _picture("png"), ".svg": _picture("svg")}
-
-
-def replace_file(file: Path, content: bytes) -> None:
-    """Write beside the file and rename, so that a failure leaves an older file whole."""
-    target = file.resolve()
-    draft = target.with_name(f".scalarize-{secrets.token_hex(4)}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(target)
-    except OSError as error:
-        raise ScalarizeError(f"Cannot write {file}: {error.strerror}.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+WRITERS: dict[str, Callable[["Front", bool], bytes]] = {
+    ".csv": lambda front, variables: csv_bytes(_rows(front, variables)),
+    ".xlsx": lambda front, variables: workbook_bytes(_rows(front, variables), "Front"),
+    ".json": _json,
+    ".html": _report,
+    ".png": _picture("png"),
+    ".svg": _picture("svg"),
+}

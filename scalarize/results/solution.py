@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.variables import Variables
+from scalarize.views.notebook import solution_html
 from scalarize.views.text import solution_text
 from scalarize_solvers.arrays import Floats
 
@@ -23,6 +24,7 @@ class Solution:
     efficient: bool
     """Whether it is proved that no feasible decision dominates it, under any cone given."""
     names: tuple[str, ...]
+    senses: tuple[str, ...]
     objectives: Floats
     """In the user's units and senses, in the order of `names`. NaN without a decision."""
     strategies: tuple[Any, ...] = ()
@@ -64,3 +66,6 @@ class Solution:
 
     def __repr__(self) -> str:
         return solution_text(self)
+
+    def _repr_html_(self) -> str:
+        return solution_html(self)

@@ -1,118 +1,152 @@
-"""Pictures of a front."""
+"""Pictures of a front: the choice of one, and those of two and three objectives."""
 
-import io
-from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from scalarize.views.text import axis_labels, counted
+from scalarize.errors import ScalarizeError, unknown
+from scalarize.views import shape
+from scalarize.views.axes import (
+    LITERAL,
+    dot_size,
+    label_axes,
+    new_figure,
+    panels,
+    show_legend,
+    titled_axes,
+)
+from scalarize.views.many import matrix, parallel
+from scalarize.views.text import axis_labels, front_title, printable
+from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front
 
-_FIGURE: dict[str, Any] = {"figsize": (7, 4.6), "layout": "constrained"}
-LITERAL = {"parse_math": False}  # a `$` in a name is text
+_MOST_VERTICES = 3000
+"""Beyond this, faces take long to work out, and are too small to see."""
 
 
 def picture(front: "Front", extension: str) -> bytes:
-    return panels([partial(plot_front, front)], extension)
+    return panels([partial(plot_front, front)], extension, _has_faces(front))
 
 
-def panels(drawings: Sequence[Callable[[Any], Any]], extension: str) -> bytes:
-    """A picture file's content, drawn without pyplot so that it needs no display."""
-    figure, content = Figure(**_FIGURE), io.BytesIO()
-    figure.set_figwidth(figure.get_figwidth() * len(drawings))
-    for place, draw in enumerate(drawings, 1):
-        draw(figure.add_subplot(1, len(drawings), place))
-    figure.savefig(content, format=extension, dpi=150)
-    return content.getvalue()
+def plot_front(front: "Front", ax: Any = None, kind: str | None = None, label: Any = None) -> Any:
+    drawings = {"plane": _plane, "3d": _space, "parallel": parallel, "matrix": matrix}
+    kind = kind or _usual_kind(front, ax)
+    if kind not in drawings:
+        raise unknown("kind of plot", kind, drawings)
+    count = len(front.names)
+    if (kind == "plane" and count > 3) or (kind == "3d" and count != 3):
+        raise ScalarizeError(f"The plot {kind!r} cannot show {count} objectives. Use 'parallel'.")
+    return drawings[kind](front, ax, None if label is None else printable(str(label)))
 
 
-def titled_axes(ax: Any, title: str) -> Any:
-    """New axes, unless some are given."""
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.figure(**_FIGURE).add_subplot()
-    ax.set_title(title, loc="left")
-    ax.spines[["top", "right"]].set_visible(False)
-    return ax
-
-
-def plot_front(front: "Front", ax: Any = None) -> Any:
-    """Two objectives in the plane, a third as colour, and more in parallel coordinates."""
-    ax = titled_axes(ax, _title(front))
+def _usual_kind(front: "Front", ax: Any) -> str:
+    if isinstance(ax, np.ndarray):
+        return "matrix"
     if len(front.names) > 3:
-        _parallel_coordinates(front, ax)
-    else:
-        _plane(front, ax)
-    return ax
+        return "parallel"
+    return "3d" if (_has_faces(front) if ax is None else ax.name == "3d") else "plane"
 
 
-def _title(front: "Front") -> str:
-    bound = f", error at most {front.error_bound:.2g}" if front.error_bound else ""
-    return f"{counted(len(front), front.kind)}: {front.status.replace('_', ' ')}{bound}"
+def _has_faces(front: "Front") -> bool:
+    solid = front.cone is None or getattr(front.cone, "is_solid", False)
+    return (
+        front.kind == "vertices"
+        and len(front.names) == 3
+        and 2 < len(front) <= _MOST_VERTICES
+        and solid
+    )
 
 
-def _plane(front: "Front", ax: Any) -> None:
-    labels, points = axis_labels(front), front.points
-    size = float(np.clip(400 / np.sqrt(len(front) + 1), 4, 36))
-    if len(labels) == 3 and len(front):
-        colours = "viridis_r" if front.senses[2] == "max" else "viridis"
-        dots = ax.scatter(*points.T[:2], c=points[:, 2], s=size, cmap=colours, linewidths=0)
-        ax.figure.colorbar(dots, ax=ax).set_label(labels[2], **LITERAL)
-    elif front.kind == "segments":
-        _segments(front, ax, size)
-    elif front._bends is not None:
-        s = np.linspace(0, 1, 17)[None, :, None]
-        a, b, bends = points[:-1, None], points[1:, None], front._bends[:, None]
-        (line,) = ax.plot(*(a + s * (b - a) - s * (1 - s) * bends).reshape(-1, 2).T)
-        ax.scatter(*points.T, s=size, color=line.get_color())
-    else:
-        # Under a narrow cone the vertices' order is not their order along the front.
-        in_order = front.cone is None or front.cone.contains(np.eye(front.cone.dimension)).all()
-        joined = "-" if front.kind == "vertices" and in_order else "none"
-        (line,) = ax.plot(*points.T[:2], marker="o", markersize=np.sqrt(size), linestyle=joined)
-        for direction in front.directions if len(front) and in_order else ():
+def _plane(front: "Front", ax: Any, label: str | None) -> Any:
+    alone = ax is None or not ax.has_data()
+    ax = titled_axes(ax, front_title(front) if alone else "")
+    label_axes(ax, axis_labels(front)[:2])
+    if not len(front):
+        return _nothing(ax) if alone else ax
+    points, size, (rings, meaning) = front.points, dot_size(len(front)), shape.hollow(front)
+    colour = ax.plot(*shape.path(front).T[:2], linewidth=1.3)[0].get_color()
+    colours = np.array([colour] * len(front))
+    if len(front.names) == 3 and alone and label is None:
+        colours = _third_as_colour(front, ax)
+    if len(band := shape.band(front)):
+        note = "the true front lies here" if label is None and alone else None
+        ax.fill(*band.T, color=colour, alpha=0.18, linewidth=0, label=note)
+    solid = "supported" if meaning == "unsupported" and rings.any() and alone else None
+    ax.scatter(
+        *points[~rings].T[:2], size, colours[~rings], linewidths=0, zorder=3, label=label or solid
+    )
+    if rings.any():
+        style = {
+            "facecolors": "white",
+            "edgecolors": colours[rings],
+            "linewidths": 1.2,
+            "zorder": 2.5,
+        }
+        ax.scatter(*points[rings].T[:2], 0.7 * size, label=meaning if alone else None, **style)
+    if len(front.names) == 2 and shape.keeps_order(front):
+        for direction in front.directions:
             start = points[-1 if direction[0] > 0 else 0]
             end = start + 0.3 * direction / abs(direction / front.scale).max()
-            ax.plot(*zip(start, end, strict=True), linestyle="--", color=line.get_color())
-    ax.set_xlabel(labels[0], **LITERAL)
-    ax.set_ylabel(labels[1], **LITERAL)
-    ax.grid(alpha=0.25)
-    ax.set_axisbelow(True)
+            ax.plot(*zip(start, end, strict=True), linestyle="--", color=colour)
+    show_legend(ax, loc=_free_corner(front))
+    return ax
 
 
-def _segments(front: "Front", ax: Any, size: float) -> None:
-    """Open ends are hollow."""
-    assert front.joined_to_next is not None and front.included is not None
-    broken = np.insert(front.points, np.flatnonzero(~front.joined_to_next) + 1, np.nan, axis=0)
-    colour = ax.plot(*broken.T)[0].get_color()
-    for points, fill in (
-        (front.points[~front.included], "white"),
-        (front.points[front.included], colour),
-    ):
-        ax.scatter(*points.T, s=size, facecolors=fill, edgecolors=colour, zorder=3)
+def _free_corner(front: "Front") -> str:
+    """The worst corner, which a front of two objectives leaves empty."""
+    if len(front.names) > 2:
+        return "best"
+    across, up = (sense == "min" for sense in front.senses)
+    return f"{'upper' if up else 'lower'} {'right' if across else 'left'}"
 
 
-def _parallel_coordinates(front: "Front", ax: Any) -> None:
-    places = np.arange(len(front.names))
-    ax.set_xticks(places, axis_labels(front), **LITERAL)
-    ax.tick_params(axis="x", length=0)
-    ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.08, 1.08), yticks=[])
-    ax.spines[["left", "bottom"]].set_visible(False)
-    ax.vlines(places, 0, 1, color="0.25", linewidth=1, zorder=3)
-    if not len(front):
-        return
-    low, high = front.points.min(axis=0), front.points.max(axis=0)
-    heights = np.where(high > low, (front.points - low) / front.scale, 0.5)
-    paths = [np.column_stack([places, row]) for row in heights]
-    opacity = float(np.clip(6 / np.sqrt(len(front)), 0.05, 0.9))
-    ax.add_collection(LineCollection(paths, array=heights[:, 0], alpha=opacity, linewidths=1))
-    for place in places:
-        ax.text(place, -0.015, f"{low[place]:.6g}", ha="center", va="top", fontsize="small")
-        ax.text(place, 1.015, f"{high[place]:.6g}", ha="center", va="bottom", fontsize="small")
+def _nothing(ax: Any) -> Any:
+    ax.set(xticks=[], yticks=[])
+    ax.text(0.5, 0.5, "No points", ha="center", color="0.45", transform=ax.transAxes)
+    return ax
+
+
+def _third_as_colour(front: "Front", ax: Any) -> Floats:
+    from matplotlib.cm import ScalarMappable
+
+    scale = ScalarMappable(cmap="viridis_r" if front.senses[2] == "max" else "viridis")
+    scale.set_array(front.points[:, 2])
+    ax.figure.colorbar(scale, ax=ax).set_label(axis_labels(front)[2], **LITERAL)
+    return np.asarray(scale.to_rgba(front.points[:, 2]))
+
+
+def _space(front: "Front", ax: Any, label: str | None) -> Any:
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+    ax = new_figure((7, 5.6)).add_subplot(projection="3d") if ax is None else ax
+    if ax.name != "3d":
+        raise ScalarizeError('A plot in three dimensions needs axes made with projection="3d".')
+    titled_axes(ax, "" if ax.has_data() else front_title(front))
+    label_axes(ax, axis_labels(front))
+    size = np.sqrt(dot_size(len(front)) / 2)
+    colour = ax.plot(*front.points.T, "o", markersize=size, label=label)[0].get_color()
+    if _has_faces(front):
+        outlines = [
+            _in_turn(front.points[list(face.vertices)], front.scale) for face in front.faces
+        ]
+        style = {"facecolors": colour, "edgecolors": colour, "linewidths": 0.6, "alpha": 0.3}
+        limits = ax.get_xlim(), ax.get_ylim(), ax.get_zlim()
+        ax.add_collection3d(Poly3DCollection(outlines, **style))
+        ax.set(**dict(zip(("xlim", "ylim", "zlim"), limits, strict=True)))
+    # From above, along the line between the best and the worst corner, so that it is not edge-on.
+    x, y, z = (1 if sense == "max" else -1 for sense in front.senses)
+    ax.view_init(22 if z > 0 else 28, np.degrees(np.arctan2(y * z, x * z)) - 15)
+    ax.set_box_aspect(None, zoom=0.9)
+    ax.locator_params(nbins=5)
+    show_legend(ax)
+    return ax
+
+
+def _in_turn(corners: Floats, scale: Floats) -> Floats:
+    """A flat polygon's corners, in order around it."""
+    offsets = (corners - corners.mean(axis=0)) / scale
+    across, up = np.linalg.svd(offsets)[2][:2] @ offsets.T
+    return np.asarray(corners[np.argsort(np.arctan2(up, across))])

@@ -71,6 +71,15 @@ def counted(count: int, kind: str) -> str:
     return f"{count:,} {adjective}point{'s' * (count != 1)}"
 
 
+def front_title(front: "Front") -> str:
+    bound = (
+        f", error at most {front.error_bound:.2g}"
+        if front.error_bound and front.status != "complete"
+        else ""
+    )
+    return f"{counted(len(front), front.kind)}: {front.status.replace('_', ' ')}{bound}"
+
+
 def axis_labels(front: "Front") -> list[str]:
     return [f"{printable(n)} ({sense})" for n, sense in zip(front.names, front.senses, strict=True)]
 

@@ -1,0 +1,39 @@
+"""DEA scores as a page."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scalarize.dea.units import INPUT, OUTPUT
+from scalarize.views.page import page, table_data
+from scalarize.views.text import printable
+
+if TYPE_CHECKING:
+    from scalarize.dea.scores import Scores
+
+
+def report(scores: "Scores") -> bytes:
+    data, columns = scores._data, scores.columns
+    senses = ["", *("max" if output else "min" for output in data.are(OUTPUT))]
+    labels = [f"{part} of {name}" for part in ("target", "slack") for name in columns]
+    points, details = np.c_[scores.scores, data.values], np.c_[scores.targets, scores.slacks]
+    peers = scores._sheet(False, brief=True)["peers"]
+    notes = (
+        note or f"compared with {text}" for note, text in zip(scores.notes, peers, strict=True)
+    )
+    up = 1 + int(data.are(INPUT).sum() or 1)
+    return page(
+        table_data(["score", *columns], senses, points, labels, details)
+        | {
+            "title": f"Data envelopment analysis: {len(scores):,} units",
+            "status": "scored",
+            "promise": "A unit is efficient if no mix of the others does better.",
+            "message": f"{scores._heading()}.",
+            "noun": "unit",
+            "rowNames": [printable(str(unit)) for unit in scores.units],
+            "notes": [*map(printable, notes)],
+            "rings": np.flatnonzero(~scores.efficient).tolist(),
+            "ringMeaning": "inefficient",
+            "axes": [1, min(up, len(columns)), 0],
+        }
+    )

@@ -1,0 +1,1 @@
+"""The page with a live solver behind it."""

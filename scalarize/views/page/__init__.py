@@ -1,0 +1,86 @@
+"""The page behind reports and the explorer: one file that asks for nothing else."""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Sequence
+from importlib import resources
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scalarize.views import shape
+from scalarize.views.text import counted, printable
+from scalarize_solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    from scalarize.results.front import Front
+
+_SCRIPTS = "data.js", "plots.js", "panels.js", "live.js", "main.js"
+_CHUNK_VALUES = 200_000
+_PROMISES = {
+    "complete": "Proved: no trade-off is missing, and no better one exists.",
+    "within_tolerance": "These points are proved to come close to the whole front.",
+    "sample": "Each point is feasible, and none beats another. Better ones may exist.",
+    "infeasible": "The model has no feasible decision.",
+    "unbounded": "An objective can improve without limit.",
+    "stopped": "The run ended early. Each point is feasible, but some are missing.",
+}
+
+
+def page(data: dict[str, Any], live: bool = False) -> bytes:
+    """Its policy lets only its own script and style run, and only a live page call home."""
+
+    def part(name: str) -> str:
+        return resources.files(__name__).joinpath(name).read_text("utf-8")
+
+    def allowed(text: str) -> str:
+        return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+    script, style = "\n".join(['"use strict";', *map(part, _SCRIPTS)]), part("style.css")
+    policy = f"default-src 'none'; img-src data:; script-src {allowed(script)}; "
+    policy += f"style-src {allowed(style)}; base-uri 'none'; form-action 'none'"
+    policy += "; connect-src 'self'" * live
+    held = json.dumps(data | {"live": live}, allow_nan=False).replace("<", "\\u003c")
+    return part("page.html").format(policy=policy, style=style, data=held, script=script).encode()
+
+
+def table_data(
+    names: Sequence[str],
+    senses: Sequence[str],
+    points: Floats,
+    labels: Sequence[str],
+    values: Floats,
+) -> dict[str, Any]:
+    """The least that a page needs: points, and each one's values of some variables."""
+    rows = max(1, _CHUNK_VALUES // max(len(labels), 1))
+    return {
+        "names": [*map(printable, names)],
+        "senses": list(senses),
+        "points": _packed(points, False),
+        "variables": [*map(printable, labels)],
+        "chunkRows": rows,
+        # In parts, so that a click unpacks only one.
+        "chunks": [_packed(values[k : k + rows], True) for k in range(0, len(values), rows)],
+    }
+
+
+def front_data(front: "Front") -> dict[str, Any]:
+    rings, meaning = shape.hollow(front)
+    labels = front._variables.labels()
+    return table_data(front.names, front.senses, front.points, labels, front._decisions) | {
+        "title": f"Pareto front: {counted(len(front), front.kind)}",
+        "status": front.status.replace("_", " "),
+        "promise": _PROMISES[front.status],
+        "message": printable(f"{front.message} Method {front.method}, {front.seconds:.3g} s."),
+        "rings": np.flatnonzero(rings).tolist(),
+        "ringMeaning": meaning,
+        "path": _packed(shape.path(front), False),
+        "band": _packed(shape.band(front), False),
+    }
+
+
+def _packed(values: Floats, compress: bool) -> str:
+    raw = np.asarray(values, dtype="<f8").tobytes()
+    return base64.b64encode(zlib.compress(raw) if compress else raw).decode()

@@ -37,6 +37,7 @@ from scalarize.strategies.strategy import Strategy
 from scalarize.strategies.tchebycheff import Tchebycheff
 from scalarize.strategies.value_function import ValueFunction
 from scalarize.strategies.weighted_sum import WeightedSum
+from scalarize.verifying.verify import verify
 from scalarize_solvers.expressions import maximum, norm, pos, total
 from scalarize_solvers.subproblem import Subproblem
 
@@ -86,5 +87,6 @@ __all__ = [
     "solve",
     "sweep",
     "total",
+    "verify",
     "weight_lattice",
 ]

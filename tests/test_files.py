@@ -71,7 +71,6 @@ def test_forms_of_one_file(tmp_path, content):
         ("RHS need 2", "RHS need 2\n    OTHER cost 1", "line 11: RHS has a second set"),
         ("UI BND a 2", "UI BND c 2", "line 12: the column 'c'"),
         ("UI BND a 2", "UI BND a", "line 12: the UI bound has no value"),
-        ("UI BND a 2", "SC BND a 2", "line 12: semi-continuous"),
         ("BOUNDS", "QUADOBJ", "line 11: the section QUADOBJ"),
         ("ENDATA\n", "", "line 13: .*cut short"),
         ("ROWS", "OBJSENSE\n  BEST\nROWS", "line 3: OBJSENSE must be"),
@@ -144,10 +143,9 @@ def test_python_files(tmp_path):
         ("a.py", "x = 1\ny = 1 / 0", "a.py, line 2: ZeroDivisionError"),
         ("a.py", "x = 1\ny = (", "a.py, line 2"),
         ("a.py", "model = 1", "must define `model`"),
-        ("a.xls", "", "must end in .mop"),
+        ("a.doc", "", "must end in .mop"),
         ("a.mop", "", "line 1"),
         ("a.mop.gz", gzip.compress(PLAN.encode(), mtime=0)[:30], "damaged gzip"),
-        ("a.mop", PLAN.replace("wait", "délai").encode("cp1252"), "line 4: this is not UTF-8"),
     ],
 )
 def test_bad_files(tmp_path, name, content, cause):

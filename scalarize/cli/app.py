@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import sys
 import warnings
 from pathlib import Path
@@ -27,7 +28,7 @@ def _option(name: str, metavar: str | None, text: str) -> Any:
 
 
 Model = Annotated[
-    str, typer.Argument(help="A .mop, .mps, .vlp or .py file, FILE.py:NAME, or a library model.")
+    str, typer.Argument(help="A model file, FILE.py:NAME, a table, or a library model.")
 ]
 Objectives = Annotated[
     list[str] | None,
@@ -39,6 +40,10 @@ AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead 
 Tolerance = Annotated[
     float | None, _option("--tolerance", "T", "Stop within this share of a range.")
 ]
+Maximize = Annotated[
+    list[str] | None, _option("--maximize", "NAME", "A table's column; repeat it.")
+]
+Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Of a Dask cluster.")]
 Start = Annotated[Path | None, _option("--start", "FILE", "An earlier front to start from.")]
 WithVariables = Annotated[bool, _option("--variables", None, "Add the decisions to tables.")]
 Out = Annotated[
@@ -56,6 +61,7 @@ def solve(
         str | None, _option("--method", "M", "Such as zones or supported. Default: the strongest.")
     ] = None,
     objective: Objectives = None,
+    maximize: Maximize = None,
     tolerance: Tolerance = None,
     points: Annotated[int | None, _option("--points", "N", "Spread this many points.")] = None,
     spacing: Annotated[Number, _option("--spacing", "D", "Spread points this far apart.")] = None,
@@ -64,7 +70,11 @@ def solve(
         int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
     ] = None,
     solver: Solver = None,
+    checkpoint: Annotated[
+        Path | None, _option("--checkpoint", "FILE", "Save to it, and resume from it.")
+    ] = None,
     start: Start = None,
+    scheduler: Scheduler = None,
     variables: WithVariables = False,
     out: Out = None,
     as_json: AsJson = False,
@@ -79,10 +89,10 @@ def solve(
     from scalarize.fronts.start import Settings
 
     files = solving.checked_targets(out or [])
-    problem = solving.open_model(model, objective or None)
+    problem = solving.open_model(model, objective or None, maximize or ())
     chosen = solving.chosen_method(method, points, spacing)
-    settings = Settings(time_limit, workers, solver, tolerance, start=start)
-    with solving.progress_shown(settings):
+    settings = Settings(time_limit, workers, solver, tolerance, start=start, checkpoint=checkpoint)
+    with solving.cluster(scheduler) as settings.executor, solving.progress_shown(settings):
         front = find_front(problem, chosen, None, settings)
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
 
@@ -92,6 +102,7 @@ def evolve(
     model: Model,
     method: Annotated[Text, _option("--method", "M", "Such as hybrid, nsga2 or mogls.")] = None,
     objective: Objectives = None,
+    maximize: Maximize = None,
     seed: Annotated[int | None, _option("--seed", "N", "For the random choices.")] = None,
     time_limit: TimeLimit = None,
     evaluations: Annotated[
@@ -100,6 +111,7 @@ def evolve(
     genes: Annotated[Text, _option("--genes", "G", "decision or parameters.")] = None,
     workers: Annotated[int | None, _option("--workers", "N", "Work side by side.")] = None,
     start: Start = None,
+    scheduler: Scheduler = None,
     variables: WithVariables = False,
     out: Out = None,
     as_json: AsJson = False,
@@ -114,11 +126,15 @@ def evolve(
     from scalarize.fronts.start import Settings
 
     files = solving.checked_targets(out or [])
-    problem = solving.open_model(model, objective or None)
+    problem = solving.open_model(model, objective or None, maximize or ())
     settings = Settings(usual_limit(time_limit, evaluations), workers)
     options = Options(seed, evaluations, genes, None, start)
     # What a black box prints must not get into the JSON.
-    with solving.progress_shown(settings), contextlib.redirect_stdout(sys.stderr):
+    with (
+        solving.cluster(scheduler) as settings.executor,
+        solving.progress_shown(settings),
+        contextlib.redirect_stdout(sys.stderr),
+    ):
         front = run_evolution(problem, method, options, settings)
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
 
@@ -144,6 +160,7 @@ def point(
     normalize: Annotated[Text, _option("--normalize", "HOW", "range; for goals, percent.")] = None,
     textbook: Annotated[bool, _option("--textbook", None, "Allow weak efficiency.")] = False,
     objective: Objectives = None,
+    maximize: Maximize = None,
     time_limit: TimeLimit = None,
     solver: Solver = None,
     variables: Annotated[bool, _option("--variables", None, "Show the decision.")] = False,
@@ -156,13 +173,22 @@ def point(
     order, or cost=1,co2=2.5. The exit codes are those of `solve`.
     """
     options = dict(locals())
-    for general in "model", "strategy", "objective", "time_limit", "solver", "variables", "as_json":
+    for general in (
+        "model",
+        "strategy",
+        "objective",
+        "maximize",
+        "time_limit",
+        "solver",
+        "variables",
+        "as_json",
+    ):
         del options[general]
     from scalarize.cli import pointing, solving
     from scalarize.solving.solve import solve
 
     chosen = pointing.build_strategy(strategy, options)
-    problem = solving.open_model(model, objective or None)
+    problem = solving.open_model(model, objective or None, maximize or ())
     solution = solve(problem, chosen, solver=solver, time_limit=time_limit)
     raise typer.Exit(pointing.deliver(solution, variables, as_json))
 
@@ -201,20 +227,24 @@ def dea(
     out: Annotated[
         list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .html, .png or .svg file.")
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Score the units in a table by data envelopment analysis."""
     options = dict(locals())
     from scalarize.cli.dea import Request, run
+    from scalarize.cli.solving import cluster
 
     lists = "inputs", "uncontrollable", "undesirable", "prices", "worth", "out"
     options.update({name: options[name] or [] for name in lists})
-    run(Request(**options))
+    with cluster(options.pop("scheduler")) as executor:
+        run(Request(**options, executor=executor))
 
 
 @app.command()
 def explore(
     model: Annotated[str, typer.Argument(help="A model, as for solve, or a saved .json front.")],
     objective: Objectives = None,
+    maximize: Maximize = None,
     tolerance: Tolerance = None,
     time_limit: TimeLimit = None,
     solver: Solver = None,
@@ -231,12 +261,55 @@ def explore(
     from scalarize.results.loading import load
 
     saved = model.lower().endswith(".json")
-    source = load(model) if saved else solving.open_model(model, objective or None)
+    source = load(model) if saved else solving.open_model(model, objective or None, maximize or ())
     server = Server(Exploration(source, Settings(time_limit, None, solver, tolerance)), port)
     print(f"Open {server.address}\nPress Ctrl-C to end.", flush=True)
     if not no_browser and sys.stdout.isatty():
         webbrowser.open(server.address)
     server.serve()
+
+
+@app.command()
+def verify(
+    model: Model,
+    result: Annotated[Path, typer.Argument(help="A front saved as .json.")],
+    objective: Objectives = None,
+    maximize: Maximize = None,
+    time_limit: TimeLimit = None,
+    solver: Solver = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check a saved front against its model, and prove its claim again.
+
+    Exits with 0 if it holds, 1 if it is wrong, 2 on bad input, and 5 if the check stopped early.
+    """
+    from scalarize.cli import solving
+    from scalarize.verifying.verify import verify
+
+    problem = solving.open_model(model, objective or None, maximize or ())
+    found = verify(problem, result, solver=solver, time_limit=time_limit)
+    print(json.dumps(vars(found)) if as_json else found)
+    raise typer.Exit({"verified": 0, "wrong": 1, "stopped": 5}[found.status])
+
+
+@app.command()
+def convert(
+    model: Model,
+    file: Annotated[Path | None, typer.Argument(help="A .mop or .vlp file to write.")] = None,
+    objective: Objectives = None,
+    out: Annotated[list[Path] | None, _option("--out", "FILE", "The same; repeat it.")] = None,
+) -> None:
+    """Write a linear or integer model in a format that other tools read."""
+    from scalarize.cli import solving
+    from scalarize.problem.writers import check_model_target
+
+    if not (files := [*filter(None, [file]), *(out or [])]):
+        raise ScalarizeError("Name the file to write, as in: scalarize convert plan.py plan.mop")
+    for target in files:
+        check_model_target(target)
+    problem = solving.open_model(model, objective or None)
+    for target in files:
+        problem.save(target)
 
 
 @app.command()

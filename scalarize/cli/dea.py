@@ -11,8 +11,8 @@ import scalarize.dea as dea
 from scalarize.cli.dea_table import UnitTable
 from scalarize.dea.sheets import TABLES, VIEWS, Sheet, save_sheet, sheet_text
 from scalarize.errors import ScalarizeError
+from scalarize.problem.storing import check_target
 from scalarize.problem.tables import Row
-from scalarize.results.writing import check_target
 
 _MOST_ROWS = 40
 _WORTH = re.compile(r"(.+)/(.+)=([^:]*):([^:]*)")
@@ -41,6 +41,7 @@ class Request:
     seed: int
     period: str | None
     out: list[Path]
+    executor: Any
 
 
 def run(request: Request) -> None:
@@ -66,6 +67,7 @@ def run(request: Request) -> None:
         reference=_reference(request, table, wanted),
         undesirable=table.columns(request.undesirable),
         prices=table.columns(request.prices),
+        executor=request.executor,
     )
     _deliver(
         scores._sheet(request.scale), scores._heading(), request.out, scores, _more(request, data)
@@ -88,7 +90,9 @@ def _more(request: Request, data: tuple[Any, Any]) -> Sheet:
     more: Sheet = {"cross_efficiency": dea.cross_efficiency(*data)} if request.cross else {}
     if request.bootstrap is not None:
         settings: dict[str, Any] = {"replications": request.bootstrap, "seed": request.seed}
-        found = dea.bootstrap(*data, request.returns, request.orientation, **settings)
+        found = dea.bootstrap(
+            *data, request.returns, request.orientation, executor=request.executor, **settings
+        )
         more |= {"corrected": found.corrected, "lower": found.lower, "upper": found.upper}
     return more
 

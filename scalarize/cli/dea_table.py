@@ -56,19 +56,11 @@ class UnitTable:
         if not patterns:
             return None
         names, rows = self.names(patterns), rows or self.rows
-        values = np.array([[_number(row, name) for name in names] for row in rows])
+        values = np.array([[row.number(name) for name in names] for row in rows])
         return Columns(values, names, [self.label(row, k) for k, row in enumerate(rows, 1)])
 
     def label(self, row: Row, number: int) -> str:
         return row.cells.get(self._unit or "", str(number))
-
-
-def _number(row: Row, name: str) -> float:
-    if name not in row.cells:
-        raise ScalarizeError(
-            f"{row.place}: the cell under {name} is empty. Fill it in, or drop the row."
-        )
-    return row.number(name)
 
 
 def _split(patterns: Sequence[str], header: Sequence[str]) -> list[str]:

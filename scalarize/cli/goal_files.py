@@ -6,7 +6,7 @@ from typing import Any
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.tables import read_rows
-from scalarize.problem.text import read_utf8
+from scalarize.problem.text import read_text
 from scalarize.strategies.goal import Goal
 
 _NUMBERS = "at_most", "at_least", "exactly", "weight", "priority", "reward"
@@ -51,8 +51,8 @@ def _csv(path: Path) -> list[tuple[str, dict[str, Any]]]:
 
 def _toml(path: Path) -> list[tuple[str, dict[str, Any]]]:
     try:
-        document = tomllib.loads(read_utf8(path))
-    except tomllib.TOMLDecodeError as error:
+        document = tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
         raise ScalarizeError(f"{path} is not valid TOML: {error}.") from error
     tables = document.pop("goals", [])
     if document or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):

@@ -3,25 +3,28 @@
 import contextlib
 import json
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import scalarize_models
-from scalarize.errors import ScalarizeError, unknown
+from scalarize.errors import ScalarizeError, require, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon
 from scalarize.fronts.run import Progress
 from scalarize.fronts.start import Settings
 from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem
+from scalarize.problem.storing import check_target
 from scalarize.results.front import Front
 from scalarize.results.saving import WRITERS, summary
 from scalarize.results.status import Status
-from scalarize.results.writing import check_target
 from scalarize.views.text import front_text
 
 _EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
 _MOST_ROWS = 40
+_CONNECT_SECONDS = 10
 
 
 def checked_targets(files: list[Path]) -> list[Path]:
@@ -30,14 +33,32 @@ def checked_targets(files: list[Path]) -> list[Path]:
     return files
 
 
-def open_model(model: str, objectives: Sequence[str] | None) -> Problem:
-    if model in scalarize_models.MODELS:
+def open_model(
+    model: str, objectives: Sequence[str] | None, maximize: Sequence[str] = ()
+) -> Problem:
+    if model in scalarize_models.MODELS and not maximize:
         return as_problem(scalarize_models.build(model), objectives)
-    if model.isidentifier() and not Path(model).exists():
+    if model.isidentifier() and not maximize and not Path(model).exists():
         raise unknown("library model", model, scalarize_models.MODELS)
     # What a model's script prints must not get into the JSON.
     with contextlib.redirect_stdout(sys.stderr):
-        return read(model, objectives=objectives)
+        return read(model, objectives=objectives, maximize=maximize)
+
+
+@contextlib.contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    """A Dask client, or None for no address."""
+    if address is None:
+        yield None
+        return
+    try:
+        client = require("distributed", "dask").Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ScalarizeError(f"No Dask scheduler answers at {address}: {error}") from error
+    with client:
+        if not client.nthreads():
+            warnings.warn("The scheduler has no worker yet. The run waits for one.", stacklevel=2)
+        yield client
 
 
 def chosen_method(

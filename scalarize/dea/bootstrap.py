@@ -1,6 +1,8 @@
 """Confidence intervals for radial scores."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,9 @@ from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.remote import map_afar
 from scalarize.problem.numbers import count, number
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,11 +42,12 @@ def bootstrap(
     replications: int = 1000,
     level: float = 0.95,
     seed: int = 0,
+    executor: Any = None,
 ) -> Intervals:
     """The smoothed, homogeneous bootstrap (Simar and Wilson, 1998, with the intervals of 2000).
 
     It assumes that inefficiency does not depend on a unit's mix or size. Each replication costs a
-    run without slacks.
+    run without slacks. An `executor` shares them out, with the same result.
     """
     replications, level = count(replications, "The replications", 2), number(level, "The level", 0)
     if not 0 < level < 1:
@@ -54,12 +58,10 @@ def bootstrap(
     scores, moving = plain_scores(options, units, units), measured(options, units)
     if not (np.isfinite(scores) & (scores > 0)).all() or (scores == 1).all():
         raise ScalarizeError("The bootstrap needs finite scores above 0, and an inefficient unit.")
-    distances, repeats = scores**power, []
-    for _ in range(replications):
-        factors = (distances / _smoothed_draw(distances, random)) ** power
-        pseudo = replace(units, values=units.values * np.where(moving, factors[:, None], 1))
-        repeats.append(plain_scores(options, units, pseudo) ** power)
-    mirrored = 2 * distances - np.array(repeats)
+    distances, make = scores**power, partial(_rescorer, options, units, moving)
+    draws = ((distances / _smoothed_draw(distances, random)) ** power for _ in range(replications))
+    repeats = list(map(make(None), draws)) if executor is None else map_afar(executor, make, draws)
+    mirrored = 2 * distances - np.array(repeats) ** power
     ends = np.sort(
         np.quantile(mirrored, [(1 - level) / 2, (1 + level) / 2], axis=0) ** power, axis=0
     )
@@ -67,6 +69,18 @@ def bootstrap(
     return Intervals(
         units=units.labels, scores=scores, corrected=corrected, lower=ends[0], upper=ends[1]
     )
+
+
+def _rescorer(
+    options: Options, units: Units, moving: Flags, _: object
+) -> Callable[[Floats], Floats]:
+    """Scores the units against themselves, moved by a factor each."""
+
+    def rescore(factors: Floats) -> Floats:
+        pseudo = replace(units, values=units.values * np.where(moving, factors[:, None], 1))
+        return plain_scores(options, units, pseudo)
+
+    return rescore
 
 
 def _smoothed_draw(distances: Floats, random: np.random.Generator) -> Floats:

@@ -14,10 +14,12 @@ from scalarize.dea.rules import PRICED, STEPPING, Options
 from scalarize.dea.scores import Scores
 from scalarize.dea.units import INPUT, OUTPUT, Units
 from scalarize.errors import ScalarizeError
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize.fronts.remote import map_afar
+from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.envelopment import Projection
 
+_UNITS_A_JOB = 500
 _NOTES = {np.inf: "infeasible", -np.inf: "unbounded"}
 
 
@@ -36,6 +38,7 @@ def score(
     undesirable: Any = None,
     direction: Any = None,
     prices: Any = None,
+    executor: Any = None,
 ) -> Scores:
     """Score units, a row each, from arrays or data frames. `inputs` may be None.
 
@@ -53,6 +56,7 @@ def score(
         undesirable: outputs of which less is better, for the "directional" model.
         direction: for that model, a size for each column measured. By default a unit's own values.
         prices: of the inputs, the outputs or both, for "cost", "revenue" and "profit".
+        executor: a Dask client or an Executor, whose workers then share the units.
 
     >>> import scalarize as sz
     >>> sz.dea.score([[2], [4], [8]], [[1], [4], [6]]).scores.round(6).tolist()
@@ -72,13 +76,19 @@ def score(
         prices=prices,
     )
     rules.check_options(options, units, reference is not None)
-    return scores_of(options, units, units if reference is None else _reference(reference, units))
+    return scores_of(
+        options, units, units if reference is None else _reference(reference, units), executor
+    )
 
 
-def scores_of(options: Options, units: Units, reference: Units) -> Scores:
+def scores_of(options: Options, units: Units, reference: Units, executor: Any = None) -> Scores:
     for each in {units, reference}:
         rules.check_data(options, each)
-    return on_own_thread(partial(_score, options, units, reference))
+    make, rows = partial(_Scorer, options, units, reference), np.arange(len(units.labels))
+    if executor is None:
+        return on_own_thread(lambda deadline: (scorer := make(deadline)).result(scorer(rows)))
+    parts = map_afar(executor, make, np.array_split(rows, -(-len(rows) // _UNITS_A_JOB)))
+    return make(Deadline()).result([each for part in parts for each in part])
 
 
 def plain_scores(options: Options, units: Units, reference: Units, **changes: Any) -> Floats:
@@ -95,48 +105,71 @@ def _reference(given: Any, units: Units) -> Units:
     return replace(reference, names=units.names)
 
 
-def _score(options: Options, units: Units, reference: Units, deadline: Deadline) -> Scores:
-    # With no input, every unit has the same one, and then none can be scaled up.
-    alike = not units.are(INPUT).any() and options.returns in ("crs", "drs", "irs")
-    frontier = Frontier(reference, "vrs" if alike else options.returns, options.cone, deadline)
-    points, given = frontier.scaled(units.values), rules.given_values(options, units)
-    moving, counted = rules.measured(options, units), rules.controlled(options, units)
-    given = moving * (given * frontier.sizes if options.model in PRICED else given / frontier.sizes)
-    outputs, scores, moves, found = units.are(OUTPUT), np.zeros(len(points)), 0 * points, []
-    for k, point in enumerate(points):
-        task = Task(
-            frontier, point, moving, outputs, given[k], k if options.super_efficiency else -1
+class _Scorer:
+    def __init__(
+        self, options: Options, units: Units, reference: Units, deadline: Deadline
+    ) -> None:
+        self._options, self._units, self._reference = options, units, reference
+        # With no input, every unit has the same one, and then none can be scaled up.
+        alike = not units.are(INPUT).any() and options.returns in ("crs", "drs", "irs")
+        self._frontier = Frontier(
+            reference, "vrs" if alike else options.returns, options.cone, deadline
         )
-        scores[k], first = MODELS[options.model](task)
-        moves[k], last = _second_phase(task, first, options, counted)
-        found.append(last)
-    steps, slacks = np.array([p.step for p in found]), np.array([p.slacks for p in found])
-    if options.model not in STEPPING:  # the whole move is slack
-        moves, slacks = 0 * moves, slacks - moves
-    shares, targets = (
-        _shares(found, len(reference.labels)),
-        frontier.unscaled(points + moves - slacks),
-    )
-    if options.cone is None:  # the same, without the rounding of a difference
-        targets = np.where(np.isnan(targets), np.nan, shares @ reference.values)
-    weights = np.array([p.weights for p in found]) / frontier.sizes
-    has_weights = options.model in STEPPING and options.returns != "fdh"
-    return Scores(
-        units=units.labels,
-        columns=units.names,
-        scores=scores,
-        efficient=_efficient(options, scores, steps, slacks[:, counted]),
-        slacks=slacks * frontier.sizes,
-        targets=targets,
-        weights=weights if has_weights else None,
-        intercepts=np.array([p.intercept for p in found]) if has_weights else None,
-        shares=shares,
-        notes=tuple("" if np.isfinite(step) else _NOTES.get(step, "failed") for step in steps),
-        _data=units,
-        _reference=reference,
-        _options=options,
-        _rescore=partial(plain_scores, options, units, reference),
-    )
+        self._points, given = (
+            self._frontier.scaled(units.values),
+            rules.given_values(options, units),
+        )
+        self._moving, self._counted = (
+            rules.measured(options, units),
+            rules.controlled(options, units),
+        )
+        sizes = self._frontier.sizes
+        self._given = self._moving * (given * sizes if options.model in PRICED else given / sizes)
+
+    def __call__(self, rows: Indices) -> list[tuple[float, Floats, Projection]]:
+        """For each of these units: its score, the move that it stands for, and the projection."""
+        options, outputs, found = self._options, self._units.are(OUTPUT), []
+        for k in rows.tolist():
+            without = k if options.super_efficiency else -1
+            task = Task(
+                self._frontier, self._points[k], self._moving, outputs, self._given[k], without
+            )
+            score, first = MODELS[options.model](task)
+            found.append((score, *_second_phase(task, first, options, self._counted)))
+        return found
+
+    def result(self, answers: list[tuple[float, Floats, Projection]]) -> Scores:
+        options, units, reference = self._options, self._units, self._reference
+        frontier, points, counted = self._frontier, self._points, self._counted
+        scores, moves = (np.array([each[k] for each in answers], dtype=float) for k in (0, 1))
+        found = [each[2] for each in answers]
+        steps, slacks = np.array([p.step for p in found]), np.array([p.slacks for p in found])
+        if options.model not in STEPPING:  # the whole move is slack
+            moves, slacks = 0 * moves, slacks - moves
+        shares, targets = (
+            _shares(found, len(reference.labels)),
+            frontier.unscaled(points + moves - slacks),
+        )
+        if options.cone is None:  # the same, without the rounding of a difference
+            targets = np.where(np.isnan(targets), np.nan, shares @ reference.values)
+        weights = np.array([p.weights for p in found]) / frontier.sizes
+        has_weights = options.model in STEPPING and options.returns != "fdh"
+        return Scores(
+            units=units.labels,
+            columns=units.names,
+            scores=scores,
+            efficient=_efficient(options, scores, steps, slacks[:, counted]),
+            slacks=slacks * frontier.sizes,
+            targets=targets,
+            weights=weights if has_weights else None,
+            intercepts=np.array([p.intercept for p in found]) if has_weights else None,
+            shares=shares,
+            notes=tuple("" if np.isfinite(step) else _NOTES.get(step, "failed") for step in steps),
+            _data=units,
+            _reference=reference,
+            _options=options,
+            _rescore=partial(plain_scores, options, units, reference),
+        )
 
 
 def _efficient(options: Options, scores: Floats, steps: Floats, slacks: Floats) -> Flags:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.report import report
-from scalarize.results.writing import check_target, csv_bytes, replace_file, workbook_bytes
+from scalarize.problem.storing import check_target, replace_file
+from scalarize.results.spreadsheets import csv_bytes, workbook_bytes
 from scalarize.views.text import aligned, printable
 
 if TYPE_CHECKING:

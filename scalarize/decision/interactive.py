@@ -15,8 +15,8 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.files import problem_from
 from scalarize.problem.numbers import count
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.storing import check_target, replace_file
 from scalarize.results.solution import Solution
-from scalarize.results.writing import check_target, replace_file
 from scalarize.views.text import aligned, numbers, printable
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats

@@ -79,7 +79,9 @@ class SideSearch:
         began = run.deadline.elapsed()
         try:
             run.solve_each(programs, lambda _, outcome: outcomes.append(outcome), in_order=True)
-            self.seconds_a_solve = (run.deadline.elapsed() - began) / len(programs)
+            self.seconds_a_solve = run.choose(
+                "pace", (run.deadline.elapsed() - began) / len(programs)
+            )
         finally:
             solved = [pair for pair in zip(sides, outcomes, strict=False) if pair[1].bounds]
             if solved and not len(inner):
@@ -141,7 +143,7 @@ class SideSearch:
             findings.directions += [sign * line for line in lines for sign in (1, -1)]
 
     def propose(self) -> tuple[Program, _Question] | None:
-        self._paused = self._paused or bool(self._pause())
+        self._paused = self._paused or bool(self._run.choose("pause", bool(self._pause())))
         question = self._again.pop() if self._again else None if self._paused else self._next()
         if question is None:
             return None

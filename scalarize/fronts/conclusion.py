@@ -63,7 +63,7 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
         nadir=landmarks[1],
         extremes=landmarks[2],
         cone=view.cone,
-        solves=run.solves,
+        solves=run.solves - (run.journal.replayed if run.journal else 0),
         seconds=run.deadline.elapsed(),
         _decisions=_decisions(view, x, kept),
         _efficient=solved[kept] & proved & (True if included is None else included),

@@ -4,6 +4,7 @@ _CAUSES = {
     "time_limit": "The time limit was reached",
     "interrupted": "The run was interrupted",
     "solver_failure": "A solve failed",
+    "checkpoint_failure": "Progress could not be saved",
     "budget": "The search ended without a feasible point",
 }
 NO_START = "no start led to a feasible point; give the variables better initial values or bounds"

@@ -1,6 +1,9 @@
 """The entry point for whole fronts: it picks a method and runs it."""
 
-from collections.abc import Callable
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -11,9 +14,11 @@ from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
 from scalarize.fronts.benson import benson
+from scalarize.fronts.checkpoint import Checkpoint
 from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
 from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
+from scalarize.fronts.journal import Journal
 from scalarize.fronts.run import Run
 from scalarize.fronts.sandwich import sandwich
 from scalarize.fronts.segments import segments
@@ -25,7 +30,9 @@ from scalarize.fronts.turning_points import has_turning_points, turning_points
 from scalarize.fronts.view import View
 from scalarize.fronts.walk import walk, walk_if_it_pays
 from scalarize.fronts.zones import zones
+from scalarize.problem.compiled import Compiled
 from scalarize.problem.files import problem_from
+from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.problem import compiled_form
 from scalarize.results.front import Front
 
@@ -61,6 +68,7 @@ def pareto(
     solver: str | None = None,
     start: Any = None,
     executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Front:
     """The Pareto front of a Problem, a Pyomo model or a model file.
 
@@ -83,6 +91,7 @@ def pareto(
         start: any earlier front of this model, or its file. Its feasible decisions become starts
             for integer solves. It changes the speed, never the answer.
         executor: a Dask client or an Executor, whose workers then do the solves.
+        checkpoint: a file that saves progress every two seconds. The same call resumes from it.
 
     Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
 
@@ -93,7 +102,15 @@ def pareto(
     >>> sz.pareto(items).points.tolist()
     [[1.0, 5.0], [3.0, 2.0], [5.0, 1.0]]
     """
-    settings = Settings(time_limit, workers, solver, tolerance, start=start, executor=executor)
+    settings = Settings(
+        time_limit,
+        workers,
+        solver,
+        tolerance,
+        start=start,
+        executor=executor,
+        checkpoint=checkpoint,
+    )
     return find_front(problem, method, cone, settings)
 
 
@@ -119,8 +136,25 @@ def find_front(
         view = View.of(compiled, cone, transform=True)
     work = walk_if_it_pays if method is None and chosen == "walk" else METHODS[chosen]
     work = partial(adaptive, plan=plan) if plan else work
-    run = start_run(view, settings)
-    return conclude(run, chosen, run.attempt(lambda: work(run)))
+    options = (
+        method,
+        plan and asdict(plan),
+        cone and cone._description(),
+        settings.tolerance,
+        settings.solver,
+    )
+    with _journal(settings.checkpoint, compiled, options) as journal:
+        run = start_run(view, settings, journal=journal)
+        return conclude(run, chosen, run.attempt(lambda: work(run)))
+
+
+@contextlib.contextmanager
+def _journal(path: Any, compiled: Compiled, options: Any) -> Iterator[Journal | None]:
+    if path is None:
+        yield None
+        return
+    with contextlib.closing(Checkpoint(path, fingerprint(compiled), digest(options))) as file:
+        yield Journal(file)
 
 
 def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]]:

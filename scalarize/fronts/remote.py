@@ -1,10 +1,11 @@
 """Workers in other processes or on other machines, through a Dask client or any Executor."""
 
 import contextlib
+import itertools
 import queue
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
@@ -116,6 +117,23 @@ class Processes:
         import loky
 
         return loky.get_reusable_executor(self._max_workers)
+
+
+def map_afar(executor: Any, make: Maker[Result], jobs: Iterable[Any]) -> list[Result]:
+    """The answers to independent jobs, in their order. Jobs are drawn only as workers need them."""
+
+    def fail(why: str) -> Result:
+        raise ScalarizeError(f"The workers keep failing at a job. The last time: {why}")
+
+    answers: dict[int, Result] = {}
+    with contextlib.closing(Remote(executor, make, fail, Deadline())) as remote:
+        waiting = enumerate(jobs)
+        while True:
+            for ticket, job in itertools.islice(waiting, 4 * remote.count - remote.pending):
+                remote.submit(ticket, job)
+            if not remote.pending:
+                return [answers[ticket] for ticket in sorted(answers)]
+            answers.update(filter(None, [remote.collect(1)]))
 
 
 def checked_executor(executor: Any) -> Any:

@@ -13,6 +13,7 @@ import numpy as np
 
 from scalarize.fronts.endings import NO_START, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
+from scalarize.fronts.journal import Journal, Recorded
 from scalarize.fronts.solvers import SolverChoice
 from scalarize.fronts.view import View
 from scalarize.fronts.workers import Crew, Workers
@@ -65,8 +66,10 @@ class Run:
         tolerance: float | None,
         watch: Callable[[Progress], None] | None = None,
         solver: SolverChoice = _HIGHS,
+        journal: Journal | None = None,
     ) -> None:
-        self.solver = solver
+        self.solver, self.journal = solver, journal
+        workers = Recorded(workers, journal, deadline) if journal else workers
         self.view, self.model = view, view.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.findings = Findings()
@@ -99,7 +102,16 @@ class Run:
 
     def may_not_finish(self) -> bool:
         """Whether so much of the time limit is gone that a good spread should come first."""
-        return self.deadline.elapsed() > _SPREAD_AFTER * self.deadline.seconds
+        late = self.deadline.elapsed() > _SPREAD_AFTER * self.deadline.seconds
+        return bool(self.choose("late", late))
+
+    def choose(self, what: str, value: float) -> float:
+        """Whatever hangs on the clock or the machine must pass here, for a replay to be exact."""
+        return self.journal.choose(self._tickets, what, value) if self.journal else value
+
+    @property
+    def replaying(self) -> bool:
+        return self.journal is not None and self.journal.replaying
 
     def attempt(self, work: Callable[[], object], stay_warm: bool = False) -> Ending | None:
         """Do a run's whole work, and say how it ended if that was early.
@@ -124,7 +136,8 @@ class Run:
     @contextlib.contextmanager
     def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
         """A solver for another model, on a worker of its own that starts when first asked."""
-        workers = Workers(make_backend, 1)
+        workers: Crew = Workers(make_backend, 1)
+        workers = Recorded(workers, self.journal, self.deadline) if self.journal else workers
         try:
             yield partial(self._solve_on, workers)
         finally:
@@ -163,7 +176,8 @@ class Run:
         arrived: dict[int, Outcome] = {}
         while True:
             try:
-                while len(notes) < window and (proposal := propose()):
+                room = self.choose("window", window)
+                while len(notes) < room and (proposal := propose()):
                     notes[self._submit(proposal[0], self.workers)] = proposal[1]
                 if not notes:
                     return
@@ -195,6 +209,8 @@ class Run:
         finally:
             if not stay_warm or self.workers.pending:
                 self._release(self.workers)
+            if self.journal:
+                self.journal.finish()
             if ours:
                 self._handler = None
                 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -249,6 +265,8 @@ class Run:
             self.findings.incumbents.append(outcome.point())
 
     def check_limits(self) -> None:
+        if self.journal:
+            self.journal.save_if_due()
         if self.deadline.passed():
             raise Stopped("interrupted" if self._interrupted else "time_limit")
 

@@ -27,6 +27,8 @@ class SolverChoice:
     proves: bool = True
     """Whether an optimum can be relied on to be global."""
     threads: bool = True
+    plain: bool = False
+    """Whether HiGHS is to solve afresh each time, on its default options."""
 
     @property
     def exact(self) -> bool:

@@ -8,8 +8,10 @@ from scalarize.errors import ScalarizeError
 from scalarize.fronts.benson import SideSearch, side_search
 from scalarize.fronts.endings import Contradiction, Stopped
 from scalarize.fronts.run import Run
+from scalarize.fronts.walk_saves import keep_saved
 from scalarize.polyhedra.clusters import clusters
 from scalarize.polyhedra.hull import meets
+from scalarize.problem.fingerprint import digest
 from scalarize_solvers import kernels, tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model import LinearModel
@@ -97,11 +99,13 @@ class _Attempt:
         pace = _SOLVES_A_VERTEX * search.seconds_a_solve
         try:
             began, walker = clock(), route.walker(corners=False)
-            self._blocks = walker.x
+            if run.journal:
+                keep_saved(run.journal, walker, digest((route.start, route.weights)))
+            self._blocks, resumed_at = walker.x, walker.count
             while not walker.finished:
                 run.check_limits()
-                allowed = _TRIAL + pace * walker.count + _SHARE_OF_TURNS * turns
-                if self._patient or clock() - began - turns < allowed:
+                allowed = _TRIAL + pace * (walker.count - resumed_at) + _SHARE_OF_TURNS * turns
+                if self._patient or (clock() - began - turns < allowed and not run.replaying):
                     walker.advance()
                     run.report(walker.count)
                 else:
@@ -113,7 +117,9 @@ class _Attempt:
                     return False
         except Lost:
             self._blocks = []
+            self._stop_saving()
             return False
+        self._stop_saving()
         findings, search.superseded = run.findings, True
         findings.x, findings.y = self._walked()
         findings.directions = _distinct(walker.directions, route.weights.scale)
@@ -121,6 +127,10 @@ class _Attempt:
         findings.filtered = findings.finished = True
         run.error_bound = lambda scale: 0.0
         return True
+
+    def _stop_saving(self) -> None:
+        if self._run.journal:
+            self._run.journal.extra = dict
 
     def _route(self, search: SideSearch) -> Route:
         run, scale = self._run, self._run.scale()

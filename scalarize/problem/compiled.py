@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.problem import limits
 from scalarize.problem.variables import Variables
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -114,6 +115,8 @@ def checked(compiled: Compiled) -> Compiled:
     model = compiled.model
     if not len(model.lower):
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")
+    if fault := limits.oversize(0, 0, len(compiled.names)):
+        raise ScalarizeError(f"Cannot go on: {fault}.")
     rows = model.rows.astype(float)
     rows.sum_duplicates()
     rows.eliminate_zeros()

@@ -6,34 +6,55 @@ from pathlib import Path
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.problem import workbooks
+from scalarize.problem.alternatives import read_alternatives
 from scalarize.problem.compiled import require_several, selected
+from scalarize.problem.lp import read_lp
 from scalarize.problem.mps import read_mps
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem, read_script
 from scalarize.problem.vlp import read_vlp
 
+_READERS = {".mop": read_mps, ".mps": read_mps, ".lp": read_lp, ".vlp": read_vlp}
+_TABLES = ".csv", ".tsv", *workbooks.ENDINGS
+_HINTS = {
+    read_mps: "In an MPS file, each N row is an objective.",
+    read_lp: "Add another, with a name.",
+}
 
-def read(path: str | os.PathLike[str], *, objectives: Sequence[str] | None = None) -> Problem:
-    """Read a .mop, .mps or .vlp file, gzipped or not, or run a .py file for its model.
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    objectives: Sequence[str] | None = None,
+    maximize: Sequence[str] = (),
+) -> Problem:
+    """Read a .mop, .mps, .lp or .vlp file, gzipped or not, or a table, or run a .py file.
 
     In an MPS file every N row is an objective. A Python file defines `model` (Pyomo), or
     `objectives` and `constraints` (cvxpy), or `problem`; "file.py:name" picks another variable, or
-    a function to call. `objectives` names those to keep, in order.
+    a function to call. A CSV or Excel table has a row an alternative, and its columns of numbers
+    are minimised unless `maximize` names them or their heading ends in "(max)". `objectives` names
+    those to keep, in order.
     """
+    file = Path(path)
+    ending = Path(file.name.lower().removesuffix(".gz")).suffix
+    if ending in _TABLES:
+        return Problem(read_alternatives(file, objectives, maximize))
+    if maximize:
+        raise ScalarizeError("Only a table's senses can be chosen. A model has its own.")
     script, colon, name = str(path).rpartition(":")
     if colon and script.lower().endswith(".py"):
         return read_script(Path(script), name, objectives)
-    file = Path(path)
-    if file.suffix.lower() == ".py":
+    if ending == ".py":
         return read_script(file, None, objectives)
-    unpacked = file.name.lower().removesuffix(".gz")
-    if unpacked.endswith(".vlp"):
-        return Problem(selected(read_vlp(file), objectives))
-    if unpacked.endswith((".mop", ".mps")):
-        compiled = read_mps(file)
-        require_several(compiled.names, "In an MPS file, each N row is an objective.")
-        return Problem(selected(compiled, objectives))
-    raise ScalarizeError(f"Cannot read {file}: a model file must end in .mop, .mps, .vlp or .py.")
+    if ending not in _READERS:
+        raise ScalarizeError(
+            f"Cannot read {file}: the name must end in .mop, .mps, .lp, .vlp, .py, .csv or .xlsx."
+        )
+    compiled = _READERS[ending](file)
+    require_several(compiled.names, _HINTS.get(_READERS[ending], ""))
+    return Problem(selected(compiled, objectives))
 
 
 def problem_from(source: Any) -> Problem:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.problem.compiled import Compiled
+from scalarize_solvers.expressions import Expression
 
 
 def fingerprint(compiled: Compiled) -> str:
@@ -23,7 +24,7 @@ def fingerprint(compiled: Compiled) -> str:
 
 
 def digest(value: Any) -> str:
-    """Of numbers, texts, arrays, and sequences and dataclasses of those."""
+    """Of numbers, texts, arrays, and sequences, dicts and dataclasses of those."""
     hasher = hashlib.sha256()
     _feed(hasher, value)
     return hasher.hexdigest()[:32]
@@ -35,6 +36,10 @@ def _feed(hasher: Any, value: Any) -> None:
         value = rows.shape, rows.indptr, rows.indices, rows.data
     elif is_dataclass(value):
         value = [getattr(value, field.name) for field in fields(value)]
+    elif isinstance(value, Expression):
+        value = value.linear, value.constant, value.terms
+    elif isinstance(value, dict):
+        value = list(value.items())
     if isinstance(value, tuple | list):
         hasher.update(b"[%d" % len(value))
         for part in value:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, objective_names, require_several, signs_of
+from scalarize.problem.cvxpy_judge import judge
 from scalarize.problem.cvxpy_matrices import Matrices, matrices_of
 from scalarize.problem.cvxpy_squares import Squares
 from scalarize.problem.variables import Variables, split
@@ -50,7 +51,14 @@ def compile_cvxpy(
         signs * constants,
         labels,
         senses,
-        Variables(_variable_names(variables), shapes, readout, write, partial(_express, variables)),
+        Variables(
+            _variable_names(variables),
+            shapes,
+            readout,
+            write,
+            partial(_express, variables),
+            partial(judge, variables, objectives, constraints),
+        ),
         row_name=lambda _: "a constraint",
         epigraphs=frozenset(
             name

@@ -1,47 +1,67 @@
-"""A reader for free-format MPS in which every N row is an objective.
+"""A reader for MPS, free or fixed, in which every N row is an objective.
 
 HiGHS's own reader keeps the first N row and drops the others without a word.
 """
 
 import math
-import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
+from scalarize.problem import limits
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.text import BadLine, parse_number, read_lines
+from scalarize.problem.semicontinuous import with_switches
+from scalarize.problem.text import BadFile, BadLine, parse_number, read_lines, read_text
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model import LinearModel
 
-_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _UNHANDLED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS"}
-_UNHANDLED |= {"LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ", "OBJNAME"}
+_UNHANDLED |= {"USERCUTS", "GENCONS", "PWLOBJ", "OBJNAME"}
 _SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
-_BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "LI", "UI"}
+_BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
 _BOUNDS_WITHOUT_VALUE = {
     "FR": (-math.inf, math.inf),
     "MI": (-math.inf, None),
     "PL": (None, math.inf),
 }
 _BOUNDS_WITHOUT_VALUE |= {"BV": (0.0, 1.0)}
-_UNDECODED = re.compile("[\udc80-\udcff]")
+_FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
+"""Where the fixed format has its words, which may hold spaces."""
 
 
 def read_mps(path: Path) -> Compiled:
-    reader = _Reader()
-    read_lines(path, reader.take, reader.end)
+    """As free format, which most fixed files also are, and failing that as fixed."""
+    text, faults = read_text(path), list[BadFile]()
+    for split in str.split, _fixed_words:
+        reader = _Reader(split)
+        try:
+            read_lines(path, text, reader.take, reader.end)
+            break
+        except BadFile as fault:
+            faults.append(fault)
+    else:
+        raise max(faults, key=lambda fault: fault.line)
     for remark in reader.remarks():
         warnings.warn(f"{path}: {remark}", stacklevel=2)
     return reader.compiled()
 
 
+def _fixed_words(line: str) -> list[str]:
+    words = [word for first, last in _FIELDS if (word := line[first:last].strip())]
+    fits = line.startswith(" ") and " ".join(words).split() == line.split()
+    return words if fits else line.split()
+
+
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, split: Callable[[str], list[str]]) -> None:
+        self._split = split
+        self._semi: dict[int, bool] = {}
+        """The columns that may also be zero, and whether markers made each integer in vain."""
         self.section = ""
         self._sense = "min"
         self._rows: dict[str, int] = {}
@@ -57,13 +77,11 @@ class _Reader:
         self._upper: dict[int, float] = {}
 
     def take(self, line: str) -> None:
-        words = line.split()
+        words = self._split(line)
         if not words or words[0].startswith("*"):
             return
         if "$" in line or "*" in line:
             words = self._without_comment(words)
-        if not line.isascii() and _UNDECODED.search("".join(words)):
-            raise BadLine("this is not UTF-8 text. Save the file as UTF-8")
         if self.section == "ENDATA":
             raise BadLine("there is more after ENDATA")
         if self._is_header(line, words):
@@ -76,6 +94,8 @@ class _Reader:
     def end(self) -> None:
         if self.section != "ENDATA":
             raise BadLine("the file ends here without ENDATA, so it may have been cut short")
+        if fault := limits.oversize(len(self._kinds), len(self._columns), self._kinds.count("N")):
+            raise BadLine(fault)
 
     def _without_comment(self, words: list[str]) -> list[str]:
         for place, word in enumerate(words[2:], 2):
@@ -160,8 +180,6 @@ class _Reader:
 
     def _bound(self, words: list[str]) -> None:
         kind = words[0].upper()
-        if kind in ("SC", "SI"):
-            raise BadLine(f"semi-continuous bounds ({kind}) are not handled; use a binary variable")
         if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE:
             raise BadLine(f"{words[0]!r} is neither a bound type nor a section")
         # Some writers put a value after a type that needs none.
@@ -182,7 +200,7 @@ class _Reader:
         if kind in _BOUNDS_WITH_VALUE:
             value = parse_number(word)
             low = value if kind in ("LO", "LI", "FX") else None
-            high = value if kind in ("UP", "UI", "FX") else None
+            high = value if kind in ("UP", "UI", "FX", "SC", "SI") else None
         else:
             low, high = _BOUNDS_WITHOUT_VALUE[kind]
         if low is not None:
@@ -190,6 +208,9 @@ class _Reader:
         if high is not None:
             self._upper[column] = high
         self._integer[column] |= kind in ("BV", "LI", "UI")
+        if kind in ("SC", "SI"):
+            self._semi[column] = kind == "SC" and self._integer[column]
+            self._integer[column] = kind == "SI"
 
     def _one_set(self, name: str) -> None:
         first = self._set_names.setdefault(self.section, name)
@@ -205,6 +226,7 @@ class _Reader:
     _HANDLERS = {  # noqa: RUF012
         "OBJSENSE": _objective_sense,
         "ROWS": _row,
+        "LAZYCONS": _row,
         "COLUMNS": _column,
         "RHS": _side,
         "RANGES": _side,
@@ -219,6 +241,11 @@ class _Reader:
             yield (
                 f"integer columns without bounds, such as {names[bare[0]]!r}, run from 0 upwards. "
                 "If they are binary, give them BV bounds."
+            )
+        if marked := [j for j, in_vain in self._semi.items() if in_vain]:
+            yield (
+                f"integer columns with an SC bound, such as {names[marked[0]]!r}, are continuous, "
+                "as in HiGHS. If they are integer, give them SI bounds."
             )
         if negative := self._only_negative_upper():
             yield (
@@ -242,7 +269,7 @@ class _Reader:
         upper, integer = _dense(self._upper, width, np.inf), np.array(self._integer, dtype=bool)
         names = list(self._rows)
         other_sense = "min" if self._sense == "max" else "max"
-        return Compiled(
+        compiled = Compiled(
             LinearModel(
                 matrix[goals].toarray(), matrix[rows], low[rows], high[rows], lower, upper, integer
             ),
@@ -253,6 +280,7 @@ class _Reader:
             row_named={names[row]: place for place, row in enumerate(rows)}.get,
             row_name=lambda row: f"row {names[rows[row]]!r}",
         )
+        return with_switches(compiled, sorted(self._semi))
 
 
 def _row_bounds(kinds: np.ndarray, side: Floats, spans: Floats) -> tuple[Floats, Floats]:
@@ -273,7 +301,7 @@ def _dense(values: dict[int, float], length: int, missing: float) -> Floats:
 
 def _misshapen(expected: str, words: list[str]) -> BadLine:
     found = " ".join(words)[:60]
-    spaces = " (a name cannot hold a space)" if len(words) > 2 else ""
+    spaces = " (only a name in fixed columns can hold a space)" if len(words) > 2 else ""
     return BadLine(f"expected {expected}, and found {found!r}{spaces}")
 
 

@@ -1,6 +1,8 @@
 """The Problem: a model with several objectives, whatever it was written in."""
 
+import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,6 +12,7 @@ from scalarize.problem.black_box import BlackBox, black_box
 from scalarize.problem.compiled import Compiled, checked, require_several
 from scalarize.problem.from_matrices import compile_matrices
 from scalarize.problem.from_table import compile_table
+from scalarize.problem.writers import write_model
 
 
 class Problem:
@@ -127,6 +130,10 @@ class Problem:
     def senses(self) -> tuple[str, ...]:
         """Each objective's sense: "min" or "max"."""
         return self._compiled.senses
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a linear or integer model as .mop, or a linear one as .vlp. Add .gz to pack it."""
+        write_model(compiled_form(self), Path(path))
 
     def __repr__(self) -> str:
         if isinstance(self._source, BlackBox):

@@ -2,23 +2,46 @@
 
 import csv
 import io
+import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.text import read_bytes, read_utf8
+from scalarize.problem import workbooks
+from scalarize.problem.numerals import marks_in, readings
+from scalarize.problem.text import read_text
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_WORKBOOKS = ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
 _MOST_TITLE_LINES = 50
 
 Lines = list[tuple[int, list[str]]]
+
+
+class _Style:
+    """Which decimal mark a table uses, for a cell such as 1,234 that could be read both ways."""
+
+    def __init__(self, header: list[str], lines: Lines, delimiter: str) -> None:
+        self._header, self._lines, self._delimiter = header, lines, delimiter
+
+    @cached_property
+    def _marks(self) -> dict[str, set[str]]:
+        columns = zip_longest(*(cells for _, cells in self._lines), fillvalue="")
+        return dict(zip(self._header, map(marks_in, columns), strict=False))
+
+    def mark(self, heading: str, cell: str) -> str | None:
+        """That of the column's other cells, or else the table's. None if they do not settle it."""
+        own = self._marks[heading]
+        marks = own or set().union(*self._marks.values())
+        if not marks:
+            return "." if "." in cell and self._delimiter != ";" else None
+        # Between commas, one text such as "1,5" in another column says little.
+        weak = not own and marks == {","} and self._delimiter == ","
+        return next(iter(marks)) if len(marks) == 1 and not weak else None
 
 
 @dataclass(frozen=True)
@@ -27,75 +50,75 @@ class Row:
     """The file and line, for messages."""
     cells: dict[str, str]
     """The cells that are not empty, by heading."""
-    delimiter: str
+    _style: _Style
 
     def number(self, heading: str) -> float:
-        """Where the delimiter is no comma, a decimal comma is understood."""
-        text = unicodedata.normalize("NFKC", self.cells[heading]).replace("−", "-")
-        fault = f"{self.place}: {self.cells[heading]!r} under {heading}"
-        if _THOUSANDS_OR_DECIMALS.fullmatch(text) and ("," in text or self.delimiter == ";"):
+        if (cell := self.cells.get(heading)) is None:
+            raise ScalarizeError(
+                f"{self.place}: the cell under {heading} is empty. Fill it in, or drop the row."
+            )
+        values, fault = readings(cell), f"{self.place}: {cell!r} under {heading}"
+        if not values or not all(map(math.isfinite, values.values())):
+            raise ScalarizeError(f"{fault} is not a plain number, such as 1234.5.")
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+        if (mark := self._style.mark(heading, cell)) is None:
             raise ScalarizeError(
                 f"{fault} could mean thousands or decimals. Drop the separator, or add a final 0."
             )
-        text = text.replace(",", ".") if self.delimiter != "," else text
-        if not _PLAIN.fullmatch(text):
-            raise ScalarizeError(f"{fault} is not a plain number, such as 1234.5.")
-        return float(text)
+        return values[mark]
 
 
 def read_rows(path: Path, headings: Collection[str]) -> list[Row]:
     """The rows under the first line that has two of these headings, in any case and spacing."""
-    text = read_utf8(path)
-    for delimiter in ",;\t|":
-        lines = _lines(path, text, delimiter)
-        for start, (_, cells) in enumerate(lines):
+    for place, delimiter, lines in _readings(path):
+        for start, (number, cells) in enumerate(lines):
             header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
             if len(set(header) & set(headings)) >= 2:
-                header = _checked_header(f"{path}, line {lines[start][0]}", header, headings)
-                return [
-                    _row(f"{path}, line {n}", header, row, delimiter)
-                    for n, row in lines[start + 1 :]
-                ]
+                header = _checked_header(f"{place} {number}", header, headings)
+                return _rows(place, header, lines[start + 1 :], delimiter)
     raise ScalarizeError(f"{path} has no header line with columns among: {', '.join(headings)}.")
 
 
-def read_table(path: Path, fitness: Callable[[list[str]], int]) -> tuple[list[str], list[Row]]:
-    """The header and the rows under it. It is the first of the fittest lines, on any sheet."""
+def read_table(
+    path: Path, fitness: Callable[[list[str]], int], over_numbers: bool = False
+) -> tuple[list[str], list[Row]]:
+    """The header and the rows under it. It is the first of the fittest lines, on any sheet.
+
+    With `over_numbers`, only a line counts under which two numbers follow, in a line no longer.
+    """
     best: tuple[tuple[int, int], str, str, Lines] | None = None
     for place, delimiter, lines in _readings(path):
         for start, (_, cells) in enumerate(lines[:_MOST_TITLE_LINES]):
             fit = fitness(cells) if len(cells) > 1 else 0
+            if over_numbers:
+                below = lines[start + 1][1] if start + 1 < len(lines) else []
+                numbers = sum(bool(readings(cell)) for cell in below)
+                fit *= numbers > 1 and not any(below[len(cells) :])
             rank = fit, 0 if fit else sum(map(bool, cells))  # with no match, for the message
             if best is None or rank > best[0]:
                 best = rank, place, delimiter, lines[start:]
     if best is None:
         raise ScalarizeError(f"{path} is empty.")
-    _, place, delimiter, lines = best
+    (fit, _), place, delimiter, lines = best
+    if over_numbers and fit < 2 and all(map(readings, lines[0][1][1:])):
+        raise ScalarizeError(
+            f"{path} needs a header, and at least two columns of numbers under it."
+        )
     header = [cell or f"column {k}" for k, cell in enumerate(lines[0][1], 1)]
-    return header, [_row(f"{place} {n}", header, cells, delimiter) for n, cells in lines[1:]]
+    return header, _rows(place, header, lines[1:], delimiter)
 
 
 def _readings(path: Path) -> Iterator[tuple[str, str, Lines]]:
     """Each sheet of a workbook, or a text with each delimiter that it has."""
-    if path.suffix.lower() not in _WORKBOOKS:
-        text = read_utf8(path)
-        for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
-            yield f"{path}, line", delimiter, _lines(path, text, delimiter)
+    if path.suffix.lower() in workbooks.ENDINGS:
+        for name, rows in workbooks.sheets(path):
+            lines = [(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
+            yield f"{path}, sheet {name!r}, row", ",", lines
         return
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
-        for name in book.sheet_names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            lines = [(n, [*map(_cell_text, row)]) for n, row in enumerate(rows, 1)]
-            yield f"{path}, sheet {name!r}, row", ",", [line for line in lines if any(line[1])]
-    except CalamineError as error:
-        raise ScalarizeError(f"{path} is not a workbook that can be read: {error}.") from error
-
-
-def _cell_text(cell: object) -> str:
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()
+    text = read_text(path, warn=True)
+    for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
+        yield f"{path}, line", delimiter, _lines(path, text, delimiter)
 
 
 def _lines(path: Path, text: str, delimiter: str) -> Lines:
@@ -120,8 +143,15 @@ def _checked_header(place: str, header: list[str], headings: Collection[str]) ->
     return [heading if heading in headings else "" for heading in header]
 
 
-def _row(place: str, header: list[str], cells: list[str], delimiter: str) -> Row:
-    if any(cells[len(header) :]):
-        raise ScalarizeError(f"{place}: there are more cells than the header has columns.")
-    pairs = zip(header, cells, strict=False)
-    return Row(place, {heading: cell for heading, cell in pairs if heading and cell}, delimiter)
+def _rows(place: str, header: list[str], lines: Lines, delimiter: str) -> list[Row]:
+    style, rows = _Style(header, lines, delimiter), []
+    for number, cells in lines:
+        if any(cells[len(header) :]):
+            raise ScalarizeError(
+                f"{place} {number}: there are more cells than the header has columns."
+            )
+        pairs = zip(header, cells, strict=False)
+        rows.append(
+            Row(f"{place} {number}", {key: cell for key, cell in pairs if key and cell}, style)
+        )
+    return rows

@@ -2,20 +2,19 @@
 
 import codecs
 import gzip
+import io
 import math
 import re
+import warnings
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
+from scalarize.problem import limits
+from scalarize.problem.encodings import code_page, unicode_encoding
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PIECE = 2**22
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
 
 
@@ -23,62 +22,77 @@ class BadLine(Exception):
     """What is wrong with the line being read."""
 
 
+class BadFile(ScalarizeError):
+    line = 0
+
+    @classmethod
+    def at(cls, path: Path, line: int, fault: BadLine) -> "BadFile":
+        error = cls(f"{path}, line {line}: {fault}.")
+        error.line = line
+        return error
+
+
+def too_large(path: Path) -> ScalarizeError:
+    return ScalarizeError(
+        f"{path} holds more than {limits.FILE_BYTES:,} bytes, which is the limit."
+    )
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     try:
-        content = path.read_bytes()
-        return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise too_large(path)
+        with path.open("rb") as stream:
+            content = _limited(path, stream, keep=True)
+        if not content.startswith(b"\x1f\x8b"):
+            return content
+        _limited(path, gzip.GzipFile(fileobj=io.BytesIO(content)), keep=False)
+        return gzip.decompress(content)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise ScalarizeError(f"{path} is a damaged gzip file: {error}.") from error
     except OSError as error:
         raise ScalarizeError(f"Cannot read {path}: {error.strerror}.") from error
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with plain line ends. Bytes that are not UTF-8 become lone surrogates."""
+def _limited(path: Path, stream: io.BufferedIOBase, keep: bool) -> bytes:
+    """A pipe or an archive does not tell its size beforehand."""
+    pieces, size = [], 0
+    while piece := stream.read(_PIECE):
+        if (size := size + len(piece)) > limits.FILE_BYTES:
+            raise too_large(path)
+        pieces.append(piece if keep else b"")
+    return b"".join(pieces)
+
+
+def read_text(path: Path, warn: bool = False) -> str:
+    """A file's text, with plain line ends. `warn` tells the user of a guess at its encoding."""
     content = read_bytes(path)
     try:
-        encoding = _encoding(content)
-        text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+        text = content.decode(encoding := unicode_encoding(content))
     except UnicodeDecodeError as error:
-        raise ScalarizeError(
-            f"{path} is not valid {error.encoding} text. Save it as UTF-8."
-        ) from error
+        if encoding != "utf-8":
+            raise ScalarizeError(
+                f"{path} is not valid {encoding} text. Save it as UTF-8."
+            ) from error
+        content = content.removeprefix(codecs.BOM_UTF8)
+        text = content.decode(encoding := code_page(content), "replace")
+        if warn:
+            warnings.warn(
+                f"{path} is not UTF-8, and is read as {encoding}. Check the names.", stacklevel=2
+            )
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Our formats start with an ASCII character, so a zero byte beside it means UTF-16.
-    if content[:2].count(0) == 1:
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    return "utf-8"
-
-
-def read_utf8(path: Path) -> str:
-    """The same for a file in which every character counts."""
-    text = read_text(path)
-    try:
-        text.encode()
-    except UnicodeEncodeError as error:
-        line = text.count("\n", 0, error.start) + 1
-        raise ScalarizeError(
-            f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8."
-        ) from error
-    return text
-
-
-def read_lines(path: Path, take: Callable[[str], None], end: Callable[[], None]) -> None:
+def read_lines(path: Path, text: str, take: Callable[[str], None], end: Callable[[], None]) -> None:
     """Hand each line to a reader. Its `BadLine` becomes an error that names the line."""
     number = 0
     try:
-        for number, line in enumerate(read_text(path).rstrip().split("\n"), 1):  # noqa: B007
+        for number, line in enumerate(text.rstrip().split("\n"), 1):  # noqa: B007
             take(line)
         end()
     except BadLine as fault:
-        raise ScalarizeError(f"{path}, line {number}: {fault}.") from None
+        raise BadFile.at(path, number, fault) from None
 
 
 def parse_number(word: str) -> float:

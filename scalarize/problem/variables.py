@@ -22,6 +22,8 @@ class Variables:
     """Puts a decision into the user's model."""
     express: Callable[[Any], tuple[Floats, Floats]] | None = None
     """Reads an expression of that model: coefficients on a decision, and constants."""
+    judge: Callable[[Floats], tuple[Floats, str | None]] | None = None
+    """Evaluates that model at a decision: its objectives, and what it breaks, if anything."""
 
     @classmethod
     def scalars(cls, names: list[str]) -> "Variables":

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
+from scalarize.problem import limits
 from scalarize.problem.compiled import Compiled, StatedCone
-from scalarize.problem.text import BadLine, parse_number, read_lines
+from scalarize.problem.text import BadLine, parse_number, read_lines, read_text
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
@@ -17,13 +18,11 @@ _HEADER = "p vlp min|max ROWS COLUMNS ENTRIES OBJECTIVES ENTRIES [cone|dualcone 
 _AXES = {"a": ("row", "column"), "o": ("objective", "column"), "k": ("objective", "generator")}
 _BOUNDED = {"i": "row", "j": "column"}
 _BOUND_VALUES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
-_LARGEST = 10**8
-"""Entries of the dense arrays that a header may ask for."""
 
 
 def read_vlp(path: Path) -> Compiled:
     reader = _Reader()
-    read_lines(path, reader.take, reader.end)
+    read_lines(path, read_text(path), reader.take, reader.end)
     if reader.sizes["objective"] < 2:
         raise ScalarizeError(f"{path} has one objective, and a front needs at least two.")
     return reader.compiled()
@@ -85,8 +84,8 @@ class _Reader:
         generators, _ = map(_whole, words[8:]) if coned else (0, 0)
         if not columns or not count or (coned and not generators):
             raise BadLine("there must be a column and an objective, and for a cone a generator")
-        if max(rows, count * columns, count * generators) > _LARGEST:
-            raise BadLine("these sizes are too large to hold")
+        if fault := limits.oversize(rows, max(columns, generators), count):
+            raise BadLine(fault)
         self._sense, self._cone = words[1], words[7] if coned else ""
         self.sizes = {"row": rows, "column": columns, "objective": count, "generator": generators}
 

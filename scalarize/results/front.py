@@ -34,8 +34,8 @@ class Front:
     message: str
     """The status in a sentence."""
     stop_reason: str | None
-    """For a stopped run: "time_limit", "interrupted", "solver_failure", or "budget" if evolution
-    found no feasible point."""
+    """For a stopped run: "time_limit", "interrupted", "solver_failure", "checkpoint_failure",
+    or "budget" if evolution found no feasible point."""
     method: str
     kind: str
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a

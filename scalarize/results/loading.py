@@ -12,7 +12,7 @@ import numpy as np
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.text import read_utf8
+from scalarize.problem.text import read_text
 from scalarize.problem.variables import Variables
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
@@ -22,6 +22,8 @@ from scalarize_solvers.arrays import Flags, Floats
 
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a front that `Front.save` wrote as JSON, with its decisions."""
+    if Path(path).suffix.lower() in (".csv", ".xlsx"):
+        raise ScalarizeError(f"{path} is a table, which holds no status. Use pareto(read(...)).")
     document = read_document(
         path, FORMAT, FORMAT_VERSION, "a front that scalarize saved. For a model, use read()."
     )
@@ -34,7 +36,7 @@ def read_document(
 ) -> dict[str, Any]:
     """The JSON object in a file of ours, if it has this format."""
     try:
-        document = json.loads(read_utf8(Path(path)))
+        document = json.loads(read_text(Path(path)))
     except json.JSONDecodeError as error:
         raise ScalarizeError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from error
     except (RecursionError, ValueError):
@@ -78,6 +80,18 @@ def _front(document: dict[str, Any]) -> Front:
         tuple(str(entry["name"]) for entry in document["variables"]),
         tuple(tuple(map(int, entry["shape"])) for entry in document["variables"]),
     )
+    scale, bound = array("scale", width), document["error_bound"]
+    if (
+        width < 2
+        or not (0 < scale.min() <= scale.max() < np.inf)
+        or not (bound is None or bound >= 0)
+    ):
+        raise ValueError("it needs two objectives, a positive scale and no negative error bound.")
+    if (
+        not np.isfinite(array("points", count, width)).all()
+        or min(map(min, filter(None, variables.shapes)), default=0) < 0
+    ):
+        raise ValueError("a point is infinite, or a variable's shape is negative.")
     return Front(
         status=Status(document["status"]),
         message=str(document["message"]),
@@ -91,8 +105,8 @@ def _front(document: dict[str, Any]) -> Front:
         joined_to_next=marks("joined_to_next"),
         included=marks("included"),
         outer=array("outer", len(outer), width + 1) if (outer := document.get("outer")) else None,
-        error_bound=None if document["error_bound"] is None else float(document["error_bound"]),
-        scale=array("scale", width),
+        error_bound=None if bound is None else float(bound),
+        scale=scale,
         ideal=optional("ideal", width),
         nadir=optional("nadir", width),
         extremes=optional("extremes", width, width),

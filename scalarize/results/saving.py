@@ -8,13 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.results.writing import (
-    check_target,
-    csv_bytes,
-    replace_file,
-    shortest,
-    workbook_bytes,
-)
+from scalarize.problem.storing import check_target, replace_file, shortest
+from scalarize.results.spreadsheets import csv_bytes, workbook_bytes
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
+from scalarize.problem import limits
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.files import problem_from
 from scalarize.problem.numbers import count
@@ -14,8 +15,6 @@ from scalarize.solving.payoff import payoff_table
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
 from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
 from scalarize_solvers.arrays import Floats
-
-_MOST_MEMBERS = 1_000_000
 
 
 def weight_lattice(objectives: int, divisions: int) -> Floats:
@@ -26,7 +25,7 @@ def weight_lattice(objectives: int, divisions: int) -> Floats:
     """
     bars = count(objectives, "The number of objectives", 2) - 1
     places = count(divisions, "The number of divisions") + bars
-    _check_size(math.comb(places, bars))
+    check_size(math.comb(places, bars))
     chosen = np.array(list(itertools.combinations(range(places), bars)))
     return np.asarray((np.diff(chosen, axis=1, prepend=-1, append=places) - 1) / divisions)
 
@@ -41,7 +40,7 @@ def even_weights(objectives: int, most: int) -> Floats:
 
 def random_weights(objectives: int, samples: int, seed: int | None = None) -> Floats:
     """Weights drawn uniformly from those that add up to 1, a row each."""
-    _check_size(count(samples, "The number of samples"))
+    check_size(count(samples, "The number of samples"))
     ones = np.ones(count(objectives, "The number of objectives", 2))
     return np.random.default_rng(seed).dirichlet(ones, samples)
 
@@ -54,7 +53,7 @@ def epsilon_grid(problem: Any, optimize: str, levels: int) -> list[EpsilonConstr
     """
     problem = problem_from(problem)
     (own,) = positions([optimize], problem.names)
-    _check_size(count(levels, "The number of levels", 2) ** (len(problem.names) - 1))
+    check_size(count(levels, "The number of levels", 2) ** (len(problem.names) - 1))
     payoff = payoff_table(problem)
     axes = []
     for k, name in enumerate(problem.names):
@@ -82,6 +81,6 @@ def reference_grid(problem: Any, divisions: int) -> list[PascolettiSerafini]:
     return [PascolettiSerafini(reference, direction) for reference in weights @ payoff.table]
 
 
-def _check_size(members: int) -> None:
-    if members > _MOST_MEMBERS:
-        raise ScalarizeError(f"That would be more than {_MOST_MEMBERS:,} solves. Ask for fewer.")
+def check_size(members: int) -> None:
+    if members > limits.SWEEP:
+        raise ScalarizeError(f"That would be more than {limits.SWEEP:,} solves. Ask for fewer.")

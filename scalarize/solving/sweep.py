@@ -1,5 +1,7 @@
 """The entry point for many strategies on one warm solver."""
 
+import itertools
+import operator
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
@@ -13,12 +15,14 @@ from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Ending, Infeasible, Stopped, Unbounded
 from scalarize.fronts.start import Settings
 from scalarize.fronts.wording import INFEASIBLE, caveats
+from scalarize.problem import limits
 from scalarize.problem.epigraph import tightened
 from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.solving.answers import efficiency, is_feasible, is_optimal, unbounded_message
+from scalarize.solving.grids import check_size
 from scalarize.solving.session import Plan, Session
 from scalarize.solving.tour import tour
 from scalarize.views.text import counted
@@ -47,7 +51,11 @@ def sweep(
     [[4.0, 8.0], [7.0, 2.0]]
     """
     settings = Settings(time_limit, workers, solver, executor=executor)
-    listed = list(strategies) if isinstance(strategies, Iterable) else []
+    check_size(operator.length_hint(strategies))
+    endless = (
+        itertools.islice(strategies, limits.SWEEP + 1) if isinstance(strategies, Iterable) else ()
+    )
+    check_size(len(listed := list(endless)))
     if not listed:
         raise ScalarizeError("A sweep needs a list of strategies, with at least one.")
     session = Session(compiled_form(problem_from(problem)), listed, settings)

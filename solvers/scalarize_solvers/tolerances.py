@@ -20,6 +20,9 @@ SMALLEST_ENTRY = 1e-12
 INFINITE_BOUND = 1e20
 """Bounds from here on are infinite, as in HiGHS and by the custom of MPS files."""
 
+CHECKED = 1e-6
+"""What a check of a stored result allows a continuous value, relatively: ten times `ROW`."""
+
 # --- Optimality
 
 SIMPLEX = 1e-9

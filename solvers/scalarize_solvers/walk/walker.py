@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -58,11 +59,12 @@ class Walker:
             weights.inside / abs(weights.inside).sum(),
         )
         self._seen = np.zeros(2**14, dtype=np.int64)
+        self._known: Indices = np.zeros(0, dtype=np.int64)
         self._x, self._x_keys = np.empty((_BATCH, len(model.lower))), np.empty(_BATCH, np.int64)
         self._rays = np.empty((_BATCH, count))
         room = 8 * _MOST_CORNERS * corners
         self._corners, self._corner_keys = np.empty((room, count)), np.empty(room, np.int64)
-        self.finished = False
+        self.finished, self.at_rest = False, True
         self.x: list[Floats] = []
         """The vertices, in blocks of rows."""
         self.count = 0
@@ -72,7 +74,7 @@ class Walker:
     def advance(self) -> None:
         """Walk for a moment. Raises `Lost` if the answer could be wrong."""
         kernel, state = self._kernel, self._state
-        known = self._make_room()
+        self.at_rest, known = False, self._make_room()
         state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS, kernel.STEPS]] = 0
         found = self._x, self._x_keys, self._rays, self._corners, self._corner_keys
         trail = state, self._moves, self._weights, self._seen, *found
@@ -90,7 +92,28 @@ class Walker:
             )
             state[kernel.WEAR] = 0
         self._take_findings()
-        self.finished = ending == kernel.DONE
+        self.finished, self.at_rest = ending == kernel.DONE, True
+
+    def state(self) -> dict[str, Any]:
+        """Between two stretches: all but the vertices that it takes to go on."""
+        top = self._state[self._kernel.TOP] + 1
+        return {f"table{k}": field for k, field in enumerate(self._table.fields())} | {
+            "state": self._state,
+            "moves": self._moves[:top],
+            "weights": self._weights[:top],
+            "seen": self._seen[self._seen != 0],
+            "directions": np.reshape(self.directions, (-1, self._weights.shape[1])),
+        }
+
+    def restore(self, state: dict[str, Any], x: list[Floats]) -> None:
+        """Of a new walker on the same route."""
+        for k, field in enumerate(self._table.fields()):
+            field[...] = state[f"table{k}"]
+        self._state[:], self._known = state["state"], state["seen"]
+        self._moves = np.vstack([state["moves"], self._moves])
+        self._weights = np.vstack([state["weights"], self._weights])
+        self._seen = np.zeros(max(len(self._seen), 4 << len(self._known).bit_length()), np.int64)
+        self.x, self.count, self.directions = x, sum(map(len, x)), list(state["directions"])
 
     def corners(self) -> tuple[Floats, Indices]:
         """The weights at each corner of each region, and the vertex whose region that is."""
@@ -104,7 +127,8 @@ class Walker:
             self._moves = np.vstack([self._moves, self._moves])
             self._weights = np.vstack([self._weights, self._weights])
         if 3 * self._state[self._kernel.KEYS] < len(self._seen):
-            return np.zeros(0, dtype=np.int64)
+            known, self._known = self._known, np.zeros(0, dtype=np.int64)
+            return known
         old, self._seen = self._seen, np.zeros(4 * len(self._seen), dtype=np.int64)
         return np.asarray(old[old != 0])
 

@@ -1,0 +1,161 @@
+"""Resuming a run by replay.
+
+A method is a function of its solves' outcomes, of their order, and of a few choices that hang on
+the clock. The journal saves those. A later run gets them back instead of solving, and so arrives at
+the same state. If it ever asks for something else, it solves from there on.
+"""
+
+import math
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from scalarize.fronts.checkpoint import Checkpoint, Unwritable
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.events import Chosen, Event, Solved, packed, request_digest, unpacked
+from scalarize.fronts.workers import Crew
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.program import Outcome, Verdict
+
+SAVE_EVERY = 2.0
+"""Seconds."""
+_STREAM = "events"
+_MOST_STARTS = 20_000
+
+
+class Journal:
+    def __init__(self, file: Checkpoint) -> None:
+        self.file, self.replayed = file, 0
+        self.extra: Callable[[], dict[str, tuple[int, bytes]]] = dict
+        """Set by a method that has progress besides its solves: more blocks to save."""
+        self._blocks = deque(file.numbers(_STREAM))
+        self._next_block = self._blocks[-1] + 1 if self._blocks else 0
+        self._past: deque[Event] = deque()
+        self._current: tuple[int, list[Event]] = 0, []
+        self._unsaved: list[Event] = []
+        self._choices: dict[str, float] = {}
+        self._saved_at, self._broken = time.monotonic(), False
+        for number in self._blocks:  # so that damage shows before the run starts
+            file.read(_STREAM, number)
+
+    @property
+    def replaying(self) -> bool:
+        while not self._past and self._blocks:
+            number = self._blocks.popleft()
+            self._current = number, unpacked(self.file.read(_STREAM, number))
+            self._past.extend(self._current[1])
+        return bool(self._past)
+
+    def decisions(self) -> list[Floats]:
+        """The last ones saved, as starts for the solves to come."""
+        found: list[Floats] = []
+        for number in reversed(self._blocks):
+            if len(found) < _MOST_STARTS:
+                solved = (
+                    e for e in unpacked(self.file.read(_STREAM, number)) if isinstance(e, Solved)
+                )
+                found += [event.outcome.x for event in solved if event.outcome.x is not None]
+        return found
+
+    def choose(self, tickets: int, what: str, value: float) -> float:
+        """The value that the earlier run had here, or else this one. Only changes are saved."""
+        if self.replaying:
+            if isinstance(head := self._past[0], Chosen) and head[:2] == (tickets, what):
+                self._choices[what] = head.value
+                self._past.popleft()
+            return self._choices.get(what, value)
+        if self._choices.get(what) != value:
+            self._choices[what] = value
+            self._unsaved.append(Chosen(tickets, what, value))
+        return value
+
+    def replay(self, asked: dict[int, Any]) -> tuple[int, Outcome] | None:
+        """The next outcome, if it answers one of these. Otherwise the replay ends here."""
+        head = self._past[0]
+        if (
+            isinstance(head, Solved)
+            and head.ticket in asked
+            and head.request == request_digest(asked[head.ticket])
+        ):
+            self._past.popleft()
+            self.replayed += head.outcome.solves
+            return head.ticket, head.outcome
+        self._next_block, events = self._current
+        self._unsaved = events[: len(events) - len(self._past)]
+        self._past.clear()
+        self._blocks.clear()
+        return None
+
+    def note(self, ticket: int, request: Any, outcome: Outcome) -> None:
+        if outcome.verdict not in (Verdict.STOPPED, Verdict.FAILED):
+            self._unsaved.append(Solved(ticket, request_digest(request), outcome))
+
+    def save_if_due(self) -> None:
+        if time.monotonic() > self._saved_at + SAVE_EVERY:
+            try:
+                self._save()
+            except Unwritable as error:
+                self._broken = True
+                raise Stopped("checkpoint_failure", str(error)) from error
+
+    def finish(self) -> None:
+        try:
+            if not self._broken:
+                self._save()
+        except Unwritable as error:
+            warnings.warn(f"The checkpoint {error}. It keeps its earlier state.", stacklevel=2)
+        finally:
+            self._saved_at = math.inf
+
+    def _save(self) -> None:
+        blocks = self.extra()
+        if self._unsaved:
+            blocks[_STREAM] = self._next_block, packed(self._unsaved)
+        if blocks:
+            self.file.write(blocks)
+        self._next_block += bool(self._unsaved)
+        self._unsaved, self._saved_at = [], time.monotonic()
+
+
+class Recorded:
+    """A crew whose answers come from the journal while that lasts, and then go into it."""
+
+    def __init__(self, crew: Crew, journal: Journal, deadline: Deadline) -> None:
+        self._crew, self._journal, self._deadline = crew, journal, deadline
+        self.count = crew.count
+        self._held: dict[int, Any] = {}
+        self._sent: dict[int, Any] = {}
+
+    @property
+    def pending(self) -> int:
+        return len(self._held) + len(self._sent)
+
+    def submit(self, ticket: int, subproblem: object) -> None:
+        self._held[ticket] = subproblem
+        if not self._journal.replaying:
+            self._send()
+
+    def collect(self, seconds: float) -> tuple[int, Outcome] | None:
+        if self._journal.replaying:
+            if self._deadline.passed():  # the rest of the journal must stay for the next run
+                self._held.clear()
+                return None
+            if answer := self._journal.replay(self._held):
+                del self._held[answer[0]]
+                return answer
+        self._send()
+        if answer := self._crew.collect(seconds):
+            self._journal.note(answer[0], self._sent.pop(answer[0]), answer[1])
+        return answer
+
+    def close(self) -> None:
+        self._crew.close()
+
+    def _send(self) -> None:
+        for ticket, subproblem in self._held.items():
+            self._crew.submit(ticket, subproblem)
+        self._sent |= self._held
+        self._held.clear()

@@ -1,0 +1,39 @@
+"""The walk in a checkpoint. It makes no solves to replay, so its own state is saved."""
+
+import numpy as np
+
+from scalarize.fronts.events import packed_arrays, unpacked_arrays
+from scalarize.fronts.journal import Journal
+from scalarize_solvers.walk.walker import Walker
+
+_STATE, _VERTICES = "walk", "walk vertices"
+
+
+def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
+    """Put the walker where an earlier run on this route left it, and save it from now on."""
+    file = journal.file
+    state = unpacked_arrays(file.read(_STATE, 0)) if file.numbers(_STATE) else {}
+    if state and str(state.pop("route")) == route:
+        blocks = (unpacked_arrays(file.read(_VERTICES, k)) for k in file.numbers(_VERTICES))
+        walker.restore(state, [_dense(**block) for block in blocks])
+    number = saved = len(walker.x)
+
+    def blocks_to_save() -> dict[str, tuple[int, bytes]]:
+        nonlocal number, saved
+        if len(walker.x) == saved or not walker.at_rest:
+            return {}
+        x, number, saved = np.vstack(walker.x[saved:]), number + 1, len(walker.x)
+        used = x != 0
+        vertices = packed_arrays({"used": np.packbits(used), "values": x[used], "shape": x.shape})
+        return {
+            _STATE: (0, packed_arrays(walker.state() | {"route": route})),
+            _VERTICES: (number - 1, vertices),
+        }
+
+    journal.extra = blocks_to_save
+
+
+def _dense(used: np.ndarray, values: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    x = np.zeros(shape)
+    x[np.unpackbits(used, count=x.size).reshape(shape) != 0] = values
+    return x

@@ -1,0 +1,1 @@
+"""Checking a result against its model, trusting nothing that the run stored."""

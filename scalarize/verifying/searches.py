@@ -1,0 +1,194 @@
+"""Fresh solves that look for a feasible outcome beyond what a result's claim allows."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import nnls
+
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.region import NO_LIMIT, Region
+from scalarize.fronts.run import Run
+from scalarize.problem.decisions import columns_of
+from scalarize.problem.problem import Problem
+from scalarize.results.front import Front
+from scalarize.verifying.decisions import decision_faults, point_name, point_text
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+_ENOUGH_FAULTS = 5
+_SHARES = 0.05, 0.5, 0.95
+
+
+class Search:
+    """Works on the searched outcomes, in the solver's units, where the order is the usual one."""
+
+    def __init__(self, run: Run, front: Front) -> None:
+        self._run, self._front, self._view = run, front, run.view
+        self._count = len(run.model.outcomes)
+        self._rows = np.eye(self._count) if run.view.rows is None else run.view.rows
+        self._y = self._outcomes(front.points)
+        self._scale = run.view.scale(front.scale)
+        self._bound = 0.0 if front.status == "complete" else front.error_bound or 0.0
+        self._beyond: list[Outcome] = []
+        self.faults: list[str] = []
+
+    def look(self) -> None:
+        front = self._front
+        if not len(front):
+            self._ask([(Program([np.zeros(self._count)]), np.inf)])
+        elif front.kind == "segments" and self._run.model.integer.any():
+            self._along_the_path()
+        elif self._run.model.integer.any():
+            self._in_the_zones()
+        elif front._bends is not None:
+            self._along_the_curve()
+        else:
+            self._beyond_the_facets()
+
+    def _outcomes(self, points: Floats) -> Floats:
+        scaled = self._view.scaled
+        values = (
+            points * self._view.problem.signs
+        ) @ self._rows.T - scaled.constants * scaled.signs
+        return np.asarray(values / scaled.unit_sizes)
+
+    def _ask(self, questions: list[tuple[Program, float]]) -> None:
+        """Each program's optimum must be at least its limit."""
+        self._questions = iter(questions)
+        self._run.drive(self)
+        for outcome in self._beyond:
+            self._name(outcome)
+
+    def propose(self) -> tuple[Program, float] | None:
+        return next(self._questions, None) if len(self._beyond) < _ENOUGH_FAULTS else None
+
+    def record(self, limit: float, outcome: Outcome) -> None:
+        if outcome.verdict is Verdict.UNBOUNDED:
+            self._report("A direction in which the outcomes improve without limit is missing.")
+        elif outcome.verdict is Verdict.OPTIMAL and outcome.bounds[0] < limit:
+            self._beyond.append(outcome)
+
+    def _name(self, outcome: Outcome) -> None:
+        """By an efficient point that is at least as good, where that is one solve away."""
+        if self._run.solver.exact:
+            better = self._run.solve(Program([1 / self._scale], outcome.point()[1]))
+            outcome = better if better.verdict is Verdict.OPTIMAL else outcome
+        point = point_text(self._view.points(*outcome.point()))
+        how = "lies beyond the error bound" if self._bound else "is missing"
+        self._report(f"The feasible point {point} {how}: no point of the result is as good.")
+
+    def _report(self, fault: str) -> None:
+        if fault not in self.faults:
+            self.faults.append(fault)
+
+    def _in_the_zones(self) -> None:
+        """Below each local upper bound, one outcome is minimised with the others held there."""
+        whole, axes = self._run.model.whole, np.eye(self._count)
+        y = np.where(whole, np.round(self._y), self._y)
+        region = Region(np.ones(self._count), np.zeros(self._count))
+        for point in y:
+            self._run.check_limits()
+            region.add(point)
+        corners = np.where(region.upper_bounds < NO_LIMIT, region.upper_bounds, np.inf)
+        tops = corners - self._bound * self._scale * (1 + tolerances.VERTEX)
+        # An outcome without a step is told apart only to one unit.
+        tops = np.where(whole, np.ceil(tops) - 1, tops - 1)
+        questions = []
+        for top in tops:
+            k = int(np.isfinite(top).argmax())
+            ceiling = np.where(axes[k], np.inf, top)
+            questions.append((Program([axes[k]], ceiling), top[k] + 0.5 * whole[k]))
+        self._ask(questions)
+
+    def _along_the_path(self) -> None:
+        front, y = self._front, self._y
+        assert front.joined_to_next is not None
+        margin = (self._bound + 10 * tolerances.CHECKED) * self._scale
+        questions = [
+            (Program([axis]), y[:, k].min() - margin[k]) for k, axis in enumerate(np.eye(2))
+        ]
+        columns = columns_of(self._view.problem.variables, front._variables, front._decisions)
+        integers = np.nan_to_num(columns[:, self._view.problem.model.integer])
+        for row, joined in enumerate(front.joined_to_next[:-1].tolist()):
+            a, b = y[row], y[row + 1]
+            if joined and (integers[row] != integers[row + 1]).any():
+                self._check_reached(row, [a + share * (b - a) + margin for share in _SHARES])
+            weights = abs(a - b)[::-1] if joined and (a != b).all() else 1 / self._scale
+            weights = weights / (weights @ self._scale) / tolerances.CHECKED
+            limit = weights @ (a - margin) if joined else np.inf
+            questions.append((Program([weights], np.maximum(a, b) - margin), float(limit)))
+        self._ask(questions)
+
+    def _check_reached(self, row: int, ceilings: list[Floats]) -> None:
+        """Mixtures of ends with other integers are no decisions, so the segment is sampled."""
+        outcomes = (self._run.solve(Program([np.zeros(2)], ceiling)) for ceiling in ceilings)
+        if any(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes):
+            self._report(f"{point_name(self._front, row)} starts a segment that is not feasible.")
+
+    def _along_the_curve(self) -> None:
+        """The tangents at the ends and the middle of each parabola must hold all outcomes."""
+        front, y = self._front, self._y
+        assert front._bends is not None
+        bends = self._outcomes(front._bends) - self._outcomes(0 * front._bends)
+        planes = [(axis, y[y[:, k].argmin()]) for k, axis in enumerate(np.eye(2))]
+        for a, b, bend in zip(y[:-1], y[1:], bends, strict=True):
+            for s in 0.0, 0.5, 1.0:
+                slope = b - a - (1 - 2 * s) * bend
+                planes.append((abs(slope)[::-1], a + s * (b - a) - s * (1 - s) * bend))
+        self._ask(
+            [self._plane(weights, float(weights @ at)) for weights, at in planes if weights.any()]
+        )
+        self._check_bends()
+
+    def _check_bends(self) -> None:
+        front, compiled = self._front, self._view.problem
+        assert front._bends is not None
+        points, decisions = (
+            (part[:-1] + part[1:]) / 2 for part in (front.points, front._decisions)
+        )
+        middles = replace(front, points=points - front._bends / 4, _decisions=decisions)
+        if len(middles) and any(decision_faults(Problem(compiled), middles)):
+            self._report("A parabola is not what the mixtures of its ends' decisions give.")
+
+    def _beyond_the_facets(self) -> None:
+        front, units = self._front, self._view.scaled.unit_sizes
+        try:
+            facets = replace(front, kind="vertices").facets
+        except ScalarizeError as error:
+            raise Stopped("solver_failure", str(error)) from error
+        questions = []
+        for facet in facets:
+            weights = nnls((self._rows * front.scale).T, facet.weights * front.scale)[0] * units
+            questions.append(self._plane(weights, float((self._y @ weights).min())))
+        self._ask(questions)
+        if front.status == "complete":
+            self._check_vertices(np.array([program.minimize[0] for program, _ in questions]))
+        self._check_directions()
+
+    def _plane(self, weights: Floats, least: float) -> tuple[Program, float]:
+        size = weights @ self._scale
+        noise = tolerances.ROW if self._run.solver.exact else 10 * tolerances.CHECKED
+        rounding = tolerances.NOISE if self._run.solver.exact else tolerances.ROW
+        slack = self._bound + noise + rounding * (weights @ abs(self._y).max(axis=0)) / size
+        return Program([weights / size]), least / size - slack
+
+    def _check_vertices(self, normals: Floats) -> None:
+        """An efficient point lies on facets whose weights together cover every outcome."""
+        least = np.array([(self._y @ weights).min() for weights in normals])
+        used, near = normals * self._scale > tolerances.NOISE, tolerances.CHECKED
+        for row, y in enumerate(self._y):
+            if not used[normals @ y - least <= near].any(axis=0).all():
+                self._report(f"{point_name(self._front, row)} is dominated by a mixture of others.")
+
+    def _check_directions(self) -> None:
+        run, directions = self._run, self._front.directions
+        with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
+            for direction, step in zip(
+                directions, self._outcomes(directions) - self._outcomes(0 * directions), strict=True
+            ):
+                step = step / abs(step / self._scale).max() + tolerances.CHECKED * self._scale
+                if solve(Program([np.zeros(self._count)], step)).verdict is Verdict.INFEASIBLE:
+                    self._report(f"The outcomes do not run off along {point_text(direction)}.")

@@ -1,0 +1,104 @@
+"""The entry point for checking a result."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.cones.polyhedral import orthant
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.start import Settings
+from scalarize.problem.files import problem_from
+from scalarize.problem.problem import Problem
+from scalarize.results.front import Front
+from scalarize.results.loading import load
+from scalarize.verifying.claims import claim_faults
+from scalarize.verifying.decisions import decision_faults, point_name
+from scalarize.views.text import printable
+
+_MOST_FAULTS = 20
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """True if all that the result says was proved again."""
+
+    status: str
+    """"verified", "wrong", or "stopped" if the check could not be finished."""
+    message: str
+    faults: tuple[str, ...]
+    """Up to 20, each naming a wrong or missing point."""
+
+    def __bool__(self) -> bool:
+        return self.status == "verified"
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, [f"{self.status}: {self.message}", *self.faults]))
+
+
+def verify(
+    problem: Any, result: Any, *, solver: str | None = None, time_limit: float | None = None
+) -> Verification:
+    """Check a Front, or its .json file, against a model.
+
+    Each decision must be feasible and give its point, and no point may dominate another. A claim of
+    `complete`, `infeasible` or of an error bound is proved again, by fresh solves on HiGHS's
+    default options with no gap, or on the `solver` named.
+
+    >>> import scalarize as sz
+    >>> items = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
+    >>> sz.verify(items, sz.pareto(items)).status
+    'verified'
+    """
+    settings = Settings(time_limit, None, solver)
+    front = load(result) if isinstance(result, str | os.PathLike) else result
+    if not isinstance(front, Front):
+        raise ScalarizeError(f"Expected a Front or its .json file, not {type(front).__name__}.")
+    faults: list[str] = []
+    try:
+        for fault in _faults(problem_from(problem), front, settings):
+            faults.append(fault)
+            if len(faults) == _MOST_FAULTS:
+                break
+    except Stopped as stopped:
+        if not faults:
+            return Verification("stopped", f"{stopped.cause()}, so the claim is not checked.", ())
+    if faults:
+        return Verification("wrong", "The result does not hold for this model.", tuple(faults))
+    return Verification("verified", _message(front), ())
+
+
+def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
+    if (problem.names, problem.senses) != (front.names, front.senses):
+        theirs, ours = (
+            ", ".join(map(" ".join, zip(p.senses, p.names, strict=True))) for p in (front, problem)
+        )
+        yield f"The result has the objectives {theirs}, and the model has {ours}."
+        return
+    wrong = list(decision_faults(problem, front))
+    yield from wrong
+    yield from _dominated(front)
+    if not wrong:  # a claim about points that do not exist has no meaning
+        yield from claim_faults(problem, replace(front, _corners=None), settings)
+
+
+def _dominated(front: Front) -> Iterator[str]:
+    rows = np.arange(len(front)) if front.included is None else np.flatnonzero(front.included)
+    if len(rows):
+        cone = front.cone or orthant(len(front.names))
+        for row in rows[~cone.nondominated(front.points[rows], front.senses)]:
+            yield f"{point_name(front, row)} is dominated by another point of the result."
+
+
+def _message(front: Front) -> str:
+    points = f"All {len(front):,} points are feasible as stated, and none dominates another."
+    if front.status in ("infeasible", "unbounded"):
+        return f"The model is {front.status}."
+    if front.status == "complete":
+        return f"{points} No point is missing."
+    if front.error_bound is None:
+        return f"{points} The result claims no more."
+    return f"{points} The error bound of {front.error_bound:.3g} holds."

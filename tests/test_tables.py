@@ -1,0 +1,81 @@
+"""Tables as spreadsheets save them."""
+
+import pytest
+from openpyxl import Workbook, load_workbook
+
+import scalarize as sz
+from scalarize.problem.problem import compiled_form
+
+CLEAN = "offer,Größe (max),price\nKöln,1234.5,2000\nb,3.25,1500\n"
+VALUES = [[1234.5, 2000], [3.25, 1500]]
+
+
+def table(tmp_path, content, **options):
+    (tmp_path / "a.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    problem = sz.read(tmp_path / "a.csv", **options)
+    return problem.names, problem.senses, compiled_form(problem).table[:, :-1].tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        "Offers, 2026\r\n\r\n" + CLEAN.replace("\n", "\r\n,,\r\n"),
+        "sep=;\noffer;Größe (MAX);price\nKöln;1.234,5;2.000\nb;3,25;1.500\n",
+        "offer\tGröße (max)\tprice\nKöln\t1\u202f234,5\t2 000\nb\t3,25\t1500\n",
+        'offer,Größe (max),price\nKöln,"1,234.5","2,000"\nb,3.25,"1,500"\n',
+        "offer;Größe (max);price\nKöln;1'234.5;2'000\nb;3.25;1.5E+03\n",
+    ],
+)
+def test_saved_forms_give_the_clean_result(tmp_path, content):
+    assert table(tmp_path, content) == (("Größe", "price"), ("max", "min"), VALUES)
+
+
+@pytest.mark.parametrize(
+    ("code", "name"), [("cp1251", "стоимость проекта"), ("cp932", "プロジェクトの費用です")]
+)
+def test_other_code_pages_are_guessed_with_a_warning(tmp_path, code, name):
+    with pytest.warns(UserWarning, match="Check the names"):
+        assert table(tmp_path, f"{name},b\n1,2\n3,1\n".encode(code))[0] == (name, "b")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a;b\n1.500;2\n3;4\n", "line 2: '1.500' under a could mean thousands or decimals"),
+        ('a,b\n"1,500",2\n3,4\n', "could mean thousands"),
+        ("a;b\n1,5;2\n2.5;4\n1,500;3\n", "line 4: '1,500'"),
+        ("a,b\n1,2\n3,n/a\n4,5\n", "line 3: 'n/a' under b is not a plain number"),
+        ("a,b,c\n1,2,5%\n3,1,6%\n", "'5%' under c"),
+        ("a,b\n1,2\n,3\n", "line 3: the cell under a is empty"),
+        ("1,2\n3,4\n", "needs a header"),
+    ],
+)
+def test_doubtful_tables_name_the_cause(tmp_path, text, words):
+    with pytest.raises(sz.ScalarizeError, match=words):
+        table(tmp_path, text)
+
+
+def test_a_workbooks_number_cells_are_never_reread(tmp_path):
+    book = Workbook()
+    for row in ["A title"], [], ["a", "b"], [1.234, 1], ["2,5", 2]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert compiled_form(sz.read(tmp_path / "a.xlsx")).table[:, 0].tolist() == [1.234, 2.5]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_a_saved_front_keeps_its_names_as_text_and_reads_back(tmp_path, ending):
+    names, file = ["=1+1", "-a", "@b", "+c"], tmp_path / f"front.{ending}"
+    front = sz.pareto(sz.Problem.from_table([[1.125, 2, 3, 4], [0.1, 3, 3, 4]], names=names))
+    front.save(file)
+    if ending == "csv":
+        assert file.read_text().startswith("'=1+1,'-a,'@b,'+c")
+    else:
+        assert [(c.value, c.data_type) for c in load_workbook(file).active[1]] == [
+            (n, "s") for n in names
+        ]
+    again = sz.pareto(file)
+    assert again.names == front.names and again.points.tolist() == front.points.tolist()
+    assert len(sz.pareto(sz.read(file, maximize=["-A"]))) == 1

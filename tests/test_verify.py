@@ -1,0 +1,156 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import TRAPS, dense_lp, knapsack, library, random_program
+
+import scalarize as sz
+
+ROWS = "points", "decisions", "efficient", "solved", "joined_to_next", "included"
+CASES = {
+    "integer": lambda: knapsack(0, 3, 10).problem(),
+    "linear": lambda: dense_lp(3, 5, 8),
+    "two": lambda: dense_lp(2, 8, 12),
+    "mixed": lambda: knapsack(3, 2, 10).problem(np.arange(10) < 8),
+    "cvxpy": lambda: library("project_selection"),
+    "curve": lambda: library("markowitz"),
+    "convex": lambda: library("stepped_beam"),
+    "table": lambda: knapsack(0, 2, 8).table(),
+}
+
+
+def edited(front, tmp_path, edit):
+    front.save(tmp_path / "front.json")
+    document = json.loads((tmp_path / "front.json").read_text())
+    edit(document)
+    (tmp_path / "front.json").write_text(json.dumps(document))
+    return tmp_path / "front.json"
+
+
+def without(rows):
+    def edit(document):
+        for key in *ROWS, "bends":
+            if document[key]:
+                del document[key][rows]
+
+    return edit
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_true_front_passes_and_a_removed_point_or_changed_decision_does_not(case, tmp_path):
+    problem = CASES[case]()
+    front = sz.pareto(problem)
+    assert sz.verify(problem, front).status == "verified"
+    middle = len(front) // 2
+    gone = slice(middle - 1, middle + 2) if case == "convex" else middle
+    found = sz.verify(problem, edited(front, tmp_path, without(gone)))
+    assert found.status == "wrong" and not found
+
+    def change(document):
+        document["decisions"][1] = document["decisions"][-1]
+
+    assert sz.verify(problem, edited(front, tmp_path, change)).faults[0].startswith("Point 1,")
+
+
+def test_every_removed_point_is_named(tmp_path):
+    program = knapsack(0, 3, 9)
+    front = sz.pareto(program.problem())
+    for row, point in enumerate(front.points):
+        found = sz.verify(program.problem(), edited(front, tmp_path, without(row)))
+        assert f"({', '.join(f'{value:g}' for value in point)}) is missing" in str(found)
+
+
+@pytest.mark.parametrize("integer", [True, False])
+def test_an_added_dominated_point(integer, tmp_path):
+    problem = knapsack(0, 2, 10).problem(integer)
+
+    def add(document):
+        for key in "points", "decisions", "efficient", "solved":
+            document[key].append((0 * np.array(document[key][0])).tolist())
+        if not integer:  # below the chord of the ends, where no single point beats it
+            for key in "points", "decisions":
+                document[key][-1] = np.mean([document[key][0], document[key][-2]], axis=0).tolist()
+
+    front = sz.pareto(problem)
+    assert f"Point {len(front)}, " in str(found := sz.verify(problem, edited(front, tmp_path, add)))
+    assert "is dominated" in str(found)
+
+
+@pytest.mark.parametrize(("change", "words"), [(-20, "breaks row 1"), (20, "is missing")])
+def test_a_changed_model(change, words):
+    program = knapsack(0, 2, 10)
+    front = sz.pareto(program.problem())
+    program.row_upper = program.row_upper + change
+    assert words in str(sz.verify(program.problem(), front))
+    assert "another model" in str(sz.verify(knapsack(0, 2, 9).problem(), front))
+    assert "has the objectives" in str(sz.verify(knapsack(0, 3, 10).problem(), front))
+
+
+def test_exact_arithmetic_sees_one_step_in_a_trillion():
+    def problem(room):
+        return sz.Problem.from_matrices(
+            np.eye(2), [[1e11 + 0.1, 1e11]], None, room, 0, 1, True, "max"
+        )
+
+    front = sz.pareto(problem(2e11 + 0.1))
+    assert front.points.tolist() == [[1, 1]] and sz.verify(problem(2e11 + 0.1), front)
+    assert "breaks row 1" in str(sz.verify(problem(2e11 + 0.09), front))
+
+
+@pytest.mark.parametrize("integer", [True, False])
+def test_an_error_bound_is_proved_again(integer, tmp_path):
+    problem = knapsack(0, 3, 16).problem(integer)
+    for front in sz.pareto(problem, tolerance=0.2), sz.evolve(problem, seed=0, evaluations=200):
+        assert sz.verify(problem, front)
+        boast = edited(front, tmp_path, lambda document: document.update(error_bound=1e-4))
+        assert "beyond the error bound" in str(sz.verify(problem, boast))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_no_false_alarm_on_wild_units_and_cones(seed):
+    program = random_program(seed, 2 + seed % 2)
+    count = len(program.senses)
+    cone = sz.Cone.from_matrix((np.eye(count) + 0.25) / program.units) if seed % 4 == 3 else None
+    for integer in True, False, np.arange(6) < 3:
+        problem = program.problem(integer)
+        assert sz.verify(problem, sz.pareto(problem, cone=cone))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [m for m in sorted(TRAPS.glob("*.[mp]*[py]")) if m.stem != "time_limit"],
+    ids=lambda m: m.stem,
+)
+def test_no_false_alarm_on_the_traps(model):
+    problem = sz.read(model)
+    assert sz.verify(problem, sz.pareto(problem))
+
+
+def test_false_statuses_other_solvers_and_time_limits(tmp_path):
+    problem = knapsack(0, 2, 8).problem()
+    front = sz.pareto(problem)
+
+    def deny(document):
+        without(slice(None))(document)
+        document["status"] = "infeasible"
+
+    assert sz.verify(problem, edited(front, tmp_path, deny)).status == "wrong"
+    assert sz.verify(problem, front, solver="scip")
+    assert not sz.verify(problem, edited(front, tmp_path, without(1)), solver="scip")
+    assert sz.verify(problem, front, time_limit=0).status == "stopped"
+    box = sz.Problem.from_function(lambda x: [x[0], 1 - x[0]], [0], [1])
+    sample = sz.evolve(box, evaluations=20)
+    assert sz.verify(box, sample)
+    assert not sz.verify(
+        box, edited(sample, tmp_path, lambda document: document.update(status="complete"))
+    )
+
+
+def test_the_command_exits_with_1_on_a_wrong_result(tmp_path):
+    model = TRAPS / "weak_ties.mop"
+    call = [sys.executable, "-m", "scalarize", "verify", model, tmp_path / "front.json"]
+    for edit, code in (id, 0), (without(1), 1):
+        edited(sz.pareto(model), tmp_path, edit)
+        assert subprocess.run(call, capture_output=True).returncode == code

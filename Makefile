@@ -27,6 +27,8 @@ bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.read
 	$(BIN)/python benchmarks/dea.py
 	$(BIN)/python benchmarks/evolution.py
 	$(BIN)/python benchmarks/paper_claims.py
+	$(BIN)/python benchmarks/pages.py
+	$(BIN)/python benchmarks/long_runs.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
 

@@ -25,7 +25,7 @@ def table(tmp_path, content, **options):
         "sep=;\noffer;Größe (MAX);price\nKöln;1.234,5;2.000\nb;3,25;1.500\n",
         "offer\tGröße (max)\tprice\nKöln\t1\u202f234,5\t2 000\nb\t3,25\t1500\n",
         'offer,Größe (max),price\nKöln,"1,234.5","2,000"\nb,3.25,"1,500"\n',
-        "offer;Größe (max);price\nKöln;1'234.5;2'000\nb;3.25;1.5E+03\n",
+        "offer;Größe（max）;price\nKöln;1'234.5;2'000\nb;3.25;1.5E+03\n",
     ],
 )
 def test_saved_forms_give_the_clean_result(tmp_path, content):
@@ -49,12 +49,18 @@ def test_other_code_pages_are_guessed_with_a_warning(tmp_path, code, name):
         ("a,b\n1,2\n3,n/a\n4,5\n", "line 3: 'n/a' under b is not a plain number"),
         ("a,b,c\n1,2,5%\n3,1,6%\n", "'5%' under c"),
         ("a,b\n1,2\n,3\n", "line 3: the cell under a is empty"),
+        ("a (max),b\nkg,m\n1,2\n3,4\n", "line 2: 'kg' under a"),
         ("1,2\n3,4\n", "needs a header"),
     ],
 )
 def test_doubtful_tables_name_the_cause(tmp_path, text, words):
     with pytest.raises(sz.ScalarizeError, match=words):
         table(tmp_path, text)
+
+
+def test_a_total_row_is_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match="line 4 looks like a summary"):
+        table(tmp_path, CLEAN + "Total,1237.75,3500\n")
 
 
 def test_a_workbooks_number_cells_are_never_reread(tmp_path):

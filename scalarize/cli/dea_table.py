@@ -1,7 +1,6 @@
 """A table of units from a CSV or Excel file, with columns chosen by name or pattern."""
 
 import fnmatch
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,9 +8,7 @@ import numpy as np
 
 from scalarize.dea.units import Columns
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.tables import Row, read_table
-
-_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average"}
+from scalarize.problem.tables import Row, read_table, warn_of_summary
 
 
 class UnitTable:
@@ -27,11 +24,7 @@ class UnitTable:
         self._unit = (
             self._naming_column(self.names(wanted)) if unit is None else self.names([unit])[0]
         )
-        if self.label(self.rows[-1], 0).casefold() in _SUMMARIES:
-            warnings.warn(
-                f"{self.rows[-1].place} looks like a summary, and is scored as a unit.",
-                stacklevel=2,
-            )
+        warn_of_summary(self.rows[-1], "scored as a unit")
 
     def _naming_column(self, used: list[str]) -> str | None:
         """The first column if it is spare, or else the first spare one that holds words."""

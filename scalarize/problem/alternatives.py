@@ -8,9 +8,9 @@ from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled, distinct_names
 from scalarize.problem.from_table import compile_table
 from scalarize.problem.numerals import readings
-from scalarize.problem.tables import Row, read_table
+from scalarize.problem.tables import Row, read_table, warn_of_summary
 
-_SENSE = re.compile(r"(.*?)\s*[(\[](min|max)[a-z]*[)\]]", re.IGNORECASE)
+_SENSE = re.compile(r"(.*?)\s*[(\[（［](min|max)[a-z]*[)\]）］]", re.IGNORECASE)
 _MARKS = "joined_to_next", "included"
 
 
@@ -24,6 +24,7 @@ def read_alternatives(
     rows = [row for row in rows if row.cells.get("included") != "0"]  # a front's open ends
     if not rows:
         raise ScalarizeError(f"{path} has no rows under a header.")
+    warn_of_summary(rows[-1], "taken for an alternative")
     numeric = [h for h in header if h.lower() not in _MARKS and _holds_numbers(rows, h)]
     parts = [_split(heading) for heading in numeric]
     names = distinct_names([name for name, _ in parts], len(parts), "column")

@@ -18,6 +18,7 @@ from scalarize.problem.numerals import marks_in, readings
 from scalarize.problem.text import read_text
 
 _MOST_TITLE_LINES = 50
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 Lines = list[tuple[int, list[str]]]
 
@@ -85,16 +86,16 @@ def read_table(
 ) -> tuple[list[str], list[Row]]:
     """The header and the rows under it. It is the first of the fittest lines, on any sheet.
 
-    With `over_numbers`, only a line counts under which two numbers follow, in a line no longer.
+    With `over_numbers`, a line counts only if numbers follow, perhaps after a line of units.
     """
     best: tuple[tuple[int, int], str, str, Lines] | None = None
     for place, delimiter, lines in _readings(path):
         for start, (_, cells) in enumerate(lines[:_MOST_TITLE_LINES]):
             fit = fitness(cells) if len(cells) > 1 else 0
             if over_numbers:
-                below = lines[start + 1][1] if start + 1 < len(lines) else []
-                numbers = sum(bool(readings(cell)) for cell in below)
-                fit *= numbers > 1 and not any(below[len(cells) :])
+                fit *= any(
+                    _are_numbers(below, len(cells)) for _, below in lines[start + 1 : start + 3]
+                )
             rank = fit, 0 if fit else sum(map(bool, cells))  # with no match, for the message
             if best is None or rank > best[0]:
                 best = rank, place, delimiter, lines[start:]
@@ -107,6 +108,15 @@ def read_table(
         )
     header = [cell or f"column {k}" for k, cell in enumerate(lines[0][1], 1)]
     return header, _rows(place, header, lines[1:], delimiter)
+
+
+def _are_numbers(cells: list[str], width: int) -> bool:
+    return sum(bool(readings(cell)) for cell in cells) > 1 and not any(cells[width:])
+
+
+def warn_of_summary(last: Row, counted_as: str) -> None:
+    if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in last.cells.values()):
+        warnings.warn(f"{last.place} looks like a summary, and is {counted_as}.", stacklevel=2)
 
 
 def _readings(path: Path) -> Iterator[tuple[str, str, Lines]]:

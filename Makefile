@@ -5,22 +5,41 @@ READY := .venv/.ready
 # Tests start many interpreters, and each would compile the whole package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench
+.PHONY: demo test bench docs packages browser kernels lint
 
-demo: $(READY)
+demo: kernels
 	@mkdir -p out
-	$(BIN)/scalarize solve plant_investment --out out/front.png --out out/front.csv
-	@echo "The picture is out/front.png, and the whole table out/front.csv."
+	$(BIN)/scalarize solve plant_investment --out out/front.png --out out/front.csv --out out/front.html
+	@echo "The picture is out/front.png, the report out/front.html, and the table out/front.csv."
 
-test: $(READY)
+test:
+	$(MAKE) --no-print-directory -j2 $(READY) browser
+	$(MAKE) --no-print-directory -j2 kernels lint
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+kernels: $(READY)
+	$(BIN)/python -m scalarize_solvers.kernels
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m scalarize_solvers.kernels
-	$(BIN)/pytest -q -n auto
 
-bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
+# Without a browser, the tests of the pages skip, or in CI fail.
+browser:
+	@command -v chromium >/dev/null || (apt-get -qq update && apt-get -qq install -y \
+		--no-install-recommends chromium fonts-dejavu-core) >/dev/null 2>&1 \
+		|| echo "Chromium could not be installed."
+
+docs: $(READY)
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	$(BIN)/mkdocs build --strict
+
+packages:
+	.ci/packages
+
+bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py
@@ -35,7 +54,6 @@ bench: $(READY) .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.read
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	$(BIN)/python -m scalarize_solvers.kernels
 	touch $@
 
 # The peers need Python 3.12 or later. Set PEER_PYTHON if the search below finds none.

@@ -71,8 +71,8 @@ def checkpoints():
         "3kp50": sz.read(DATA / "integer/3kp50.mop"),
         "bomip160": sz.read(DATA / "mixed/bomip160.mop"),
         "10-12-873-a": sz.read(DATA / "linear/10-12-873-a.vlp"),
-        "dense, 5 objectives": sz.Problem.from_matrices(
-            -rng.uniform(-0.2, 1, (5, 120)), rng.uniform(0.05, 1, (60, 120)), None, 10
+        "dense, 4 objectives": sz.Problem.from_matrices(
+            -rng.uniform(-0.2, 1, (4, 120)), rng.uniform(0.05, 1, (70, 120)), None, 10
         ),
         "radiotherapy": sz.Problem.from_cvxpy(*radiotherapy()),
     }

@@ -96,7 +96,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_library_is_listed_and_solved_by_name():
-    assert [line.split()[0] for line in run("models").stdout.splitlines()] == list(MODELS)
+    assert [line.split()[0] for line in run("models").stdout.splitlines()[1:]] == list(MODELS)
     assert "fund[0]=1" in run("solve", "project_selection", "--variables").stdout
 
 

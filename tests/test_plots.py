@@ -92,3 +92,19 @@ def test_notebook_displays_escape_names():
     front = sphere(30, 2)
     for html in front._repr_html_(), front[0]._repr_html_():
         assert "&lt;/script&gt;&lt;b&gt;" in html and "<b>" not in html
+
+
+@pytest.mark.parametrize(
+    ("strategy", "answer", "ray"),
+    [
+        (sz.WeightedSum([3, 1]), [4, 1], None),
+        (sz.EpsilonConstraint("z1", {"z2": 1.5}), [2.5, 1.5], None),
+        (sz.Tchebycheff([1, 1], [5, 4]), [2.5, 1.5], [[5, 4], [2.5, 1.5]]),
+        (sz.PascolettiSerafini([2.5, 3], [0, 1]), [2.5, 1.5], [[2.5, 3], [2.5, 1.5]]),
+        (sz.GoalProgram([sz.Goal("z2", at_least=2)]), [1, 2], None),
+    ],
+)
+def test_a_strategy_draws_its_answer_and_its_ray(strategy, answer, ray):
+    ax = drawn(strategy.plot(sz.pareto(library("steuer_cube"))))
+    assert ax.collections[-1].get_offsets()[0].tolist() == pytest.approx(answer, abs=0.01)
+    assert np.allclose([line.get_xydata() for line in ax.lines], [ray] if ray else [], atol=0.01)

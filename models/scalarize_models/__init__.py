@@ -4,48 +4,164 @@ A model's docstring names its source, or says that its data is invented.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Entry(NamedTuple):
+    file: str
+    kind: str
+    size: tuple[int, int]
+    """Objectives and variables, with the function's default arguments."""
+    method: str
+    """The method of `pareto` that suits it, or "evolve"."""
+    source: str
+    summary: str
+
+
+_INVENTED, _RANDOM = "invented data", "random data"
+_ZDT, _CTP = "Zitzler and others, 2000", "Deb and others, 2001"
 
 MODELS = {
-    "plant_investment": "Power plants to build: cost, emissions, imports (Pyomo, integer)",
-    "project_selection": "Projects to fund on a budget: profit, jobs (cvxpy, integer)",
-    "diet": "A day's food: cost, emissions (Pyomo, linear)",
-    "markowitz": "A portfolio: variance, return (cvxpy, quadratic)",
-    "radiotherapy": "Beam intensities: the dose to two organs (cvxpy, convex)",
-    "winston": "Advertising: men and women reached (cvxpy, convex)",
-    "stepped_beam": "A cantilever: volume, deflection (cvxpy, convex)",
-    "schaffer": "Two parabolas (Pyomo, quadratic)",
-    "hazen": "Two quadratics in the plane (cvxpy, quadratic)",
-    "square_root": "A front that even weights cover badly (cvxpy, convex)",
-    "tanaka": "A front in separate parts, also called TNK (Pyomo, nonconvex)",
-    "kim_de_weck": "A surface in three objectives (Pyomo, nonconvex)",
-    "binh": "Binh and Korn's test problem (Pyomo, nonconvex)",
-    "srn": "Srinivas and Deb's test problem (Pyomo, nonconvex)",
-    "osy": "Osyczka and Kundu's test problem (Pyomo, nonconvex)",
-    **dict.fromkeys(
-        [
-            "multi_knapsack",
-            "exclusive_knapsack",
-            "assignment",
-            "spanning_tree",
-            "facility_location",
-        ],
-        "",
+    "plant_investment": Entry(
+        "plant_investment",
+        "integer",
+        (3, 9),
+        "zones",
+        _INVENTED,
+        "Power plants to build: cost, emissions, imports",
     ),
-    **dict.fromkeys([f"zdt{k}" for k in (1, 2, 3, 4, 6)] + [f"ctp{k}" for k in range(1, 8)], ""),
-}
-_SHARED_FILES = {
-    "convex_classics": ("winston", "stepped_beam", "schaffer"),
-    "eichfelder": ("hazen", "square_root", "tanaka", "kim_de_weck"),
-    "constrained_classics": ("binh", "srn", "osy"),
-    "knapsacks": ("multi_knapsack", "exclusive_knapsack"),
-    "networks": ("assignment", "spanning_tree", "facility_location"),
-    "zdt": tuple(f"zdt{k}" for k in (1, 2, 3, 4, 6)),
-    "ctp": tuple(f"ctp{k}" for k in range(1, 8)),
+    "project_selection": Entry(
+        "project_selection",
+        "integer",
+        (2, 14),
+        "zones",
+        _INVENTED,
+        "Projects to fund: profit, jobs",
+    ),
+    "crew_scheduling": Entry(
+        "crew_scheduling",
+        "integer",
+        (2, 39),
+        "zones",
+        _INVENTED,
+        "Crews for flights: cost, spread of delays",
+    ),
+    "multi_knapsack": Entry(
+        "knapsacks", "integer", (2, 40), "zones", _RANDOM, "Items that go into every sack"
+    ),
+    "exclusive_knapsack": Entry(
+        "knapsacks", "integer", (2, 40), "zones", _RANDOM, "Items that go into one sack at most"
+    ),
+    "assignment": Entry("networks", "integer", (2, 100), "zones", _RANDOM, "A job for each worker"),
+    "spanning_tree": Entry(
+        "networks", "mixed", (2, 42), "zones", _RANDOM, "A tree under two costs"
+    ),
+    "facility_location": Entry(
+        "networks", "integer", (2, 128), "zones", _RANDOM, "Depots to open: cost, distance"
+    ),
+    "diet": Entry(
+        "diet", "linear", (2, 9), "dichotomy", _INVENTED, "A day's food: cost, emissions"
+    ),
+    "river_quality": Entry(
+        "river_quality",
+        "linear",
+        (2, 14),
+        "dichotomy",
+        _INVENTED,
+        "Treating waste water: cost, inequity",
+    ),
+    "steuer_cube": Entry(
+        "steuer_cube",
+        "linear",
+        (2, 3),
+        "dichotomy",
+        "Steuer, 2001",
+        "The unit cube, seen in two objectives",
+    ),
+    "markowitz": Entry(
+        "markowitz", "convex", (2, 30), "turning_points", _INVENTED, "A portfolio: variance, return"
+    ),
+    "radiotherapy": Entry(
+        "radiotherapy",
+        "convex",
+        (2, 100),
+        "sandwich",
+        _INVENTED,
+        "Beam intensities: the dose to two organs",
+    ),
+    "winston": Entry(
+        "convex_classics",
+        "convex",
+        (2, 2),
+        "sandwich",
+        "Winston, 1993",
+        "Advertising: men and women reached",
+    ),
+    "stepped_beam": Entry(
+        "convex_classics",
+        "convex",
+        (2, 6),
+        "sandwich",
+        "Osyczka and Krenich, 2001",
+        "A cantilever: volume, deflection",
+    ),
+    "schaffer": Entry(
+        "convex_classics", "convex", (2, 1), "sandwich", "Schaffer, 1985", "Two parabolas"
+    ),
+    "hazen": Entry("eichfelder", "convex", (2, 2), "sandwich", "Hazen, 1988", "Two quadratics"),
+    "square_root": Entry(
+        "eichfelder",
+        "convex",
+        (2, 2),
+        "sandwich",
+        "Eichfelder, 2009",
+        "A front that even weights cover badly",
+    ),
+    "tanaka": Entry(
+        "eichfelder",
+        "nonconvex",
+        (2, 2),
+        "adaptive",
+        "Tanaka and others, 1995",
+        "A front in separate parts, also called TNK",
+    ),
+    "kim_de_weck": Entry(
+        "eichfelder", "nonconvex", (3, 3), "adaptive", "Kim and de Weck, 2005", "A curved surface"
+    ),
+    "binh": Entry(
+        "constrained_classics", "nonconvex", (2, 2), "adaptive", "Binh and Korn, 1997", "Two bowls"
+    ),
+    "srn": Entry(
+        "constrained_classics",
+        "nonconvex",
+        (2, 2),
+        "adaptive",
+        "Srinivas and Deb, 1994",
+        "A front in three parts",
+    ),
+    "osy": Entry(
+        "constrained_classics",
+        "nonconvex",
+        (2, 6),
+        "adaptive",
+        "Osyczka and Kundu, 1995",
+        "A front in five parts",
+    ),
+    "zdt1": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "A convex front"),
+    "zdt2": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "A concave front"),
+    "zdt3": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "Five separate parts"),
+    "zdt4": Entry("zdt", "nonconvex", (2, 10), "evolve", _ZDT, "Very many local fronts"),
+    "zdt6": Entry("zdt", "nonconvex", (2, 10), "evolve", _ZDT, "Few decisions near the front"),
+    "ctp1": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Constraints that cut the front"),
+    "ctp2": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Separate stretches"),
+    "ctp3": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Isolated points"),
+    "ctp4": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Points at the ends of tunnels"),
+    "ctp5": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Unevenly spaced points"),
+    "ctp6": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Infeasible bands along the front"),
+    "ctp7": Entry("ctp", "nonconvex", (2, 5), "evolve", _CTP, "Infeasible bands across the front"),
 }
 
 
 def build(name: str) -> Any:
     """A Pyomo model, or cvxpy's objectives, constraints and perhaps the objectives' names."""
-    file = next((file for file, names in _SHARED_FILES.items() if name in names), name)
-    return getattr(import_module(f"{__name__}.{file}"), name)()
+    return getattr(import_module(f"{__name__}.{MODELS[name].file}"), name)()

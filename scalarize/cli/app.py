@@ -314,12 +314,17 @@ def convert(
 
 @app.command()
 def models() -> None:
-    """List the library's models, which `solve` takes by name."""
+    """List the library's models, which the other commands take by name."""
     from scalarize_models import MODELS
 
-    width = max(map(len, MODELS))
-    for name, summary in MODELS.items():
-        typer.echo(f"{name:<{width}}  {summary}")
+    rows = [["name", "class", "objectives", "variables", "method", "source", "about"]]
+    rows += [
+        [name, e.kind, *map(str, e.size), e.method, e.source, e.summary]
+        for name, e in MODELS.items()
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        typer.echo("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def complain(kind: str, message: object) -> None:

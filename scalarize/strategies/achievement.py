@@ -7,6 +7,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.numbers import number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import maximum, total
 from scalarize_solvers.subproblem import Subproblem
 
@@ -39,3 +40,8 @@ class Achievement(Classic):
             attainable = space.optimum(Subproblem([maximum(misses)])) <= 0
             misses *= (1 / ranks if attainable else ranks)[weights > 0]
         return Subproblem([maximum(misses) + number(self.augment, "augment", 0) * total(misses)])
+
+    def _ray(self, space: ObjectiveSpace) -> tuple[Floats, Floats] | None:
+        weights = 1 / space.ranges if self.weights is None else space.weights(self.weights)
+        plain = weights.all() and self.ranks is None and not self.augment
+        return (space.point(self.reference), 1 / weights) if plain else None

@@ -11,6 +11,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import maximum
 from scalarize_solvers.subproblem import Subproblem
 
@@ -51,3 +52,6 @@ class PascolettiSerafini(Classic):
             for k in np.flatnonzero(~moving)
         ]
         return Subproblem([maximum(excess[moving] / speed[moving])], walls)
+
+    def _ray(self, space: ObjectiveSpace) -> tuple[Floats, Floats] | None:
+        return space.point(self.reference), space.step(self.direction)

@@ -13,6 +13,8 @@ from scalarize.problem.compiled import objective_names, signs_of
 from scalarize.problem.from_matrices import parse_senses
 from scalarize.problem.numbers import finite_array
 from scalarize.strategies.space import ObjectiveSpace
+from scalarize.views.shape import filled_in
+from scalarize.views.text import axis_labels
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import ExpressionError
 from scalarize_solvers.subproblem import Subproblem
@@ -43,20 +45,66 @@ class Strategy(ABC):
         The ideal point and the ranges, where needed, are those of Y. With `stages`, returns a
         column for each stage instead of the first alone.
         """
-        table = finite_array(Y, "The objective values", 2)
-        count = table.shape[1]
-        senses = parse_senses(sense, count)
-        table *= signs_of(senses)
-        backend = TableBackend(table, np.eye(count))
-        space = ObjectiveSpace(
-            objective_names(getattr(Y, "columns", None) if names is None else names, count),
-            senses,
-            np.ptp(table, axis=0),
-            lambda subproblem: backend.solve(subproblem).point()[1],
-        )
-        subproblem = subproblem_of(self, space)
-        costs = np.where(subproblem.allows(table)[:, None], subproblem.values(table), np.inf)
+        space, table = _space_of(Y, sense, names)
+        costs = _costs(subproblem_of(self, space), table)
         return costs if stages else costs[:, 0]
+
+    def plot(
+        self,
+        outcomes: Any,
+        ax: Any = None,
+        *,
+        sense: str | Sequence[str] = "min",
+        names: Sequence[str] | None = None,
+    ) -> Any:
+        """Draw its level lines, bounds, ray and answer over a Front or table of two objectives.
+
+        A Front brings its own senses and names. Takes and returns Matplotlib axes.
+        """
+        from scalarize.views.levels import plot_levels
+
+        if hasattr(outcomes, "senses"):
+            outcomes, sense, names = filled_in(outcomes), outcomes.senses, outcomes.names
+        space, table = _space_of(outcomes, sense, names)
+        if len(space.names) != 2:
+            raise ScalarizeError(
+                f"Only two objectives can be drawn this way, not {len(space.names)}."
+            )
+        subproblem, signs = subproblem_of(self, space), signs_of(space.senses)
+        ray, best = self._ray(space), _costs(subproblem, table)[:, 0].min()
+        ends = (
+            None
+            if ray is None or best == np.inf
+            else np.array([ray[0], ray[0] + best * ray[1]]) * signs
+        )
+        title, labels = type(self).__name__, axis_labels(space)
+        return plot_levels(
+            ax, title, labels, lambda Y: _costs(subproblem, Y * signs), table * signs, ends
+        )
+
+    def _ray(self, space: ObjectiveSpace) -> tuple[Floats, Floats] | None:
+        """If the corners of its level sets lie on a line: the one at cost 0, and the step to 1."""
+        return None
+
+
+def _space_of(
+    Y: Any, sense: str | Sequence[str], names: Sequence[str] | None
+) -> tuple[ObjectiveSpace, Floats]:
+    """The space of a table of outcomes, and that table with maximised objectives negated."""
+    table = finite_array(Y, "The objective values", 2)
+    count = table.shape[1]
+    senses = parse_senses(sense, count)
+    table *= signs_of(senses)
+    backend = TableBackend(table, np.eye(count))
+    labels = objective_names(getattr(Y, "columns", None) if names is None else names, count)
+    space = ObjectiveSpace(
+        labels, senses, np.ptp(table, axis=0), lambda asked: backend.solve(asked).point()[1]
+    )
+    return space, table
+
+
+def _costs(subproblem: Subproblem, table: Floats) -> Floats:
+    return np.where(subproblem.allows(table)[:, None], subproblem.values(table), np.inf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

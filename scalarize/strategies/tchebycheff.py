@@ -7,6 +7,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.numbers import finite_array, number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import maximum, total
 from scalarize_solvers.subproblem import Subproblem
 
@@ -53,3 +54,8 @@ class Tchebycheff(Classic):
         if number(self.augment, "augment", 0):
             return Subproblem([worst + self.augment * overall])
         return Subproblem([worst] if self.textbook else [worst, overall])
+
+    def _ray(self, space: ObjectiveSpace) -> tuple[Floats, Floats] | None:
+        weights = space.weights(self.weights, self.normalize)
+        reference = space.ideal if self.reference is None else space.point(self.reference)
+        return (reference, 1 / weights) if weights.all() and not self.augment else None

@@ -50,6 +50,15 @@ def path(front: "Front") -> Floats:
     return points if is_convex(front) else points[:0]
 
 
+def filled_in(front: "Front") -> Floats:
+    """Its points, and many more along its line if it has one."""
+    line = path(front)
+    shares = np.linspace(0, 1, 2000 // (len(line) + 1) + 2)[1:-1, None, None]
+    between = (line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, len(front.names))
+    listed = front.points if front.included is None else front.points[front.included]
+    return np.vstack([listed, between[~np.isnan(between[:, 0])]])
+
+
 def band(front: "Front") -> Floats:
     """A polygon that holds the true front of two objectives, between the ends of this one."""
     visible = front.error_bound is not None and front.error_bound > _THINNEST

@@ -1,7 +1,7 @@
 """A front as plain text."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def front_title(front: "Front") -> str:
     return f"{counted(len(front), front.kind)}: {front.status.replace('_', ' ')}{bound}"
 
 
-def axis_labels(front: "Front") -> list[str]:
+def axis_labels(front: Any) -> list[str]:
     return [f"{printable(n)} ({sense})" for n, sense in zip(front.names, front.senses, strict=True)]
 
 

@@ -1,0 +1,36 @@
+# %% [markdown]
+# # 5. Tchebycheff on Steuer's cube
+#
+# A Tchebycheff problem minimises the largest weighted shortfall from a reference. Its level lines
+# are corners, which slide along a ray. A corner fits any dent, and can stop anywhere on an edge.
+
+# %%
+import itertools
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import scalarize as sz
+from scalarize_models.steuer_cube import steuer_cube
+
+problem = sz.Problem.from_pyomo(steuer_cube())
+front = sz.pareto(problem)
+print(front)
+
+# %% [markdown]
+# A weighted sum gives one of those two vertices. To get the middle of their edge, aim the ray at
+# it.
+
+# %%
+strategy = sz.Tchebycheff.aiming_at([2.5, 1.5], reference=[5, 4])
+print(f"Weights {strategy.weights} give {sz.solve(problem, strategy).objectives}.")
+
+corners = np.array(list(itertools.product([0, 1], repeat=3))) @ [[3, -1], [1, 2], [-2, 0]]
+ax = strategy.plot(front)
+ax.fill(*corners[[1, 5, 4, 6, 2, 3]].T, color="C0", alpha=0.15)
+ax.set(xlim=(-2.3, 5.4), ylim=(-1.3, 4.3))
+plt.show()
+
+# %% [markdown]
+# **Exercise.** Aim at (−1, 2) with `textbook=True`. The corner then touches a whole flat side. Why
+# does that call for the second stage, which `Tchebycheff` adds by default?

@@ -26,9 +26,10 @@ strategy = sz.Tchebycheff.aiming_at([2.5, 1.5], reference=[5, 4])
 print(f"Weights {strategy.weights} give {sz.solve(problem, strategy).objectives}.")
 
 corners = np.array(list(itertools.product([0, 1], repeat=3))) @ [[3, -1], [1, 2], [-2, 0]]
-ax = strategy.plot(front)
-ax.fill(*corners[[1, 5, 4, 6, 2, 3]].T, color="C0", alpha=0.15)
-ax.set(xlim=(-2.3, 5.4), ylim=(-1.3, 4.3))
+outline = corners[[1, 5, 4, 6, 2, 3, 1]]
+edges = np.linspace(outline[:-1], outline[1:], 201).reshape(-1, 2)
+ax = strategy.plot(edges, sense="max", names=front.names)
+ax.fill(*outline.T, color="C0", alpha=0.15)
 plt.show()
 
 # %% [markdown]

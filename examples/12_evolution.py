@@ -23,7 +23,9 @@ ax = sz.pareto(problem).plot(label="exact")
 methods = {"NSGA-II": "nsga2", "EMAPS": sz.evolution.EMAPS(oracle)}
 for label, method in methods.items():
     front = sz.evolve(problem, method, seed=1, evaluations=2500)
-    print(f"{label}: the best at weights (0.7, 0.3) is {(front.points @ [0.7, 0.3]).max():.1f}")
+    print(
+        f"{label}: {len(front)} points, the best at (0.7, 0.3) is {max(front.points @ [0.7, 0.3])}"
+    )
     front.plot(ax, label=label)
 plt.show()
 

@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests already fill every core, where BLAS threads only get in each other's way.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 READY := .venv/.ready
 
 # Tests start many interpreters, and each would compile the whole package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench docs packages browser kernels lint
+.PHONY: demo test test-slow bench docs packages browser kernels lint
 
 demo: kernels
 	@mkdir -p out
@@ -15,7 +17,10 @@ demo: kernels
 test:
 	$(MAKE) --no-print-directory -j2 $(READY) browser
 	$(MAKE) --no-print-directory -j2 kernels lint
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: kernels
+	$(PYTEST) -m slow
 
 kernels: $(READY)
 	$(BIN)/python -m scalarize_solvers.kernels
@@ -53,7 +58,7 @@ bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcl
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@
 
 # The peers need Python 3.12 or later. Set PEER_PYTHON if the search below finds none.

@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,6 +15,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """A property test with many cases leaves all but the first third of its seeds to the slow
+    run."""
+    groups = defaultdict(list)
+    for item in items:
+        if isinstance(
+            seed := getattr(getattr(item, "callspec", None), "params", {}).get("seed"), int
+        ):
+            groups[item.function].append((seed, item))
+    for cases in groups.values():
+        seeds = sorted({seed for seed, _ in cases})
+        for seed, item in cases if len(cases) > 20 else ():
+            if seed > seeds[len(seeds) // 3]:
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -83,6 +83,7 @@ def tanakas_front():
         sz.AdaptiveEpsilon(spacing=0.06, direction=[1, 1]),
     ],
 )
+@pytest.mark.slow
 def test_tanakas_front_is_found_in_all_its_parts(method):
     front, whole = sz.pareto(library("tanaka"), method), tanakas_front()
     parts = np.split(whole, np.flatnonzero(np.hypot(*np.diff(whole, axis=0).T) > 0.01) + 1)
@@ -110,11 +111,13 @@ def test_srn():
 @pytest.mark.parametrize(
     "corner", [(-274, 76), (-258, 52), (-242, 28), (-123.46, 18.93), (-116, 6), (-42, 4)]
 )
+@pytest.mark.slow
 def test_the_corners_of_osy(corner):
     point = sz.solve(library("osy"), sz.EpsilonConstraint("f2", {"f1": corner[0] + 1e-6}))
     assert point.status == "local" and point.objectives == pytest.approx(corner, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_grid_and_a_refinement_in_three_objectives():
     """On this front f3 = −(cos f1 + exp f2)²."""
     problem = library("kim_de_weck")
@@ -177,6 +180,7 @@ def test_derivatives_are_exact():
         assert gradient == pytest.approx(np.take(slopes, tape.columns), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_local_solver_never_claims_infeasibility(tmp_path):
     model = square_root_in_pyomo()
     sz.pareto(model, sz.AdaptiveEpsilon(points=2)).save(tmp_path / "front.json")

@@ -102,6 +102,7 @@ def test_the_ladder_comes_close_to_its_best_engine(monkeypatch, seconds):
     assert clock[0] < 1.2 * 4000 * min(seconds)
 
 
+@pytest.mark.slow
 def test_with_an_empty_cache_another_process_compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = f"""

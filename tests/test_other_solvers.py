@@ -23,6 +23,7 @@ def least_variance_of_pairs(level):
     return best
 
 
+@pytest.mark.slow
 def test_scip_on_a_portfolio_of_two_assets():
     problem = sz.Problem.from_cvxpy(*markowitz(8, most=2))
     with pytest.raises(sz.ScalarizeError, match=r"scalarize\[scip\].*solver=\"scip\""):

@@ -157,6 +157,7 @@ def test_points_appear_during_the_search(page):
         page.goto(address)
         expect(page.locator("tbody tr").nth(4)).to_be_visible()
         expect(page.locator("#status")).to_have_text("searching")
+        page.close()  # before the server goes, which it is still asking
 
 
 def fetch(address, path, headers=(), body=None):

@@ -10,8 +10,8 @@ MODELS = sorted([*TRAPS.glob("*.mop"), *TRAPS.glob("*.py")])
 ANSWERED = [m for m in MODELS if m.with_suffix(".front.csv").exists()]
 SMALL = ["2kp50", "kp3_n20", "ap3_n5", "kp5_n10", "ilp3_n10", "ppp5_n6", "2scp11A", "biosppnw41"]
 LARGER = ["2kp100", "3kp40", "4kp50", "kp3_n50", "ap3_n10", "ap3_n15", "kp4_n20", "kp5_n20"]
-LARGER += ["ilp3_n30", "ilp4_n10", "ilp4_n20", "ilp5_n10", "ppp3_n11", "uflp3_n6", "uflp4_n4"]
-LARGER += ["2scp41A", "2spp100_300A"]
+LARGER += ["ilp3_n30", "ilp4_n10", "ilp4_n20", "ilp5_n10", "uflp4_n4", "2scp41A"]
+LARGEST = ["ppp3_n11", "uflp3_n6", "2spp100_300A"]
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -29,7 +29,10 @@ def test_infeasible_and_unbounded_are_told_apart():
 
 
 @pytest.mark.parametrize(
-    ("name", "solver"), [(n, None) for n in SMALL + LARGER] + [(n, "highs") for n in SMALL]
+    ("name", "solver"),
+    [(n, None) for n in SMALL + LARGER]
+    + [(n, "highs") for n in SMALL]
+    + [pytest.param(n, None, marks=pytest.mark.slow) for n in LARGEST],
 )
 def test_published_front(name, solver):
     model = public(f"integer/{name}.mop")

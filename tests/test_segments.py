@@ -110,7 +110,7 @@ def test_open_ends_in_the_table_the_files_and_the_picture(tmp_path):
     frame = sz.load(tmp_path / "front.json").to_frame()
     assert frame.to_numpy(float) == pytest.approx(expected) and frame["included"].dtype == bool
     assert repr(front).count("open end") == 2
-    hollow, filled = (dots.get_offsets() for dots in front.plot().collections)
+    filled, hollow = (dots.get_offsets() for dots in front.plot().collections)
     assert np.allclose(hollow, [[3, 5], [6, 2]]) and len(filled) == 3
 
 
@@ -183,7 +183,7 @@ def test_an_endless_objective_is_named():
     assert len(front.to_frame()) == 0
 
 
-@pytest.mark.parametrize("size", [20, 40, 80, 160])
+@pytest.mark.parametrize("size", [20, 40, 80, pytest.param(160, marks=pytest.mark.slow)])
 def test_published_fronts(size):
     """They are approximate, so ours must be at least as good, and agree with direct solves."""
     path = public(f"mixed/bomip{size}.mop")

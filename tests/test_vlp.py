@@ -105,7 +105,8 @@ def test_a_malformed_file_names_its_line(tmp_path, old, new, line, cause):
             for method in (None, "walk", "benson")
         ],
         *[(f"10-12-{n}-a", method) for n in (844, 857, 873) for method in ("walk", "benson")],
-        *[(name, None) for name in ("10-12-880-a", "19-376-1917-a", "21-22-87-b")],
+        *[(name, None) for name in ("10-12-880-a", "21-22-87-b")],
+        pytest.param("19-376-1917-a", None, marks=pytest.mark.slow),
         ("22-8-25-a", "walk"),
     ],
 )
@@ -139,6 +140,7 @@ def test_published_statuses(method):
     assert len(fronts[11].directions) + 5 - axes_inside == 22
 
 
+@pytest.mark.slow
 def test_a_large_sparse_model_under_a_cone_meets_its_tolerance():
     front = sz.pareto(public("linear/ex09.vlp"), tolerance=0.01)
     assert front.status == "within_tolerance" and front.error_bound <= 0.01

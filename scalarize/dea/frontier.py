@@ -21,6 +21,7 @@ from scalarize_solvers.envelopment import (
     Question,
     Technology,
 )
+from scalarize_solvers.envelopment_batch import BatchEnvelopment
 
 Result = TypeVar("Result")
 
@@ -50,13 +51,33 @@ class Frontier:
             raise KeyboardInterrupt
         return (self._usual if question.without < 0 else self._with_everyone).solve(question)
 
+    def solve_many(self, points: Floats, directions: Floats) -> list[Projection | None]:
+        """Steps along directions, all at once. None where `solve` must be asked instead."""
+        if self._deadline.cancelled:
+            raise KeyboardInterrupt
+        if self._batch is None:
+            return [None] * len(points)
+        found = self._batch.solve(points, directions)
+        if not all(found) and isinstance(self._usual, Envelopment):
+            self._usual.expect(self._batch.used())
+        return found
+
     @cached_property
-    def _usual(self) -> Envelopment | FreeDisposal:
+    def _batch(self) -> BatchEnvelopment | None:
+        suited = self._returns != "fdh" and BatchEnvelopment.suits(self._technology)
+        return BatchEnvelopment(self._technology, self._candidates) if suited else None
+
+    @cached_property
+    def _candidates(self) -> Indices:
         """A unit that another dominates is never needed as a peer."""
         points, rigid = self._technology.points, self._technology.rigid
         if points.shape[1] == 1 or rigid.any():
-            return self._with_everyone
-        return self._among(np.flatnonzero(moocore.is_nondominated(points)))
+            return np.arange(len(points))
+        return np.flatnonzero(moocore.is_nondominated(points))
+
+    @cached_property
+    def _usual(self) -> Envelopment | FreeDisposal:
+        return self._among(self._candidates)
 
     @cached_property
     def _with_everyone(self) -> Envelopment | FreeDisposal:

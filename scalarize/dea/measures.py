@@ -24,6 +24,8 @@ class Task:
     """Its direction, or its prices."""
     own: int = -1
     """Its place among the reference units, if it must not be its own peer."""
+    first: Projection | None = None
+    """Its step to the frontier, if that is already known."""
 
 
 Measured = tuple[float, Projection]
@@ -31,13 +33,13 @@ Measured = tuple[float, Projection]
 
 def radial(task: Task) -> Measured:
     """Shrink the inputs or grow the outputs, all by one factor (Charnes and others, 1978)."""
-    found = _along(task, abs(task.point) * task.moving)
+    found = _along(task, "radial")
     return 1 - found.step if (task.moving & task.outputs).any() else 1 + found.step, found
 
 
 def directional(task: Task) -> Measured:
     """The multiple of a direction by which all can improve (Chambers, Chung and Färe, 1996)."""
-    found = _along(task, task.given * task.moving)
+    found = _along(task, "directional")
     return 0 - found.step, found
 
 
@@ -97,18 +99,38 @@ def with_all_slack(task: Task, found: Projection, counted: Flags, start: Floats)
     return replace(found, slacks=second.slacks, peers=second.peers, shares=second.shares)
 
 
-def _along(task: Task, direction: Floats) -> Projection:
-    question = Question(task.point, direction)
-    found = _snapped(task.frontier.solve(question), task.point, direction)
-    if task.own >= 0 and found.step == 0:
-        apart = task.frontier.solve(replace(question, without=task.own))
-        if (apart := _snapped(apart, task.point, direction)).step > 0:
-            return apart
+def first_steps(
+    frontier: Frontier, model: str, points: Floats, moving: Flags, given: Floats
+) -> list[Projection | None]:
+    """For a model that steps along a direction: many units' `Task.first`, at once."""
+    directions = _direction(model, points, moving, given)
+    found, zeros = frontier.solve_many(points, directions), _zero_step(points, directions).tolist()
+    return [each and _snapped(each, zero) for each, zero in zip(found, zeros, strict=True)]
+
+
+def _direction(model: str, points: Floats, moving: Flags, given: Floats) -> Floats:
+    return (abs(points) if model == "radial" else given) * moving
+
+
+def _along(task: Task, model: str) -> Projection:
+    def step(without: int) -> Projection:
+        direction = _direction(model, task.point, task.moving, task.given)
+        found = task.frontier.solve(Question(task.point, direction, without=without))
+        return _snapped(found, float(_zero_step(task.point, direction)))
+
+    found = task.first or step(-1)
+    if task.own >= 0 and found.step == 0 and (apart := step(task.own)).step > 0:
+        return apart
     return found
 
 
-def _snapped(found: Projection, point: Floats, direction: Floats) -> Projection:
+def _zero_step(points: Floats, directions: Floats) -> Floats:
+    """The largest step that is only rounding."""
+    ratios = np.divide(abs(points), directions, np.zeros(points.shape), where=directions > 0)
+    sizes = ratios.max(axis=-1)
+    return np.asarray(tolerances.TIED * np.where(sizes > 0, sizes, 1))
+
+
+def _snapped(found: Projection, zero: float) -> Projection:
     """A unit on the frontier scores exactly 1."""
-    moving = direction > 0
-    size = (abs(point[moving]) / direction[moving]).max(initial=0) or 1
-    return replace(found, step=0.0) if abs(found.step) <= tolerances.TIED * size else found
+    return replace(found, step=0.0) if abs(found.step) <= zero else found

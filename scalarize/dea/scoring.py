@@ -9,7 +9,7 @@ from scipy import sparse
 
 from scalarize.dea import rules
 from scalarize.dea.frontier import Frontier, on_own_thread
-from scalarize.dea.measures import MODELS, Task, with_all_slack
+from scalarize.dea.measures import MODELS, Task, first_steps, with_all_slack
 from scalarize.dea.rules import PRICED, STEPPING, Options
 from scalarize.dea.scores import Scores
 from scalarize.dea.units import INPUT, OUTPUT, Units
@@ -85,10 +85,17 @@ def scores_of(options: Options, units: Units, reference: Units, executor: Any = 
     for each in {units, reference}:
         rules.check_data(options, each)
     make, rows = partial(_Scorer, options, units, reference), np.arange(len(units.labels))
+    jobs = np.array_split(rows, -(-len(rows) // _UNITS_A_JOB))
+
+    def score_all(deadline: Deadline) -> Scores:
+        scorer = make(deadline)
+        return scorer.result([each for job in jobs for each in scorer(job)])
+
     if executor is None:
-        return on_own_thread(lambda deadline: (scorer := make(deadline)).result(scorer(rows)))
-    parts = map_afar(executor, make, np.array_split(rows, -(-len(rows) // _UNITS_A_JOB)))
-    return make(Deadline()).result([each for part in parts for each in part])
+        return on_own_thread(score_all)
+    return make(Deadline()).result(
+        [each for part in map_afar(executor, make, jobs) for each in part]
+    )
 
 
 def plain_scores(options: Options, units: Units, reference: Units, **changes: Any) -> Floats:
@@ -129,11 +136,13 @@ class _Scorer:
     def __call__(self, rows: Indices) -> list[tuple[float, Floats, Projection]]:
         """For each of these units: its score, the move that it stands for, and the projection."""
         options, outputs, found = self._options, self._units.are(OUTPUT), []
-        for k in rows.tolist():
+        points, given = self._points[rows], self._given[rows]
+        firsts: list[Projection | None] = [None] * len(rows)
+        if options.model in STEPPING:
+            firsts = first_steps(self._frontier, options.model, points, self._moving, given)
+        for k, point, own, known in zip(rows.tolist(), points, given, firsts, strict=True):
             without = k if options.super_efficiency else -1
-            task = Task(
-                self._frontier, self._points[k], self._moving, outputs, self._given[k], without
-            )
+            task = Task(self._frontier, point, self._moving, outputs, own, without, known)
             score, first = MODELS[options.model](task)
             found.append((score, *_second_phase(task, first, options, self._counted)))
         return found

@@ -5,6 +5,7 @@ from functools import partial
 import moocore
 import numpy as np
 
+from scalarize.cones.polyhedral import orthant
 from scalarize.fronts.endings import Contradiction, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Corners
 from scalarize.fronts.run import Run
@@ -35,6 +36,8 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
     )
     bound = None if doubtful or not run.solver.proves else run.error_bound(view.scale(ranges))
     kept, joined, included = _order(run, points)
+    if len(y) and not findings.filtered and not run.model.whole.all():
+        kept = kept[_still_nondominated(view, points[kept])]
     proved = findings.exact and run.solver.proves and not doubtful
     if view.filters and len(y):
         assert view.cone is not None
@@ -92,6 +95,14 @@ def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
         kept = kept[moocore.is_nondominated(y[kept])]
     solved = np.array([row.tobytes() in proved for row in y[kept]], dtype=bool)
     return [pairs[k][0] for k in kept], y[kept], solved
+
+
+def _still_nondominated(view: View, points: Floats) -> Flags:
+    """Values that only rounding kept apart can become equal in the user's units."""
+    if view.problem.table is not None:
+        return np.ones(len(points), dtype=bool)
+    cone = orthant(points.shape[1]) if view.cone is None or view.filters else view.cone
+    return cone.nondominated(points, view.problem.senses)
 
 
 def _order(run: Run, points: Floats) -> tuple[Indices, Flags | None, Flags | None]:

@@ -83,10 +83,10 @@ class Envelopment:
         points, rays = technology.points[candidates], technology.rays
         self._size = size = points.shape[1]
         # Each point counts in its own size, so that tolerances suit small and large ones alike.
-        self._norms = _norms(points)
+        self._norms = largest_entries(points)
         self._limited = technology.total != (0, np.inf)
         self._table = np.vstack([points.T, np.full(len(points), self._limited)]) / self._norms
-        fixed = np.hstack([np.zeros((size, _SLACKS)), np.eye(size), rays.T / _norms(rays)])
+        fixed = np.hstack([np.zeros((size, _SLACKS)), np.eye(size), rays.T / largest_entries(rays)])
         self._first = fixed.shape[1]
         self._highs = HighsModel(sparse.csr_array(np.pad(fixed, ((0, 1), (0, 0)))), deadline)
         self._highs.configure(_OPTIONS)
@@ -119,11 +119,11 @@ class Envelopment:
         point = question.point / unit
         self._highs.set_row_bounds(np.append(point, low / unit), np.append(point, high / unit))
         if question.line is not None:
-            self._highs.set_column(_LINE, question.line / _norms(question.line))
+            self._highs.set_column(_LINE, question.line / largest_entries(question.line))
         if question.direction is None:
             assert question.worth is not None
-            return float(_norms(question.worth))
-        length = float(_norms(question.direction))
+            return float(largest_entries(question.worth))
+        length = float(largest_entries(question.direction))
         self._highs.set_column(_STEP, -question.direction / length)
         return length
 
@@ -136,7 +136,7 @@ class Envelopment:
         if question.worth is None:
             cost[_STEP] = 1
         else:
-            cost[self._slacks] = -question.worth / _norms(question.worth)
+            cost[self._slacks] = -question.worth / largest_entries(question.worth)
         if question.free is not None:
             lower[self._slacks][question.free] = -np.inf
         if banned is not None:
@@ -162,6 +162,11 @@ class Envelopment:
         self._highs.configure(_OPTIONS)
         return verdict
 
+    def expect(self, places: Indices) -> None:
+        """Hold these candidates too, which are likely to be needed."""
+        if len(new := np.setdiff1d(places, self._held)):
+            self._hold(new)
+
     def _hold(self, places: Indices) -> None:
         self._highs.add_columns(self._table[:, places])
         self._held = np.append(self._held, places)
@@ -171,7 +176,7 @@ class Envelopment:
         whole = Envelopment(self._technology, self._candidates, self._deadline)
         whole._hold(np.arange(len(self._candidates)))
         answer = whole.solve(question)
-        self._hold(np.setdiff1d(np.searchsorted(self._candidates, answer.peers), self._held))
+        self.expect(np.searchsorted(self._candidates, answer.peers))
         return answer
 
     def _projection(
@@ -232,6 +237,7 @@ class FreeDisposal:
         )
 
 
-def _norms(rows: Floats) -> Floats:
+def largest_entries(rows: Floats) -> Floats:
+    """Of each row, or 1 for a row of zeros."""
     sizes = abs(rows).max(axis=-1)
     return np.asarray(sizes + (sizes == 0))

@@ -108,6 +108,9 @@ ENVELOPE = 1e-10
 TIED = 1e-8
 """A smaller step, slack or reduced cost, as a share of the unit's size, is zero."""
 
+WELL_CONDITIONED = 1e5
+"""A basis whose inverse has larger entries could be wrong by more than `ENVELOPE`."""
+
 # --- Steps
 
 ROUNDING = 2e-15

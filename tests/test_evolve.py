@@ -22,9 +22,11 @@ from helpers import (
 )
 
 import scalarize as sz
+from scalarize.evolution.archive import Archive
 from scalarize.evolution.methods import METHODS
 from scalarize.evolution.methods.lattice import neighbourhoods
 from scalarize.evolution.methods.nsga2 import _places, quotas
+from scalarize.evolution.population import Population
 from scalarize.results.spread import pseudo_weights_of
 
 ev = sz.evolution
@@ -316,3 +318,10 @@ def test_the_command(tmp_path):
     result = json.loads(subprocess.check_output(call, cwd=tmp_path, stderr=subprocess.DEVNULL))
     assert (result["status"], result["points"], result["evaluations"]) == ("sample", 50, 50)
     assert np.allclose(np.loadtxt(tmp_path / "front.csv", delimiter=",", skiprows=1).sum(axis=1), 1)
+
+
+def test_an_lps_rounding_makes_no_point_count():
+    archive = Archive(np.eye(2), stepped=False, noisy=True)
+    y = np.array([[652.5, 87.5], [742.5, 87.5 - 1e-13]])
+    archive.add(Population(y, y, y, np.zeros(2)))
+    assert archive.y.tolist() == [[652.5, 87.5]]

@@ -85,3 +85,15 @@ def test_a_saved_front_keeps_its_names_as_text_and_reads_back(tmp_path, ending):
     again = sz.pareto(file)
     assert again.names == front.names and again.points.tolist() == front.points.tolist()
     assert len(sz.pareto(sz.read(file, maximize=["-A"]))) == 1
+
+
+def test_alternatives_keep_their_names_and_an_id_is_no_objective(tmp_path):
+    text = "No,van,price,days\n1,=Big,9,1\n2,Slow,9,5\n3,Small,2,4\n"
+    assert table(tmp_path, text)[0] == ("price", "days")
+    sz.pareto(tmp_path / "a.csv").save(tmp_path / "front.json")
+    front = sz.load(tmp_path / "front.json")
+    assert (
+        [point.label for point in front] == front.to_frame()["label"].tolist() == ["Small", "=Big"]
+    )
+    front.save(tmp_path / "front.csv")
+    assert "Small" in repr(front) and "9,1,'=Big" in (tmp_path / "front.csv").read_text()

@@ -54,6 +54,23 @@ Texts = list[str] | None
 Number = float | None
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(version("scalarize"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def solve(
     model: Model,
@@ -116,10 +133,10 @@ def evolve(
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find a good front by evolution, in 10 seconds unless told otherwise.
+    """Find a good front by evolution.
 
-    It is for models that are too large for `solve`, and for black boxes. The exit codes are the
-    same.
+    It takes 10 seconds unless told otherwise. It is for models that are too large for `solve`, and
+    for black boxes. The exit codes are the same.
     """
     from scalarize.cli import solving
     from scalarize.evolution.evolve import Options, run_evolution, usual_limit
@@ -299,7 +316,7 @@ def convert(
     objective: Objectives = None,
     out: Annotated[list[Path] | None, _option("--out", "FILE", "The same; repeat it.")] = None,
 ) -> None:
-    """Write a linear or integer model in a format that other tools read."""
+    """Write a linear or integer model as .mop or .vlp."""
     from scalarize.cli import solving
     from scalarize.problem.writers import check_model_target
 

@@ -2,8 +2,6 @@
 
 from typing import Any, NoReturn
 
-import numpy as np
-
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import signs_of
 from scalarize.results.front import Front
@@ -18,9 +16,7 @@ class Candidates:
             raise ScalarizeError(f"Expected a Front, not {type(front).__name__}. Run pareto first.")
         if not len(front):
             raise ScalarizeError(f"This {front.status} front has no points to choose from.")
-        self.rows = (
-            np.arange(len(front)) if front.included is None else np.flatnonzero(front.included)
-        )
+        self.rows = front._closed
         self.values = front.points[self.rows] * signs_of(front.senses)
         self.shares = (self.values - self.values.min(axis=0)) / front.scale
         self.space = ObjectiveSpace(front.names, front.senses, 0 * front.scale, _no_solver)

@@ -10,12 +10,15 @@ from scalarize_solvers.arrays import Floats, Indices
 _MOST_STEPPED, _MOST_CONTINUOUS = 20_000, 2_000
 _MOST_VALUES = 30_000_000
 _GAIN_SAMPLE = 16
+_PRECISION = 2.0**34
 
 
 class Archive:
     """When it outgrows its room, it keeps a point in each cell of a grid, and the extremes."""
 
-    def __init__(self, outcomes: Floats, stepped: bool) -> None:
+    def __init__(self, outcomes: Floats, stepped: bool, noisy: bool) -> None:
+        """`noisy` values come from an LP, and their last digits must not make a point count."""
+        self._noisy = noisy
         most = _MOST_STEPPED if stepped and len(outcomes) < 4 else _MOST_CONTINUOUS
         self._room = max(100, min(most, _MOST_VALUES // outcomes.shape[1]))
         self.y = np.zeros((0, len(outcomes)))
@@ -76,7 +79,11 @@ class Archive:
         """The members that stay, and the rows that join."""
         if not len(y):
             return np.arange(len(self)), np.zeros(0, dtype=np.intp)
-        kept = moocore.is_nondominated(np.vstack([self.y, y]), keep_weakly=True)
+        both = np.vstack([self.y, y])
+        if self._noisy:
+            digits, powers = np.frexp(both)
+            both = np.ldexp(np.round(digits * _PRECISION) / _PRECISION, powers)
+        kept = moocore.is_nondominated(both, keep_weakly=True)
         rows = np.flatnonzero(kept[len(self) :])
         firsts = {key.tobytes(): row for key, row in zip(y[rows] + 0.0, rows, strict=True)}
         new = [row for key, row in firsts.items() if key not in self._met]

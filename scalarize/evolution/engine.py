@@ -34,7 +34,9 @@ class Engine:
     def __init__(self, coding: Coding, rng: np.random.Generator, budget: int | None) -> None:
         self.coding, self.run, self.rng, self.budget = coding, coding.run, rng, budget
         self.count = len(self.run.model.outcomes)
-        self.archive = Archive(self.run.model.outcomes, bool(self.run.model.whole.all()))
+        model = self.run.model
+        noisy = isinstance(coding, LinearCoding) and not model.integer.all()
+        self.archive = Archive(model.outcomes, bool(model.whole.all()), noisy)
         self.founders: Population | None = None
         """Individuals that were evaluated before the method began."""
 

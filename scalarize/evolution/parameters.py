@@ -52,6 +52,14 @@ class ParameterCoding(Coding):
         self._session, self._strategy = session, parameters.strategy
         self._break_ties = repeatable and bool(session.run.model.integer.any())
 
+    def random(self, count: int) -> Floats:
+        """The first population also has each gene alone at its most, as weights do at an
+        extreme."""
+        genes = self.genes.random(count)
+        if not self.evaluations and count > (size := genes.shape[1]):
+            genes[:size] = np.where(np.eye(size), self.genes.upper, self.genes.lower)
+        return genes
+
     def decode(self, population: Population, weights: Floats) -> None:
         def record(row: int, outcome: Outcome) -> None:
             self.evaluations += 1

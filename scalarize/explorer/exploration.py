@@ -129,12 +129,8 @@ class Exploration:
         decision = solution._decision
         assert decision is not None
         if not self._solvable and self._front is not None:
-            decision = self._front._decisions[self._choosable(self._front)[int(decision[0])]]
+            decision = self._front._decisions[self._front._closed[int(decision[0])]]
         return list(decision.tolist())
-
-    @staticmethod
-    def _choosable(front: Front) -> Any:
-        return np.arange(len(front)) if front.included is None else np.flatnonzero(front.included)
 
     def _guarded(self, work: Any) -> None:
         try:
@@ -157,7 +153,7 @@ class Exploration:
             self._threads[0].join()
             if not (front := self._front):
                 return
-            rows = front.points[self._choosable(front)]
+            rows = front.points[front._closed]
             problem = Problem.from_table(rows, front.senses, names=front.names)
         solver = self._settings.solver if self._solvable else None
         self._dialogue = _Dialogue(problem, solver=solver, time_limit=_REQUEST_SECONDS)

@@ -11,13 +11,17 @@ from scalarize.problem.numerals import readings
 from scalarize.problem.tables import Row, read_table, warn_of_summary
 
 _SENSE = re.compile(r"(.*?)\s*[(\[（［](min|max)[a-z]*[)\]）］]", re.IGNORECASE)
+_ID = re.compile(r"(no|nr|id|#|number|index|row)\.?", re.IGNORECASE)
 _MARKS = "joined_to_next", "included"
 
 
 def read_alternatives(
     path: Path, objectives: Sequence[str] | None, maximize: Sequence[str]
 ) -> Compiled:
-    """The objectives are the columns of numbers. A heading may end in (min) or (max)."""
+    """The objectives are the columns of numbers, but for an ID. A heading may end in (max).
+
+    The first column of words names the rows.
+    """
     header, rows = read_table(
         path, lambda cells: sum(bool(c) and not readings(c) for c in cells), True
     )
@@ -25,7 +29,13 @@ def read_alternatives(
     if not rows:
         raise ScalarizeError(f"{path} has no rows under a header.")
     warn_of_summary(rows[-1], "taken for an alternative")
-    numeric = [h for h in header if h.lower() not in _MARKS and _holds_numbers(rows, h)]
+    numbers = [h for h in header if h.lower() not in _MARKS and _holds_numbers(rows, h)]
+    ids = [h for h in numbers if _ID.fullmatch(h) and h not in (objectives or ())]
+    numeric = [h for h in numbers if h not in ids]
+    words = [
+        h for h in header if h not in numbers and any(map(str.isalpha, rows[0].cells.get(h, "")))
+    ]
+    labels = [row.cells.get([*words, *ids][0], "") for row in rows] if words or ids else []
     parts = [_split(heading) for heading in numeric]
     names = distinct_names([name for name, _ in parts], len(parts), "column")
     kept = range(len(names)) if objectives is None else _places(objectives, names)
@@ -36,7 +46,7 @@ def read_alternatives(
             f"{path} needs a header, and at least two columns of numbers under it."
         )
     senses = ["max" if k in larger else parts[k][1] for k in kept]
-    return compile_table(values, senses, [names[k] for k in kept])
+    return compile_table(values, senses, [names[k] for k in kept], labels)
 
 
 def _holds_numbers(rows: list[Row], heading: str) -> bool:

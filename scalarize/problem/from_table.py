@@ -13,10 +13,16 @@ from scalarize.problem.variables import Variables
 from scalarize_solvers.model import LinearModel
 
 
-def compile_table(rows: Any, sense: str | Sequence[str], names: Sequence[str] | None) -> Compiled:
+def compile_table(
+    rows: Any, sense: str | Sequence[str], names: Sequence[str] | None, labels: Sequence[str] = ()
+) -> Compiled:
     """The columns are the objectives' values and then the row's position, the only variable."""
     values = finite_array(rows, "The alternatives", 2)
     count = values.shape[1]
+    if hasattr(rows, "columns") and all(
+        isinstance(label, str) for label in getattr(rows, "index", [0])
+    ):
+        labels = list(rows.index)
     table = np.column_stack([values, np.arange(len(values))])
     model = LinearModel(
         np.eye(count, count + 1),
@@ -32,6 +38,11 @@ def compile_table(rows: Any, sense: str | Sequence[str], names: Sequence[str] | 
         np.zeros(count),
         objective_names(getattr(rows, "columns", None) if names is None else names, count),
         parse_senses(sense, count),
-        Variables(("row",), ((),), sparse.csr_array(np.eye(1, count + 1, count))),
+        Variables(
+            ("row",),
+            ((),),
+            sparse.csr_array(np.eye(1, count + 1, count)),
+            alternatives=tuple(labels),
+        ),
         table=table,
     )

@@ -93,8 +93,8 @@ class Problem:
     ) -> "Problem":
         """From finite alternatives: a row each, and a column an objective.
 
-        A data frame's columns name the objectives. A solution's one variable, "row", is the
-        position of its alternative.
+        A data frame's columns name the objectives, and an index of texts the rows. A solution's one
+        variable, "row", is the position of its alternative.
         """
         return cls(compile_table(rows, sense, names))
 

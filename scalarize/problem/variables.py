@@ -24,6 +24,8 @@ class Variables:
     """Reads an expression of that model: coefficients on a decision, and constants."""
     judge: Callable[[Floats], tuple[Floats, str | None]] | None = None
     """Evaluates that model at a decision: its objectives, and what it breaks, if anything."""
+    alternatives: tuple[str, ...] = ()
+    """For a table whose rows have names: those. A decision is then the position of one."""
 
     @classmethod
     def scalars(cls, names: list[str]) -> "Variables":
@@ -36,6 +38,9 @@ class Variables:
     def decisions(self, columns: Floats) -> Floats:
         """A decision for each row of column values."""
         return columns if self.readout is None else np.asarray((self.readout @ columns.T).T)
+
+    def name_of(self, decision: Floats) -> str | None:
+        return self.alternatives[int(decision[0])] if self.alternatives else None
 
     def by_name(self, decision: Floats) -> dict[str, float | Floats]:
         return dict(zip(self.names, split(decision, self.shapes), strict=True))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from scalarize.cones.cone import Cone
@@ -17,7 +18,7 @@ from scalarize.results.solution import Solution
 from scalarize.results.status import Status
 from scalarize.views.notebook import front_html
 from scalarize.views.text import front_text
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.arrays import Flags, Floats, Indices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +140,21 @@ class Front:
         self[index]
         return self._geometry.weight_region(index % len(self))
 
+    @property
+    def _closed(self) -> Indices:
+        """The rows of all points but open ends."""
+        return np.arange(len(self)) if self.included is None else np.flatnonzero(self.included)
+
+    @property
+    def _notes(self) -> dict[str, list[Any]]:
+        """Columns of a table that hold no numbers."""
+        notes: dict[str, list[Any]] = {}
+        if self._variables.alternatives:
+            notes["label"] = [*map(self._variables.name_of, self._decisions)]
+        return notes | (
+            {"strategy": [each[0] for each in self._strategies]} if self._strategies else {}
+        )
+
     @cached_property
     def _geometry(self) -> Geometry:
         return Geometry(self)
@@ -155,8 +171,8 @@ class Front:
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
         """A row a point and a column an objective, then a column a variable if asked.
 
-        Segments add `joined_to_next` and `included`. A sweep's last column has the first strategy
-        that found each point.
+        Segments add `joined_to_next` and `included`. Named alternatives add `label`. A sweep's last
+        column has the first strategy that found each point.
         """
         import pandas as pd
 
@@ -167,9 +183,8 @@ class Front:
         if self.included is not None:
             for place in len(self.names), len(self.names) + 1:
                 frame.isetitem(place, rows[:, place] != 0)
-        if self._strategies:
-            found_by = [strategies[0] for strategies in self._strategies]
-            frame.insert(len(header), "strategy", found_by, allow_duplicates=True)
+        for heading, column in self._notes.items():
+            frame.insert(frame.shape[1], heading, column, allow_duplicates=True)
         return frame
 
     def plot(self, ax: Any = None, *, kind: str | None = None, label: str | None = None) -> Any:

@@ -79,7 +79,13 @@ def _front(document: dict[str, Any]) -> Front:
     variables = Variables(
         tuple(str(entry["name"]) for entry in document["variables"]),
         tuple(tuple(map(int, entry["shape"])) for entry in document["variables"]),
+        alternatives=tuple(map(str, document.get("alternatives", ()))),
     )
+    rows = array("decisions", count, variables.size)
+    if variables.alternatives and not (
+        variables.size == 1 and np.isin(rows, range(len(variables.alternatives))).all()
+    ):
+        raise ValueError("a decision is none of its alternatives.")
     scale, bound = array("scale", width), document["error_bound"]
     if (
         width < 2
@@ -115,7 +121,7 @@ def _front(document: dict[str, Any]) -> Front:
         seconds=float(document["seconds"]),
         evaluations=int(document.get("evaluations", 0)),
         failures=int(document.get("failures", 0)),
-        _decisions=array("decisions", count, variables.size),
+        _decisions=rows,
         _efficient=array("efficient", count) != 0,
         _solved=array("solved", count) != 0,
         _variables=variables,

@@ -64,6 +64,7 @@ def _json(front: "Front", _: bool) -> bytes:
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
         **{key: plain(getattr(front, key)) for key in ("joined_to_next", "included", "outer")},
+        "alternatives": front._variables.alternatives,
         "bends": plain(front._bends),
         "local": front._local,
         "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
@@ -79,10 +80,10 @@ def _json(front: "Front", _: bool) -> bytes:
 
 def _rows(front: "Front", variables: bool) -> Iterator[list[Any]]:
     header, rows = table(front, variables)
-    notes = [[str(strategies[0])] for strategies in front._strategies or ()]
-    yield header + ["strategy"] * bool(notes)
-    for row, note in zip(rows, notes or [[]] * len(rows), strict=True):
-        yield row.tolist() + note
+    notes = front._notes
+    yield [*header, *notes]
+    for place, row in enumerate(rows):
+        yield [*row.tolist(), *(str(column[place]) for column in notes.values())]
 
 
 def _report(front: "Front", _: bool) -> bytes:

@@ -47,6 +47,11 @@ class Solution:
         return {} if self._decision is None else self._variables.by_name(self._decision)
 
     @property
+    def label(self) -> str | None:
+        """For a table whose rows have names: that of this alternative."""
+        return None if self._decision is None else self._variables.name_of(self._decision)
+
+    @property
     def goals(self) -> "pd.DataFrame | None":
         """For a goal program: a row a goal, with its value and its miss."""
         import pandas as pd

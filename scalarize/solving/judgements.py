@@ -19,7 +19,7 @@ from scalarize_solvers.subproblem import Subproblem
 def priority_weights(judgements: Any, p: float = 1, *, pairs: str = "all") -> Floats:
     """The weights, adding up to 1, that break interval judgements least.
 
-    Entry [i][j] of an expert's matrix is a pair (low, high) that w_i / w_j should lie in. It is
+    Entry (i, j) of an expert's matrix is a pair (low, high) that w_i / w_j should lie in. It is
     broken by max(0, low·w_j − w_i) + max(0, w_i − high·w_j), and the L_p norm of those is
     minimised (Dopazo and Ruiz-Tagle, 2009).
 

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from scalarize.cones.polyhedral import orthant
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Stopped
@@ -77,6 +75,8 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
             ", ".join(map(" ".join, zip(p.senses, p.names, strict=True))) for p in (front, problem)
         )
         yield f"The result has the objectives {theirs}, and the model has {ours}."
+        if set(front.names) <= set(problem.names):
+            yield "If the run chose objectives or senses, choose the same here."
         return
     wrong = list(decision_faults(problem, front))
     yield from wrong
@@ -86,7 +86,7 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
 
 
 def _dominated(front: Front) -> Iterator[str]:
-    rows = np.arange(len(front)) if front.included is None else np.flatnonzero(front.included)
+    rows = front._closed
     if len(rows):
         cone = front.cone or orthant(len(front.names))
         for row in rows[~cone.nondominated(front.points[rows], front.senses)]:

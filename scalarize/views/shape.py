@@ -55,7 +55,7 @@ def filled_in(front: "Front") -> Floats:
     line = path(front)
     shares = np.linspace(0, 1, 2000 // (len(line) + 1) + 2)[1:-1, None, None]
     between = (line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, len(front.names))
-    listed = front.points if front.included is None else front.points[front.included]
+    listed = front.points[front._closed]
     return np.vstack([listed, between[~np.isnan(between[:, 0])]])
 
 

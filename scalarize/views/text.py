@@ -41,6 +41,7 @@ def solution_text(solution: "Solution", variables: bool = False) -> str:
     lines = [printable(f"{solution.status}: {solution.message or proof}")]
     if solution._decision is None:
         return lines[0]
+    lines += [printable(solution.label)] if solution.label else []
     values = list(zip(solution.names, solution.objectives, strict=True))
     lines += [f"{printable(name)} = {value + 0.0:.12g}" for name, value in values]
     if solution._goals:
@@ -94,7 +95,9 @@ def numbers(values: Iterable[float]) -> list[str]:
 
 
 def _note(front: "Front", index: int, variables: bool) -> str:
-    words = []
+    words = [
+        printable(name) for name in [front._variables.name_of(front._decisions[index])] if name
+    ]
     if front.included is not None and front.joined_to_next is not None:
         words += ["open end"] * (not front.included[index])
         words += ["joined to next"] * bool(front.joined_to_next[index])
@@ -103,7 +106,7 @@ def _note(front: "Front", index: int, variables: bool) -> str:
 
 def _nonzeros(front: "Front", index: int) -> str:
     decision, labels = front._decisions[index], front._variables.labels()
-    places = np.flatnonzero(decision)
+    places = np.flatnonzero(decision) if len(decision) > 1 else [0]
     pairs = [f"{printable(labels[j])}={decision[j]:.8g}" for j in places[:_MOST_VARIABLES]]
     more = f" and {len(places) - len(pairs)} more" if len(places) > len(pairs) else ""
     return " ".join(pairs) + more

@@ -74,6 +74,7 @@ def front_data(front: "Front") -> dict[str, Any]:
         "status": front.status.replace("_", " "),
         "promise": _PROMISES[front.status],
         "message": printable(f"{front.message} Method {front.method}, {front.seconds:.3g} s."),
+        "rowNames": [*map(printable, front._notes.get("label", ()))] or None,
         "rings": np.flatnonzero(rings).tolist(),
         "ringMeaning": meaning,
         "path": _packed(shape.path(front), False),

@@ -118,5 +118,5 @@ function exportShown() {
   const { names, rowNames, noun, ringMeaning } = state.data, open = ringMeaning === "open end";
   const line = (name, values, included) => [...(rowNames ? [name] : []), ...values, ...(open ? [included] : [])];
   const rows = state.shown.map((index) => line(nameOf(index), state.points[index], 1 - state.rings.has(index)));
-  saveCsv(`${noun || "point"}s.csv`, [line(noun, names, "included"), ...rows]);
+  saveCsv(`${noun || "point"}s.csv`, [line(noun || "label", names, "included"), ...rows]);
 }

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import TRAPS, dense_lp, knapsack, library, random_program
+from helpers import TRAPS, dense_lp, knapsack, library, public, random_program
 
 import scalarize as sz
 
@@ -125,6 +125,12 @@ def test_no_false_alarm_on_wild_units_and_cones(seed):
 )
 def test_no_false_alarm_on_the_traps(model):
     problem = sz.read(model)
+    assert sz.verify(problem, sz.pareto(problem))
+
+
+@pytest.mark.parametrize("name", ["ex01", "ex02", "ex03", "ex04", "ex05", "ex06", "ex08", "ex11"])
+def test_no_false_alarm_on_directions_lines_and_cones_with_many_sides(name):
+    problem = sz.read(public(f"linear/{name}.vlp"))
     assert sz.verify(problem, sz.pareto(problem))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import nnls
 
+from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.region import NO_LIMIT, Region
@@ -165,7 +166,7 @@ class Search:
             questions.append(self._plane(weights, float((self._y @ weights).min())))
         self._ask(questions)
         if front.status == "complete":
-            self._check_vertices(np.array([program.minimize[0] for program, _ in questions]))
+            self._check_vertices(np.array([facet.weights for facet in facets]))
         self._check_directions()
 
     def _plane(self, weights: Floats, least: float) -> tuple[Program, float]:
@@ -176,12 +177,18 @@ class Search:
         return Program([weights / size]), least / size - slack
 
     def _check_vertices(self, normals: Floats) -> None:
-        """An efficient point lies on facets whose weights together cover every outcome."""
-        least = np.array([(self._y @ weights).min() for weights in normals])
-        used, near = normals * self._scale > tolerances.NOISE, tolerances.CHECKED
-        for row, y in enumerate(self._y):
-            if not used[normals @ y - least <= near].any(axis=0).all():
-                self._report(f"{point_name(self._front, row)} is dominated by a mixture of others.")
+        """An efficient point lies on facets whose weights, together, grow along all of the cone."""
+        front = self._front
+        cone = self._view.cone if isinstance(self._view.cone, PolyhedralCone) else None
+        rays = (cone or orthant(len(front.names))).generators / front.scale
+        normals = normals * front.scale
+        normals /= abs(normals).sum(axis=1, keepdims=True)
+        growing = normals @ (rays / abs(rays).max(axis=1, keepdims=True)).T > tolerances.NOISE
+        shares = (front.points - front.points[0]) * self._view.problem.signs / front.scale
+        least = np.array([(shares @ weights).min() for weights in normals])
+        for row, point in enumerate(shares):
+            if not growing[normals @ point - least <= tolerances.CHECKED].any(axis=0).all():
+                self._report(f"{point_name(front, row)} is dominated by a mixture of others.")
 
     def _check_directions(self) -> None:
         run, directions = self._run, self._front.directions

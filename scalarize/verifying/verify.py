@@ -94,7 +94,7 @@ def _dominated(front: Front) -> Iterator[str]:
 
 
 def _message(front: Front) -> str:
-    points = f"All {len(front):,} points are feasible as stated, and none dominates another."
+    points = f"Each point is feasible as stated, and none of the {len(front):,} dominates another."
     if front.status in ("infeasible", "unbounded"):
         return f"The model is {front.status}."
     if front.status == "complete":

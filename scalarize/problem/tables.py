@@ -147,7 +147,7 @@ def _checked_header(place: str, header: list[str], headings: Collection[str]) ->
             raise ScalarizeError(f"{place}: the column {heading!r} comes twice.")
         if heading not in headings:
             fault = f"{place}: the column {heading!r} is not one of {', '.join(headings)}"
-            if get_close_matches(heading, headings):
+            if get_close_matches(heading, headings, cutoff=0.75):
                 raise ScalarizeError(f"{fault}. Correct its name.")
             warnings.warn(f"{fault}, and is left out.", stacklevel=2)
     return [heading if heading in headings else "" for heading in header]

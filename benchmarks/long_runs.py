@@ -62,9 +62,19 @@ def reading():
         row(name, small, large, f"{large / small:.1f}")
 
 
+def timed(call, spent):
+    def timing(*arguments):
+        began = time.perf_counter()
+        result = call(*arguments)
+        spent.append(time.perf_counter() - began)
+        return result
+
+    return timing
+
+
 def checkpoints():
     """Two whole runs differ by more than this from noise, so the journal's own calls are timed."""
-    row("model", "method", "run", "in the journal", "share", "file, MB")
+    row("model", "method", "run", "share that the run waits", "share beside it", "file, MB")
     rng = np.random.default_rng(0)
     models = {
         "2kp250": sz.read(DATA / "integer/2kp250.mop"),
@@ -78,28 +88,21 @@ def checkpoints():
     }
     kernels.SEARCH.load(), kernels.WALK.load()
     for name, problem in models.items():
-        spent = []
-
-        def timed(call, spent=spent):
-            def timing(*arguments):
-                began = time.perf_counter()
-                result = call(*arguments)
-                spent.append(time.perf_counter() - began)
-                return result
-
-            return timing
-
-        calls = {key: timed(getattr(journal.Journal, key)) for key in ("note", "choose", "_save")}
+        waits, writes = [], []
+        own = "note", "choose", "save_if_due", "finish"
+        calls = {key: timed(getattr(journal.Journal, key), waits) for key in own}
+        calls["_write"] = timed(journal.Journal._write, writes)
         with mock.patch.multiple(journal.Journal, **calls), tempfile.TemporaryDirectory() as folder:
             front = sz.pareto(problem, checkpoint=(file := Path(folder, "run")), workers=1)
-            share, size = f"{sum(spent) / front.seconds:.1%}", f"{file.stat().st_size / 1e6:.1f}"
-            row(name, front.method, front.seconds, sum(spent), share, size)
+            shares = (f"{sum(spent) / front.seconds:.1%}" for spent in (waits, writes))
+            row(name, front.method, front.seconds, *shares, f"{file.stat().st_size / 1e6:.1f}")
 
 
 class Simulated:
     """Solves at once and records the time. Answers come back as they would from so many workers."""
 
-    def __init__(self, make_backend, count, latency):
+    def __init__(self, make_backend, count, latency, factor):
+        self._factor = factor
         self.count, self._latency, self._backend = count, latency, make_backend()
         self.clock, self._free, self._due = 0.0, [0.0] * count, []
         self._left = time.perf_counter()
@@ -111,7 +114,7 @@ class Simulated:
         self.clock += began - self._left + self._latency / 2  # the search itself is serial
         outcome = self._backend.solve(program)
         self._left = time.perf_counter()
-        done = max(self.clock, heapq.heappop(self._free)) + self._left - began
+        done = max(self.clock, heapq.heappop(self._free)) + self._factor * (self._left - began)
         heapq.heappush(self._free, done)
         heapq.heappush(self._due, (done, ticket, outcome))
 
@@ -125,22 +128,21 @@ class Simulated:
 
 
 def cluster():
-    """A simulation. The latency is the central time that a task costs, which Dask puts near 1
-    ms."""
-    row("model", "workers", "solves", "simulated time", "speed-up")
-    for name in "mobkp2_n500", "3kp50":
+    """A simulation. Each task costs 1 ms centrally. The factor stands for harder solves."""
+    row("model", "factor", "workers", "solves", "simulated time", "speed-up")
+    for name, factor in ("3kp40", 1), ("3kp40", 100), ("mobkp2_n500", 100):
         problem, alone = sz.read(DATA / "integer" / f"{name}.mop"), None
         for count in 1, 4, 16, 64:
             crews = []
 
-            def crew(make, count, crews=crews):
-                crews.append(Simulated(make, count, latency=0.001))
+            def crew(make, count, crews=crews, factor=factor):
+                crews.append(Simulated(make, count, 0.001, factor))
                 return crews[0]
 
             with mock.patch.object(start, "Workers", crew), ThreadPoolExecutor(1) as thread:
                 front = thread.submit(sz.pareto, problem, workers=count).result()
             alone = alone or crews[0].clock
-            row(name, count, front.solves, crews[0].clock, f"{alone / crews[0].clock:.1f}")
+            row(name, factor, count, front.solves, crews[0].clock, f"{alone / crews[0].clock:.1f}")
 
 
 if __name__ == "__main__":

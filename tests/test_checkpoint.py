@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -168,6 +169,13 @@ def test_a_journal_that_does_not_fit_is_used_only_as_far_as_it_does(tmp_path, mo
     changed = sz.pareto(program.problem(), checkpoint=file)
     assert changed.solves and sz.pareto(program.problem(), checkpoint=file).solves == 0
     assert_same_points(changed.points, program.front())
+
+
+def test_outcomes_under_another_scaling_are_not_reused(tmp_path, monkeypatch):
+    problem, file = dense_lp(2, 8, 12), tmp_path / "run.ckpt"
+    whole = sz.pareto(problem, checkpoint=file)
+    monkeypatch.setattr("scalarize.problem.scaling._unit", lambda *_: (Fraction(8), False))
+    assert_same_points(sz.pareto(problem, checkpoint=file).points, whole.points)
 
 
 def test_the_samples_of_format_1_open(tmp_path):

@@ -28,7 +28,9 @@ class Checkpoint:
         self._path = Path(path)
         check_target(self._path, None)
         with self._reading():
-            self._db = sqlite3.connect(self._path.resolve(), timeout=1, isolation_level=None)
+            self._db = sqlite3.connect(
+                self._path.resolve(), timeout=1, isolation_level=None, check_same_thread=False
+            )
         try:
             self._open(
                 {"format": FORMAT, "version": FORMAT_VERSION, "model": model, "options": options}

@@ -10,15 +10,22 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from scalarize.fronts.checkpoint import Checkpoint, Unwritable
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.events import Chosen, Event, Solved, packed, request_digest, unpacked
 from scalarize.fronts.workers import Crew
+from scalarize.problem.fingerprint import digest
+from scalarize.problem.scaling import Scaled
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.program import Outcome, Verdict
+
+Blocks = dict[str, tuple[int, Callable[[], bytes]]]
+"""For a stream: a block's number, and what packs it."""
 
 SAVE_EVERY = 2.0
 """Seconds."""
@@ -27,9 +34,13 @@ _MOST_STARTS = 20_000
 
 
 class Journal:
-    def __init__(self, file: Checkpoint) -> None:
+    def __init__(self, file: Checkpoint, scaled: Scaled) -> None:
         self.file, self.replayed = file, 0
-        self.extra: Callable[[], dict[str, tuple[int, bytes]]] = dict
+        model = scaled.model
+        bounds = model.row_lower, model.row_upper, model.lower, model.upper, model.integer
+        self.form = digest((model.outcomes, model.rows, bounds, scaled.column_units))[:12]
+        """Of the model as the solver has it. Outcomes mean nothing under another scaling."""
+        self.extra: Callable[[], Blocks] = dict
         """Set by a method that has progress besides its solves: more blocks to save."""
         self._blocks = deque(file.numbers(_STREAM))
         self._next_block = self._blocks[-1] + 1 if self._blocks else 0
@@ -38,6 +49,8 @@ class Journal:
         self._unsaved: list[Event] = []
         self._choices: dict[str, float] = {}
         self._saved_at, self._broken = time.monotonic(), False
+        self._writer, self._writing = ThreadPoolExecutor(1), Future[None]()
+        self._writing.set_result(None)
         for number in self._blocks:  # so that damage shows before the run starts
             file.read(_STREAM, number)
 
@@ -78,7 +91,7 @@ class Journal:
         if (
             isinstance(head, Solved)
             and head.ticket in asked
-            and head.request == request_digest(asked[head.ticket])
+            and head.request == self.form + request_digest(asked[head.ticket])
         ):
             self._past.popleft()
             self.replayed += head.outcome.solves
@@ -91,10 +104,11 @@ class Journal:
 
     def note(self, ticket: int, request: Any, outcome: Outcome) -> None:
         if outcome.verdict not in (Verdict.STOPPED, Verdict.FAILED):
-            self._unsaved.append(Solved(ticket, request_digest(request), outcome))
+            self._unsaved.append(Solved(ticket, self.form + request_digest(request), outcome))
 
     def save_if_due(self) -> None:
-        if time.monotonic() > self._saved_at + SAVE_EVERY:
+        """Saving goes on beside the run. A failure shows at the next turn."""
+        if time.monotonic() > self._saved_at + SAVE_EVERY and self._writing.done():
             try:
                 self._save()
             except Unwritable as error:
@@ -105,19 +119,25 @@ class Journal:
         try:
             if not self._broken:
                 self._save()
+                self._writing.result()
         except Unwritable as error:
             warnings.warn(f"The checkpoint {error}. It keeps its earlier state.", stacklevel=2)
         finally:
             self._saved_at = math.inf
+            self._writer.shutdown()
 
     def _save(self) -> None:
+        self._writing.result()
         blocks = self.extra()
         if self._unsaved:
-            blocks[_STREAM] = self._next_block, packed(self._unsaved)
+            blocks[_STREAM] = self._next_block, partial(packed, self._unsaved)
         if blocks:
-            self.file.write(blocks)
+            self._writing = self._writer.submit(self._write, blocks)
         self._next_block += bool(self._unsaved)
         self._unsaved, self._saved_at = [], time.monotonic()
+
+    def _write(self, blocks: Blocks) -> None:
+        self.file.write({stream: (number, pack()) for stream, (number, pack) in blocks.items()})
 
 
 class Recorded:

@@ -30,7 +30,6 @@ from scalarize.fronts.turning_points import has_turning_points, turning_points
 from scalarize.fronts.view import View
 from scalarize.fronts.walk import walk, walk_if_it_pays
 from scalarize.fronts.zones import zones
-from scalarize.problem.compiled import Compiled
 from scalarize.problem.files import problem_from
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.problem import compiled_form
@@ -143,18 +142,18 @@ def find_front(
         settings.tolerance,
         settings.solver,
     )
-    with _journal(settings.checkpoint, compiled, options) as journal:
+    with _journal(settings.checkpoint, view, options) as journal:
         run = start_run(view, settings, journal=journal)
         return conclude(run, chosen, run.attempt(lambda: work(run)))
 
 
 @contextlib.contextmanager
-def _journal(path: Any, compiled: Compiled, options: Any) -> Iterator[Journal | None]:
+def _journal(path: Any, view: View, options: Any) -> Iterator[Journal | None]:
     if path is None:
         yield None
         return
-    with contextlib.closing(Checkpoint(path, fingerprint(compiled), digest(options))) as file:
-        yield Journal(file)
+    with contextlib.closing(Checkpoint(path, fingerprint(view.problem), digest(options))) as file:
+        yield Journal(file, view.scaled)
 
 
 def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]]:

@@ -100,7 +100,9 @@ class _Attempt:
         try:
             began, walker = clock(), route.walker(corners=False)
             if run.journal:
-                keep_saved(run.journal, walker, digest((route.start, route.weights)))
+                keep_saved(
+                    run.journal, walker, digest((run.journal.form, route.start, route.weights))
+                )
             self._blocks, resumed_at = walker.x, walker.count
             while not walker.finished:
                 run.check_limits()

@@ -1,9 +1,11 @@
 """The walk in a checkpoint. It makes no solves to replay, so its own state is saved."""
 
+from functools import partial
+
 import numpy as np
 
 from scalarize.fronts.events import packed_arrays, unpacked_arrays
-from scalarize.fronts.journal import Journal
+from scalarize.fronts.journal import Blocks, Journal
 from scalarize_solvers.walk.walker import Walker
 
 _STATE, _VERTICES = "walk", "walk vertices"
@@ -18,19 +20,20 @@ def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
         walker.restore(state, [_dense(**block) for block in blocks])
     number = saved = len(walker.x)
 
-    def blocks_to_save() -> dict[str, tuple[int, bytes]]:
+    def blocks_to_save() -> Blocks:
         nonlocal number, saved
         if len(walker.x) == saved or not walker.at_rest:
             return {}
-        x, number, saved = np.vstack(walker.x[saved:]), number + 1, len(walker.x)
-        used = x != 0
-        vertices = packed_arrays({"used": np.packbits(used), "values": x[used], "shape": x.shape})
-        return {
-            _STATE: (0, packed_arrays(walker.state() | {"route": route})),
-            _VERTICES: (number - 1, vertices),
-        }
+        x, number, saved = walker.x[saved:], number + 1, len(walker.x)
+        now = partial(packed_arrays, walker.state() | {"route": route})
+        return {_STATE: (0, now), _VERTICES: (number - 1, partial(_sparse, x))}
 
     journal.extra = blocks_to_save
+
+
+def _sparse(blocks: list[np.ndarray]) -> bytes:
+    x = np.vstack(blocks)
+    return packed_arrays({"used": np.packbits(x != 0), "values": x[x != 0], "shape": x.shape})
 
 
 def _dense(used: np.ndarray, values: np.ndarray, shape: np.ndarray) -> np.ndarray:

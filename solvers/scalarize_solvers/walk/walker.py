@@ -95,12 +95,12 @@ class Walker:
         self.finished, self.at_rest = ending == kernel.DONE, True
 
     def state(self) -> dict[str, Any]:
-        """Between two stretches: all but the vertices that it takes to go on."""
+        """Between two stretches: a copy of all but the vertices that it takes to go on."""
         top = self._state[self._kernel.TOP] + 1
-        return {f"table{k}": field for k, field in enumerate(self._table.fields())} | {
-            "state": self._state,
-            "moves": self._moves[:top],
-            "weights": self._weights[:top],
+        return {f"table{k}": field.copy() for k, field in enumerate(self._table.fields())} | {
+            "state": self._state.copy(),
+            "moves": self._moves[:top].copy(),
+            "weights": self._weights[:top].copy(),
             "seen": self._seen[self._seen != 0],
             "directions": np.reshape(self.directions, (-1, self._weights.shape[1])),
         }

@@ -182,3 +182,33 @@ def test_values_beyond_exact_floats_are_not_called_complete(solver):
         [[10**8, 1], [0, -1]], None, lower=[10**9, 0], upper=[10**9 + 1, 3], integer=True
     )
     assert sz.pareto(problem, solver=solver).status == "stopped"
+
+
+class InRounds:
+    """Many workers whose solves all take one round."""
+
+    def __init__(self, make_backend, count):
+        self.count, self.round, self._backend, self._due = count, 0, make_backend(), []
+
+    pending = property(lambda self: len(self._due))
+
+    def submit(self, ticket, program):
+        self._due.append((self.round + 1, ticket, self._backend.solve(program)))
+
+    def collect(self, _):
+        self.round, *answer = self._due.pop(0)
+        return answer
+
+    def close(self):
+        pass
+
+
+def test_two_objectives_keep_many_workers_busy(monkeypatch):
+    crews = []
+    monkeypatch.setattr(
+        "scalarize.fronts.start.Workers", lambda *a: crews.append(InRounds(*a)) or crews[0]
+    )
+    line = sz.Problem.from_matrices([[1], [-1]], [[1]], None, 999, 0, 999, True)
+    front = sz.pareto(line, workers=64)
+    assert front.status == "complete" and front.points[:, 0].tolist() == list(range(1000))
+    assert crews[0].round <= 2 * 1000 / 64

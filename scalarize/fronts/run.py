@@ -76,6 +76,8 @@ class Run:
         self.error_bound: Callable[[Floats], float | None] = lambda scale: None
         """Set by the method: what it has proved, relative to a scale."""
         self.solves = 0
+        self.room = 1.0
+        """How many subproblems may be out at once."""
         self._low: Floats | None = None
         self._high: Floats | None = None
         self._scale = view.scale(view.ranges(None, None))
@@ -176,8 +178,8 @@ class Run:
         arrived: dict[int, Outcome] = {}
         while True:
             try:
-                room = self.choose("window", window)
-                while len(notes) < room and (proposal := propose()):
+                self.room = self.choose("window", window)
+                while len(notes) < self.room and (proposal := propose()):
                     notes[self._submit(proposal[0], self.workers)] = proposal[1]
                 if not notes:
                     return

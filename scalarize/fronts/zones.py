@@ -14,6 +14,8 @@ _GAP = 0.25
 """For an outcome without a step, in resolutions. It must stay well below one."""
 _FIRST_PROBES = 6
 _PROBE_SHARE = 1 / 24
+_FINEST_STRETCH = 0.25
+"""As a share of the front that falls to one subproblem in flight. Below it, probes only delay."""
 _SAMPLING = {2: 0.01, 3: 0.05, 4: 0.1}
 """The default tolerance for a continuous front, by its objectives: a few hundred solves."""
 _COARSEST_SAMPLING = 0.2
@@ -92,7 +94,7 @@ class ZoneSearch:
         k = self._objective_for(top)
         ceiling = np.where(top < NO_LIMIT, top, np.inf)
         ceiling[k] = np.inf
-        if self._wants_probe():  # it costs an extra solve, but halves the gap
+        if self._wants_probe(gap):  # it costs an extra solve, but halves the gap
             ceiling -= np.floor(self.region.depth(max(gap / 2, enough)))
         program = Program(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
         return program, _Question(top, k, ceiling)
@@ -125,8 +127,12 @@ class ZoneSearch:
         sides = top.tolist()
         return next((k for k in self._preferred if sides[k] < NO_LIMIT), 0)
 
-    def _wants_probe(self) -> bool:
-        if self._run.tolerance is not None or self._run.may_not_finish():
+    def _wants_probe(self, gap: float) -> bool:
+        run = self._run
+        if run.tolerance is not None or run.may_not_finish():
+            return True
+        # With two objectives only a probe makes more zones, and each worker needs its own.
+        if 2 * len(self.region) < run.room and gap * run.room > _FINEST_STRETCH:
             return True
         due = self._probes < _FIRST_PROBES + _PROBE_SHARE * self._asked
         self._probes += due

@@ -72,18 +72,21 @@ def timed(call, spent):
     return timing
 
 
+def dense():
+    rng = np.random.default_rng(0)
+    C, A = -rng.uniform(-0.2, 1, (4, 120)), rng.uniform(0.05, 1, (70, 120))
+    return sz.Problem.from_matrices(C, A, None, 10)
+
+
 def checkpoints():
     """Two whole runs differ by more than this from noise, so the journal's own calls are timed."""
     row("model", "method", "run", "share that the run waits", "share beside it", "file, MB")
-    rng = np.random.default_rng(0)
     models = {
         "2kp250": sz.read(DATA / "integer/2kp250.mop"),
         "3kp50": sz.read(DATA / "integer/3kp50.mop"),
         "bomip160": sz.read(DATA / "mixed/bomip160.mop"),
         "10-12-873-a": sz.read(DATA / "linear/10-12-873-a.vlp"),
-        "dense, 4 objectives": sz.Problem.from_matrices(
-            -rng.uniform(-0.2, 1, (4, 120)), rng.uniform(0.05, 1, (70, 120)), None, 10
-        ),
+        "dense, 4 objectives": dense(),
         "radiotherapy": sz.Problem.from_cvxpy(*radiotherapy()),
     }
     kernels.SEARCH.load(), kernels.WALK.load()
@@ -96,6 +99,21 @@ def checkpoints():
             front = sz.pareto(problem, checkpoint=(file := Path(folder, "run")), workers=1)
             shares = (f"{sum(spent) / front.seconds:.1%}" for spent in (waits, writes))
             row(name, front.method, front.seconds, *shares, f"{file.stat().st_size / 1e6:.1f}")
+
+
+def heaviest_checkpoint():
+    """Whole runs of the model that writes the most, in turns, as the writer may slow the run."""
+    row("without", "with a checkpoint", "cost")
+    problem, times = dense(), []
+    kernels.WALK.load()
+    for _ in range(21):
+        with tempfile.TemporaryDirectory() as folder:
+            for file in None, Path(folder, "run"):
+                began = time.perf_counter()
+                sz.pareto(problem, checkpoint=file, workers=1)
+                times.append(time.perf_counter() - began)
+    plain, saving = np.median(np.reshape(times, (-1, 2)), axis=0)
+    row(plain, saving, f"{saving / plain - 1:.1%}")
 
 
 class Simulated:
@@ -146,4 +164,4 @@ def cluster():
 
 
 if __name__ == "__main__":
-    run_sections(reading, checkpoints, cluster)
+    run_sections(reading, checkpoints, heaviest_checkpoint, cluster)

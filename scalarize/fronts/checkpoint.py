@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.packing import Pieces
 from scalarize.problem.storing import check_target
 
 FORMAT, FORMAT_VERSION = "scalarize.checkpoint", 1
@@ -52,18 +53,28 @@ class Checkpoint:
                 raise ValueError("a block fails its checksum")
         return bytes(content)
 
-    def write(self, blocks: Mapping[str, tuple[int, bytes]]) -> None:
+    def write(self, blocks: Mapping[str, tuple[int, Pieces]]) -> None:
         """All at once, or none. Each replaces its stream's blocks from its number on."""
         with self._writing():
-            for stream, (number, content) in blocks.items():
+            for stream, (number, pieces) in blocks.items():
                 self._db.execute(
                     "DELETE FROM blocks WHERE stream = ? AND number >= ?", [stream, number]
                 )
-                row = stream, number, zlib.crc32(content), content
-                self._db.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", row)
+                self._insert(stream, number, pieces)
 
     def close(self) -> None:
         self._db.close()
+
+    def _insert(self, stream: str, number: int, pieces: Pieces) -> None:
+        """Piece by piece, as only that way does SQLite copy without the interpreter's lock."""
+        crc = 0
+        for piece in pieces:
+            crc = zlib.crc32(piece, crc)
+        row = stream, number, crc, sum(map(len, pieces))
+        added = self._db.execute("INSERT INTO blocks VALUES (?, ?, ?, zeroblob(?))", row)
+        with self._db.blobopen("blocks", "content", added.lastrowid or 0) as blob:
+            for piece in pieces:
+                blob.write(piece)
 
     def _open(self, about: dict[str, Any]) -> None:
         with self._reading():

@@ -1,14 +1,14 @@
 """A run's events as bytes: the solves that came back, and the choices that hung on the clock."""
 
 import hashlib
-import io
 import json
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from scalarize.fronts.packing import Pieces, packed_arrays, unpacked_arrays
 from scalarize.problem.fingerprint import digest
 from scalarize_solvers.program import Outcome, Program, Verdict
 
@@ -41,7 +41,7 @@ def request_digest(request: Any) -> str:
     return hashlib.blake2b(numbers + options, digest_size=12).hexdigest()
 
 
-def packed(events: Sequence[Event]) -> bytes:
+def packed(events: Sequence[Event]) -> Pieces:
     """A list of the events in JSON, and all their arrays end to end."""
     listed: list[Any] = []
     numbers = [np.zeros(0)]
@@ -85,16 +85,6 @@ def unpacked(block: bytes) -> list[Event]:
         outcome = Outcome(Verdict[verdict], bounds=tuple(bounds), solves=solves, **arrays)
         events.append(Solved(ticket, request, outcome))
     return events
-
-
-def packed_arrays(arrays: Mapping[str, Any]) -> bytes:
-    content = io.BytesIO()
-    np.savez(content, **arrays)
-    return content.getvalue()
-
-
-def unpacked_arrays(block: bytes) -> dict[str, Any]:
-    return dict(np.load(io.BytesIO(block), allow_pickle=False))
 
 
 def _bytes(content: bytes) -> Any:

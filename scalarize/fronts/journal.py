@@ -17,6 +17,7 @@ from typing import Any
 from scalarize.fronts.checkpoint import Checkpoint, Unwritable
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.events import Chosen, Event, Solved, packed, request_digest, unpacked
+from scalarize.fronts.packing import Pieces
 from scalarize.fronts.workers import Crew
 from scalarize.problem.fingerprint import digest
 from scalarize.problem.scaling import Scaled
@@ -24,7 +25,7 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.program import Outcome, Verdict
 
-Blocks = dict[str, tuple[int, Callable[[], bytes]]]
+Blocks = dict[str, tuple[int, Callable[[], Pieces]]]
 """For a stream: a block's number, and what packs it."""
 
 SAVE_EVERY = 2.0

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.fronts.events import packed_arrays, unpacked_arrays
 from scalarize.fronts.journal import Blocks, Journal
+from scalarize.fronts.packing import Pieces, packed_arrays, unpacked_arrays
 from scalarize_solvers.walk.walker import Walker
 
 _STATE, _VERTICES = "walk", "walk vertices"
@@ -31,9 +31,10 @@ def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
     journal.extra = blocks_to_save
 
 
-def _sparse(blocks: list[np.ndarray]) -> bytes:
-    x = np.vstack(blocks)
-    return packed_arrays({"used": np.packbits(x != 0), "values": x[x != 0], "shape": x.shape})
+def _sparse(blocks: list[np.ndarray]) -> Pieces:
+    used = np.vstack([x != 0 for x in blocks])
+    values = np.concatenate([x[x != 0] for x in blocks])
+    return packed_arrays({"used": np.packbits(used), "values": values, "shape": used.shape})
 
 
 def _dense(used: np.ndarray, values: np.ndarray, shape: np.ndarray) -> np.ndarray:

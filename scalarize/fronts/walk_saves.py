@@ -32,8 +32,9 @@ def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
 
 
 def _sparse(blocks: list[np.ndarray]) -> Pieces:
-    used = np.vstack([x != 0 for x in blocks])
-    values = np.concatenate([x[x != 0] for x in blocks])
+    masks = [x != 0 for x in blocks]
+    values = np.concatenate([x[mask] for x, mask in zip(blocks, masks, strict=True)])
+    used = np.vstack(masks)
     return packed_arrays({"used": np.packbits(used), "values": values, "shape": used.shape})
 
 

@@ -45,6 +45,7 @@ packages:
 	.ci/packages
 
 bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
+	$(BIN)/python benchmarks/large_lps.py
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py

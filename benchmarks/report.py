@@ -33,9 +33,9 @@ def stay_on_one_core() -> None:
         os.execv(sys.executable, [sys.executable, *sys.argv])
 
 
-def run_sections(*sections: Callable[[], None]) -> None:
+def run_sections(*sections: Callable[[], None], needs_data: bool = True) -> None:
     """Those named on the command line, or else all."""
-    if not DATA.is_dir():
+    if needs_data and not DATA.is_dir():
         sys.exit("The published instances are not in ../shared/data.")
     named = {section.__name__: section for section in sections}
     for title in sys.argv[1:] or named:

@@ -78,7 +78,7 @@ def test_a_failure_at_any_linear_solve_is_never_complete(monkeypatch):
     program = knapsack(2, 2, 5)
     vertices = program.vertices()
     for k, front in failing_runs(monkeypatch, LinearBackend, fail, program.problem(integer=False)):
-        assert (front.error_bound is None) == (k < 4)
+        assert (front.error_bound is None) == (k < 2)
         if k >= 4:
             moved = vertices - front.error_bound * front.scale
             assert (np.interp(moved[:, 0], *front.points.T) >= moved[:, 1] - 1e-9).all()

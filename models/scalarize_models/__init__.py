@@ -59,6 +59,30 @@ MODELS = {
     "facility_location": Entry(
         "networks", "integer", (2, 128), "zones", _RANDOM, "Depots to open: cost, distance"
     ),
+    "supply_chain": Entry(
+        "supply_chain",
+        "mixed",
+        (2, 57),
+        "segments",
+        _RANDOM,
+        "Plants, depots and transport: cost, CO2",
+    ),
+    "energy": Entry(
+        "energy",
+        "linear",
+        (2, 273),
+        "dichotomy",
+        _INVENTED,
+        "Plants and stores to build and run: cost, CO2",
+    ),
+    "cvar_portfolio": Entry(
+        "cvar_portfolio",
+        "linear",
+        (2, 111),
+        "dichotomy",
+        _RANDOM,
+        "A portfolio: tail loss, mean loss",
+    ),
     "diet": Entry(
         "diet", "linear", (2, 9), "dichotomy", _INVENTED, "A day's food: cost, emissions"
     ),

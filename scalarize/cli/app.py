@@ -49,6 +49,13 @@ WithVariables = Annotated[bool, _option("--variables", None, "Add the decisions 
 Out = Annotated[
     list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .json, .html, .png or .svg file.")
 ]
+SolverOptions = Annotated[
+    list[str] | None, _option("--solver-option", "NAME=VALUE", "For the solver; repeat it.")
+]
+Verbose = Annotated[bool, _option("--verbose", None, "Show the solver's log.")]
+Progress = Annotated[
+    bool | None, _option("--progress/--no-progress", None, "Default: a bar on a terminal.")
+]
 Text = str | None
 Texts = list[str] | None
 Number = float | None
@@ -82,11 +89,17 @@ def solve(
     tolerance: Tolerance = None,
     points: Annotated[int | None, _option("--points", "N", "Spread this many points.")] = None,
     spacing: Annotated[Number, _option("--spacing", "D", "Spread points this far apart.")] = None,
+    bounds: Annotated[
+        Texts, _option("--bounds", "LIST", "Only the part that meets these, as co2=4e5.")
+    ] = None,
     time_limit: TimeLimit = None,
     workers: Annotated[
         int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
     ] = None,
     solver: Solver = None,
+    solver_option: SolverOptions = None,
+    verbose: Verbose = False,
+    progress: Progress = None,
     checkpoint: Annotated[
         Path | None, _option("--checkpoint", "FILE", "Save to it, and resume from it.")
     ] = None,
@@ -102,15 +115,29 @@ def solve(
     unbounded, and 5 if stopped early.
     """
     from scalarize.cli import solving
-    from scalarize.fronts.pareto import find_front
-    from scalarize.fronts.start import Settings
+    from scalarize.fronts.pareto import pareto
 
     files = solving.checked_targets(out or [])
+    worst, options = solving.parsed_bounds(bounds), solving.parsed_options(solver_option)
     problem = solving.open_model(model, objective or None, maximize or ())
     chosen = solving.chosen_method(method, points, spacing)
-    settings = Settings(time_limit, workers, solver, tolerance, start=start, checkpoint=checkpoint)
-    with solving.cluster(scheduler) as settings.executor, solving.progress_shown(settings):
-        front = find_front(problem, chosen, None, settings)
+    with solving.cluster(scheduler) as executor, solving.log_kept_out_of_results():
+        front = pareto(
+            problem,
+            chosen,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            workers=workers,
+            solver=solver,
+            start=start,
+            executor=executor,
+            checkpoint=checkpoint,
+            points=points,
+            bounds=worst,
+            solver_options=options,
+            verbose=verbose,
+            progress=progress,
+        )
     raise typer.Exit(solving.deliver(front, files, variables, as_json))
 
 
@@ -141,6 +168,7 @@ def evolve(
     from scalarize.cli import solving
     from scalarize.evolution.evolve import Options, run_evolution, usual_limit
     from scalarize.fronts.start import Settings
+    from scalarize.fronts.watching import watched
 
     files = solving.checked_targets(out or [])
     problem = solving.open_model(model, objective or None, maximize or ())
@@ -149,7 +177,7 @@ def evolve(
     # What a black box prints must not get into the JSON.
     with (
         solving.cluster(scheduler) as settings.executor,
-        solving.progress_shown(settings),
+        watched(settings),
         contextlib.redirect_stdout(sys.stderr),
     ):
         front = run_evolution(problem, method, options, settings)
@@ -179,7 +207,10 @@ def point(
     objective: Objectives = None,
     maximize: Maximize = None,
     time_limit: TimeLimit = None,
+    gap: Annotated[Number, _option("--gap", "G", "The relative gap that will do.")] = None,
     solver: Solver = None,
+    solver_option: SolverOptions = None,
+    verbose: Verbose = False,
     variables: Annotated[bool, _option("--variables", None, "Show the decision.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -196,7 +227,10 @@ def point(
         "objective",
         "maximize",
         "time_limit",
+        "gap",
         "solver",
+        "solver_option",
+        "verbose",
         "variables",
         "as_json",
     ):
@@ -206,7 +240,16 @@ def point(
 
     chosen = pointing.build_strategy(strategy, options)
     problem = solving.open_model(model, objective or None, maximize or ())
-    solution = solve(problem, chosen, solver=solver, time_limit=time_limit)
+    with solving.log_kept_out_of_results():
+        solution = solve(
+            problem,
+            chosen,
+            solver=solver,
+            time_limit=time_limit,
+            gap=gap,
+            solver_options=solving.parsed_options(solver_option),
+            verbose=verbose,
+        )
     raise typer.Exit(pointing.deliver(solution, variables, as_json))
 
 

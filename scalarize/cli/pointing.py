@@ -90,7 +90,7 @@ def deliver(solution: Solution, variables: bool, as_json: bool) -> int:
     print(
         json.dumps(_summary(solution, variables)) if as_json else solution_text(solution, variables)
     )
-    return _EXIT_CODES[solution.status]
+    return 0 if solution.gap is not None else _EXIT_CODES[solution.status]
 
 
 def _summary(solution: Solution, variables: bool) -> dict[str, Any]:
@@ -102,6 +102,7 @@ def _summary(solution: Solution, variables: bool) -> dict[str, Any]:
         "efficient": solution.efficient,
         "names": solution.names,
         "objectives": solution.objectives.tolist() if found else None,
+        "gap": solution.gap,
         "scores": plain(solution.scores),
         "tradeoffs": None
         if rates is None

@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,8 +13,6 @@ from typing import Any
 import scalarize_models
 from scalarize.errors import ScalarizeError, require, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon
-from scalarize.fronts.run import Progress
-from scalarize.fronts.start import Settings
 from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem
@@ -64,40 +64,58 @@ def cluster(address: str | None) -> Iterator[Any]:
 def chosen_method(
     name: str | None, points: int | None, spacing: float | None
 ) -> str | AdaptiveEpsilon | None:
-    if points is None and spacing is None:
-        return name
-    if name not in (None, "adaptive"):
+    if (points, spacing) != (None, None) and name not in (None, "adaptive"):
         raise ScalarizeError(
             f"--points and --spacing belong to the method 'adaptive', not {name!r}."
         )
-    return AdaptiveEpsilon(points=points, spacing=spacing)
+    return name if spacing is None else AdaptiveEpsilon(points=points, spacing=spacing)
+
+
+def parsed_bounds(texts: list[str] | None) -> dict[str, float] | None:
+    """Each text is NAME=VALUE, or several with commas between."""
+    bounds: dict[str, float] = {}
+    for text in texts or ():
+        # A name may hold commas itself, as in cost[1,2], so a pair ends after its value.
+        pairs = re.findall(r"(.+?)=([^=,]*)(?:,|$)", text)
+        try:
+            values = {name.strip(): float(value) for name, value in pairs}
+        except ValueError:
+            values = {}
+        whole = ",".join(map("=".join, pairs)) == text
+        if not values or not whole or len(values) < len(pairs) or values.keys() & bounds.keys():
+            raise ScalarizeError(
+                f"--bounds must look like co2=4e5 or a=9,b=2.5, with each name once, not {text!r}."
+            )
+        bounds |= values
+    return bounds or None
+
+
+def parsed_options(texts: list[str] | None) -> dict[str, Any]:
+    """Each text is NAME=VALUE. A value is a number, true or false if it reads as one."""
+    options: dict[str, Any] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not equals:
+            raise ScalarizeError(f"--solver-option must look like threads=4, not {text!r}.")
+        options[name] = {"true": True, "false": False}.get(value.lower(), value)
+        for kind in float, int:
+            with contextlib.suppress(ValueError):
+                options[name] = kind(value)
+    return options
 
 
 @contextlib.contextmanager
-def progress_shown(settings: Settings) -> Iterator[None]:
-    """A bar on a terminal. It fills as the error bound falls."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich import progress
-    from rich.console import Console
-
-    text = progress.TextColumn("{task.description}", markup=False)
-    columns = progress.SpinnerColumn(), progress.BarColumn(), progress.TimeElapsedColumn(), text
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("starting", total=None)
-
-        def watch(now: Progress) -> None:
-            counts = f"{now.points:,} points, {now.solves:,} solves"
-            if now.error_bound is None:
-                bar.update(task, description=counts)
-            else:
-                text = f"{counts}, error at most {now.error_bound:.2%}"
-                done = max(0.0, 1 - now.error_bound**0.5)
-                bar.update(task, description=text, total=1, completed=min(done, 0.99))
-
-        settings.watch = watch
-        yield
+def log_kept_out_of_results() -> Iterator[None]:
+    """Some solvers write their log straight to standard output, which is for the result."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:

@@ -41,6 +41,9 @@ class Archive:
     def points(self) -> list[tuple[Floats, Floats]]:
         return list(zip(self._x, self.y, strict=True))
 
+    def listed(self) -> tuple[list[Floats], list[Floats]]:
+        return list(self._x), list(self.y)
+
     def ranges(self) -> Floats:
         return ranges_of(self.y)
 

@@ -39,6 +39,7 @@ class Engine:
         self.archive = Archive(model.outcomes, bool(model.whole.all()), noisy)
         self.founders: Population | None = None
         """Individuals that were evaluated before the method began."""
+        self.run.so_far = self.archive.listed
 
     def linear(self, who: str) -> LinearCoding:
         if not isinstance(self.coding, LinearCoding):
@@ -56,7 +57,7 @@ class Engine:
     def afford(self, wanted: int, price: int = 1) -> int:
         """How many of these the budget still pays for. Ends the search if none."""
         self.run.check_limits()
-        self.run.report(len(self.archive))
+        self.run.report()
         if self.budget is None:
             return wanted
         if (left := (self.budget - self.coding.evaluations) // price) <= 0:

@@ -1,7 +1,6 @@
 """What the explorer knows: a search that runs in the background, and the user's steps."""
 
 import threading
-import time
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from scalarize.decision.nimbus import NIMBUS
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.evolution.evolve import evolve
 from scalarize.fronts.pareto import find_front
-from scalarize.fronts.run import Progress
+from scalarize.fronts.progress import Progress, Watcher
 from scalarize.fronts.start import Settings
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
@@ -64,7 +63,7 @@ class Exploration:
         self._front = source if isinstance(source, Front) else None
         self._solvable = isinstance(source, Problem) and black_box_of(source) is None
         self._dialogue: _Dialogue | None = None
-        self._lock, self._refusal, self._due = threading.Lock(), "", 0.0
+        self._lock, self._refusal = threading.Lock(), ""
         self.shown = 0, self._provisional(np.zeros((0, len(source.names))), np.zeros((0, 0)))
         """The page's data, and its version."""
         self._threads = [
@@ -140,7 +139,7 @@ class Exploration:
 
     def _search(self) -> None:
         if self._solvable:
-            self._settings.watch = self._watch
+            self._settings.watcher = Watcher(self._watch)
             self._front = find_front(self._source, None, None, self._settings)
         elif self._front is None:
             seconds = self._settings.deadline.seconds
@@ -159,10 +158,7 @@ class Exploration:
         self._dialogue = _Dialogue(problem, solver=solver, time_limit=_REQUEST_SECONDS)
 
     def _watch(self, progress: Progress) -> None:
-        """Takes at most a tenth of the search's time."""
-        if (began := time.monotonic()) > self._due:
-            self.shown = self.shown[0] + 1, self._provisional(*progress.so_far())
-            self._due = began + 10 * (time.monotonic() - began)
+        self.shown = self.shown[0] + 1, self._provisional(progress.points, progress._decisions())
 
     def _provisional(self, points: Floats, decisions: Floats) -> dict[str, Any]:
         source = self._source

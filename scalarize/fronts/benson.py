@@ -12,10 +12,12 @@ from scalarize.fronts.run import Run
 from scalarize.polyhedra.inner import InnerFront, Side
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.lp_algorithms import is_large
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 _WIDEST_FIRST = 40
-"""Solves after which an exact run takes neighbours in turn, for a warm basis."""
+"""Solves after which an exact run takes neighbours in turn, for a warm basis. A large LP never
+does: its run is likely to be stopped, and its back end keeps many bases."""
 
 
 def benson(run: Run) -> None:
@@ -75,7 +77,10 @@ class SideSearch:
             self._add(*self.start.point())
         run.error_bound = self._error_bound
         sides, outcomes = inner.sides(), list[Outcome]()
-        programs = [Program([side.weights, self.inside]) for side in sides]
+        programs = [
+            Program([side.weights, self.inside], start=run.start_for(side.weights))
+            for side in sides
+        ]
         began = run.deadline.elapsed()
         try:
             run.solve_each(programs, lambda _, outcome: outcomes.append(outcome), in_order=True)
@@ -181,7 +186,7 @@ class SideSearch:
     def _next(self) -> _Question | None:
         run = self._run
         approximate = run.tolerance is not None or run.may_not_finish()
-        if approximate or run.solves < _WIDEST_FIRST:
+        if approximate or run.solves < _WIDEST_FIRST or is_large(run.model):
             side = self._inner.take_widest(self._step(), self._enough())
         else:
             side = self._inner.take_latest()
@@ -194,7 +199,9 @@ class SideSearch:
     def _find_start(self) -> None:
         inner = self._inner
         while True:
-            self.start = self._run.solve(Program([self.inside], wants_basis=True))
+            self.start = self._run.solve(
+                Program([self.inside], start=self._run.start_for(self.inside), wants_basis=True)
+            )
             if self.start.verdict is Verdict.INFEASIBLE:
                 raise Infeasible
             if self.start.verdict is Verdict.OPTIMAL:

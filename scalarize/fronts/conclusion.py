@@ -24,17 +24,21 @@ _BLOCK = 2**20
 """Values converted at a time, so that a large front's decisions are never held three times."""
 
 
-def conclude(run: Run, method: str, ending: Ending | None) -> Front:
+def conclude(
+    run: Run, method: str, ending: Ending | None, bounds: dict[str, float] | None = None
+) -> Front:
     view, findings = run.view, run.findings
     status = _status(run, ending)
     void = status in (Status.INFEASIBLE, Status.UNBOUNDED)
     doubtful = void or isinstance(ending, Contradiction)
+    if findings.kind == "vertices" and not findings.y and findings.incumbents and not void:
+        findings.kind = "samples"  # the decisions of unfinished solves are no vertices
     x, y, solved = _points(run, void)
     values, points = view.values(x, y), view.points(x, y)
     ranges = (
         view.ranges(values.min(axis=0), values.max(axis=0)) if len(y) else view.ranges(None, None)
     )
-    bound = None if doubtful or not run.solver.proves else run.error_bound(view.scale(ranges))
+    bound = None if doubtful else run.proved_bound(view.scale(ranges))
     kept, joined, included = _order(run, points)
     if len(y) and not findings.filtered and not run.model.whole.all():
         kept = kept[_still_nondominated(view, points[kept])]
@@ -49,7 +53,7 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
     landmarks = (None,) * 3 if doubtful else _landmarks(run, points[kept], directions, status)
     return Front(
         status=status,
-        message=front_message(run, status, ending, len(kept), bound),
+        message=front_message(run, status, ending, len(kept), bound, bool(bounds)),
         stop_reason=ending.reason if isinstance(ending, Stopped) else None,
         method=findings.method or method,
         kind=findings.kind,
@@ -63,9 +67,11 @@ def conclude(run: Run, method: str, ending: Ending | None) -> Front:
         outer=None if doubtful or status is Status.COMPLETE else _outer(run),
         scale=ranges,
         ideal=landmarks[0],
+        ideal_bound=landmarks[0] if doubtful else _ideal_bound(run, landmarks[0]),
         nadir=landmarks[1],
         extremes=landmarks[2],
         cone=view.cone,
+        bounds=bounds,
         solves=run.solves - (run.journal.replayed if run.journal else 0),
         seconds=run.deadline.elapsed(),
         _decisions=_decisions(view, x, kept),
@@ -85,9 +91,9 @@ def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
     if findings.filtered and not void:
         return findings.x, np.array(findings.y).reshape(-1, count), np.ones(len(findings.y), bool)
     pairs = [] if void else list(zip(findings.x, findings.y, strict=True))
-    proved = {y.tobytes() for _, y in pairs}
+    proved = {y.tobytes() for _, y in pairs} - findings.unproved
     # Once the extremes are known, every point returned is one of the front.
-    if findings.ideal is None and not void:
+    if findings.ideal is None and not void and findings.kind != "vertices":
         pairs += [tightened(view.problem, view.scaled, *pair) for pair in findings.incumbents]
     y = np.array([pair[1] for pair in pairs]).reshape(-1, count)
     kept = np.sort(np.unique(y, axis=0, return_index=True)[1])
@@ -175,10 +181,18 @@ def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> 
         return least * signs, most * signs, None if len(directions) else points[best]
     if view.cone is not None or findings.ideal is None or not run.solver.proves:
         return None, None, None
-    # Two objectives have their nadir at their extremes. More need the whole front.
-    nadir = most * signs if len(signs) == 2 else None
+    # Two objectives have their nadir at their extremes. More need the whole front, unless both
+    # the ideal point and the nadir are only those of the points found.
+    nadir = most * signs if len(signs) == 2 or findings.ideal_bound is not None else None
     extremes = None if findings.extremes is None else view.scaled.objectives(findings.extremes)
     return view.scaled.objectives(findings.ideal), nadir, extremes
+
+
+def _ideal_bound(run: Run, ideal: Floats | None) -> Floats | None:
+    proved = run.findings.ideal_bound
+    if proved is None or run.view.cone is not None:
+        return ideal
+    return run.view.scaled.objectives(proved)
 
 
 def _first(values: Floats, k: int, noise: Floats) -> int:

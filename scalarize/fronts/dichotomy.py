@@ -16,14 +16,17 @@ from scalarize_solvers.program import Outcome, Program, Verdict
 _AXES = np.eye(2)
 _COARSE = 1e-3
 """Above this gap the widest chord goes first. Below it neighbours do, for a warm basis."""
+_FAR = 0.02
+"""Above this gap a nearly optimal decision is a better start than a neighbour's basis."""
 
 
 def dichotomy(run: Run) -> None:
     """Minimise along the normal of each chord between known points (Aneja and Nair, 1979).
 
     The optimum is a new point below the chord, or proves that the chord is an edge. Takes linear
-    programs with two objectives, bounded or not, and proves the front complete. Expect two solves
-    a vertex.
+    programs with two objectives, bounded or not, and proves the front complete. One solve finds
+    each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
+    vertex.
     """
     run.findings.kind = "vertices"
     ends = _ends(run)
@@ -31,7 +34,8 @@ def dichotomy(run: Run) -> None:
         chords = _Chords(run, *ends)
         run.error_bound = chords.error_bound
         try:
-            chords.refine()
+            run.drive(chords, spare=False)
+            run.findings.finished = chords.error_bound(run.scale()) == 0
         finally:
             _drop_points_inside_edges(run)
     else:
@@ -46,14 +50,37 @@ class _Support:
     weights: Floats
 
 
+_Chord = tuple[_Support, _Support]
+
+
 def _ends(run: Run) -> tuple[_Support, _Support] | None:
     """The outermost vertices, or None if the front is a line."""
-    findings = run.findings
-    alone = [run.solve(Program([_AXES[k]])) for k in (0, 1)]
-    if all(outcome.verdict is Verdict.INFEASIBLE for outcome in alone):
+    outcomes: dict[int, Outcome] = {}
+    programs = [Program([_AXES[k], _AXES[1 - k]], start=run.start_for(_AXES[k])) for k in (0, 1)]
+
+    def record(k: int, outcome: Outcome) -> None:
+        outcomes[k] = outcome
+        if outcome.verdict is Verdict.OPTIMAL:
+            run.add(*outcome.point())
+            run.findings.outer.append((_AXES[k], outcome.bounds[0]))
+
+    run.solve_each(programs, record, in_order=False)
+    if all(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes.values()):
         raise Infeasible
-    endless = [k for k in (0, 1) if alone[k].verdict is Verdict.UNBOUNDED]
-    findings.incumbents += [outcome.point() for outcome in alone if outcome.x is not None]
+    if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes.values()):
+        return _far_ends(run, outcomes)
+    run.findings.extremes = np.array([outcomes[k].y for k in (0, 1)])
+    run.findings.ideal = run.findings.extremes.diagonal().copy()
+    first, last = map(_Support, run.findings.extremes, _AXES)
+    return first, last
+
+
+def _far_ends(run: Run, outcomes: dict[int, Outcome]) -> tuple[_Support, _Support] | None:
+    """The same if an objective has no best value, so that the front runs off or is empty."""
+    findings = run.findings
+    endless = [k for k in (0, 1) if not outcomes[k].bounds]
+    if not endless or any(outcomes[k].verdict is not Verdict.UNBOUNDED for k in endless):
+        raise Contradiction
     prices = _prices(run, endless)
     if abs(prices.prod() - 1) <= tolerances.VERTEX:
         findings.kind = "line"
@@ -63,15 +90,15 @@ def _ends(run: Run) -> tuple[_Support, _Support] | None:
     ends = []
     for k in (0, 1):
         weights = _AXES[k] + _AXES[1 - k] / prices[k]
-        stages = [weights] if findings.kind == "line" else [weights, _AXES[1 - k]]
-        x, y = _optimum(run.solve(Program(stages)))
-        run.add(x, y)
-        ends.append(_Support(y, weights))
-        findings.outer.append((weights, float(weights @ y)))
+        if k in endless:
+            stages = [weights] if findings.kind == "line" else [weights, _AXES[1 - k]]
+            outcomes[k] = run.solve(Program(stages))
+            run.add(*_optimum(outcomes[k]))
+            findings.outer.append((weights, outcomes[k].bounds[0]))
+        ends.append(_Support(_optimum(outcomes[k])[1], weights))
         if findings.kind == "line":
             break
     findings.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
-    findings.extremes = None if endless else np.array([end.y for end in ends])
     return None if findings.kind == "line" else (ends[0], ends[1])
 
 
@@ -105,28 +132,35 @@ class _Chords:
         self._scale = run.scale()
         self._noise = tolerances.NOISE * np.maximum(abs(first.y), abs(last.y))
         self._heap: list[tuple[float, int, float, _Support, _Support]] = []
+        self._asked: dict[_Chord, float] = {}
         self._clock = itertools.count()
         self._enough = (run.tolerance or 0.0) * (1 - tolerances.VERTEX)
         self._given_up = 0.0
         self._push(first, last)
 
     def error_bound(self, scale: Floats) -> float:
-        gap = max([self._given_up, *(entry[2] for entry in self._heap)])
+        gap = max([self._given_up, *self._asked.values(), *(entry[2] for entry in self._heap)])
         return float(gap * (self._scale / scale).max())
 
-    def refine(self) -> None:
-        while self._heap:
-            left, right = self._heap[0][3:]
-            weights = self._normal(left.y, right.y)
-            x, y = _optimum(self._run.solve(Program([weights])))
-            heapq.heappop(self._heap)
-            self._run.findings.outer.append((weights, float(weights @ y)))
-            if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
-                self._run.add(x, y)
-                middle = _Support(y, weights)
-                self._push(middle, right)
-                self._push(left, middle)
-        self._run.findings.finished = self._given_up == 0
+    def propose(self) -> tuple[Program, _Chord] | None:
+        if not self._heap:
+            return None
+        gap, left, right = heapq.heappop(self._heap)[2:]
+        self._asked[left, right] = gap
+        weights = self._normal(left.y, right.y)
+        start = self._run.start_for(weights) if gap > _FAR else None
+        return Program([weights], start=start), (left, right)
+
+    def record(self, chord: _Chord, outcome: Outcome) -> None:
+        (left, right), (x, y) = chord, _optimum(outcome)
+        weights = self._normal(left.y, right.y)
+        self._run.findings.outer.append((weights, float(weights @ y)))
+        if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
+            self._run.add(x, y)
+            middle = _Support(y, weights)
+            self._push(middle, right)
+            self._push(left, middle)
+        del self._asked[chord]
 
     def _normal(self, left: Floats, right: Floats) -> Floats:
         """Scaled so that a weighted difference is a share of the range in both objectives."""

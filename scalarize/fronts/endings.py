@@ -3,6 +3,7 @@
 _CAUSES = {
     "time_limit": "The time limit was reached",
     "interrupted": "The run was interrupted",
+    "callback": "The callback stopped the run",
     "solver_failure": "A solve failed",
     "checkpoint_failure": "Progress could not be saved",
     "budget": "The search ended without a feasible point",

@@ -17,6 +17,8 @@ class Findings:
     """The points of finished solves."""
     incumbents: list[tuple[Floats, Floats]] = field(default_factory=list)
     """x and y of solves that were cut short."""
+    unproved: set[bytes] = field(default_factory=set)
+    """The bytes of those y that are only near the front."""
     directions: list[Floats] = field(default_factory=list)
     marks: list[tuple[bool, bool]] = field(default_factory=list)
     """For a path: whether each point is joined to the next, and whether it is included."""
@@ -33,6 +35,8 @@ class Findings:
     """Whether the points are final, with none to drop or add."""
     extremes: Floats | None = None
     ideal: Floats | None = None
+    ideal_bound: Floats | None = None
+    """Each outcome's proved least value, where `ideal` is unknown or only that of the points."""
     exact: bool = True
     """False if objectives are told apart only to a resolution."""
     finished: bool = False

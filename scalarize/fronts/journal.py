@@ -2,14 +2,15 @@
 
 A method is a function of its solves' outcomes, of their order, and of a few choices that hang on
 the clock. The journal saves those. A later run gets them back instead of solving, and so arrives at
-the same state. If it ever asks for something else, it solves from there on.
+the same state. If it ever asks for something else, it solves from there on, but still gets
+any saved outcome whose very request it makes.
 """
 
 import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -30,7 +31,7 @@ Blocks = dict[str, tuple[int, Callable[[], Pieces]]]
 
 SAVE_EVERY = 2.0
 """Seconds."""
-_STREAM = "events"
+_STREAM, _SPARE = "events", "spare events"
 _MOST_STARTS = 20_000
 
 
@@ -54,6 +55,11 @@ class Journal:
         self._writing.set_result(None)
         for number in self._blocks:  # so that damage shows before the run starts
             file.read(_STREAM, number)
+        self._spare: dict[str, Solved] = {}
+        """By request: saved solves that a replay did not reach."""
+        self._spare_unsaved = False
+        for number in file.numbers(_SPARE):
+            self._keep_spare(unpacked(file.read(_SPARE, number)))
 
     @property
     def replaying(self) -> bool:
@@ -73,6 +79,16 @@ class Journal:
                 )
                 found += [event.outcome.x for event in solved if event.outcome.x is not None]
         return found
+
+    def spare_decisions(self, width: int) -> list[Floats]:
+        """Of this model and scaling, from the saved solves that were not replayed."""
+        ours = (e.outcome.x for key, e in self._spare.items() if key.startswith(self.form))
+        return [x for x in ours if x is not None and len(x) == width]
+
+    def spare_outcome(self, request: Any) -> Outcome | None:
+        event = self._spare.get(self.form + request_digest(request)) if self._spare else None
+        self.replayed += event.outcome.solves if event else 0
+        return event.outcome if event else None
 
     def choose(self, tickets: int, what: str, value: float) -> float:
         """The value that the earlier run had here, or else this one. Only changes are saved."""
@@ -99,9 +115,14 @@ class Journal:
             return head.ticket, head.outcome
         self._next_block, events = self._current
         self._unsaved = events[: len(events) - len(self._past)]
-        self._past.clear()
-        self._blocks.clear()
+        while self.replaying:
+            self._keep_spare(self._past)
+            self._past.clear()
+        self._spare_unsaved = True
         return None
+
+    def _keep_spare(self, events: Iterable[Event]) -> None:
+        self._spare |= {event.request: event for event in events if isinstance(event, Solved)}
 
     def note(self, ticket: int, request: Any, outcome: Outcome) -> None:
         if outcome.verdict not in (Verdict.STOPPED, Verdict.FAILED):
@@ -132,6 +153,9 @@ class Journal:
         blocks = self.extra()
         if self._unsaved:
             blocks[_STREAM] = self._next_block, partial(packed, self._unsaved)
+        if self._unsaved and self._spare_unsaved:  # that write replaces the blocks they were in
+            blocks[_SPARE] = 0, partial(packed, list(self._spare.values()))
+            self._spare_unsaved = False
         if blocks:
             self._writing = self._writer.submit(self._write, blocks)
         self._next_block += bool(self._unsaved)
@@ -149,6 +173,7 @@ class Recorded:
         self.count = crew.count
         self._held: dict[int, Any] = {}
         self._sent: dict[int, Any] = {}
+        self._answered: deque[tuple[int, Outcome]] = deque()
 
     @property
     def pending(self) -> int:
@@ -168,7 +193,8 @@ class Recorded:
                 del self._held[answer[0]]
                 return answer
         self._send()
-        if answer := self._crew.collect(seconds):
+        answer = self._answered.popleft() if self._answered else self._crew.collect(seconds)
+        if answer:
             self._journal.note(answer[0], self._sent.pop(answer[0]), answer[1])
         return answer
 
@@ -177,6 +203,9 @@ class Recorded:
 
     def _send(self) -> None:
         for ticket, subproblem in self._held.items():
-            self._crew.submit(ticket, subproblem)
+            if outcome := self._journal.spare_outcome(subproblem):
+                self._answered.append((ticket, outcome))
+            else:
+                self._crew.submit(ticket, subproblem)
         self._sent |= self._held
         self._held.clear()

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -13,13 +13,16 @@ from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
+from scalarize.fronts.benders import benders
 from scalarize.fronts.benson import benson
 from scalarize.fronts.checkpoint import Checkpoint
 from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
 from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
 from scalarize.fronts.journal import Journal
+from scalarize.fronts.progress import Progress
 from scalarize.fronts.run import Run
+from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_of_table
 from scalarize.fronts.sandwich import sandwich
 from scalarize.fronts.segments import segments
 from scalarize.fronts.solvers import choose_solver
@@ -29,13 +32,24 @@ from scalarize.fronts.table_filter import table_filter
 from scalarize.fronts.turning_points import has_turning_points, turning_points
 from scalarize.fronts.view import View
 from scalarize.fronts.walk import walk, walk_if_it_pays
+from scalarize.fronts.watching import watched
 from scalarize.fronts.zones import zones
 from scalarize.problem.files import problem_from
 from scalarize.problem.fingerprint import digest, fingerprint
+from scalarize.problem.numbers import count
+from scalarize.problem.objective_bounds import checked_bounds, within_bounds
 from scalarize.problem.problem import compiled_form
 from scalarize.results.front import Front
+from scalarize_solvers.lp_algorithms import is_large
 
 Method = Callable[[Run], None]
+
+
+def _plain_linear(run: Run) -> None:
+    pair = len(run.model.outcomes) == 2
+    run.findings.method = "dichotomy" if pair else "benson"
+    (dichotomy if pair else walk_if_it_pays)(run)
+
 
 METHODS: dict[str, Method] = {
     "zones": zones,
@@ -47,13 +61,14 @@ METHODS: dict[str, Method] = {
     "dichotomy": dichotomy,
     "walk": walk,
     "benson": benson,
+    "benders": partial(benders, plain=_plain_linear, insist=True),
     "turning_points": turning_points,
     "sandwich": sandwich,
     "adaptive": adaptive,
     "filter": table_filter,
 }
 _FINITE = "zones", "two_phase", "supported", "dominance_cuts", "outer_branching"
-_POLYHEDRAL = "walk", "benson"
+_POLYHEDRAL = "walk", "benson", "benders"
 
 
 def pareto(
@@ -68,6 +83,13 @@ def pareto(
     start: Any = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    points: int | None = None,
+    bounds: Mapping[str, float] | None = None,
+    objectives: Sequence[Any] | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    verbose: bool = False,
+    progress: bool | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
 ) -> Front:
     """The Pareto front of a Problem, a Pyomo model or a model file.
 
@@ -78,12 +100,13 @@ def pareto(
             against a linear objective, "sandwich" for other convex problems, "adaptive" for
             nonconvex ones, and "filter" for a table. Any model takes an `AdaptiveEpsilon`. Integer
             programs also take "two_phase", "supported", "dominance_cuts" and "outer_branching".
+            A large linear program with a few dense columns starts with "benders".
         cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
             itself. A curved one must contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
         time_limit: seconds for the whole run. At the limit, as on Ctrl-C, the points found so far
             are returned with the status `stopped`.
-        workers: solves to run side by side; by default, one a core.
+        workers: solves to run side by side; by default, one a core, and one for a small LP.
         solver: "highs" leaves every solve to HiGHS. By default, small models also use built-in
             solvers whose answers are checked, where those are faster. Any other name is that of an
             installed cvxpy or Pyomo solver, such as "scip" or "pounce".
@@ -91,6 +114,17 @@ def pareto(
             for integer solves. It changes the speed, never the answer.
         executor: a Dask client or an Executor, whose workers then do the solves.
         checkpoint: a file that saves progress every two seconds. The same call resumes from it.
+        points: return this many, well spread, as a `sample` with a proved `error_bound`. There
+            are fewer if the front has fewer, and no bound on a nonconvex model.
+        bounds: objectives' names, each with the worst value to allow. Only that part of the front
+            is searched and returned.
+        objectives: those to use, in order, as in `Problem.from_pyomo` and `read`.
+        solver_options: passed to the solver, by its own names. A wrong one is an error.
+        verbose: show the solver's log.
+        progress: show a bar once the run has lasted a second. By default only in a terminal or a
+            notebook, and not beside the log.
+        callback: called as solves finish, with an object that has the `points`, `error_bound`,
+            `solves` and `seconds` so far. If it returns True, the run ends as `stopped`.
 
     Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
 
@@ -109,32 +143,45 @@ def pareto(
         start=start,
         executor=executor,
         checkpoint=checkpoint,
+        solver_options=solver_options,
+        verbose=verbose,
     )
-    return find_front(problem, method, cone, settings)
+    with watched(settings, progress, callback):
+        return find_front(problem_from(problem, objectives), method, cone, settings, points, bounds)
 
 
 def find_front(
-    problem: Any, method: str | AdaptiveEpsilon | None, cone: Cone | None, settings: Settings
+    problem: Any,
+    method: str | AdaptiveEpsilon | None,
+    cone: Cone | None,
+    settings: Settings,
+    points: int | None = None,
+    bounds: Any = None,
 ) -> Front:
     plan, method = (method, "adaptive") if isinstance(method, AdaptiveEpsilon) else (None, method)
     if method is not None and not (isinstance(method, str) and method in METHODS):
         raise unknown("method", method, METHODS)
+    points = None if points is None else _checked_points(points, method, plan, settings)
     compiled = compiled_form(problem_from(problem))
     cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
-    view = View.of(compiled, cone, transform=False)
-    problem_class, suited = _class_of(view, settings.solver)
-    if method is not None and method not in suited:
+    bounds = checked_bounds(bounds, compiled)
+    if bounds and cone is not None:
         raise ScalarizeError(
-            f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
+            "`bounds` cannot be used with a cone, under which a point outside them may dominate "
+            "one inside. Add them to the model as constraints, or filter the front afterwards."
         )
-    chosen = method or suited[0]
+    view = View.of(within_bounds(compiled, bounds), cone, transform=False)
+    chosen, work = _choose(view, method, settings.solver)
+    if points:
+        chosen, work = _sampler(view, points, method, chosen, work)
+        method, plan = "adaptive", AdaptiveEpsilon(points=points)  # as checkpoints know it
+    elif plan:
+        work = partial(adaptive, plan=plan)
     if isinstance(cone, RoundedCone) and chosen != "filter":
         whole = chosen in _FINITE and chosen != "supported"
         _check_filter(cone, whole and view.scaled.continuous.sum() < 2)
-    if chosen in ("dichotomy", "adaptive") and view.weighing is not None:
-        view = View.of(compiled, cone, transform=True)
-    work = walk_if_it_pays if method is None and chosen == "walk" else METHODS[chosen]
-    work = partial(adaptive, plan=plan) if plan else work
+    if chosen in ("dichotomy", "adaptive", "benders") and view.weighing is not None:
+        view = View.of(view.problem, cone, transform=True)
     options = (
         method,
         plan and asdict(plan),
@@ -144,7 +191,41 @@ def find_front(
     )
     with _journal(settings.checkpoint, view, options) as journal:
         run = start_run(view, settings, journal=journal)
-        return conclude(run, chosen, run.attempt(lambda: work(run)))
+        return conclude(run, chosen, run.attempt(lambda: work(run)), bounds)
+
+
+def _choose(view: View, method: str | None, solver: str | None) -> tuple[str, Method]:
+    problem_class, suited = _class_of(view, solver)
+    if method is not None and method not in suited:
+        raise ScalarizeError(
+            f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
+        )
+    if method is None and "benders" in suited:
+        plain = dichotomy if suited[0] == "dichotomy" else walk_if_it_pays
+        return suited[0], partial(benders, plain=plain, insist=False)
+    return method or suited[0], METHODS[method or suited[0]]
+
+
+def _checked_points(
+    points: Any, method: str | None, plan: AdaptiveEpsilon | None, settings: Settings
+) -> int:
+    if plan is not None or method not in (None, "adaptive"):
+        other = "an AdaptiveEpsilon" if plan else f"the method {method!r}"
+        raise ScalarizeError(f"`points` chooses its own method, so it cannot go with {other}.")
+    if settings.tolerance is not None:
+        raise ScalarizeError("Give either `points` or a `tolerance`: each decides the other.")
+    return count(points, "The number of `points`", 2)
+
+
+def _sampler(
+    view: View, points: int, method: str | None, usual: str, whole: Method
+) -> tuple[str, Method]:
+    """How to get so many points, given the method that would find the whole front."""
+    if usual == "filter":
+        return usual, partial(sample_of_table, count=points, method=whole)
+    if usual in ("dichotomy", "walk") and view.cone is None and is_large(view.scaled.model):
+        return usual, partial(sample_of_front, count=points, method=whole)
+    return "adaptive", partial(sample_by_solves, count=points, exactly=method is None)
 
 
 @contextlib.contextmanager
@@ -158,7 +239,7 @@ def _journal(path: Any, view: View, options: Any) -> Iterator[Journal | None]:
 
 def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]]:
     """The problem's class in words, and the methods that take it, with the default first."""
-    count, continuous = len(view.searched.names), view.scaled.continuous.sum()
+    number, continuous = len(view.searched.names), view.scaled.continuous.sum()
     if view.problem.table is not None:
         return "a table", ("filter",)
     model, solver = view.scaled.model, choose_solver(view.problem, solver_name)
@@ -168,14 +249,14 @@ def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]
         exact = has_turning_points(model) and view.cone is None and solver_name is None
         return "this convex problem", ("turning_points",) * exact + ("sandwich", "adaptive")
     if not model.integer.any():
-        linear = ("dichotomy", *_POLYHEDRAL) if count == 2 else _POLYHEDRAL
-        return f"a linear program with {count} objectives", (*linear, "adaptive")
+        linear = ("dichotomy", *_POLYHEDRAL) if number == 2 else _POLYHEDRAL
+        return f"a linear program with {number} objectives", (*linear, "adaptive")
     suited: tuple[str, ...] = _FINITE if continuous < 2 else ("zones", "supported")
-    if count == 2 and continuous:
+    if number == 2 and continuous:
         filtered = isinstance(view.cone, RoundedCone)
         suited = (*suited, "segments") if filtered else ("segments", *suited)
     kind = "a mixed-integer" if continuous else "an integer"
-    return f"{kind} program with {count} objectives", (*suited, "adaptive")
+    return f"{kind} program with {number} objectives", (*suited, "adaptive")
 
 
 def _check_filter(cone: Cone, finite: bool) -> None:

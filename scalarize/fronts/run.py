@@ -5,26 +5,29 @@ import itertools
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from scalarize.fronts.approximation import Approximation, Points
 from scalarize.fronts.endings import NO_START, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
 from scalarize.fronts.journal import Journal, Recorded
+from scalarize.fronts.progress import Progress, Watcher
 from scalarize.fronts.solvers import SolverChoice
 from scalarize.fronts.view import View
 from scalarize.fronts.workers import Crew, Workers
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.decomposition.recourse import Recourse
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
+from scalarize_solvers.user_options import UserOptions, WithOptions
 
 Note = TypeVar("Note")
-Request = Subproblem | Program | Neighbourhood
+Request = Subproblem | Program | Neighbourhood | Recourse
 Solver = Callable[[Program], Outcome]
 
 _TICK = 0.05
@@ -34,16 +37,9 @@ _GRACE = 1.0
 _LAG = 4
 """Solves in flight in a repeatable search, whatever the number of workers."""
 _SPREAD_AFTER = 0.15
-_HIGHS = SolverChoice()
-
-
-@dataclass(frozen=True)
-class Progress:
-    points: int
-    solves: int
-    error_bound: float | None
-    so_far: Callable[[], tuple[Floats, Floats]]
-    """The points and their decisions, in the user's units. Call it before the run goes on."""
+_WATCH_SHARE = 0.05
+"""The share of a run's time that looks at its progress may take."""
+_HIGHS, _NO_OPTIONS = SolverChoice(), UserOptions()
 
 
 class Search(Protocol, Generic[Note]):
@@ -64,26 +60,31 @@ class Run:
         workers: Crew,
         deadline: Deadline,
         tolerance: float | None,
-        watch: Callable[[Progress], None] | None = None,
+        watcher: Watcher | None = None,
         solver: SolverChoice = _HIGHS,
         journal: Journal | None = None,
+        options: UserOptions = _NO_OPTIONS,
     ) -> None:
-        self.solver, self.journal = solver, journal
+        self.solver, self.journal, self._options = solver, journal, options
         workers = Recorded(workers, journal, deadline) if journal else workers
         self.view, self.model = view, view.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.findings = Findings()
         self.error_bound: Callable[[Floats], float | None] = lambda scale: None
         """Set by the method: what it has proved, relative to a scale."""
+        self.so_far: Callable[[], Points] = lambda: (self.findings.x, self.findings.y)
+        """Set by a method whose points reach the findings only at its end."""
+        self.approximation: Approximation | None = None
+        """What decomposition has found, if it went first."""
         self.solves = 0
         self.room = 1.0
         """How many subproblems may be out at once."""
         self._low: Floats | None = None
         self._high: Floats | None = None
         self._scale = view.scale(view.ranges(None, None))
-        self._watch, self._watched = watch, 0.0
+        self._watcher, self._look_due, self._looked = watcher, 0.0, (0.0, -1)
         self._tickets = 0
-        self._interrupted = False
+        self._stop_reason = "time_limit"
         self._handler: Callable[..., None] | None = None
 
     def add(self, x: Floats, y: Floats) -> None:
@@ -101,6 +102,24 @@ class Run:
     def scale(self) -> Floats:
         """Each outcome's range so far, in the solver's units. The same array until it changes."""
         return self._scale
+
+    def scale_of(self, x: list[Floats], y: list[Floats]) -> Floats:
+        """The same for these points alone."""
+        view = self.view
+        values = view.values(x, np.array(y)) if len(y) else None
+        ends = (None, None) if values is None else (values.min(axis=0), values.max(axis=0))
+        return view.scale(view.ranges(*ends))
+
+    def proved_bound(self, scale: Floats) -> float | None:
+        """The best error bound that is known, relative to a scale."""
+        rough = self.approximation.error_bound(scale) if self.approximation else None
+        bounds = self.error_bound(scale), rough
+        known = [bound for bound in bounds if bound is not None]
+        return min(known) if known and self.solver.proves else None
+
+    def start_for(self, weights: Floats) -> Floats | None:
+        """A feasible decision that is nearly optimal for a weighted sum, if one is known."""
+        return self.approximation.start_for(weights) if self.approximation else None
 
     def may_not_finish(self) -> bool:
         """Whether so much of the time limit is gone that a good spread should come first."""
@@ -138,7 +157,7 @@ class Run:
     @contextlib.contextmanager
     def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
         """A solver for another model, on a worker of its own that starts when first asked."""
-        workers: Crew = Workers(make_backend, 1)
+        workers: Crew = Workers(lambda: WithOptions(make_backend(), self._options), 1)
         workers = Recorded(workers, self.journal, self.deadline) if self.journal else workers
         try:
             yield partial(self._solve_on, workers)
@@ -149,15 +168,16 @@ class Run:
         self._submit(subproblem, workers)
         return self._collect(workers)[1]
 
-    def drive(self, search: Search[Note], repeatable: bool = False) -> None:
+    def drive(self, search: Search[Note], repeatable: bool = False, spare: bool = True) -> None:
         """Keep the workers busy with a search until it has no more to ask.
 
         If `repeatable`, outcomes are recorded in the order asked and after a fixed lag, so that
-        neither timing nor the number of workers can change what the search sees.
+        neither timing nor the number of workers can change what the search sees. Without `spare`,
+        no subproblem waits for a worker, so that each is chosen knowing as much as possible.
         """
         count = self.workers.count
         # A spare subproblem a worker hides the time spent here, which one worker gains nothing by.
-        window = _LAG if repeatable else 1 if count == 1 else 2 * count
+        window = _LAG if repeatable else 2 * count if spare and count > 1 else count
         self._exchange(search.propose, search.record, window, in_order=repeatable)
 
     def solve_each(
@@ -207,6 +227,7 @@ class Run:
             yield
         except KeyboardInterrupt:
             self.error_bound, self.findings.finished = lambda scale: None, False
+            self.approximation = None
             raise Stopped("interrupted") from None
         finally:
             if not stay_warm or self.workers.pending:
@@ -239,8 +260,8 @@ class Run:
                 self._keep_incumbent(answer[1], workers)
         workers.close()
 
-    def _interrupt(self) -> None:
-        self._interrupted = True
+    def _interrupt(self, reason: str = "interrupted") -> None:
+        self._stop_reason = reason
         self.deadline.cancel()
 
     def _submit(self, subproblem: Request, workers: Crew) -> int:
@@ -270,15 +291,30 @@ class Run:
         if self.journal:
             self.journal.save_if_due()
         if self.deadline.passed():
-            raise Stopped("interrupted" if self._interrupted else "time_limit")
+            raise Stopped(self._stop_reason)
 
-    def report(self, more_points: int = 0) -> None:
-        if self._watch and self.deadline.elapsed() > self._watched + 4 * _TICK:
-            self._watched = self.deadline.elapsed()
-            points = len(self.findings.y) + more_points
-            self._watch(Progress(points, self.solves, self.error_bound(self.scale()), self._so_far))
+    def report(self) -> None:
+        """Tell the watcher, once there is news or a while has passed."""
+        now, (then, solves) = self.deadline.elapsed(), self._looked
+        if self._watcher is None or now < self._look_due or self.deadline.cancelled:
+            return
+        if self.solves != solves or now > then + 4 * _TICK:
+            stop = self._watcher.look(self._progress())
+            spent = self.deadline.elapsed() - now
+            self._look_due = now + max(self._watcher.interval, spent / _WATCH_SHARE)
+            self._looked = now, self.solves
+            if stop:
+                self._interrupt("callback")
 
-    def _so_far(self) -> tuple[Floats, Floats]:
+    def _progress(self) -> Progress:
         view, (count, width) = self.view, self.model.outcomes.shape
-        x, y = np.reshape(self.findings.x, (-1, width)), np.reshape(self.findings.y, (-1, count))
-        return view.points(x, y), view.problem.variables.decisions(view.scaled.columns(x))
+        x, y = map(list, self.so_far())
+        if self.approximation:
+            x, y = self.approximation.joined_with(x, y)
+
+        def decisions() -> Floats:
+            return view.problem.variables.decisions(view.scaled.columns(np.reshape(x, (-1, width))))
+
+        points = view.points(x, np.reshape(y, (-1, count)))
+        bound = self.proved_bound(self.scale_of(x, y)) if y else None
+        return Progress(points, bound, self.solves, self.deadline.elapsed(), decisions)

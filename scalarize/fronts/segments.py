@@ -104,11 +104,17 @@ class _Search:
         floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
-        run.error_bound = self._error_bound
-        self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
+        try:
+            self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
+        finally:  # until the first pieces are noted, this bound would find no gap
+            run.error_bound, run.so_far = self._error_bound, self._so_far
         run.drive(self, repeatable=run.tolerance is not None)
         findings.finished = not self._widest()
         findings.exact = findings.finished and self._resolution == tolerances.SEGMENT
+
+    def _so_far(self) -> tuple[list[Floats], list[Floats]]:
+        x = [stop.end.x for stop in self._envelope.path()]
+        return x, [self._run.model.outcomes @ each for each in x]
 
     def publish(self) -> None:
         findings, stops = self._run.findings, self._envelope.path()

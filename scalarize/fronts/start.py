@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from scalarize.fronts.journal import Journal
+from scalarize.fronts.progress import Watcher
 from scalarize.fronts.remote import Remote, checked_executor
-from scalarize.fronts.run import Progress, Run
+from scalarize.fronts.run import Run
+from scalarize.fronts.solver_options import check_with_solver, checked_options
 from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.view import View
 from scalarize.fronts.warm import starts_from
@@ -18,12 +20,19 @@ from scalarize.fronts.workers import Crew, Workers, available_cores
 from scalarize.problem.numbers import count, number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.decomposition.recourse import RecourseSolvers
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.lowering import Frame
-from scalarize_solvers.matrix_backend import MatrixBackend
+from scalarize_solvers.lp_algorithms import Experience, is_large
+from scalarize_solvers.matrix_backend import MatrixBackend, Shared
+from scalarize_solvers.model import LinearModel
 from scalarize_solvers.plain import PlainBackend
 from scalarize_solvers.program import Outcome, Verdict
 from scalarize_solvers.table import TableBackend
+from scalarize_solvers.user_options import UserOptions, WithOptions
+
+_MOST_LP_WORKERS = 4
+"""By default. Each holds a copy of the model, and a front has few wide gaps to work on at once."""
 
 
 class Settings:
@@ -39,6 +48,9 @@ class Settings:
         start: Any = None,
         executor: Any = None,
         checkpoint: Any = None,
+        solver_options: Any = None,
+        verbose: Any = False,
+        gap: Any = None,
     ) -> None:
         seconds = None if time_limit is None else number(time_limit, "The time limit", 0, True)
         self.deadline = Deadline(seconds)
@@ -47,9 +59,11 @@ class Settings:
         self.tolerance = (
             None if tolerance is None else number(tolerance, "The tolerance", 0) or None
         )
+        self.gap = 0.0 if gap is None else number(gap, "The `gap`", 0)
         self.start, self.checkpoint = start, checkpoint
         self.executor = None if executor is None else checked_executor(executor)
-        self.watch: Callable[[Progress], None] | None = None
+        self.options = checked_options(solver_options, verbose)
+        self.watcher: Watcher | None = None
 
 
 def start_run(
@@ -58,8 +72,9 @@ def start_run(
     solver: SolverChoice | None = None,
     journal: Journal | None = None,
 ) -> Run:
-    """An LP gets one worker unless told otherwise: its solves are short, and best kept warm."""
+    """By default a small LP gets one worker: its solves are short, and best kept warm."""
     solver, deadline = solver or choose_solver(view.problem, settings.solver), settings.deadline
+    check_with_solver(settings.options, solver)
     starts = starts_from(view, settings.start, deadline)
     if journal and view.scaled.model.integer.any():
         model = view.scaled.model
@@ -67,7 +82,7 @@ def start_run(
             [x for x in journal.decisions() if len(x) == len(model.lower)], (-1, len(model.lower))
         )
         starts += list(saved[model.admitted(saved)])
-    kit = _Kit(frame_of(view), view.problem.table, solver, starts)
+    kit = _Kit(frame_of(view), view.problem.table, solver, starts, settings.options, settings.gap)
     curves = view.scaled.model.curves
     travels = solver.threads and not (curves and curves.bounded)  # those hold cvxpy's own objects
     if settings.executor is not None and not travels:
@@ -79,10 +94,25 @@ def start_run(
             settings.executor, kit.solver_afar, _lost, deadline, settings.workers
         )
     else:
-        usual = available_cores() if view.scaled.model.integer.any() else 1
+        usual = _usual_workers(view.scaled.model)
         count = (settings.workers or usual) if solver.threads else 1
-        workers = Workers(partial(kit.backend, deadline, kit.pool()), count)
-    return Run(view, workers, deadline, settings.tolerance, settings.watch, solver, journal)
+        workers = Workers(partial(kit.backend, deadline, kit.shared(deadline, count > 1)), count)
+    return Run(
+        view,
+        workers,
+        deadline,
+        settings.tolerance,
+        settings.watcher,
+        solver,
+        journal,
+        settings.options,
+    )
+
+
+def _usual_workers(model: LinearModel) -> int:
+    if model.integer.any():
+        return available_cores()
+    return min(available_cores(), _MOST_LP_WORKERS) if is_large(model) and not model.curves else 1
 
 
 def frame_of(view: View) -> Frame:
@@ -104,23 +134,29 @@ class _Kit:
     table: Floats | None
     solver: SolverChoice
     starts: list[Floats]
+    options: UserOptions
+    gap: float
 
-    def pool(self) -> Pool:
+    def shared(self, deadline: Deadline, spare_core: bool) -> Shared:
         pool = Pool(self.frame.model)
         for x in self.starts:
             pool.add(x)
-        return pool
+        return Shared(pool, Experience(spare_core), RecourseSolvers(self.frame.model, deadline))
 
-    def backend(self, deadline: Deadline, pool: Pool) -> Backend:
+    def backend(self, deadline: Deadline, shared: Shared) -> Backend:
         frame, make = self.frame, self.solver.make_engine
         if self.table is not None:
             return TableBackend(self.table, frame.model.outcomes, frame.origin)
         highs_only = self.solver.highs_only or self.solver.plain
-        backend = MatrixBackend(frame, deadline, pool, highs_only, make and make(deadline))
-        return PlainBackend(frame.model, deadline, backend) if self.solver.plain else backend
+        backend: Backend = MatrixBackend(
+            frame, deadline, shared, highs_only, make and make(deadline), self.gap
+        )
+        if self.solver.plain:
+            backend = PlainBackend(frame.model, deadline, backend)
+        return WithOptions(backend, self.options)
 
     def solver_afar(self, deadline: Deadline) -> Callable[[Any], Outcome]:
-        return self.backend(deadline, self.pool()).solve
+        return self.backend(deadline, self.shared(deadline, False)).solve
 
 
 def _lost(why: str) -> Outcome:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from scalarize.cones.polyhedral import orthant
+from scalarize.fronts.endings import Infeasible
 from scalarize.fronts.run import Run
 
 
@@ -10,6 +11,8 @@ def table_filter(run: Run) -> None:
     """Keep the rows that no other dominates, under any cone. Complete, and needs no solve."""
     table = run.view.problem.table
     assert table is not None
+    if not len(table):  # `bounds` have left no row
+        raise Infeasible
     y = table @ run.model.outcomes.T
     for row in np.flatnonzero((run.view.cone or orthant(y.shape[1])).nondominated(y)):
         run.add(table[row], y[row])

@@ -1,5 +1,6 @@
 """A linear front by pivoting from basis to basis, with Benson's method to fall back on."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +15,10 @@ from scalarize.polyhedra.hull import meets
 from scalarize.problem.fingerprint import digest
 from scalarize_solvers import kernels, tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.corners import search as corners
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.walk.table import Lost, Start, suits
-from scalarize_solvers.walk.walker import Walker, Weights
+from scalarize_solvers.walk.walker import Pivoting, Walker, Weights
 
 _SHARE_OF_LIMIT = 0.5
 """The walk covers the front from one end, so the rest of a time limit goes to spreading points."""
@@ -93,23 +95,39 @@ class _Attempt:
         return not search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
 
     def _walk(self, search: SideSearch) -> bool:
-        """Whether the walk found the whole front. Neither method can tell that it is the slower."""
+        """Whether pivoting found the whole front. A degenerate model tries its corners first."""
         run, route = self._run, self._route(search)
-        clock, turns = run.deadline.elapsed, 0.0
-        pace = _SOLVES_A_VERTEX * search.seconds_a_solve
+        # Only the walk can save its state.
+        degenerate = not self._patient and not run.journal and corners.suits(run.model, route.start)
+        if degenerate and (kernel := kernels.CORNERS.if_worthwhile(run.deadline, urgent=True)):
+            with contextlib.suppress(Lost):
+                by_corners = corners.CornerSearch(kernel, run.model, route.start, route.weights)
+                return self._pivot(search, by_corners, route)
         try:
-            began, walker = clock(), route.walker(corners=False)
+            walker = route.walker(corners=False)
             if run.journal:
                 keep_saved(
                     run.journal, walker, digest((run.journal.form, route.start, route.weights))
                 )
-            self._blocks, resumed_at = walker.x, walker.count
+            return self._pivot(search, walker, route)
+        except Lost:
+            self._stop_saving()
+            return False
+
+    def _pivot(self, search: SideSearch, walker: Pivoting, route: Route) -> bool:
+        """In turns with Benson's method, as neither can tell that it is the slower."""
+        run = self._run
+        clock, turns = run.deadline.elapsed, 0.0
+        pace = _SOLVES_A_VERTEX * search.seconds_a_solve
+        try:
+            began = clock()
+            self._blocks, resumed_at, run.so_far = walker.x, walker.count, self._so_far
             while not walker.finished:
                 run.check_limits()
                 allowed = _TRIAL + pace * (walker.count - resumed_at) + _SHARE_OF_TURNS * turns
                 if self._patient or (clock() - began - turns < allowed and not run.replaying):
                     walker.advance()
-                    run.report(walker.count)
+                    run.report()
                 else:
                     start = clock()
                     if search.refine(lambda end=start + _TURN: clock() > end):  # type: ignore[misc]
@@ -119,13 +137,13 @@ class _Attempt:
                     return False
         except Lost:
             self._blocks = []
-            self._stop_saving()
-            return False
+            raise
         self._stop_saving()
         findings, search.superseded = run.findings, True
         findings.x, findings.y = self._walked()
         findings.directions = _distinct(walker.directions, route.weights.scale)
-        findings.method, findings.corners, findings.outer = "walk", route, []
+        findings.method, findings.outer = "walk", []
+        findings.corners = route if isinstance(walker, Walker) else None
         findings.filtered = findings.finished = True
         run.error_bound = lambda scale: 0.0
         return True
@@ -136,8 +154,8 @@ class _Attempt:
 
     def _route(self, search: SideSearch) -> Route:
         run, scale = self._run, self._run.scale()
-        corners, generators = run.view.weight_cone()
-        weights = Weights(corners * scale, meets(corners, generators), search.inside * scale, scale)
+        extreme, generators = run.view.weight_cone()
+        weights = Weights(extreme * scale, meets(extreme, generators), search.inside * scale, scale)
         assert search.start.basic is not None
         return Route(run.model, Start(search.start.point()[0], search.start.basic), weights)
 
@@ -146,10 +164,14 @@ class _Attempt:
         x = [row for block in self._blocks for row in block]
         return x, [row for block in self._blocks for row in block @ outcomes]
 
+    def _so_far(self) -> tuple[list[Floats], list[Floats]]:
+        """The hull's vertices and the walk's. A few are in both."""
+        findings, (x, y) = self._run.findings, self._walked()
+        return findings.x + x, findings.y + y
+
     def _keep_both(self) -> None:
         """Add the vertices of an unfinished walk to those of the hull."""
-        findings, (x, y) = self._run.findings, self._walked()
-        x, y = findings.x + x, findings.y + y
+        findings, (x, y) = self._run.findings, self._so_far()
         kept = clusters((np.array(y) - y[0]) / self._run.scale())[0].tolist()
         findings.x, findings.y = [x[k] for k in kept], [y[k] for k in kept]
 

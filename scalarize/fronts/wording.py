@@ -8,17 +8,18 @@ from scalarize.results.status import Status
 from scalarize.views.text import counted
 
 INFEASIBLE = "No decision meets all the model's constraints."
+_OUT_OF_BOUNDS = "No decision meets both the model's constraints and `bounds`."
 LOCAL = "The optima are local: better decisions may exist."
 
 
 def front_message(
-    run: Run, status: Status, ending: Ending | None, count: int, bound: float | None
+    run: Run, status: Status, ending: Ending | None, count: int, bound: float | None, bounded: bool
 ) -> str:
     if status is Status.INFEASIBLE:
-        return INFEASIBLE
+        return _OUT_OF_BOUNDS if bounded else INFEASIBLE
     if isinstance(ending, Unbounded):
         return _unbounded(run, [run.view.searched.names[k] for k in ending.objectives])
-    points = counted(count, run.findings.kind)
+    points = counted(count, "points" if run.findings.unproved else run.findings.kind)
     within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
     if isinstance(ending, Stopped):
         return f"{ending.cause()}, so the front is incomplete: {points}{within}."
@@ -29,7 +30,7 @@ def front_message(
         return "The whole front is a line, with no vertex: one of its points, and both directions."
     if status is Status.COMPLETE:
         endless = ", and it runs off along `directions`" if run.findings.directions else ""
-        under = "" if run.view.cone is None else " under the cone"
+        under = " within the bounds" if bounded else " under the cone" if run.view.cone else ""
         return f"The whole front{under} has {points}{endless}."
     if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
         return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
@@ -55,6 +56,8 @@ def _unbounded(run: Run, names: list[str]) -> str:
 
 
 def _resolutions(run: Run) -> str:
+    if run.findings.unproved:
+        return " They are near the front, and not proved to be on it."
     if run.findings.kind == "samples" and run.model.integer.any():
         return " The front itself is continuous. A smaller tolerance gives more points."
     if run.findings.exact or run.findings.kind != "points":

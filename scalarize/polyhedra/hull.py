@@ -65,6 +65,9 @@ class Hull:
         """By how much each side's value lies above its floor."""
         return np.asarray(self._sides[slots, -1] - self._floors[slots])
 
+    def floor(self, slot: int) -> float:
+        return float(self._floors[slot] + self.weights(slot) @ self._origin)
+
     def members_on(self, slot: int) -> set[int]:
         return self._on[slot]
 

@@ -79,6 +79,14 @@ class InnerFront:
     def sides(self) -> list[Side]:
         return [self._side(slot) for slot in self._hull.slots().tolist()]
 
+    def points_on(self, side: Side) -> list[tuple[Floats, Floats]]:
+        members = sorted(self._hull.members_on(side.slot))
+        return [self._points[member] for member in members if member in self._points]
+
+    def floors(self) -> list[tuple[Floats, float]]:
+        """Each side's weights, with the value that its weighted sum is proved to reach at least."""
+        return [(side.weights, self._hull.floor(side.slot)) for side in self.sides()]
+
     def has(self, side: Side) -> bool:
         return bool(self._hull.live[side.slot] and self._hull.births[side.slot] == side.birth)
 

@@ -1,7 +1,7 @@
 """Reading a model file, by its extension."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from scalarize.problem.compiled import require_several, selected
 from scalarize.problem.lp import read_lp
 from scalarize.problem.mps import read_mps
 from scalarize.problem.problem import Problem
-from scalarize.problem.scripts import as_problem, read_script
+from scalarize.problem.scripts import as_problem, is_pyomo, read_script
 from scalarize.problem.vlp import read_vlp
 
 _READERS = {".mop": read_mps, ".mps": read_mps, ".lp": read_lp, ".vlp": read_vlp}
@@ -57,6 +57,10 @@ def read(
     return Problem(selected(compiled, objectives))
 
 
-def problem_from(source: Any) -> Problem:
+def problem_from(source: Any, objectives: Any = None) -> Problem:
     """A Problem from whatever the entry points accept."""
-    return read(source) if isinstance(source, str | os.PathLike) else as_problem(source)
+    if objectives is not None and not isinstance(objectives, Iterable) and not is_pyomo(objectives):
+        raise ScalarizeError(f"`objectives` must be a list of names, not {objectives!r}.")
+    if isinstance(source, str | os.PathLike):
+        return read(source, objectives=objectives)
+    return as_problem(source, objectives)

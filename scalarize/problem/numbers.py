@@ -26,6 +26,12 @@ def count(value: Any, what: str, least: int = 1) -> int:
     raise ScalarizeError(f"{what} must be a whole number, {least} or more, not {value!r}.")
 
 
+def flag(value: Any, what: str) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise ScalarizeError(f"{what} must be True or False, not {value!r}.")
+
+
 def finite_array(values: Any, what: str, dimensions: int) -> Floats:
     shape = "a list of numbers" if dimensions == 1 else "a table of numbers with rows of one length"
     try:

@@ -17,7 +17,7 @@ from scalarize.results.geometry import Face, Geometry
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
 from scalarize.views.notebook import front_html
-from scalarize.views.text import front_text
+from scalarize.views.text import counted, front_text
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ class Front:
     message: str
     """The status in a sentence."""
     stop_reason: str | None
-    """For a stopped run: "time_limit", "interrupted", "solver_failure", "checkpoint_failure",
-    or "budget" if evolution found no feasible point."""
+    """For a stopped run: "time_limit", "interrupted", "callback", "solver_failure",
+    "checkpoint_failure", or "budget" if evolution found no feasible point."""
     method: str
     kind: str
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
@@ -62,13 +62,19 @@ class Front:
     scale: Floats
     """Each objective's range as far as it is known, or its size where the range is zero."""
     ideal: Floats | None = None
-    """Each objective's best value, once all are proved. Infinite along `directions`."""
+    """Each objective's best value, once all are proved. Infinite along `directions`. If the front
+    was approximated by decomposition, this, `nadir` and `extremes` are those of the points."""
+    ideal_bound: Floats | None = None
+    """Values that no decision beats, each in its objective. It equals `ideal` where that is
+    exact."""
     nadir: Floats | None = None
     """Each objective's worst value over the whole front, where that is proved."""
     extremes: Floats | None = None
     """Row k is best in objective k, with ties broken by the other objectives in order."""
     cone: Cone | None = None
     """The ordering cone, if it is not the usual one."""
+    bounds: dict[str, float] | None = None
+    """The worst values that the run allowed, by objective. All claims are about that part."""
     solves: int
     seconds: float
     evaluations: int = 0
@@ -79,6 +85,7 @@ class Front:
     _solved: Flags
     _variables: Variables
     _strategies: list[tuple[Any, ...]] | None = None
+    _gaps: Floats | None = None
     _local: bool = False
     _bends: Floats | None = None
     _source: Compiled | None = None
@@ -115,6 +122,7 @@ class Front:
             senses=self.senses,
             objectives=self.points[index],
             strategies=self._strategies[index] if self._strategies else (),
+            gap=None if self._gaps is None else float(self._gaps[index]),
             _decision=self._decisions[index],
             _variables=self._variables,
         )
@@ -144,6 +152,12 @@ class Front:
     def _closed(self) -> Indices:
         """The rows of all points but open ends."""
         return np.arange(len(self)) if self.included is None else np.flatnonzero(self.included)
+
+    @property
+    def _counted(self) -> str:
+        """Its points in words. Those that are not proved to be vertices are not called so."""
+        unproved = self.kind == "vertices" and not self._solved.all()
+        return counted(len(self), "points" if unproved else self.kind)
 
     @property
     def _notes(self) -> dict[str, list[Any]]:

@@ -12,6 +12,7 @@ import numpy as np
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.numbers import number
 from scalarize.problem.text import read_text
 from scalarize.problem.variables import Variables
 from scalarize.results.front import Front
@@ -43,10 +44,10 @@ def read_document(
         document = None
     if not isinstance(document, dict) or document.get("format") != kind:
         raise ScalarizeError(f"{path} is not {what}")
-    if document.get("format_version") != version:
+    if document.get("format_version") not in range(1, version + 1):
         raise ScalarizeError(
             f"{path} has format version {document.get('format_version')!r}, and this scalarize "
-            f"reads version {version}. Upgrade scalarize."
+            f"reads up to version {version}. Upgrade scalarize."
         )
     return document
 
@@ -114,9 +115,11 @@ def _front(document: dict[str, Any]) -> Front:
         error_bound=None if bound is None else float(bound),
         scale=scale,
         ideal=optional("ideal", width),
+        ideal_bound=optional("ideal_bound" if "ideal_bound" in document else "ideal", width),
         nadir=optional("nadir", width),
         extremes=optional("extremes", width, width),
         cone=_cone(document["cone"]),
+        bounds=_bounds(document.get("bounds"), names),
         solves=int(document["solves"]),
         seconds=float(document["seconds"]),
         evaluations=int(document.get("evaluations", 0)),
@@ -125,6 +128,7 @@ def _front(document: dict[str, Any]) -> Front:
         _efficient=array("efficient", count) != 0,
         _solved=array("solved", count) != 0,
         _variables=variables,
+        _gaps=None if document.get("gaps") is None else array("gaps", count),
         _local=bool(document.get("local")),
         _bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
         _strategies=_strategies(document["strategies"], count),
@@ -137,6 +141,12 @@ def _cone(saved: Any) -> Cone | None:
     if "B" not in saved:
         return Cone.from_matrix(saved["A"])
     return Cone.from_norms(saved["A"], saved["alpha"], float(saved["p"]), saved["B"])
+
+
+def _bounds(saved: Any, names: tuple[str, ...]) -> dict[str, float] | None:
+    if saved is not None and not (isinstance(saved, dict) and saved.keys() <= set(names)):
+        raise ValueError("'bounds' must give numbers to objectives' names.")
+    return {name: number(value, "A bound") for name, value in saved.items()} if saved else None
 
 
 def _strategies(saved: Any, count: int) -> list[tuple[Any, ...]] | None:

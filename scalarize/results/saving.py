@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from scalarize.results.front import Front
 
 FORMAT = "scalarize.front"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds `bounds`. A front without them is written as version 1, which all releases
+read."""
 
 
 def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
@@ -40,8 +42,8 @@ def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
 
 def summary(front: "Front") -> dict[str, Any]:
     """What JSON can say of a front without its points."""
-    texts = "status", "message", "stop_reason", "method", "kind", "names", "senses"
-    arrays = "scale", "ideal", "nadir", "extremes", "directions"
+    texts = "status", "message", "stop_reason", "method", "kind", "names", "senses", "bounds"
+    arrays = "scale", "ideal", "ideal_bound", "nadir", "extremes", "directions"
     numbers = "error_bound", "solves", "seconds", "evaluations", "failures"
     return {key: getattr(front, key) for key in (*texts, *numbers)} | {
         key: plain(getattr(front, key)) for key in arrays
@@ -59,13 +61,14 @@ def _json(front: "Front", _: bool) -> bytes:
     layout = zip(front._variables.names, front._variables.shapes, strict=True)
     document = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if front.bounds else 1,
         **summary(front),
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
         **{key: plain(getattr(front, key)) for key in ("joined_to_next", "included", "outer")},
         "alternatives": front._variables.alternatives,
         "bends": plain(front._bends),
+        "gaps": plain(front._gaps),
         "local": front._local,
         "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
         "efficient": front._efficient.tolist(),

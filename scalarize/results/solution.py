@@ -31,6 +31,9 @@ class Solution:
     """The strategies that found it. In a front read from a file, their descriptions."""
     scores: Floats | None = None
     """From `solve`: the cost of each of the strategy's stages."""
+    gap: float | None = None
+    """From `solve` and `sweep`: the share of its cost by which it is proved to be within the
+    optimum, in the worst stage. It is 0 if optimal, and None where nothing is proved."""
     tradeoffs: Floats | None = None
     """From `solve` on a continuous model: entry [i, j] is the change of objective i for one more
     unit of objective j, along the front. NaN where no such rate exists."""

@@ -24,6 +24,11 @@ def is_optimal(plan: Plan, outcome: Outcome) -> bool:
     return outcome.x is not None and len(outcome.bounds) >= len(plan.own.minimize)
 
 
+def proved_gap(plan: Plan, outcome: Outcome) -> float:
+    """The largest relative gap of the strategy's own stages."""
+    return max(outcome.gaps[: len(plan.own.minimize)], default=0.0)
+
+
 def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
     """The Solution for a finished solve."""
     if outcome.verdict is Verdict.INFEASIBLE and session.run.solver.local:
@@ -39,9 +44,10 @@ def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
         return without_point(session, plan.strategy, "unbounded", message)
     efficient, message = efficiency(session, plan, outcome)
     solver = session.run.solver
-    status = "optimal" if solver.proves else "local" if solver.local else "feasible"
+    gap = proved_gap(plan, outcome) if solver.proves else None
+    status = "optimal" if gap == 0 else "local" if solver.local else "feasible"
     solution = with_point(session, plan, *outcome.point(), status, efficient, message)
-    return replace(solution, tradeoffs=_tradeoffs(session, outcome.normal))
+    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, outcome.normal))
 
 
 def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, str]:
@@ -51,10 +57,16 @@ def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, st
         return False, "Optimal, but an objective improves without limit among the optima."
     if not session.run.solver.proves:
         return False, caveats(session.run).strip()
+    if gap := proved_gap(plan, outcome):
+        return False, f"Within {gap:.2%} of the optimum, and not proved efficient."
+    if any(outcome.gaps):
+        return False, "Optimal, but ties were broken only within the gap."
     if plan.efficient:
         return True, f"Optimal, and efficient{under}."
     if plan.full is plan.own:
         return False, "Optimal for the textbook problem, which does not prove it efficient."
+    if session.gap:
+        return False, "Optimal, and efficient among the optima. A wider test needs a gap of 0."
     with contextlib.suppress(Stopped):
         if session.improvement(*outcome.point(), plan.cone) is None:
             return True, f"Optimal, and efficient{under}."

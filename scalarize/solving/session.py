@@ -47,6 +47,7 @@ class Session:
         self.view = View(extended, extended, scale(extended, settle=False))
         self.problem, self.frame = problem, frame_of(self.view)
         self.run = start_run(self.view, settings)
+        self.gap = settings.gap if self.frame.model.integer.any() else 0.0
         self.cone = own_cone(problem)
         """What efficiency means where a strategy has no cone of its own."""
         self.count = count = len(problem.names)

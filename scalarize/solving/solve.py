@@ -1,5 +1,6 @@
 """The entry point for one strategy."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,19 +16,32 @@ from scalarize.strategies.goal_program import GoalProgram
 
 
 def solve(
-    problem: Any, strategy: Any, *, solver: str | None = None, time_limit: float | None = None
+    problem: Any,
+    strategy: Any,
+    *,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    verbose: bool = False,
 ) -> Solution:
     """The point that a strategy picks from a Problem, a Pyomo model or a model file.
 
     The answer is efficient, not just weakly so, unless the strategy says `textbook=True` or its
     goals prevent it. `Solution.efficient` says which. Infeasible and unbounded are statuses.
 
+    With a `gap` such as 0.01, each integer solve on HiGHS may stop within that share of its
+    optimum. `Solution.gap` is the share that was proved. `solver_options` and `verbose` are as in
+    `pareto`.
+
     >>> import scalarize as sz
     >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2], [7, 3]], names=["cost", "days"])
     >>> sz.solve(offers, sz.EpsilonConstraint("cost", {"days": 7})).objectives.tolist()
     [5.0, 7.0]
     """
-    settings = Settings(time_limit, 1, solver)
+    settings = Settings(
+        time_limit, 1, solver, gap=gap, solver_options=solver_options, verbose=verbose
+    )
     session = Session(_compiled(problem, strategy), [strategy], settings)
     plans: list[Plan] = []
     solutions: list[Solution] = []

@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,13 @@ from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
 from scalarize.results.front import Front
 from scalarize.results.status import Status
-from scalarize.solving.answers import efficiency, is_feasible, is_optimal, unbounded_message
+from scalarize.solving.answers import (
+    efficiency,
+    is_feasible,
+    is_optimal,
+    proved_gap,
+    unbounded_message,
+)
 from scalarize.solving.grids import check_size
 from scalarize.solving.session import Plan, Session
 from scalarize.solving.tour import tour
@@ -39,18 +45,30 @@ def sweep(
     workers: int | None = None,
     solver: str | None = None,
     executor: Any = None,
+    gap: float | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    verbose: bool = False,
 ) -> Front:
     """The distinct nondominated points that these strategies find, as a `sample`.
 
     They are solved in an order that keeps the solver warm. Each point lists those that found it in
     `strategies`. Infeasible and unbounded ones are counted in the message, and passed over.
+    `gap`, `solver_options` and `verbose` are as in `solve`.
 
     >>> import scalarize as sz
     >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2]])
     >>> sz.sweep(offers, map(sz.WeightedSum, sz.weight_lattice(2, 10))).points.tolist()
     [[4.0, 8.0], [7.0, 2.0]]
     """
-    settings = Settings(time_limit, workers, solver, executor=executor)
+    settings = Settings(
+        time_limit,
+        workers,
+        solver,
+        executor=executor,
+        gap=gap,
+        solver_options=solver_options,
+        verbose=verbose,
+    )
     check_size(operator.length_hint(strategies))
     endless = (
         itertools.islice(strategies, limits.SWEEP + 1) if isinstance(strategies, Iterable) else ()
@@ -100,6 +118,8 @@ class _Sweep:
         groups.sort(key=lambda group: points[group[0]].tolist())
         first = np.array([group[0] for group in groups], dtype=int)
         ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
+        gaps = np.array([proved_gap(self._plans[k], self._outcomes[k]) for k in found])
+        gaps = np.array([gaps[group].min() for group in groups])
         early = Status.STOPPED if isinstance(ending, Stopped) else Status.INFEASIBLE
         return Front(
             status=early if ending else Status.SAMPLE,
@@ -117,7 +137,8 @@ class _Sweep:
             seconds=session.run.deadline.elapsed(),
             _decisions=session.problem.variables.decisions(view.scaled.columns(x[first])),
             _efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
-            _solved=np.ones(len(groups), dtype=bool),
+            _solved=gaps == 0,
+            _gaps=gaps if session.run.solver.proves else None,
             _variables=session.problem.variables,
             _local=session.run.solver.local,
             _strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
@@ -130,8 +151,8 @@ class _Sweep:
 
     def _is_efficient(self, place: int) -> bool:
         """Under the front's cone. A point that is efficient under another need not be."""
-        plan = self._plans[place]
-        finished = plan.efficient and self._outcomes[place].verdict is Verdict.OPTIMAL
+        plan, outcome = self._plans[place], self._outcomes[place]
+        finished = plan.efficient and outcome.verdict is Verdict.OPTIMAL and not any(outcome.gaps)
         return self._efficient.get(place, finished) and plan.cone is self._cone
 
     @cached_property

@@ -5,17 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from scalarize.cones.polyhedral import orthant
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.start import Settings
+from scalarize.problem.compiled import signs_of
 from scalarize.problem.files import problem_from
-from scalarize.problem.problem import Problem
+from scalarize.problem.objective_bounds import within_bounds
+from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
 from scalarize.views.text import printable
+from scalarize_solvers import tolerances
 
 _MOST_FAULTS = 20
 
@@ -38,13 +43,19 @@ class Verification:
 
 
 def verify(
-    problem: Any, result: Any, *, solver: str | None = None, time_limit: float | None = None
+    problem: Any,
+    result: Any,
+    *,
+    objectives: Any = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
 ) -> Verification:
     """Check a Front, or its .json file, against a model.
 
     Each decision must be feasible and give its point, and no point may dominate another. A claim of
     `complete`, `infeasible` or of an error bound is proved again, by fresh solves on HiGHS's
-    default options with no gap, or on the `solver` named.
+    default options with no gap, or on the `solver` named. A front's `bounds` are part of its
+    claim. Repeat any `objectives` that the run had.
 
     >>> import scalarize as sz
     >>> items = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
@@ -57,7 +68,7 @@ def verify(
         raise ScalarizeError(f"Expected a Front or its .json file, not {type(front).__name__}.")
     faults: list[str] = []
     try:
-        for fault in _faults(problem_from(problem), front, settings):
+        for fault in _faults(problem_from(problem, objectives), front, settings):
             faults.append(fault)
             if len(faults) == _MOST_FAULTS:
                 break
@@ -78,11 +89,24 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
         if set(front.names) <= set(problem.names):
             yield "If the run chose objectives or senses, choose the same here."
         return
+    if front.bounds and not black_box_of(problem):
+        yield from _beyond_bounds(front)
+        limited = Problem(within_bounds(compiled_form(problem), front.bounds))
+    else:
+        limited = problem
     wrong = list(decision_faults(problem, front))
     yield from wrong
     yield from _dominated(front)
     if not wrong:  # a claim about points that do not exist has no meaning
-        yield from claim_faults(problem, replace(front, _corners=None), settings)
+        yield from claim_faults(limited, replace(front, _corners=None), settings)
+
+
+def _beyond_bounds(front: Front) -> Iterator[str]:
+    for name, worst in (front.bounds or {}).items():
+        k = front.names.index(name)
+        excess = (front.points[:, k] - worst) * signs_of(front.senses)[k]
+        for row in np.flatnonzero(excess > tolerances.CHECKED * max(front.scale[k], abs(worst))):
+            yield f"{point_name(front, int(row))} breaks the bound on {name!r}."
 
 
 def _dominated(front: Front) -> Iterator[str]:

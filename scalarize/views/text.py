@@ -78,7 +78,7 @@ def front_title(front: "Front") -> str:
         if front.error_bound and front.status != "complete"
         else ""
     )
-    return f"{counted(len(front), front.kind)}: {front.status.replace('_', ' ')}{bound}"
+    return f"{front._counted}: {front.status.replace('_', ' ')}{bound}"
 
 
 def axis_labels(front: Any) -> list[str]:

@@ -1,17 +1,26 @@
 """A thin, warm HiGHS model: the only module that imports highspy."""
 
-from collections.abc import Mapping
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 
-from scalarize_solvers import tolerances
+from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Flags, Floats, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.program import Verdict
 
 Options = Mapping[str, bool | int | float | str]
+
+ACCURATE: Options = {
+    "primal_feasibility_tolerance": tolerances.SIMPLEX,
+    "dual_feasibility_tolerance": tolerances.SIMPLEX,
+}
 
 _STATUS = highspy.HighsModelStatus
 _VERDICTS = {
@@ -22,6 +31,8 @@ _VERDICTS = {
     _STATUS.kInterrupt: Verdict.STOPPED,
 }
 _UNWATCHED_SECONDS = 0.75
+_QUICKLY_PRESOLVED = 20_000
+"""Matrix entries. A pause would cost a larger LP the progress of its presolved form."""
 
 
 class HighsError(RuntimeError):
@@ -29,14 +40,16 @@ class HighsError(RuntimeError):
 
 
 class HighsModel:
-    """One HiGHS object. After it is built, its rows stay."""
+    """One HiGHS object, which is told only what has changed."""
 
     def __init__(self, rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> None:
         self._highs = highspy.Highs()
         self._deadline = deadline
         self._is_mip = integer is not None and bool(integer.any())
         self._options: dict[str, Any] = {}
-        self._watching = False
+        self._user = user_options.current()
+        self._matrix, self._watching, self._warm = rows, False, False
+        self._stop: threading.Event | None = None
         height, width = rows.shape
         self._rows = np.arange(height, dtype=np.int32)
         self._columns = np.arange(width, dtype=np.int32)
@@ -51,10 +64,16 @@ class HighsModel:
                 "small_matrix_value": tolerances.SMALLEST_ENTRY,
             }
         )
+        self.configure(self._user.values)
+        if self._user.verbose:  # through Python, so that a notebook shows it too
+            self._highs.cbLogging.subscribe(lambda event: sys.stderr.write(event.message))
+            self.configure({"log_to_console": False, "output_flag": True})
         self._pass(rows, integer)
 
     def configure(self, options: Options) -> None:
-        for name, value in options.items():
+        """Set options, but for those that the user has set."""
+        for name, ours in options.items():
+            value = self._user.values.get(name, ours)
             if self._options.get(name) != value:
                 _check(self._highs.setOptionValue(name, value), f"the option {name}")
                 self._options[name] = value
@@ -96,6 +115,18 @@ class HighsModel:
         self._cost = np.append(self._cost, zeros)
         self._bounds = np.append(self._bounds[0], zeros), np.append(self._bounds[1], zeros + np.inf)
 
+    def add_rows(self, rows: Sparse, lower: Floats) -> None:
+        """With no upper bounds."""
+        upper, matrix = np.full(len(lower), np.inf), (rows.indptr[:-1], rows.indices, rows.data)
+        _check(self._highs.addRows(len(lower), lower, upper, rows.nnz, *matrix), "a row")
+        self._rows = np.arange(len(self._rows) + len(lower), dtype=np.int32)
+        low, high = self._row_bounds
+        self._row_bounds = np.append(low, lower), np.append(high, upper)
+
+    def set_offset(self, offset: float) -> None:
+        """A constant of the cost. It counts in a relative gap."""
+        self._highs.changeObjectiveOffset(offset)
+
     def set_start(self, x: Floats) -> None:
         """Offer a feasible solution. Call it last: any other change discards it."""
         self._highs.setSolution(len(x), self._columns, x)
@@ -108,16 +139,50 @@ class HighsModel:
             basic[np.where(variables < 0, len(self._columns) - 1 - variables, variables)] = True
         return basic
 
-    def adopt_basis(self, other: "HighsModel") -> None:
-        """Start from another LP's basis, if it has the same shape."""
+    def adopt_basis(self, other: "HighsModel") -> bool:
+        """Start from another LP's basis, if it has the same shape, and say whether it has."""
         same = (len(self._rows), len(self._columns)) == (len(other._rows), len(other._columns))
         if same and (basis := other._highs.getBasis()).valid:
             basis.alien = True  # it may be singular here
-            self._highs.setBasis(basis)
+            self.set_basis(basis)
+        return self._warm
+
+    def basis(self) -> object:
+        """A copy of the basis, for `set_basis` on any model of the same matrix."""
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: object) -> None:
+        self._warm = self._highs.setBasis(basis) == highspy.HighsStatus.kOk
+
+    def twin(self, stop: threading.Event) -> "HighsModel":
+        """The same LP without a basis, whose solves end once the event is set."""
+        twin = HighsModel(self._matrix, self._deadline)
+        twin.configure(self._options.copy())
+        twin.set_cost(self._cost)
+        twin.set_bounds(*self._bounds)
+        twin.set_row_bounds(*self._row_bounds)
+        twin._stop = stop
+        return twin
+
+    @contextlib.contextmanager
+    def stopping_at(self, stop: threading.Event) -> Iterator[None]:
+        """While inside, a cold solve ends once the event is set."""
+        self._watch(False)
+        self._stop = stop
+        try:
+            yield
+        finally:
+            self._watch(False)
+            self._stop = None
+
+    def is_over(self, end: float) -> bool:
+        """Whether the deadline has passed, or this moment of `time.monotonic`."""
+        return self._deadline.passed() or time.monotonic() >= end
 
     def forget(self) -> None:
         """Drop the basis and the solution."""
         self._highs.clearSolver()
+        self._warm = False
 
     def run(self, seconds: float = np.inf) -> Verdict:
         """Solve, for at most `seconds` and never past the deadline."""
@@ -146,6 +211,10 @@ class HighsModel:
     def row_duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
 
+    def pivots(self) -> int:
+        """Of the last run."""
+        return int(self._highs.getInfoValue("simplex_iteration_count")[1])
+
     def dual_bound(self) -> float:
         return float(self._highs.getInfoValue("mip_dual_bound")[1])
 
@@ -173,21 +242,22 @@ class HighsModel:
         if seconds <= 0:
             return _STATUS.kTimeLimit
         if self._is_mip:
-            self._watch(self._highs.cbMipInterrupt, seconds > _UNWATCHED_SECONDS)
+            self._watch(seconds > _UNWATCHED_SECONDS)
             return self._run_for(seconds)
         # A callback an iteration slows the simplex method, which can pause and resume instead.
         return self._run_in_slices(seconds)
 
     def _run_in_slices(self, seconds: float) -> Any:
         end = self._deadline.elapsed() + seconds
-        length = _UNWATCHED_SECONDS
+        pausable = self._warm or self._matrix.nnz < _QUICKLY_PRESOLVED
+        length, self._warm = _UNWATCHED_SECONDS if pausable else np.inf, True
         while True:
+            self._watch(length == np.inf)
             left = end - self._deadline.elapsed()
             # The limit of an LP counts all earlier runs of this object.
             status = self._run_for(self._highs.getRunTime() + max(0.0, min(left, length)))
             if status != _STATUS.kTimeLimit or left <= length or self._deadline.passed():
                 return status
-            self._watch(self._highs.cbSimplexInterrupt, True)
             length = np.inf
 
     def _run_for(self, limit: float) -> Any:
@@ -196,14 +266,22 @@ class HighsModel:
             return _STATUS.kSolveError
         return self._highs.getModelStatus()
 
-    def _watch(self, event: Any, wanted: bool) -> None:
+    def _watch(self, wanted: bool) -> None:
         """Let a long solve see a cancellation. Short ones are spared the callbacks."""
-        if wanted and not self._watching:
-            deadline = self._deadline
+        if wanted == self._watching:
+            return
+        highs, deadline, stop = self._highs, self._deadline, self._stop
+        lp_events = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+
+        def look(call: Any) -> None:
             # The flag sticks between runs, so it is set either way.
-            event.subscribe(lambda call: call.interrupt(deadline.cancelled))
-        elif self._watching and not wanted:
-            event.clear()
+            call.interrupt(deadline.cancelled or (stop is not None and stop.is_set()))
+
+        for event in [highs.cbMipInterrupt] if self._is_mip else lp_events:
+            if wanted:
+                event.subscribe(look)
+            else:
+                event.clear()
         self._watching = wanted
 
     def _unbounded_or_infeasible(self, seconds: float) -> Verdict:
@@ -221,6 +299,24 @@ def default_values(options: Options) -> Options:
     """HiGHS's own values of these options."""
     fresh = highspy.Highs()
     return {name: fresh.getOptionValue(name)[1] for name in options}
+
+
+def option_names() -> list[str]:
+    return [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
+
+
+def option_fault(name: str, value: Any) -> str | None:
+    """Why HiGHS refuses an option: "name" or "value". None if it accepts it."""
+    fresh = highspy.Highs()
+    fresh.setOptionValue("log_to_console", False)
+    if fresh.getOptionType(name)[0] == highspy.HighsStatus.kError:
+        return "name"
+    plain = isinstance(value, bool | int | float | str)
+    try:
+        refused = not plain or fresh.setOptionValue(name, value) == highspy.HighsStatus.kError
+    except TypeError:
+        refused = True
+    return "value" if refused else None
 
 
 def _check(status: Any, what: str) -> None:

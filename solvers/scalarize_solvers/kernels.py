@@ -108,8 +108,9 @@ def _receipt(module: ModuleType) -> Path:
 
 SEARCH = Kernel("integer", "the search for small integer programs")
 WALK = Kernel("walk", "the basis walk for large linear fronts")
+CORNERS = Kernel("corners", "the search for degenerate linear fronts")
 
 if __name__ == "__main__":
-    for kernel in SEARCH, WALK:
+    for kernel in SEARCH, WALK, CORNERS:
         if kernel.package in (sys.argv[1:] or [kernel.package]):
             kernel.load()

@@ -1,6 +1,7 @@
 """The back end for linear programs: one warm HiGHS model."""
 
 import contextlib
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,30 +9,49 @@ import numpy as np
 from scalarize_solvers import tableau, tolerances
 from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel, Options
+from scalarize_solvers.decomposition.structure import linking_columns
+from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.lp_algorithms import (
+    OPTIONS,
+    Algorithm,
+    AlgorithmChooser,
+    Experience,
+    is_large,
+)
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 Bounds = tuple[Floats, Floats]
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_ACCURATE: Options = {
-    "primal_feasibility_tolerance": tolerances.SIMPLEX,
-    "dual_feasibility_tolerance": tolerances.SIMPLEX,
-}
 # Tolerances on reduced costs are absolute, so large costs make them finer.
 _COST_SIZE = 2.0**8
 _SOLVES_BEFORE_PIVOTING = 8
+_BLEND = 1e-4
+"""The weight of the later stages, beside the first, in the solve that finds a large LP's basis."""
+_BOXES = 0.0, 0.01, 0.08, 0.5
+"""How far the linking columns may move from a start, as a share of their values, step by step."""
 
 
 class LinearBackend:
     """Solves the relaxation of a model, stage by stage, each from the last basis."""
 
-    def __init__(self, model: LinearModel, deadline: Deadline, highs_only: bool = True) -> None:
-        self._model = model
+    def __init__(
+        self,
+        model: LinearModel,
+        deadline: Deadline,
+        highs_only: bool = True,
+        experience: Experience | None = None,
+    ) -> None:
+        self._model, self._deadline = model, deadline
         self._highs = HighsModel(model.all_rows, deadline)
-        self._highs.configure(_ACCURATE)
-        self._last_limits = np.zeros(0)
+        self._highs.configure(ACCURATE)
+        self._last_limits = np.full(len(model.outcomes), np.inf)
+        self._chooser = None
+        if is_large(model):
+            self._chooser = AlgorithmChooser(self._highs, model, experience or Experience())
+        self._has_basis, self._end = False, np.inf
+        self._terms = abs(model.outcomes).sum(axis=1)
+        """Each outcome's size, as far as the solves so far show it."""
         self._may_pivot = not highs_only and tableau.suits(model)
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
@@ -80,13 +100,17 @@ class LinearBackend:
         # A change of costs alone leaves the basis feasible, which suits the primal method.
         limits = ceiling if program.fixed is None else np.append(ceiling, columns[0])
         feasible, self._last_limits = np.array_equal(limits, self._last_limits), limits
+        self._end = time.monotonic() + program.seconds
+        near = program.fixed is None and self._approach(program, rows, feasible)
         bounds: list[float] = []
         x = y = duals = None
         for stage, weights in enumerate(program.minimize):
             if x is not None:
                 columns, rows = self._optimal_face(x, columns, rows)
-            cost, size = _sized(weights @ model.outcomes)
-            verdict = self._minimize(cost, columns, rows, feasible or stage > 0)
+            size = self._load(weights, columns, rows)
+            verdict = self._minimize(weights, feasible or near or stage > 0, near or stage > 0)
+            if verdict is Verdict.STOPPED and not self._deadline.passed():
+                verdict = Verdict.UNFINISHED if program.seconds < np.inf else verdict
             if verdict is Verdict.INFEASIBLE and x is not None:
                 verdict = Verdict.FAILED
             if verdict is not Verdict.OPTIMAL:
@@ -95,6 +119,9 @@ class LinearBackend:
             y = model.outcomes @ x
             duals = self._highs.row_duals() * size if duals is None else duals
             bounds.append(float(weights @ y))
+        if self._chooser and x is not None:
+            terms = abs(model.outcomes) @ abs(x)
+            self._terms = np.where(terms > 0, terms, self._terms)
         basic = self._highs.basic() if program.wants_basis else None
         return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), len(bounds), duals=duals, basic=basic)
 
@@ -103,21 +130,79 @@ class LinearBackend:
         model = self._model
         self._highs.set_bounds(model.lower, model.upper)
         self._highs.set_row_bounds(*model.row_bounds(np.full(len(model.outcomes), np.inf)))
-        self._highs.adopt_basis(other._highs)
+        if self._highs.adopt_basis(other._highs):
+            self._last_limits = np.zeros(0)  # that basis need not be feasible here
+            if self._chooser:
+                self._chooser.note_basis(np.eye(len(model.outcomes))[0])
 
-    def _minimize(self, cost: Floats, columns: Bounds, rows: Bounds, primal: bool) -> Verdict:
+    def _approach(self, program: Program, rows: Bounds, feasible: bool) -> bool:
+        """Find a large LP's basis near the answer, so that each stage is short. False if not.
+
+        A first stage that ignores an objective has many optima, and the one that HiGHS picks can
+        be as far from the answer as the other end of the front.
+        """
+        if self._chooser is None:
+            return False
+        model, (first, *later) = self._model, program.minimize
+        ties, size = 0 * first, abs(first) @ self._terms
+        for stage in later:
+            ties = ties + size / (abs(stage) @ self._terms or np.inf) * stage
+        if program.start is not None and self._from_start(
+            first + _BLEND * ties, program.start, rows
+        ):
+            self._chooser.note_basis(first + _BLEND * ties)
+            return True
+        if not later or first.all():
+            return False
+        # The way from another end leads through the middle, whose basis will be wanted anyway.
+        for share in (1, _BLEND) if self._chooser.has_bases() else (_BLEND,):
+            self._load(first + share * ties, (model.lower, model.upper), rows)
+            if (
+                self._chooser.solve(first + share * ties, feasible, False, self._end)
+                is not Verdict.OPTIMAL
+            ):
+                return False
+        return True
+
+    def _from_start(self, weights: Floats, start: Floats, rows: Bounds) -> bool:
+        """Hold the linking columns at a start, which leaves an easy LP, and free them in steps."""
+        model, highs, linking = self._model, self._highs, linking_columns(self._model)
+        values = start[linking]
+        sizes = np.maximum(abs(values), 0.01 * abs(values).max(initial=0))
+        highs.forget()
+        highs.configure(OPTIONS[Algorithm.WARM_DUAL])
+        for share in *_BOXES, np.inf:
+            lower, upper = model.lower.copy(), model.upper.copy()
+            if share < np.inf:
+                lower[linking] = np.maximum(lower[linking], values - share * sizes)
+                upper[linking] = np.minimum(upper[linking], values + share * sizes)
+            self._load(weights, (lower, upper), rows)
+            if highs.run(self._end - time.monotonic()) is not Verdict.OPTIMAL:
+                return False
+        return True
+
+    def _load(self, weights: Floats, columns: Bounds, rows: Bounds) -> float:
+        """Give HiGHS a stage. Returns the unit of its cost."""
+        cost, size = _sized(weights @ self._model.outcomes)
+        self._highs.set_cost(cost)
+        self._highs.set_bounds(*columns)
+        self._highs.set_row_bounds(*rows)
+        return size
+
+    def _minimize(self, weights: Floats, feasible: bool, near: bool) -> Verdict:
         highs = self._highs
-        highs.set_cost(cost)
-        highs.set_bounds(*columns)
-        highs.set_row_bounds(*rows)
-        highs.configure({"simplex_strategy": _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX})
-        verdict = highs.run()
+        if self._chooser:
+            verdict = self._chooser.solve(weights, feasible, near, self._end)
+        else:
+            primal, self._has_basis = feasible and self._has_basis, True
+            highs.configure(OPTIONS[Algorithm.WARM_PRIMAL if primal else Algorithm.WARM_DUAL])
+            verdict = highs.run(self._end - time.monotonic())
         if verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
             return verdict
         # A stale basis or presolve can be the cause of any other verdict: ask again without.
         highs.forget()
-        highs.configure({"simplex_strategy": _DUAL_SIMPLEX, "presolve": "off"})
-        verdict = highs.run()
+        highs.configure({**OPTIONS[Algorithm.COLD_DUAL], "presolve": "off"})
+        verdict = highs.run(self._end - time.monotonic())
         highs.configure({"presolve": "choose"})
         return verdict
 

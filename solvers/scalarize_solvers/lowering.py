@@ -58,6 +58,7 @@ class Lowering:
         for rule in subproblem.subject_to:
             self._constrain(self.flatten(rule.excess), ceiling)
         costs = [self.flatten(stage) for stage in subproblem.minimize]
+        self._costs = costs
         weights = [cost.linear[0] * frame.units for cost in costs]
         if self._rows or (self._integer and not all(map(_is_one_outcome, weights[:-1]))):
             self.model, self.program = self._extended(stack(costs), ceiling)
@@ -68,6 +69,16 @@ class Lowering:
                 Program(stages, ceiling if subproblem.subject_to else None, gap=self._gap),
             )
             self._row_slopes, self._slope = None, stages[0]
+
+    def offsets(self) -> list[float]:
+        """Each stage's constant, in the units of the program's cost."""
+        frame, offsets = self._frame, []
+        for cost, weights in zip(self._costs, self.program.minimize, strict=True):
+            own = (cost.linear[0] * frame.units) @ frame.model.outcomes
+            largest = max([abs(own).max(), *(abs(matrix).max() for matrix, _ in cost.terms)])
+            factor = abs(weights @ self.model.outcomes).max() / (largest or 1)
+            offsets.append(float(factor * (cost.linear[0] @ frame.origin + cost.constant[0])))
+        return offsets
 
     def flatten(self, expression: Expression) -> Expression:
         """The same in auxiliary columns, without atoms."""

@@ -1,6 +1,6 @@
 """The back end for models in matrices: it lowers Subproblems, and solves Programs."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.neighbourhood import Neighbourhood, NeighbourhoodSolver
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.lowering import Frame, Lowering
+from scalarize_solvers.lp_algorithms import Experience
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.nonlinear.staged import Engine, StagedBackend
 from scalarize_solvers.program import Outcome, Program, Verdict
@@ -22,22 +24,37 @@ from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 _MOST_CUTS = 1000
 
 
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """What the back ends of one run and one process learn from each other."""
+
+    pool: Pool
+    experience: Experience
+    recourse: RecourseSolvers
+
+
 class MatrixBackend:
     def __init__(
         self,
         frame: Frame,
         deadline: Deadline,
-        pool: Pool,
+        shared: Shared,
         highs_only: bool,
         engine: Engine | None = None,
+        gap: float = 0.0,
     ) -> None:
-        """With an `engine`, that solves everything instead of HiGHS."""
-        self._engine = engine
+        """With an `engine`, that solves everything instead of HiGHS.
+
+        `gap` is the share of its cost by which an integer Subproblem's answer may miss the optimum.
+        """
+        self._engine, self._gap = engine, gap
         self._frame, self._deadline, self._highs_only = frame, deadline, highs_only
-        self._base = self._backend_for(frame.model, pool)
+        self._shared = shared
         self._last_extended: LinearBackend | None = None
 
-    def solve(self, request: Subproblem | Program | Neighbourhood) -> Outcome:
+    def solve(self, request: Subproblem | Program | Neighbourhood | Recourse) -> Outcome:
+        if isinstance(request, Recourse):
+            return self._shared.recourse.solve(request)
         if isinstance(request, Neighbourhood):
             return self._heuristic.solve(request)
         if isinstance(request, Program):
@@ -45,15 +62,21 @@ class MatrixBackend:
         return solve_relaxed(request, self._solve_with_cuts)
 
     @cached_property
+    def _base(self) -> Backend:
+        return self._backend_for(self._frame.model, self._shared)
+
+    @cached_property
     def _heuristic(self) -> NeighbourhoodSolver:
         return NeighbourhoodSolver(self._frame.model, self._deadline, self._highs_only)
 
-    def _backend_for(self, model: LinearModel, pool: Pool | None) -> Backend:
+    def _backend_for(self, model: LinearModel, shared: Shared | None) -> Backend:
         if self._engine is not None:
             return StagedBackend(model, self._engine)
         if model.integer.any():
-            return IntegerBackend(model, self._deadline, pool or Pool(model), self._highs_only)
-        return LinearBackend(model, self._deadline, self._highs_only)
+            pool = shared.pool if shared else Pool(model)
+            return IntegerBackend(model, self._deadline, pool, self._highs_only)
+        experience = shared.experience if shared else None
+        return LinearBackend(model, self._deadline, self._highs_only, experience)
 
     def _solve_with_cuts(self, subproblem: Subproblem) -> Outcome:
         """Kelley's method: add a tangent wherever a curved atom is understated, and solve again.
@@ -74,14 +97,17 @@ class MatrixBackend:
         return replace(outcome, verdict=Verdict.FAILED, message="the cuts did not converge")
 
     def _solve_lowered(self, lowering: Lowering) -> Outcome:
+        program = lowering.program
+        if self._gap and not lowering.curved:  # cuts need exact optima to converge
+            program = replace(program, relative_gap=self._gap, offsets=lowering.offsets())
         if lowering.model is self._frame.model:
-            return self._base.solve(lowering.program)
+            return self._base.solve(program)
         backend = self._backend_for(lowering.model, None)
         if isinstance(backend, LinearBackend):
             if self._last_extended:
                 backend.start_from(self._last_extended)
             self._last_extended = backend
-        return backend.solve(lowering.program)
+        return backend.solve(program)
 
     def _lifted(
         self, raw: Outcome, lowering: Lowering, subproblem: Subproblem, solves: int
@@ -94,7 +120,9 @@ class MatrixBackend:
         y = model.outcomes @ x
         optima = subproblem.values(self._frame.values(y))[0, : len(raw.bounds)]
         normal = None if raw.duals is None else lowering.normal(raw.duals)
-        return Outcome(raw.verdict, x, y, tuple(optima), solves, raw.message, normal=normal)
+        return Outcome(
+            raw.verdict, x, y, tuple(optima), solves, raw.message, normal=normal, gaps=raw.gaps
+        )
 
     def _cut(
         self, lowering: Lowering, raw: Outcome, outcome: Outcome, cuts: dict[Curved, Floats]

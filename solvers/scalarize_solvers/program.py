@@ -25,12 +25,19 @@ class Program:
     gap: float | None = None
     """The absolute gap that will do, for costs of an integer model that are not whole."""
     start: Floats | None = None
-    """For an integer model: a decision that may be feasible, and good."""
+    """A decision that is good. For an LP it must be feasible."""
     strict: bool = False
     """For a mixed model: hold rows to `FLOAT_ROW`, since the ceiling is just short of a point."""
     fixed: Floats | None = None
     """For a relaxation: values at which to hold the integer columns."""
     wants_basis: bool = False
+    seconds: float = np.inf
+    """For an LP: the time after which to give up, as `UNFINISHED`."""
+    relative_gap: float = 0.0
+    """For an integer model: the share of a stage's cost by which its answer may miss the
+    optimum."""
+    offsets: Sequence[float] = ()
+    """Each stage's constant, which counts in that share."""
 
     def ceiling_for(self, outcomes: int) -> Floats:
         return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
@@ -44,7 +51,7 @@ class Verdict(Enum):
     """Time ran out or the run was interrupted."""
     FAILED = auto()
     UNFINISHED = auto()
-    """A search that was meant to prove nothing has used up its effort."""
+    """A solve that the run can do without has used up its effort, or has come to nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +80,11 @@ class Outcome:
     relaxed: Floats | None = None
     reduced: Floats | None = None
     """Of a Neighbourhood's relaxation: its optimum, and the columns' reduced costs."""
+
+    gaps: tuple[float, ...] = ()
+    """If a relative gap was allowed: the one that was proved for each finished stage."""
+    pivots: int = 0
+    """Of a Recourse."""
 
     def point(self) -> tuple[Floats, Floats]:
         """x and y of an outcome that has them, as every optimal one does."""

@@ -67,7 +67,9 @@ def solve_relaxed(subproblem: Subproblem, solve: Callable[[Subproblem], Outcome]
         if first and part.verdict is Verdict.INFEASIBLE:
             part = replace(part, verdict=Verdict.FAILED, message="a stage could not be held")
         bounds, solves = result.bounds + part.bounds, result.solves + part.solves
-        result = replace(part, bounds=bounds, solves=solves, normal=None)
+        result = replace(
+            part, bounds=bounds, solves=solves, normal=None, gaps=result.gaps + part.gaps
+        )
         if part.verdict is not Verdict.OPTIMAL:
             break
         for place in range(first, end):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.views import shape
-from scalarize.views.text import counted, printable
+from scalarize.views.text import printable
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -59,7 +59,9 @@ def table_data(
         "names": [*map(printable, names)],
         "senses": list(senses),
         "points": _packed(points, False),
-        "variables": [*map(printable, labels)],
+        "variableCount": len(labels),
+        # A large model's names would outweigh all else, and are not needed until a click.
+        "variableNames": _encoded(zlib.compress(json.dumps([*map(printable, labels)]).encode())),
         "chunkRows": rows,
         # In parts, so that a click unpacks only one.
         "chunks": [_packed(values[k : k + rows], True) for k in range(0, len(values), rows)],
@@ -70,7 +72,7 @@ def front_data(front: "Front") -> dict[str, Any]:
     rings, meaning = shape.hollow(front)
     labels = front._variables.labels()
     return table_data(front.names, front.senses, front.points, labels, front._decisions) | {
-        "title": f"Pareto front: {counted(len(front), front.kind)}",
+        "title": f"Pareto front: {front._counted}",
         "status": front.status.replace("_", " "),
         "promise": _PROMISES[front.status],
         "message": printable(f"{front.message} Method {front.method}, {front.seconds:.3g} s."),
@@ -84,4 +86,8 @@ def front_data(front: "Front") -> dict[str, Any]:
 
 def _packed(values: Floats, compress: bool) -> str:
     raw = np.asarray(values, dtype="<f8").tobytes()
-    return base64.b64encode(zlib.compress(raw) if compress else raw).decode()
+    return _encoded(zlib.compress(raw) if compress else raw)
+
+
+def _encoded(content: bytes) -> str:
+    return base64.b64encode(content).decode()

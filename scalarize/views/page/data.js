@@ -59,16 +59,21 @@ function takeProposals(proposals) {
   });
 }
 
+function unpacked(packed) {
+  return new Response(new Blob([bytesOf(packed)]).stream().pipeThrough(new DecompressionStream("deflate")));
+}
+
+function variableNames() {
+  return (state.data.unpackedNames ??= unpacked(state.data.variableNames).json());
+}
+
 async function variablesOf(index) {
   if (index >= state.count) return state.proposals[index - state.count].values;
-  const { chunks, chunkRows, variables } = state.data;
+  const { chunks, chunkRows, variableCount } = state.data;
   const cache = state.chunks, place = Math.floor(index / chunkRows);
-  if (!cache.has(place)) {
-    const stream = new Blob([bytesOf(chunks[place])]).stream().pipeThrough(new DecompressionStream("deflate"));
-    cache.set(place, new Float64Array(await new Response(stream).arrayBuffer()));
-  }
-  const first = (index % chunkRows) * variables.length;
-  return cache.get(place).subarray(first, first + variables.length);
+  if (!cache.has(place)) cache.set(place, new Float64Array(await unpacked(chunks[place]).arrayBuffer()));
+  const first = (index % chunkRows) * variableCount;
+  return cache.get(place).subarray(first, first + variableCount);
 }
 
 function applyFilters() {

@@ -89,24 +89,25 @@ async function drawChoice() {
   const dominated = picks.some((index) => state.rings.has(index)) && data.ringMeaning === "open end";
   $("choice-hint").textContent = dominated ? "An open end is a limit: another point beats it." : hints[picks.length];
   $("download").hidden = !picks.length;
-  const values = await Promise.all(picks.map(variablesOf));
+  const values = await Promise.all(picks.map(variablesOf)), variables = picks.length ? await variableNames() : [];
   if (turn !== choicesDrawn) return;
   if (!picks.length) return $("detail").replaceChildren();
   const part = (text) => element("tr", { className: "part" }, element("td", { colSpan: 4 }, text));
   const heads = picks.map((index, k) => element("th", { className: "ab"[k] }, two ? "AB"[k] : nameOf(index)));
-  const listed = [...data.variables.keys()].filter((j) => values[0][j] !== (two ? values[1][j] : 0));
+  const listed = [...variables.keys()].filter((j) => values[0][j] !== (two ? values[1][j] : 0));
   $("detail").replaceChildren(
     element("tr", {}, ...cells("th", ["", ...heads, ...(two ? ["A − B"] : [])])),
     ...data.names.map((name, k) => detailRow(name, picks.map((index) => points[index][k]), data.senses[k])),
     ...(data.notes ? picks.map((index) => part(`${nameOf(index)}: ${data.notes[index]}`)) : []),
-    part(`${two ? "Values that differ" : "Values that are not 0"}: ${listed.length} of ${data.variables.length}`),
-    ...listed.slice(0, MOST_VARIABLES).map((j) => detailRow(data.variables[j], values.map((each) => each[j]))),
+    part(`${two ? "Values that differ" : "Values that are not 0"}: ${listed.length} of ${variables.length}`),
+    ...listed.slice(0, MOST_VARIABLES).map((j) => detailRow(variables[j], values.map((each) => each[j]))),
     ...(listed.length > MOST_VARIABLES ? [part("The download has the rest.")] : []),
   );
 }
 
 async function downloadChoice() {
-  const [index] = state.picks, { names, variables } = state.data, values = await variablesOf(index);
+  const [index] = state.picks, { names } = state.data;
+  const [variables, values] = await Promise.all([variableNames(), variablesOf(index)]);
   saveCsv("choice.csv", [
     ["kind", "name", "value"],
     ...names.map((name, k) => ["objective", name, state.points[index][k]]),

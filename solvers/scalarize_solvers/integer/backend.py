@@ -45,20 +45,28 @@ class IntegerBackend:
         least = self._least if program.floor is None else program.floor
         stages = list(program.minimize)
         bounds: list[float] = []
+        gaps: list[float] = []
         x = y = None
         solves = 0
         start = program.start
         if start is not None and not model.admits(start, ceiling, program.strict):
             start = None
         while stages:
-            weights, merged = self._merge(stages, least, ceiling)
+            # A share of a merged cost would say nothing of its later stages.
+            weights, merged = self._merge(
+                stages[: 1 if program.relative_gap else None], least, ceiling
+            )
             task = self._task(weights, ceiling, program, start if x is None else x)
+            if program.relative_gap:
+                task.relative_gap, task.offset = program.relative_gap, program.offsets[len(bounds)]
             verdict = self._prove(task)
             solves += 1
             if task.best is not None:
                 x, y = task.best, model.outcomes @ task.best
             if verdict is not Verdict.OPTIMAL or y is None:
-                return Outcome(verdict, x, y, tuple(bounds), solves, task.message)
+                return Outcome(verdict, x, y, tuple(bounds), solves, task.message, gaps=tuple(gaps))
+            if program.relative_gap:
+                gaps.append(task.share_above(task.bound))
             for stage in stages[:merged]:
                 bounds.append(float(stage @ y) - (0 if self._is_whole(stage) else task.gap))
                 if merged < len(stages):
@@ -67,7 +75,7 @@ class IntegerBackend:
         if x is not None and solves > 1 and not model.integer.all():
             x = self._solver.polish(x)  # later stages may have used up the slack of earlier ones
             y = model.outcomes @ x
-        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves)
+        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves, gaps=tuple(gaps))
 
     def _is_whole(self, weights: Floats) -> bool:
         pairs = zip(weights.tolist(), self._model.whole.tolist(), strict=True)

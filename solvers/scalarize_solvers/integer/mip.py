@@ -34,6 +34,7 @@ LEAN: Options = {
 _QUICK = 0.04
 """Seconds. Restarts cost quicker solves up to a third, and can save slower ones four fifths."""
 _MOST_REPAIRS = 500
+_OF_THE_GAP = 0.99
 _SEARCH_ROUNDS = 6
 _SEARCH_SHARE = 0.2
 """Local search may take this share of HiGHS's time."""
@@ -58,6 +59,8 @@ class MipSolver:
         verdict = self._opinion(task, end, "choose")
         for presolve in itertools.cycle(["off", "choose"]):
             if not self._model.delicate or verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
+                break
+            if task.bound < np.inf:  # a wrong optimum is off by a few steps, far less than the gap
                 break
             claimed = task.value
             verdict = self._opinion(task, end, presolve)
@@ -123,7 +126,10 @@ class MipSolver:
 
     def _run(self, task: Task, box: Box, seconds: float) -> Verdict:
         highs = self._highs
-        highs.configure({"mip_abs_gap": task.gap * tolerances.WHOLE_GAP})
+        # HiGHS measures the gap from its own value, which rounding and repair change a little.
+        gaps = task.gap * tolerances.WHOLE_GAP, task.relative_gap * _OF_THE_GAP
+        highs.configure({"mip_abs_gap": gaps[0], "mip_rel_gap": gaps[1]})
+        highs.set_offset(task.offset)
         highs.forget()
         highs.set_cost(task.cost)
         highs.set_bounds(*box)
@@ -159,7 +165,11 @@ class MipSolver:
             return not known
         if verdict is not Verdict.OPTIMAL:
             return False
-        excess = (task.value - self._highs.dual_bound()) / task.gap
+        bound = self._highs.dual_bound() - task.offset
+        excess = (task.value - bound) / task.gap
+        if excess >= 0.9 and task.relative_gap and task.share_above(bound) <= task.relative_gap:
+            task.bound = min(task.bound, bound)
+            return True
         return excess < 0.9 and not (known and excess < -0.9)
 
     def _split(self, box: Box, raw: Floats) -> list[Box]:

@@ -21,6 +21,11 @@ class Task:
     gap: float
     """The answer is proved once nothing can be cheaper by this much."""
     strict: bool = False
+    relative_gap: float = 0.0
+    """Or once nothing can be cheaper by this share of the cost with its `offset`."""
+    offset: float = 0.0
+    bound: float = np.inf
+    """The least cost that is not ruled out, in the parts that only the relative gap has closed."""
     best: Floats | None = None
     value: float = np.inf
     met: list[Floats] = field(default_factory=list)
@@ -33,6 +38,13 @@ class Task:
         if value < self.value:
             self.best, self.value = x, value
             self.met.append(x)
+
+    def share_above(self, bound: float) -> float:
+        """The relative gap between the best cost and a lower bound."""
+        if bound >= self.value:
+            return 0.0
+        size = abs(self.value + self.offset)
+        return (self.value - bound) / size if 0 < size < np.inf else np.inf
 
     def exhausted(self) -> Verdict:
         """The verdict once nothing better remains."""

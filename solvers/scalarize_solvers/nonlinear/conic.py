@@ -6,7 +6,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from scalarize_solvers import tolerances
+from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model import LinearModel
@@ -66,12 +66,13 @@ class ConicEngine:
 
     def _run(self, form: "_Form", options: dict[str, Any]) -> Any:
         settings, deadline = clarabel.DefaultSettings(), self._deadline
-        settings.verbose, settings.max_threads = False, 1
+        user = user_options.current()
+        settings.verbose, settings.max_threads = user.verbose, 1
         settings.time_limit = deadline.remaining()
         for name in "tol_gap_abs", "tol_gap_rel", "tol_feas":
             setattr(settings, name, tolerances.CONIC / (1 if name == "tol_feas" else 100))
             setattr(settings, f"reduced_{name}", tolerances.CONIC_AT_WORST)
-        for name, value in options.items():
+        for name, value in {**options, **user.values}.items():
             setattr(settings, name, value)
         solver = clarabel.DefaultSolver(*form.data(), settings)
         solver.set_termination_callback(lambda _: deadline.cancelled)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from scalarize_solvers import tolerances
+from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model import LinearModel
@@ -16,12 +16,16 @@ _NUDGE = 1e-12
 _NEARLY = 1e-3
 _FAR = 1e15
 _ITERATIONS = 100
+_OPTIONS = "maxiter", "ftol"
 
 
 @np.errstate(all="ignore")  # a wild step overflows, and is then refused
 def slsqp(deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | None) -> Answer:
     """A run that stalls starts again from its last point, where it is scaled afresh."""
     assert start is not None
+    user = user_options.current()
+    if unknown := user.values.keys() - _OPTIONS:  # SciPy would only warn
+        raise ValueError(f"SLSQP takes only {' and '.join(_OPTIONS)}, not {min(unknown)}")
 
     def watch(_: Floats) -> None:
         if deadline.passed():
@@ -37,7 +41,12 @@ def slsqp(deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | 
             bounds=view.bounds,
             constraints=view.constraints(),
             callback=watch,
-            options={"ftol": precision, "maxiter": _ITERATIONS + 5 * len(view.free)},
+            options={
+                "ftol": precision,
+                "maxiter": _ITERATIONS + 5 * len(view.free),
+                "disp": user.verbose,
+                **user.values,
+            },
         )
         start = view.at(result.x)[0]
         if not np.isfinite(start).all():

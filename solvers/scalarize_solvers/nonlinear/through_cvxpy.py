@@ -8,6 +8,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model import LinearModel
@@ -59,13 +60,15 @@ def through_cvxpy(
 
 
 def _solve(problem: Any, name: str, deadline: Deadline) -> str:
-    options = copy.deepcopy(_OPTIONS.get(name, {}))
+    user = user_options.current()
+    options = copy.deepcopy({**_OPTIONS.get(name, {}), **user.values})
     if name in _TIME_LIMITS and deadline.remaining() < math.inf:
         options[_TIME_LIMITS[name]] = deadline.remaining()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # an inaccurate answer shows in its status
-            problem.solve(name, **({"scip_params": options} if name == "SCIP" else options))
+            given = {"scip_params": options} if name == "SCIP" else options
+            problem.solve(name, verbose=user.verbose, **given)
     except cp.SolverError as error:
         return str(error)
     return str(problem.status)

@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
+from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model import LinearModel
@@ -51,8 +52,10 @@ def through_pyomo(
         options = {"tol": 1e-10, "acceptable_iter": 0, "bound_relax_factor": 0}
         if deadline.remaining() < math.inf:
             options["max_wall_time"] = deadline.remaining() + 1e-3
+    user = user_options.current()
+    options.update(user.values)
     with LoggingIntercept(module="pyomo"):
-        results = solver.solve(built, load_solutions=False, options=options)
+        results = solver.solve(built, load_solutions=False, options=options, tee=user.verbose)
         status = str(results.solver.termination_condition)
         if status not in _SOLVED or str(results.solver.status) != "ok":
             verdict = (

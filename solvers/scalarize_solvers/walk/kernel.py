@@ -25,8 +25,8 @@ TOP, KEY, BALANCE, KEYS, VERTICES, RAYS, CORNERS, STEPS, WEAR = range(9)
 """The places in `Trail.state`."""
 DONE, PAUSED, LOST = range(3)
 START, WALL, UNDO = range(3)
-_FLIP, _ENDLESS = -1, -2
-_MOST_WALLS = 62
+_FLIP, ENDLESS = -1, -2
+MOST_WALLS = 62
 _NARROW = 64
 _DUST = 1e-14
 
@@ -87,7 +87,7 @@ class Trail(NamedTuple):
 
 
 @jit.inner
-def _slot(seen: Indices, key: int) -> int:
+def slot_of(seen: Indices, key: int) -> int:
     slot = key & (len(seen) - 1)
     while seen[slot] != 0 and seen[slot] != key:
         slot = (slot + 1) & (len(seen) - 1)
@@ -96,7 +96,7 @@ def _slot(seen: Indices, key: int) -> int:
 
 @jit.inner
 def _is_new(trail: Trail, key: int) -> bool:
-    slot = _slot(trail.seen, key)
+    slot = slot_of(trail.seen, key)
     if trail.seen[slot] == key:
         return False
     trail.seen[slot] = key
@@ -105,8 +105,8 @@ def _is_new(trail: Trail, key: int) -> bool:
 
 
 @jit.inner
-def _leaving(table: Table, column: int) -> tuple[int, int]:
-    """The row that stops a column first, or `_FLIP` or `_ENDLESS`, and 1 at an upper bound."""
+def leaving(table: Table, column: int) -> tuple[int, int]:
+    """The row that stops a column first, or `_FLIP` or `ENDLESS`, and 1 at an upper bound."""
     sign, own = table.side[column], table.nonbasic[column]
     shortest = table.bounds[own, 2] - table.bounds[own, 0]
     for i in range(len(table.basic)):
@@ -114,7 +114,7 @@ def _leaving(table: Table, column: int) -> tuple[int, int]:
         if abs(rate) > WALK_PIVOT:
             shortest = min(shortest, (table.bounds[v, 2 * (rate > 0)] - table.values[v, 0]) / rate)
     if shortest == np.inf:
-        return _ENDLESS, 0
+        return ENDLESS, 0
     row, upper, least = _FLIP, int(sign > 0), np.inf
     if table.bounds[own, 2] - table.bounds[own, 0] <= shortest + WALK_BOUND * (1 + abs(shortest)):
         least = table.bounds[own, 3] - table.bounds[own, 1]
@@ -168,7 +168,7 @@ def _exchange(entries: Floats, row: int, column: int, filled: Indices) -> int:
 
 
 @jit.inner
-def _step(table: Table, state: Indices, column: int, row: int, upper: int) -> None:
+def step(table: Table, state: Indices, column: int, row: int, upper: int) -> None:
     """Move a nonbasic variable until it, or the variable of a row, is at this bound."""
     state[KEY] = _key_after(table, state[KEY], column, row, upper)
     state[STEPS] += 1
@@ -192,7 +192,7 @@ def _step(table: Table, state: Indices, column: int, row: int, upper: int) -> No
 
 
 @jit.inner
-def _weighted(rows: Floats, first: int, weights: Floats, total: Floats) -> None:
+def weighted(rows: Floats, first: int, weights: Floats, total: Floats) -> None:
     for j in range(len(total)):
         total[j] = 0.0
     for k in range(len(weights)):
@@ -205,7 +205,7 @@ def _weighted(rows: Floats, first: int, weights: Floats, total: Floats) -> None:
 def _entering(table: Table, at: Floats, beyond: Floats, starting: bool, row: Floats) -> int:
     """The column that is tied at these weights and gains most beyond them, or −1."""
     first = len(table.basic)
-    _weighted(table.entries, first, at, row)
+    weighted(table.entries, first, at, row)
     best, best_rank, best_gain = -1, 0, 0.0
     for j in range(len(row)):
         sign = table.side[j]
@@ -245,21 +245,21 @@ def _cross(table: Table, region: Region, trail: Trail, kind: int, variable: int)
     if kind == START:
         column = _entering(table, at, beyond, True, region.rows[0])
     while column >= 0:
-        row, upper = _leaving(table, column)
-        if row == _ENDLESS:
+        row, upper = leaving(table, column)
+        if row == ENDLESS:
             for k in range(len(at)):
                 trail.rays[state[RAYS], k] = table.side[column] * table.entries[first + k, column]
             state[RAYS] += 1
             return -int(kind == START)
         key = _key_after(table, key, column, row, upper)
-        if trail.seen[_slot(trail.seen, key)] == key:
+        if trail.seen[slot_of(trail.seen, key)] == key:
             break
         if state[TOP] == last:
             return -1
         move = trail.moves[state[TOP]]
         move[0], move[3] = UNDO, int(table.side[column] < 0)
         move[2] = _FLIP if row == _FLIP else table.nonbasic[column]
-        _step(table, state, column, row, upper)
+        step(table, state, column, row, upper)
         move[1] = table.nonbasic[column]
         state[TOP] += 1
         column = _entering(table, at, beyond, kind == START, region.rows[0])
@@ -333,7 +333,7 @@ def _set_normals(table: Table, region: Region, radius: float) -> int:
 
 
 @jit.inner
-def _outline(region: Region, listed: int, walls: int) -> tuple[int, int]:
+def outline(region: Region, listed: int, walls: int) -> tuple[int, int]:
     """Cut off each corner by the wall that it breaks most. Returns the corners and walls used."""
     heights = region.rows[2, :listed]
     count, sound = len(region.start), 0
@@ -342,14 +342,14 @@ def _outline(region: Region, listed: int, walls: int) -> tuple[int, int]:
         for k in range(region.start.shape[1]):
             region.corners[c, k] = region.start[c, k]
     while sound < count:
-        _weighted(region.normals, 0, region.corners[sound], heights)
+        weighted(region.normals, 0, region.corners[sound], heights)
         worst, depth = -1, -2 * WALK_ON_WALL
         for j in range(listed):
             if heights[j] < depth:
                 worst, depth = j, heights[j]
         if worst < 0:
             sound += 1
-        elif walls == _MOST_WALLS:
+        elif walls == MOST_WALLS:
             return 0, walls
         else:
             count = _clip(region, count, worst, 1 << walls)
@@ -370,7 +370,7 @@ def _survey(table: Table, region: Region, own_walls: int) -> tuple[int, int]:
             sizes[j] += abs(line[j])
     radius = 3 * usual if len(sizes) > _NARROW else 2.0
     while True:
-        count, walls = _outline(region, _set_normals(table, region, radius), own_walls)
+        count, walls = outline(region, _set_normals(table, region, radius), own_walls)
         reach = 0.0 if count else 2.0
         for c in range(count):
             for k in range(len(at)):
@@ -452,7 +452,7 @@ def run(
     state = trail.state
     own_walls, depth, most_steps, most_wear = limits[0], limits[1], limits[2], limits[3]
     for key in known:
-        trail.seen[_slot(trail.seen, key)] = key
+        trail.seen[slot_of(trail.seen, key)] = key
     while state[TOP] > 0:
         tired = state[STEPS] >= most_steps or state[WEAR] >= most_wear
         if tired or not _has_room(region, trail, depth):
@@ -461,7 +461,7 @@ def run(
         move = trail.moves[state[TOP]]
         if move[0] == UNDO:
             row = _FLIP if move[2] == _FLIP else table.place[move[2]]
-            _step(table, state, table.place[move[1]], row, move[3])
+            step(table, state, table.place[move[1]], row, move[3])
             continue
         arrival = _cross(table, region, trail, move[0], move[1])
         if arrival < 0:

@@ -31,26 +31,64 @@ class Weights:
     scale: Floats
 
 
-class Walker:
+class Pivoting:
+    """A search whose kernel pivots on the table, which is worked out afresh as it wears."""
+
     def __init__(
-        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
+        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights
     ) -> None:
-        """`corners` asks for the corners of every region, which are the front's facets."""
         self._kernel, self._model = kernel, model
         self._own_walls = weights.on_wall.shape[1]
         if self._own_walls > _MOST_OWN_WALLS:
             raise Lost
-        costs = model.outcomes / weights.scale[:, None]
-        sizes = abs(costs).sum(axis=0)
+        sizes = abs(model.outcomes / weights.scale[:, None]).sum(axis=0)
         self._units = weights.scale * (np.median(sizes[sizes > 0]) if sizes.any() else 1.0)
         self._table = Table(model, model.outcomes / self._units[:, None], start)
-        height, width = self._table.shape
-        count = len(costs)
-        self._region = _region(weights, width)
-        self._depth = 40 * height + 4 * width + 256
-        self._most_wear = self._usual_wear = 1000 + 10 * height
+        self._most_wear = self._usual_wear = 1000 + 10 * self._table.shape[0]
         self._steps = 64
         self._state = np.zeros(9, dtype=np.int64)
+        self.finished = False
+        self.x: list[Floats] = []
+        """The vertices, in blocks of rows."""
+        self.count = 0
+        self.directions: list[Floats] = []
+
+    def advance(self) -> None:
+        raise NotImplementedError
+
+    def _run_kernel(self, *arguments: Any) -> int:
+        kernel, state = self._kernel, self._state
+        began, state[kernel.STEPS] = time.perf_counter(), 0
+        ending: int = kernel.run(*arguments)
+        pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
+        self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
+        if ending == kernel.LOST:
+            raise Lost
+        if ending == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
+            exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
+            self._most_wear = (
+                min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
+            )
+            state[kernel.WEAR] = 0
+        return ending
+
+    def _take_vertices(self, found: Floats) -> None:
+        x = np.clip(found, self._model.lower, self._model.upper)
+        if not self._table.admits(x):
+            raise Lost
+        self.x.append(x)
+        self.count += len(x)
+
+
+class Walker(Pivoting):
+    def __init__(
+        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
+    ) -> None:
+        """`corners` asks for the corners of every region, which are the front's facets."""
+        super().__init__(kernel, model, start, weights)
+        (height, width), count = self._table.shape, len(model.outcomes)
+        self._region = region_fields(weights, width)
+        self._depth = 40 * height + 4 * width + 256
         self._state[[kernel.TOP, kernel.KEY]] = 1, 0x5DEECE66D12345
         self._moves = np.zeros((2 * self._depth, 4), dtype=np.int64)
         self._weights = np.zeros((2 * self._depth, count))
@@ -64,33 +102,20 @@ class Walker:
         self._rays = np.empty((_BATCH, count))
         room = 8 * _MOST_CORNERS * corners
         self._corners, self._corner_keys = np.empty((room, count)), np.empty(room, np.int64)
-        self.finished, self.at_rest = False, True
-        self.x: list[Floats] = []
-        """The vertices, in blocks of rows."""
-        self.count = 0
-        self.directions: list[Floats] = []
+        self.at_rest = True
         self._found: list[tuple[Indices, Floats, Indices]] = []
 
     def advance(self) -> None:
         """Walk for a moment. Raises `Lost` if the answer could be wrong."""
         kernel, state = self._kernel, self._state
         self.at_rest, known = False, self._make_room()
-        state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS, kernel.STEPS]] = 0
+        state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS]] = 0
         found = self._x, self._x_keys, self._rays, self._corners, self._corner_keys
         trail = state, self._moves, self._weights, self._seen, *found
         limits = np.array([self._own_walls, self._depth, self._steps, self._most_wear])
-        began = time.perf_counter()
-        ending = kernel.run((self._table.fields(), self._region, trail), limits, known)
-        pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
-        self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
-        if ending == kernel.LOST or (ending == kernel.DONE and state[kernel.BALANCE]):
+        ending = self._run_kernel((self._table.fields(), self._region, trail), limits, known)
+        if ending == kernel.DONE and state[kernel.BALANCE]:
             raise Lost
-        if ending == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
-            exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
-            self._most_wear = (
-                min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
-            )
-            state[kernel.WEAR] = 0
         self._take_findings()
         self.finished, self.at_rest = ending == kernel.DONE, True
 
@@ -133,19 +158,15 @@ class Walker:
         return np.asarray(old[old != 0])
 
     def _take_findings(self) -> None:
-        kernel, model = self._kernel, self._model
+        kernel = self._kernel
         vertices, rays, corners = self._state[[kernel.VERTICES, kernel.RAYS, kernel.CORNERS]]
-        x = np.clip(self._x[:vertices], model.lower, model.upper)
-        if not self._table.admits(x):
-            raise Lost
-        self.x.append(x)
-        self.count += vertices
+        self._take_vertices(self._x[:vertices])
         self.directions += list(self._rays[:rays] * self._units)
         own = self._x_keys[:vertices], self._corners[:corners], self._corner_keys[:corners]
         self._found.append((own[0].copy(), own[1].copy(), own[2].copy()))
 
 
-def _region(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
+def region_fields(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
     """The fields of `kernel.Region`."""
     count = weights.corners.shape[1]
     start = weights.corners / abs(weights.corners).sum(axis=1, keepdims=True)

@@ -1,0 +1,151 @@
+"""A given number of well-spread points, and a proof of how far the front can lie from them."""
+
+import itertools
+from collections.abc import Callable
+
+import moocore
+import numpy as np
+
+from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
+from scalarize.fronts.endings import Contradiction, Unbounded
+from scalarize.fronts.region import NO_LIMIT, Region
+from scalarize.fronts.run import Run
+from scalarize.polyhedra.inner import InnerFront
+from scalarize.results.spread import spread_out
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.expressions import Expression, maximum
+from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+_MOST_GRIDS = 4
+_TOLERANCES = 0.002, 0.02
+"""The finest and the coarsest for the front that two-objective points are taken from."""
+_TOLERANCE_BEYOND_TWO = 0.03
+
+
+def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
+    """Each point is a solve of the method 'adaptive', and about as many more prove the bound.
+
+    With three or more objectives that method fills a grid, and some cells are empty. To get
+    `exactly` so many points, the grid is refined until there are enough, and then thinned.
+    """
+    findings, found = run.findings, 0
+    for doubling in range(_MOST_GRIDS):
+        adaptive(run, AdaptiveEpsilon(points=count * 2**doubling))
+        _keep(run, _nondominated(np.array(findings.y)))
+        if not exactly or len(run.model.outcomes) == 2 or not found < len(findings.y) < count:
+            break
+        found = len(findings.y)
+    if exactly and len(findings.y) > count:
+        _keep(run, spread_out(np.array(findings.y), count))
+    if run.solver.proves:
+        scale = run.scale_of(findings.x, findings.y)
+        gap = (_gap_of_zones if run.model.integer.any() else _gap_of_hull)(run, scale)
+        run.error_bound = lambda other: gap * float((scale / other).max())
+
+
+def sample_of_front(run: Run, count: int, method: Callable[[Run], None]) -> None:
+    """For a large LP, where a solve for each point is dear: mixtures of a coarse front's vertices.
+
+    Its chords lie within about 1 / count² of a smooth front, so a finer one would gain little.
+    """
+    findings, pair = run.findings, len(run.model.outcomes) == 2
+    run.tolerance = float(np.clip(0.5 / count**2, *_TOLERANCES)) if pair else _TOLERANCE_BEYOND_TWO
+    method(run)
+    if findings.directions:
+        raise Unbounded(*map(int, np.flatnonzero((np.array(findings.directions) < 0).any(axis=0))))
+    x, y = np.array(findings.x), np.array(findings.y)
+    scale = run.scale_of(findings.x, findings.y)
+    shares = _along_the_path(y / scale, count) if pair else _over_the_facets(run, count)
+    proved = run.proved_bound(scale)
+    assert proved is not None
+    on_front = {row.tobytes() for row in y} - findings.unproved
+    findings.x = list(np.clip(shares @ x, run.model.lower, run.model.upper))
+    findings.y = list(shares @ y)
+    findings.unproved = {row.tobytes() for row in findings.y} - on_front
+    findings.kind, findings.sample, findings.filtered = "samples", True, False
+    sides = [side.weights for side in _hull(run).sides()]
+    lost = max(((shares @ y @ w).min() - (y @ w).min()) / (w @ scale) for w in sides)
+    gap = proved + max(float(lost), 0.0)
+    run.approximation, run.error_bound = None, lambda other: gap * float((scale / other).max())
+
+
+def sample_of_table(run: Run, count: int, method: Callable[[Run], None]) -> None:
+    method(run)
+    findings, every = run.findings, np.array(run.findings.y)
+    _keep(run, spread_out(every, count))
+    findings.sample, kept = True, np.array(findings.y)
+    run.error_bound = lambda scale: (
+        None if run.view.cone else max(float(((kept - y) / scale).max(axis=1).min()) for y in every)
+    )
+
+
+def _keep(run: Run, rows: Indices) -> None:
+    findings = run.findings
+    findings.x, findings.y = [findings.x[k] for k in rows], [findings.y[k] for k in rows]
+
+
+def _nondominated(y: Floats) -> Indices:
+    return np.flatnonzero(moocore.is_nondominated(y))
+
+
+def _hull(run: Run) -> InnerFront:
+    axes = np.eye(len(run.model.outcomes))
+    hull = InnerFront(axes, axes, abs(run.model.outcomes), run.check_limits)
+    for x, y in zip(run.findings.x, run.findings.y, strict=True):
+        hull.add_point(x, y)
+    return hull
+
+
+def _gap_of_hull(run: Run, scale: Floats) -> float:
+    """On a convex model: how far the front lies beyond any facet of the points' hull."""
+    y, sides = np.array(run.findings.y), [side.weights for side in _hull(run).sides()]
+    weights = [w / (w @ scale) for w in sides]
+    least = _optima(run, [Program([w]) for w in weights])
+    return max(0.0, *(float((y @ w).min()) - low for w, low in zip(weights, least, strict=True)))
+
+
+def _gap_of_zones(run: Run, scale: Floats) -> float:
+    """With integers: how deep a feasible point can lie in each zone that no point dominates."""
+    scaled, count = run.view.scaled, len(scale)
+    region = Region(scale, np.zeros(count))
+    for y in run.findings.y:
+        region.add(y)
+    values = Expression(np.eye(count), np.zeros(count)) - scaled.constants * scaled.signs
+    depths = []
+    for top in region.upper_bounds:
+        closed = np.flatnonzero(top < NO_LIMIT)
+        outcomes = values[closed] / scaled.unit_sizes[closed]
+        depths.append(Subproblem([maximum((outcomes - top[closed]) / scale[closed])]))
+    # Each solve may miss its optimum by a small share of the largest coefficient.
+    margin = 2 * tolerances.MIXED_GAP * (abs(run.model.outcomes).max(axis=1) / scale).max()
+    return float(max(0.0, -min(_optima(run, depths))) + margin)
+
+
+def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[float]:
+    outcomes: list[Outcome] = []
+    run.solve_each(requests, lambda _, outcome: outcomes.append(outcome), in_order=True)
+    if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes):
+        raise Contradiction  # the points are feasible, and the ideal point is finite
+    return [float(outcome.bounds[0]) for outcome in outcomes]
+
+
+def _along_the_path(points: Floats, count: int) -> Floats:
+    """Shares of the vertices, a row for each of so many points at equal distances."""
+    order = np.argsort(points[:, 0])
+    lengths = np.append(0, np.linalg.norm(np.diff(points[order], axis=0), axis=1).cumsum())
+    stops = np.linspace(0, lengths[-1], count if len(points) > 1 else 1)
+    return np.column_stack([np.interp(stops, lengths, order == k) for k in range(len(points))])
+
+
+def _over_the_facets(run: Run, count: int) -> Floats:
+    """The same for more objectives: from the vertices, and points between those of one facet."""
+    y, hull = np.array(run.findings.y), _hull(run)
+    place, axes = {row.tobytes(): k for k, row in enumerate(y)}, np.eye(len(y))
+    facets = ([place[p.tobytes()] for _, p in hull.points_on(side)] for side in hull.sides())
+    pairs = sorted({pair for facet in facets for pair in itertools.combinations(sorted(facet), 2)})
+    steps = np.linspace(0, 1, 3 + 2 * count // max(len(pairs), 1))[1:-1]
+    shares = np.vstack([axes, *(s * axes[a] + (1 - s) * axes[b] for a, b in pairs for s in steps)])
+    shares = shares[_nondominated(shares @ y)]
+    return np.asarray(shares[spread_out(shares @ y, count)])

@@ -1,0 +1,1 @@
+"""Benders decomposition of linear programs that a few dense columns tie together."""

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, Indices
+from scalarize_solvers.arrays import Flags, Floats, Indices, lengthened
 
 _BAND = 10.0
 """A height within this factor of the tolerance could have been judged the other way."""
@@ -250,9 +250,8 @@ class Hull:
     def _grow(self, more: int) -> None:
         self._free[:0] = range(len(self.live) + more - 1, len(self.live) - 1, -1)
         self._on += [set() for _ in range(more)]
-        self._sides = np.pad(self._sides, ((0, more), (0, 0)))
-        self._floors = np.pad(self._floors, (0, more))
-        self.live, self.births = np.pad(self.live, (0, more)), np.pad(self.births, (0, more))
+        self._sides, self._floors = lengthened(self._sides, more), lengthened(self._floors, more)
+        self.live, self.births = lengthened(self.live, more), lengthened(self.births, more)
 
     def _doubt(self) -> None:
         if self.before_doubt is None:

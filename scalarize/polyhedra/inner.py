@@ -8,7 +8,7 @@ import numpy as np
 
 from scalarize.polyhedra.hull import Hull
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.arrays import Floats, Indices, lengthened
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +157,7 @@ class InnerFront:
 
     def _note(self, made: Indices) -> None:
         if missing := len(self._hull.live) - len(self._waiting):
-            self._waiting = np.pad(self._waiting, (0, missing))
+            self._waiting = lengthened(self._waiting, missing)
         self._waiting[made] = True
         self._stack += made.tolist()
 

@@ -1,9 +1,8 @@
 """Powers of two that bring a model's numbers into the range that solver tolerances assume."""
 
 import numpy as np
-from scipy import sparse
 
-from scalarize_solvers.arrays import Floats, Sparse, power_of_two
+from scalarize_solvers.arrays import Floats, Sparse, connected_parts, power_of_two
 from scalarize_solvers.model import LinearModel
 
 _ROUNDS = 6
@@ -32,11 +31,8 @@ def _common_shift(model: LinearModel, row_sizes: Floats, shift: Floats) -> Float
 
     Sides and bounds do, and so does an integer column among them.
     """
-    from scipy.sparse.csgraph import connected_components
-
-    graph = sparse.block_array([[None, model.rows], [model.rows.T, None]])
-    count, groups = connected_components(graph, directed=False)
-    sizes = abs(np.array([[*model.row_lower, *model.lower], [*model.row_upper, *model.upper]]))
+    count, groups = connected_parts(model.rows)
+    sizes = abs(np.block([[model.row_lower, model.lower], [model.row_upper, model.upper]]))
     side, place = np.nonzero(np.isfinite(sizes) & (sizes > 0))
     logs = np.log2(sizes[side, place]) - np.concatenate([row_sizes, shift])[place]
     typical = _lower_median_by(groups[place], logs, count)

@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem import balancing
@@ -18,7 +17,7 @@ from scalarize.problem.curved_units import in_common_unit
 from scalarize.problem.steps import common_step
 from scalarize.problem.ties import Settling, substitute_equalities
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, power_of_two, whole_floor
+from scalarize_solvers.arrays import Flags, Floats, Sparse, power_of_two, whole_floor
 from scalarize_solvers.model import LinearModel
 
 
@@ -138,7 +137,7 @@ def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flo
     shifts = np.where(fixed, model.lower, 0.0)
     activity = model.rows @ shifts
     noise = tolerances.NOISE * (abs(model.rows) @ abs(shifts))
-    rows = model.rows @ sparse.diags_array(1.0 * ~fixed)
+    rows = _times_columns(model.rows, 1.0 * ~fixed)
     rows.eliminate_zeros()
 
     def moved(sides: Floats) -> Floats:
@@ -174,10 +173,16 @@ def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:
     return replace(
         model,
         outcomes=model.outcomes * units,
-        rows=model.rows @ sparse.diags_array(units),
+        rows=_times_columns(model.rows, units),
         lower=model.lower / units,
         upper=model.upper / units,
     )
+
+
+def _times_columns(rows: Sparse, factors: Floats) -> Sparse:
+    product = rows.copy()
+    product.data *= factors[product.indices]
+    return product
 
 
 def _with_scaled_rows(model: LinearModel) -> tuple[LinearModel, Floats]:

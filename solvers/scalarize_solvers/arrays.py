@@ -30,3 +30,20 @@ def whole_floor(values: Any) -> Any:
     return np.floor(
         values + np.minimum(tolerances.FLOAT_ROW + tolerances.NOISE * abs(values), 0.01)
     )
+
+
+def connected_parts(rows: Sparse) -> tuple[int, Indices]:
+    """How many parts a matrix has that share no entry, and the part of each row and then column."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    height, width = rows.shape
+    starts = np.append(rows.indptr, np.full(width, rows.nnz))
+    graph = sparse.csr_array((rows.data, rows.indices + height, starts), (height + width,) * 2)
+    count, labels = connected_components(graph, directed=False)
+    return count, labels
+
+
+def lengthened(array: NDArray[Any], more: int) -> NDArray[Any]:
+    """With more rows of zeros. `np.pad` takes ten times as long on a small array."""
+    return np.concatenate([array, np.zeros((more, *array.shape[1:]), array.dtype)])

@@ -118,10 +118,10 @@ class AlgorithmChooser:
             verdict = self._warm(distance, feasible, end)
         if verdict is Verdict.STOPPED and not self._highs.is_over(end):
             verdict = self._cold(end)
-        if verdict is not Verdict.OPTIMAL:
-            self._direction = None
-        elif not near:
+        if verdict is Verdict.OPTIMAL and not near:
             self.note_basis(weights)
+        else:  # a later stage fixes variables, and HiGHS then forgets at which bound they were
+            self._direction = None
         self._experience.seconds += time.monotonic() - began
         return verdict
 

@@ -5,6 +5,7 @@ from types import ModuleType
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import lengthened
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.walk.table import Lost, Start
 from scalarize_solvers.walk.walker import Pivoting, Weights, region_fields
@@ -60,8 +61,8 @@ class CornerSearch(Pivoting):
         if room > _MOST_POINTS:
             raise Lost
         more = room - len(self._waiting)
-        x, y = (np.pad(part, ((0, more), (0, 0))) for part in self._points)
-        self._points, self._waiting = (x, y), np.pad(self._waiting, (0, more))
+        x, y = (lengthened(part, more) for part in self._points)
+        self._points, self._waiting = (x, y), lengthened(self._waiting, more)
         self._tested = np.zeros(_CORNERS_PER_POINT * room, dtype=np.int64)
         self._state[self._kernel.KEYS] = 0
         self._region = region_fields(self._allowed, room)

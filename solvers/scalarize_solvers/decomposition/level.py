@@ -128,7 +128,10 @@ class LevelMethod:
                 )
             else:
                 search.aim(value, bound, abs(weights @ self.master.outcomes) @ abs(centre.u), gap)
-                z = self._next_point(search, centre, optimum, weights)
+                point = self._uncrossed(self._next_point(search, centre, optimum, weights))
+                if point is None:
+                    continue
+                z = point
             search.last = yield from self._evaluate(z[: self.master.width], weights, sequence)
 
     def _evaluate(
@@ -180,7 +183,11 @@ class LevelMethod:
     def _first_point(self, weights: Floats) -> Floats:
         """The allowed z nearest zero. From there the cuts lead to the model's own magnitudes."""
         zero = np.zeros(len(self._largest))
-        return self._uncrossed(lambda: self.master.project(zero, weights, np.inf, zero + 1))
+        for _ in range(_MOST_CROSSING_ROUNDS):
+            z = self._uncrossed(self.master.project(zero, weights, np.inf, zero + 1))
+            if z is not None:
+                return z
+        raise NoProgress
 
     def _towards_feasibility(
         self, search: "_Search", centre: Trial, feasible: Trial | None, weights: Floats, room: float
@@ -202,7 +209,7 @@ class LevelMethod:
 
     def _next_point(
         self, search: "_Search", centre: Trial, optimum: Floats | None, weights: Floats
-    ) -> Floats:
+    ) -> Floats | None:
         """After an infeasible or poor trial, it steps from there, and twice as far as the cut asks.
 
         Points that just meet each new cut would creep up to the feasible set from outside.
@@ -210,29 +217,22 @@ class LevelMethod:
         last, level, units = search.last, search.value - search.drop, self._units(weights)
         assert last is not None
         poor = last.violation or weights @ last.y > search.value + search.drop / 2
+        u = self.master.project((last if poor else centre).u, weights, level, units)
+        if u is None:  # by convexity, the level is also met on the way to the master's optimum
+            return None if optimum is None else centre.u + _SHARE * (optimum - centre.u)
+        beyond = self.master.project(2 * u - last.u, weights, level, units) if poor else None
+        return u if beyond is None else beyond
 
-        def nearest() -> Floats | None:
-            u = self.master.project((last if poor else centre).u, weights, level, units)
-            if u is None:  # by convexity, the level is also met on the way to the master's optimum
-                return None if optimum is None else centre.u + _SHARE * (optimum - centre.u)
-            beyond = self.master.project(2 * u - last.u, weights, level, units) if poor else None
-            return u if beyond is None else beyond
-
-        return self._uncrossed(nearest)
-
-    def _uncrossed(self, find: Callable[[], Floats | None]) -> Floats:
-        """z of a point at which no column's bounds cross. Those that do become master rows."""
+    def _uncrossed(self, u: Floats | None) -> Floats | None:
+        """The point's z, unless some column's bounds cross there. Those become master rows."""
+        if u is None:
+            raise NoProgress
         own = self._structure.master
-        for _ in range(_MOST_CROSSING_ROUNDS):
-            if (u := find()) is None:
-                break
-            z = np.clip(u[: self.master.width], own.lower, own.upper)
-            crossings = [block.crossings(z) for block in self._structure.blocks]
-            if not any(len(sides) for _, sides in crossings):
-                return z
-            for rows, sides in crossings:
-                self.master.add_rows(rows, sides)
-        raise NoProgress
+        z = np.clip(u[: self.master.width], own.lower, own.upper)
+        crossings = [block.crossings(z) for block in self._structure.blocks]
+        for rows, sides in crossings:
+            self.master.add_rows(rows, sides)
+        return None if any(len(sides) for _, sides in crossings) else z
 
     def _units(self, weights: Floats) -> Floats:
         """Units of u in which the latest gradients have similar entries, whatever the model's."""

@@ -64,29 +64,21 @@ class Master:
     def project(self, u: Floats, weights: Floats, level: float, units: Floats) -> Floats | None:
         """The nearest point, in these units, whose weighted sum is at most the level.
 
-        This least-distance problem is solved through its dual, which is one of nonnegative least
-        squares (Lawson and Hanson, 1974). No proof rests on the answer.
+        No proof rests on it. A second step mends the rounding of the first, which could break a
+        row of the model.
         """
-        from scipy.optimize import nnls
-
         axes = np.eye(len(u))
         rows = np.vstack([self._rows, axes, -axes, -(weights @ self.outcomes)])
         sides = np.concatenate([self._sides, self._lower, -self._upper, [-level]])
         norms = np.linalg.norm(rows * units, axis=1)
         kept = np.isfinite(sides) & (norms > 0)
-        distances = (sides[kept] - rows[kept] @ u) / norms[kept]
-        if (furthest := distances.max(initial=0)) == 0:
-            return u
-        matrix = np.vstack([(rows[kept] * units).T / norms[kept], distances / furthest])
-        target = np.append(np.zeros(len(u)), 1.0)
-        try:
-            shares, norm = nnls(matrix, target)
-        except RuntimeError:
+        rows, sides = rows[kept] / norms[kept, None], sides[kept] / norms[kept]
+        if (step := _shortest_step(rows * units, sides - rows @ u)) is None:
             return None
-        residual = matrix @ shares - target
-        if norm < _NO_POINT or residual[-1] >= 0:
-            return None
-        return np.asarray(u - units * furthest * residual[:-1] / residual[-1])
+        u = u + units * step
+        rounding = tolerances.SAME_VALUE * (abs(rows) @ abs(u))
+        step = _shortest_step(rows * units, sides - rows @ u - rounding)
+        return u if step is None else np.asarray(u + units * step)
 
     def _minimize(self, cost: Floats, sizes: Floats) -> tuple[float, Floats | None]:
         for afresh in False, True:
@@ -117,3 +109,25 @@ class Master:
             self._highs.add_rows(sparse.csr_array(rows / largest[:, None]), sides)
             self._loaded = len(self._sides)
         return self._highs
+
+
+def _shortest_step(rows: Floats, distances: Floats) -> Floats | None:
+    """The shortest s with `rows` s ≥ `distances`, or None if there is none.
+
+    Its dual is a problem of nonnegative least squares (Lawson and Hanson, 1974).
+    """
+    from scipy.optimize import nnls
+
+    if (furthest := distances.max(initial=0)) == 0:
+        return np.zeros(rows.shape[1])
+    near = distances > -furthest / _NO_POINT
+    matrix = np.vstack([rows[near].T, distances[near] / furthest])
+    target = np.append(np.zeros(rows.shape[1]), 1.0)
+    try:
+        shares, norm = nnls(matrix, target)
+    except RuntimeError:
+        return None
+    residual = matrix @ shares - target
+    if norm < _NO_POINT or residual[-1] >= 0:
+        return None
+    return np.asarray(-furthest * residual[:-1] / residual[-1])

@@ -11,13 +11,14 @@ from scalarize_solvers.arrays import Flags, Floats, Indices, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.decomposition.structure import Block, Structure, find_structure
 from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.lp_algorithms import OPTIONS, Algorithm
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.program import Outcome, Verdict
 
-_COST_SIZE = 2.0**4
+_COST_SIZE, _LEAST_COST_SIZE = 2.0**4, 2.0**-6
 """The largest cost in HiGHS's units, where its tolerance on reduced costs is absolute."""
-_PENALTY_SIZE = 2.0**24
-"""The most that the penalty may be in those units. Beyond it, rounding exceeds that tolerance."""
+_PENALTY_SIZE = 2.0**15
+"""The most that the penalty should be in those units. HiGHS's ratio test fails on large duals."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,9 @@ class _BlockSolver:
         lower, below = block.lower.tightest(request.z)
         negated, above = block.negated_upper.tightest(request.z)
         upper = np.maximum(lower, -negated)
-        unit = max(unit_of(cost) * cost.any() / _COST_SIZE, request.penalty / _PENALTY_SIZE)
+        unit = request.penalty / _PENALTY_SIZE
+        if cost.any():
+            unit = min(max(unit, unit_of(cost) / _COST_SIZE), unit_of(cost) / _LEAST_COST_SIZE)
         if self._highs is None:
             x = np.where(cost > 0, lower, np.where(cost < 0, upper, np.clip(0, lower, upper)))
             duals, violation, pivots = np.zeros(0), 0.0, 0
@@ -103,9 +106,11 @@ class _BlockSolver:
         highs.set_bounds(np.append(lower, zeros), np.append(upper, zeros + np.inf))
         highs.set_row_bounds(block.row_lower - shift, block.row_upper - shift)
         verdict = highs.run()
-        if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):  # a stale basis may be the cause
+        if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):  # the basis or the method may be why
             highs.forget()
+            highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
             verdict = highs.run()
+            highs.configure(OPTIONS[Algorithm.WARM_DUAL])
         return verdict
 
     def _cut(

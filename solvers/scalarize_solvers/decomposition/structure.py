@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
+from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse, connected_parts
 from scalarize_solvers.model import LinearModel
 
 _LEAST_ENTRIES, _TIMES_THE_MEDIAN = 24, 8
@@ -153,10 +153,7 @@ def _split(model: LinearModel, linking: Indices) -> Structure:
 
 def _groups(rows: Sparse) -> Indices:
     """Each column's block. Connected columns stay together, and blocks get similar sizes."""
-    from scipy.sparse.csgraph import connected_components
-
-    graph = sparse.block_array([[None, rows.T], [rows, None]], format="csr")
-    labels = connected_components(graph, directed=False)[1][: rows.shape[1]]
+    labels = connected_parts(rows)[1][rows.shape[0] :]
     sizes = np.bincount(labels)
     before = np.cumsum(sizes) - sizes
     groups = (before * _MOST_BLOCKS // len(labels))[labels]

@@ -45,7 +45,7 @@ class Pivoting:
         self._units = weights.scale * (np.median(sizes[sizes > 0]) if sizes.any() else 1.0)
         self._table = Table(model, model.outcomes / self._units[:, None], start)
         self._most_wear = self._usual_wear = 1000 + 10 * self._table.shape[0]
-        self._steps = 64
+        self._steps = 256
         self._state = np.zeros(9, dtype=np.int64)
         self.finished = False
         self.x: list[Floats] = []

@@ -12,6 +12,7 @@ nav:
       - models.md
       - fronts.md
       - linear.md
+      - large-lps.md
       - nonlinear.md
       - evolution.md
       - long-runs.md

@@ -249,8 +249,8 @@ def gaps_of(front):
 
 def mixture_error(front, whole):
     """The quantity that `error_bound` bounds, where points may be mixed."""
-    found, count = front.points * signs(front.senses) / front.scale, len(front)
-    rows, mix = np.c_[found.T, -np.ones(len(front.names))], [[1] * count + [0]]
+    found, count = front.points * signs(front.senses) / front.scale, len(front.points)
+    rows, mix = np.c_[found.T, -np.ones(len(front.senses))], [[1] * count + [0]]
     targets = whole * signs(front.senses) / front.scale
     return max(linprog([0] * count + [1], rows, target, mix, [1]).fun for target in targets)
 

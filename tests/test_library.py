@@ -6,12 +6,13 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from helpers import assert_same_points, library, nondominated
+from helpers import assert_same_points, library, lower_hull, nondominated
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import scalarize as sz
 from scalarize.problem.problem import compiled_form
-from scalarize_models import MODELS, build, crew_scheduling, knapsacks, networks, river_quality
+from scalarize_models import MODELS, build, crew_scheduling, energy, knapsacks, networks, river_quality
+from scalarize_models.cvar_portfolio import cvar_portfolio
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -82,6 +83,28 @@ def test_river_quality_with_equal_shares():
     share = (np.array(river_quality.NEEDS) / (river_quality.EFFECTS @ loads)).max()
     cost = loads @ prices @ [min(share, 0.6), max(share - 0.6, 0)]
     assert sz.pareto(build("river_quality")).points[-1] == pytest.approx([cost, 0])
+
+
+def test_energy_in_one_hour_and_the_portfolio_of_one_asset():
+    """A store gains nothing in a cycle of one hour, and the sun is down at midnight."""
+    available, (load,) = energy.weather(1, 0)
+    costs = [energy.CAPITAL[g] / energy.YEAR + energy.FUEL[g] for g in ("coal", "ccgt")]
+    wind = energy.CAPITAL["wind"] / energy.YEAR / available["wind"][0]
+    plans = [*zip(costs, (0.86, 0.36), strict=True), (wind, 0)]
+    assert_same_points(sz.pareto(energy.energy(1)).points, load * np.array(lower_hull(plans)))
+
+    model = cvar_portfolio(100, assets=1)
+    model.share[0].value, model.value_at_risk.value = 1, 0
+    model.excess.set_values(dict.fromkeys(range(100), 0))
+    losses = np.sort([-pyo.value(row.body) for row in model.tail.values()])
+    assert sz.pareto(model).points[0] == pytest.approx([losses[-5:].mean(), losses.mean()])
+
+
+def test_the_cleanest_supply_chain_has_clean_plants_alone():
+    front = sz.pareto(model := build("supply_chain"), tolerance=0.1)
+    front[-1].load()
+    demand = sum(pyo.value(flow) for flow in model.deliver.values())
+    assert sum(pyo.value(model.make[p, "clean"]) for p in model.P) == pytest.approx(demand)
 
 
 def test_steuers_cube():

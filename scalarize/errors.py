@@ -1,6 +1,7 @@
 """The one error that misuse raises."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
@@ -10,6 +11,18 @@ _MOST_LISTED = 12
 
 class ScalarizeError(Exception):
     """Bad input or misuse. The message names the cause and the way out."""
+
+
+@contextlib.contextmanager
+def memory_checked() -> Iterator[None]:
+    """A model that is within our limits can still exceed the machine's."""
+    try:
+        yield
+    except MemoryError:
+        raise ScalarizeError(
+            "There is not enough memory for this model. Use a smaller one, fewer workers, or a "
+            "machine with more memory."
+        ) from None
 
 
 def require(module: str, extra: str) -> Any:

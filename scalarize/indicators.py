@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import signs_of
 from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.labels import in_order, labels_of
 from scalarize.problem.numbers import finite_array, number
 from scalarize.results.front import Front
 from scalarize.results.spread import ranges_of
@@ -173,10 +174,17 @@ def knowles_corne(
 
 def _minimised(sense: Sense, *sets: Any) -> tuple[list[Floats], Floats]:
     """Each set with maximised objectives negated, and the signs. Fronts bring their own senses."""
-    tables = [finite_array(_points_of(each), "The points", 2) for each in sets]
+    named = (each.names if isinstance(each, Front) else labels_of(each) for each in sets)
+    names = next(filter(None, named), None)
+    sense = in_order(sense, names, "`sense`")
+    tables = [finite_array(_points_of(each, names), "The points", 2) for each in sets]
     if len({table.shape[1] for table in tables}) != 1:
         raise ScalarizeError("All points must have the same number of objectives.")
-    stated = {each.senses for each in sets if isinstance(each, Front)}
+    stated = {
+        tuple(each.senses[k] for k in _columns(each, names))
+        for each in sets
+        if isinstance(each, Front)
+    }
     if sense is not None or not stated:
         stated.add(parse_senses("min" if sense is None else sense, tables[0].shape[1]))
     if len(stated) > 1:
@@ -185,8 +193,16 @@ def _minimised(sense: Sense, *sets: Any) -> tuple[list[Floats], Floats]:
     return [table * signs for table in tables], signs
 
 
-def _points_of(given: Any) -> Any:
-    return given.points if isinstance(given, Front) else given
+def _points_of(given: Any, names: Sequence[str] | None = None) -> Any:
+    if isinstance(given, Front):
+        return given.points[:, _columns(given, names)]
+    return in_order(given, names, "A set of points")
+
+
+def _columns(front: Front, names: Sequence[str] | None) -> list[int]:
+    """Fronts with the same objectives are compared by name."""
+    same = names is not None and sorted(names) == sorted(front.names)
+    return [*map(front.names.index, names if names and same else front.names)]
 
 
 def _weights(given: ArrayLike | None, y: Floats) -> Floats:

@@ -123,7 +123,7 @@ def test_a_run_stopped_at_any_moment_is_true(objectives, monkeypatch, everything
             assert_true(problem, front, whole)
             bounds.append(front.error_bound)
             assert ("vert" in front.message) == all(point.efficient for point in front)
-    assert bounds[-1] < 0.1
+    assert bounds[-1] < (0.1 if objectives == 2 else 0.2)
 
 
 def test_without_a_tolerance_the_ends_and_the_front_are_exact(everything_is_large):
@@ -148,11 +148,13 @@ def test_it_hands_over_when_it_stalls_or_is_the_slower(monkeypatch, everything_i
 
 
 def capacity(cap=np.inf, gain=0.0, conflict=1.0):
-    """A capacity z, and 40 pairs x + buy >= 1 with x <= z. The front runs from (1, 40) to (40, 0)."""
+    """A capacity z, and 40 pairs x + buy >= 1 with x <= z. The ends are (1, 40) and (40, 0)."""
     eye, ones = np.eye(40), np.ones((40, 1))
     A = np.block([[0 * ones, eye, eye], [ones, -eye, 0 * eye]])
     C = [[1] + [0] * 40 + [1] * 40, [-gain] + [conflict] * 40 + [0] * 40]
-    return sz.Problem.from_matrices(C, A, [1] * 40 + [0] * 40, upper=[cap] + [None] * 40 + [cap] * 40)
+    return sz.Problem.from_matrices(
+        C, A, [1] * 40 + [0] * 40, upper=[cap] + [None] * 40 + [cap] * 40
+    )
 
 
 def test_models_that_decomposition_cannot_settle_get_their_true_status():

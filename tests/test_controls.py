@@ -35,7 +35,7 @@ def line(**options):
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("as_table", [False, True], ids=["model", "table"])
 def test_so_many_points_of_a_finite_front(objectives, as_table):
-    program = knapsack(1, objectives, 12)
+    program = knapsack(1, objectives, 14)
     whole, problem = program.front(), program.table() if as_table else program.problem()
     front = sz.pareto(problem, points=6)
     assert (front.status, len(front)) == ("sample", 6) and len(whole) > 6
@@ -159,7 +159,9 @@ def test_the_command_has_the_same_options(tmp_path):
     done = run("solve", file, "--bounds", "b=2", "--points", "2", "--no-progress", *options)
     summary = json.loads(done.stdout)
     assert (summary["points"], summary["bounds"]) == (2, {"b": 2}) and "HiGHS" in done.stderr
-    done = run("point", file, "--weights", "1,2", "--strategy", "weighted-sum", "--gap", "0.5", *options)
+    done = run(
+        "point", file, "--weights", "1,2", "--strategy", "weighted-sum", "--gap", "0.5", *options
+    )
     assert json.loads(done.stdout)["gap"] <= 0.5
     for wrong in ("--bounds", "b"), ("--solver-option", "presolve"):
         done = run("solve", file, *wrong)

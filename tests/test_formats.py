@@ -143,7 +143,8 @@ def test_writing_and_reading_back_changes_no_model(seed, tmp_path):
 
 @pytest.mark.parametrize("name", ["plant_investment", "project_selection"])
 def test_highs_reads_what_we_write_and_we_read_its_lp_file(name, tmp_path):
-    library(name).save(tmp_path / "a.mps")
+    library(name).save(tmp_path / "a.mop")
+    (tmp_path / "a.mop").rename(tmp_path / "a.mps")
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(tmp_path / "a.mps"))

@@ -11,7 +11,15 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 import scalarize as sz
 from scalarize.problem.problem import compiled_form
-from scalarize_models import MODELS, build, crew_scheduling, energy, knapsacks, networks, river_quality
+from scalarize_models import (
+    MODELS,
+    build,
+    crew_scheduling,
+    energy,
+    knapsacks,
+    networks,
+    river_quality,
+)
 from scalarize_models.cvar_portfolio import cvar_portfolio
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -51,8 +52,9 @@ def solve_along(experience, count):
     problem = sz.Problem.from_pyomo(energy(24))
     scaled, whole = scale(compiled_form(problem)), optima(problem, np.array([1e5, 1e3]), count)
     backend = LinearBackend(scaled.model, Deadline(), experience=experience)
+    thread = ThreadPoolExecutor(1)  # SciPy has set HiGHS's thread count for this one
     for weights in np.random.default_rng(0).dirichlet([1, 1], count) / [1e5, 1e3]:
-        y = backend.solve(Program([weights * scaled.unit_sizes])).point()[1]
+        y = thread.submit(backend.solve, Program([weights * scaled.unit_sizes])).result().point()[1]
         assert weights @ scaled.objectives(y) == pytest.approx((whole @ weights).min())
 
 
@@ -83,7 +85,9 @@ def test_the_vertices_of_an_assignment_lp(seed, monkeypatch):
     size, objectives = 5, 3 + seed % 2
     costs = np.random.default_rng(seed).integers(0, (4, 20, 99)[seed % 3], (objectives, size, size))
     rows = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
-    every = [costs[:, range(size), jobs].sum(axis=1) for jobs in itertools.permutations(range(size))]
+    every = [
+        costs[:, range(size), jobs].sum(axis=1) for jobs in itertools.permutations(range(size))
+    ]
     searches, real = [], CornerSearch.advance
     monkeypatch.setattr(CornerSearch, "advance", lambda self: (searches.append(self), real(self)))
     front = sz.pareto(sz.Problem.from_matrices(costs.reshape(objectives, -1), rows, 1, 1))

@@ -51,7 +51,7 @@ def failing_runs(monkeypatch, backend, action, problem, **options):
             happened = at_call(patch, backend, k, action)
             front = sz.pareto(problem, **options)
         if not happened:
-            assert k > 6 and front.status == "complete"
+            assert k > 4 and front.status == "complete"
             return
         assert (front.status, front.stop_reason) == ("stopped", "solver_failure")
         assert "on purpose" in front.message

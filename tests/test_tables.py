@@ -58,9 +58,22 @@ def test_doubtful_tables_name_the_cause(tmp_path, text, words):
         table(tmp_path, text)
 
 
-def test_a_total_row_is_pointed_out(tmp_path):
-    with pytest.warns(UserWarning, match="line 4 looks like a summary"):
-        table(tmp_path, CLEAN + "Total,1237.75,3500\n")
+@pytest.mark.parametrize(
+    "row", ["Total,1237.75,3500", "All offers,1237.8,3500", "Summe:,1237.75,", "Mean,618.88,1750"]
+)
+def test_a_row_that_sums_up_the_others_is_left_out(tmp_path, row):
+    header, _, body = CLEAN.partition("\n")
+    for text, line in (f"{CLEAN}{row}\n", 4), (f"{header}\n{row}\n{body}", 2):
+        with pytest.warns(UserWarning, match=f"line {line} sums up other rows"):
+            assert table(tmp_path, text)[2] == VALUES
+
+
+def test_subtotals_are_left_out_and_a_firm_called_total_is_kept(tmp_path):
+    text = "firm,a,b\nx,1,2\ny,2,1\nSubtotal,3,3\nz,4,4\nw,1,9\nSubtotal,5,13\nGrand total,8,16\n"
+    with pytest.warns(UserWarning, match="left out"):
+        assert table(tmp_path, text)[2] == [[1, 2], [2, 1], [4, 4], [1, 9]]
+    with pytest.warns(UserWarning, match="line 4 looks like a summary, but"):
+        assert len(table(tmp_path, CLEAN + "Total,1300,3500\n")[2]) == 3
 
 
 def test_a_workbooks_number_cells_are_never_reread(tmp_path):

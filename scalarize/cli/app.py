@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, memory_checked
 
 BAD_INPUT = 2
 
@@ -117,9 +117,10 @@ def solve(
     from scalarize.cli import solving
     from scalarize.fronts.pareto import pareto
 
-    files = solving.checked_targets(out or [])
+    files = solving.checked_targets(out or [], model, start, checkpoint)
     worst, options = solving.parsed_bounds(bounds), solving.parsed_options(solver_option)
     problem = solving.open_model(model, objective or None, maximize or ())
+    solving.check_sheets(files, problem, variables)
     chosen = solving.chosen_method(method, points, spacing)
     with solving.cluster(scheduler) as executor, solving.log_kept_out_of_results():
         front = pareto(
@@ -170,8 +171,9 @@ def evolve(
     from scalarize.fronts.start import Settings
     from scalarize.fronts.watching import watched
 
-    files = solving.checked_targets(out or [])
+    files = solving.checked_targets(out or [], model, start)
     problem = solving.open_model(model, objective or None, maximize or ())
+    solving.check_sheets(files, problem, variables)
     settings = Settings(usual_limit(time_limit, evaluations), workers)
     options = Options(seed, evaluations, genes, None, start)
     # What a black box prints must not get into the JSON.
@@ -361,12 +363,14 @@ def convert(
 ) -> None:
     """Write a linear or integer model as .mop or .vlp."""
     from scalarize.cli import solving
+    from scalarize.problem.storing import check_inputs_kept
     from scalarize.problem.writers import check_model_target
 
     if not (files := [*filter(None, [file]), *(out or [])]):
         raise ScalarizeError("Name the file to write, as in: scalarize convert plan.py plan.mop")
     for target in files:
         check_model_target(target)
+    check_inputs_kept(files, [model])
     problem = solving.open_model(model, objective or None)
     for target in files:
         problem.save(target)
@@ -398,7 +402,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="scalarize")
+        with memory_checked():
+            app(prog_name="scalarize")
     except ScalarizeError as error:
         complain("error", error)
         sys.exit(BAD_INPUT)

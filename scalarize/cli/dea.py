@@ -11,7 +11,7 @@ import scalarize.dea as dea
 from scalarize.cli.dea_table import UnitTable
 from scalarize.dea.sheets import TABLES, VIEWS, Sheet, save_sheet, sheet_text
 from scalarize.errors import ScalarizeError
-from scalarize.problem.storing import check_target
+from scalarize.problem.storing import check_inputs_kept, check_target
 from scalarize.problem.tables import Row
 
 _MOST_ROWS = 40
@@ -47,10 +47,11 @@ class Request:
 def run(request: Request) -> None:
     for file in request.out:
         check_target(file, TABLES + VIEWS * (request.period is None))
+    check_inputs_kept(request.out, [request.table, request.reference])
     _check_combination(request)
     wanted = [*request.inputs, *request.outputs, *request.undesirable]
     table = UnitTable(
-        request.table, [*wanted, *request.prices, *filter(None, [request.period])], request.unit
+        request.table, wanted, request.unit, [*request.prices, *filter(None, [request.period])]
     )
     if request.period is not None:
         _deliver(_malmquist(request, table)._sheet(), "", request.out)

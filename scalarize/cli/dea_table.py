@@ -8,12 +8,16 @@ import numpy as np
 
 from scalarize.dea.units import Columns
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.tables import Row, read_table, warn_of_summary
+from scalarize.problem.summary_rows import without_summaries
+from scalarize.problem.tables import Row, read_table
 
 
 class UnitTable:
-    def __init__(self, path: Path, wanted: Sequence[str], unit: str | None) -> None:
-        """The header is the first line that has most of the `wanted` names."""
+    def __init__(
+        self, path: Path, measures: Sequence[str], unit: str | None, others: Sequence[str] = ()
+    ) -> None:
+        """The header is the first line that has most of the `measures` and the `others`."""
+        wanted = [*measures, *others]
         self._path = path
         self._header, self.rows = read_table(
             path,
@@ -24,7 +28,7 @@ class UnitTable:
         self._unit = (
             self._naming_column(self.names(wanted)) if unit is None else self.names([unit])[0]
         )
-        warn_of_summary(self.rows[-1], "scored as a unit")
+        self.rows = without_summaries(self.rows, self.names(measures), "scored as a unit")
 
     def _naming_column(self, used: list[str]) -> str | None:
         """The first column if it is spare, or else the first spare one that holds words."""

@@ -16,9 +16,10 @@ from scalarize.fronts.adaptive import AdaptiveEpsilon
 from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
 from scalarize.problem.scripts import as_problem
-from scalarize.problem.storing import check_target
+from scalarize.problem.storing import check_inputs_kept, check_target
 from scalarize.results.front import Front
 from scalarize.results.saving import WRITERS, summary
+from scalarize.results.spreadsheets import check_sheet_size
 from scalarize.results.status import Status
 from scalarize.views.text import front_text
 
@@ -27,10 +28,17 @@ _MOST_ROWS = 40
 _CONNECT_SECONDS = 10
 
 
-def checked_targets(files: list[Path]) -> list[Path]:
+def checked_targets(files: list[Path], *inputs: str | Path | None) -> list[Path]:
     for file in files:
         check_target(file, WRITERS)
+    check_inputs_kept(files, inputs)
     return files
+
+
+def check_sheets(files: list[Path], problem: Problem, variables: bool) -> None:
+    """A table that is too wide for Excel shows before the run."""
+    if variables and any(file.suffix.lower() == ".xlsx" for file in files):
+        check_sheet_size(1, len(problem.names) + problem._compiled.variables.size)
 
 
 def open_model(

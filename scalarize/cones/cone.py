@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.labels import go_by_position, in_order, labels_of
 from scalarize.problem.numbers import count, finite_array, number
 from scalarize_solvers.arrays import Flags, Floats
 
@@ -23,6 +24,8 @@ class Cone(ABC):
 
     dimension: int
     _names: tuple[str, ...] | None = None
+    _labels: list[str] | None = None
+    """The columns of the DataFrame that it was made from."""
 
     @staticmethod
     def pareto(dimension: int) -> "Cone":
@@ -34,12 +37,12 @@ class Cone(ABC):
         """{d : A d ≥ 0}. Each row is a weighting of the objectives that the user might hold."""
         from scalarize.cones.polyhedral import PolyhedralCone
 
-        return PolyhedralCone(finite_array(A, "A cone's matrix", 2))
+        return PolyhedralCone(finite_array(A, "A cone's matrix", 2))._labelled_as(A)
 
     @staticmethod
     def from_generators(G: ArrayLike) -> "Cone":
         """The nonnegative combinations of the rows of G."""
-        return Cone.from_matrix(finite_array(G, "A cone's generators", 2)).dual()
+        return Cone.from_matrix(finite_array(G, "A cone's generators", 2)).dual()._labelled_as(G)
 
     @staticmethod
     def from_tradeoffs(
@@ -77,7 +80,7 @@ class Cone(ABC):
         """
         from scalarize.cones.rounded import RoundedCone
 
-        return RoundedCone.checked(A, alpha, p, B)
+        return RoundedCone.checked(A, alpha, p, in_order(B, labels_of(A), "B"))._labelled_as(A)
 
     @property
     @abstractmethod
@@ -98,8 +101,12 @@ class Cone(ABC):
         signs = signs_of(parse_senses(sense, self.dimension))
         return checked_cone(self)._nondominated(self._rows_of(points, "The points") * signs)
 
+    def _labelled_as(self, table: Any) -> "Cone":
+        self._labels = labels_of(table)
+        return self
+
     def _rows_of(self, values: ArrayLike, what: str) -> Floats:
-        rows = finite_array(values, what, 2)
+        rows = finite_array(in_order(values, self._names or self._labels, what), what, 2)
         if rows.shape[1] != self.dimension:
             raise ScalarizeError(
                 f"{what} have {rows.shape[1]} entries, and the cone has {self.dimension}."
@@ -136,6 +143,11 @@ def checked_cone(cone: Any, names: Sequence[str] | None = None) -> Cone:
     if names is not None and cone._names not in (None, tuple(names)):
         raise ScalarizeError(
             f"The cone was stated for the objectives {cone._names}, and these are {tuple(names)}."
+        )
+    if names is not None and cone._labels and not go_by_position(cone._labels, names):
+        raise ScalarizeError(
+            f"The cone's columns are {tuple(cone._labels)}, and the objectives are {tuple(names)}. "
+            "Give it those columns, in that order."
         )
     if not cone.is_pointed:
         raise ScalarizeError(

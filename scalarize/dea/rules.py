@@ -1,5 +1,6 @@
 """Which options go together, and which data each model can take."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from scalarize.dea.measures import MODELS
 from scalarize.dea.units import INPUT, OUTPUT, UNDESIRABLE, Units, columns_of
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.problem.labels import go_by_position, in_order, is_frame, is_series, labels_of
 from scalarize_solvers.arrays import Flags, Floats
 
 PRICED = {"cost": "input", "revenue": "output", "profit": "both"}
@@ -110,7 +112,9 @@ def given_values(options: Options, units: Units) -> Floats:
     )
     if given is None:
         return abs(units.values)
-    columns, values = oriented(options, units), columns_of(given, what).values
+    columns = oriented(options, units)
+    given = _matched(given, np.array(units.names)[columns].tolist(), units, f"The {what}s")
+    values = columns_of(given, what).values
     values = (
         values.T
         if np.ndim(getattr(given, "values", given)) == 1 and len(values) == columns.sum()
@@ -126,3 +130,25 @@ def given_values(options: Options, units: Units) -> Floats:
     full = np.zeros(units.values.shape)
     full[:, columns] = values
     return full
+
+
+def _matched(given: Any, names: list[str], units: Units, what: str) -> Any:
+    """Prices or directions, with their pandas labels in the order of the columns and the units."""
+    if is_series(given):
+        by_unit = len(names) == 1 and len(given) > 1
+        return in_order(given, units.labels if by_unit else names, what)
+    if not is_frame(given):
+        return given
+    if len(given) > 1:
+        given = in_order(given, units.labels, what, rows=True)
+    labels = labels_of(given)
+    if labels is None or len(names) == 1 or not set(labels).isdisjoint(names):
+        return in_order(given, names, what) if len(names) > 1 else given
+    # A table of prices usually has headings of its own, such as price_labour.
+    meant = [max((name for name in names if name in each), key=len, default="") for each in labels]
+    if sorted(meant) == sorted(names):
+        return in_order(given.set_axis(meant, axis=1), names, what)
+    if not go_by_position(labels, names) and len(labels) == len(names):
+        pairs = ", ".join(f"{a!r} for {b!r}" for a, b in zip(labels, names, strict=True))
+        warnings.warn(f"{what} are taken in order: {pairs}.", stacklevel=2)
+    return given

@@ -106,7 +106,8 @@ def _reference(given: Any, units: Units) -> Units:
     if not isinstance(given, tuple | list) or len(given) not in (2, 3):
         raise ScalarizeError("Give the reference set as a pair: its inputs, and its outputs.")
     reference = Units.of(*given)
-    reordered = reference.names != units.names and set(reference.names) == set(units.names)
+    places = {name: k for k, name in enumerate(units.names)}
+    reordered = any(places.get(name, k) != k for k, name in enumerate(reference.names))
     if reference.roles != units.roles or reordered:
         raise ScalarizeError(f"The reference set must have the columns {units.names}, in order.")
     return replace(reference, names=units.names)

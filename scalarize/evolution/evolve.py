@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone, own_cone
-from scalarize.errors import ScalarizeError, unknown
+from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.evolution.coding import Coding
 from scalarize.evolution.engine import Engine, Method, Spent
 from scalarize.evolution.functions import FormulaCoding, FunctionCoding
@@ -36,6 +36,7 @@ USUAL_SECONDS = 10.0
 _MOST_PROBES = 1000
 
 
+@memory_checked()
 def evolve(
     problem: Any,
     method: Any = None,

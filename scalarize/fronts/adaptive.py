@@ -11,6 +11,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.fronts.march import March
 from scalarize.fronts.probing import Probe, Prober
 from scalarize.fronts.run import Run
+from scalarize.problem.labels import in_order, is_frame, is_series
 from scalarize.problem.numbers import count, finite_array, number
 from scalarize_solvers.arrays import Floats
 
@@ -87,6 +88,7 @@ def adaptive(run: Run, plan: AdaptiveEpsilon | None = None) -> None:
 def _direction(run: Run, given: Any) -> Floats:
     if given is None:
         return np.append(np.zeros(len(run.model.outcomes) - 1), 1)
+    given = in_order(given, run.view.problem.names, "The direction")
     direction = _searched(run, finite_array(given, "The direction", 1), "The direction")
     if direction.min() < 0 or not direction.any():
         raise ScalarizeError(
@@ -97,7 +99,11 @@ def _direction(run: Run, given: Any) -> Floats:
 
 
 def _centres(run: Run, around: Any) -> list[Floats]:
-    rows = [getattr(each, "objectives", each) for each in around] if np.iterable(around) else around
+    names, rows = run.view.problem.names, around
+    if is_frame(around) or is_series(around):
+        rows = in_order(around, names, "`around`")
+    elif np.iterable(around):
+        rows = [in_order(getattr(each, "objectives", each), names, "`around`") for each in around]
     points = finite_array(rows, "The points to refine around", 2)
     return [_searched(run, point, "A point to refine around", signed=True) for point in points]
 

@@ -105,10 +105,20 @@ class SideSearch:
         if endless and not self._exact:
             weights = self._run.view.weight_cone()[0][[not each.bounds for each in outcomes]]
             raise Unbounded(*map(int, np.flatnonzero(weights.any(axis=0))))
-        if not endless and self._run.view.cone is None:
+        if not endless and not self._inner.all_directions() and self._run.view.cone is None:
             table = np.array([outcome.y for outcome in outcomes])
             findings.ideal = table.diagonal().copy()
             findings.extremes = table if len(table) == 2 else None
+
+    def _find_endless_ideal(self) -> None:
+        """The hull's first sides were not the axes, so those get solves of their own."""
+        run, ideal = self._run, []
+        for k, axis in enumerate(np.eye(len(self.inside))):
+            outcome = run.solve(Program([axis, self.inside]))
+            ideal.append(outcome.point()[1][k] if outcome.bounds else -np.inf)
+            if outcome.verdict is Verdict.OPTIMAL:
+                self._add(*outcome.point())
+        run.findings.ideal = np.array(ideal)
 
     def adopt(self) -> None:
         """Start from the points that the run has, in a model whose weighted sums are bounded."""
@@ -132,6 +142,8 @@ class SideSearch:
             self.refine(lambda: False)
             if inner.confirm():
                 run.findings.finished = self._error_bound(run.scale()) == 0
+                if inner.all_directions() and not run.findings.finished and run.view.cone is None:
+                    self._find_endless_ideal()
                 return
             if joggle is not None:
                 inner.rebuild(joggle)

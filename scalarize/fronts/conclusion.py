@@ -7,6 +7,7 @@ import numpy as np
 
 from scalarize.cones.polyhedral import orthant
 from scalarize.fronts.endings import Contradiction, Ending, Infeasible, Stopped
+from scalarize.fronts.final_check import checked_decisions, what_is_left
 from scalarize.fronts.findings import Corners
 from scalarize.fronts.run import Run
 from scalarize.fronts.view import View
@@ -19,9 +20,6 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 Landmarks = tuple[Floats | None, Floats | None, Floats | None]
-
-_BLOCK = 2**20
-"""Values converted at a time, so that a large front's decisions are never held three times."""
 
 
 def conclude(
@@ -50,8 +48,9 @@ def conclude(
     directions = view.directions(
         np.array([] if void else findings.directions).reshape(-1, y.shape[1])
     )
-    landmarks = (None,) * 3 if doubtful else _landmarks(run, points[kept], directions, status)
-    return Front(
+    checked = checked_decisions(view, [x[k] for k in kept.tolist()], points[kept], ranges)
+    landmarks = (None,) * 3 if doubtful else _landmarks(run, checked.points, directions, status)
+    front = Front(
         status=status,
         message=front_message(run, status, ending, len(kept), bound, bool(bounds)),
         stop_reason=ending.reason if isinstance(ending, Stopped) else None,
@@ -59,7 +58,7 @@ def conclude(
         kind=findings.kind,
         names=view.problem.names,
         senses=view.problem.senses,
-        points=points[kept],
+        points=checked.points,
         directions=directions,
         joined_to_next=joined,
         included=included,
@@ -74,7 +73,7 @@ def conclude(
         bounds=bounds,
         solves=run.solves - (run.journal.replayed if run.journal else 0),
         seconds=run.deadline.elapsed(),
-        _decisions=_decisions(view, x, kept),
+        _decisions=checked.decisions,
         _efficient=solved[kept] & proved & (True if included is None else included),
         _solved=solved[kept],
         _variables=view.problem.variables,
@@ -83,6 +82,7 @@ def conclude(
         _source=view.problem,
         _corners=findings.corners and partial(_corners, findings.corners, view.scaled),
     )
+    return what_is_left(front, checked)
 
 
 def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
@@ -129,16 +129,6 @@ def _order(run: Run, points: Floats) -> tuple[Indices, Flags | None, Flags | Non
 def _bends(run: Run, order: Indices) -> Floats:
     bends = np.array(run.findings.bends).reshape(-1, 2)
     return run.view.scaled.differences(bends[np.minimum(order[:-1], order[1:])])
-
-
-def _decisions(view: View, x: list[Floats], kept: Indices) -> Floats:
-    variables = view.problem.variables
-    decisions = np.empty((len(kept), variables.size))
-    step = _BLOCK // len(view.scaled.shifts) + 1
-    for first in range(0, len(kept), step):
-        block = np.array([x[k] for k in kept[first : first + step].tolist()])
-        decisions[first : first + step] = variables.decisions(view.scaled.columns(block))
-    return decisions
 
 
 def _corners(corners: Corners, scaled: Scaled) -> tuple[Floats, Floats]:

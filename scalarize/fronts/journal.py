@@ -6,6 +6,7 @@ the same state. If it ever asks for something else, it solves from there on, but
 any saved outcome whose very request it makes.
 """
 
+import itertools
 import math
 import time
 import warnings
@@ -14,6 +15,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from scalarize.fronts.checkpoint import Checkpoint, Unwritable
 from scalarize.fronts.endings import Stopped
@@ -24,6 +27,7 @@ from scalarize.problem.fingerprint import digest
 from scalarize.problem.scaling import Scaled
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model import LinearModel
 from scalarize_solvers.program import Outcome, Verdict
 
 Blocks = dict[str, tuple[int, Callable[[], Pieces]]]
@@ -60,6 +64,15 @@ class Journal:
         self._spare_unsaved = False
         for number in file.numbers(_SPARE):
             self._keep_spare(unpacked(file.read(_SPARE, number)))
+        self._foreign = self._foreign_decisions() if model.integer.any() else []
+
+    def _foreign_decisions(self) -> list[Floats]:
+        """A stream holds one scaling only, so its first solve tells."""
+        blocks = (unpacked(self.file.read(_STREAM, number)) for number in self._blocks)
+        solved = (event for block in blocks for event in block if isinstance(event, Solved))
+        foreign = itertools.takewhile(lambda event: not event.request.startswith(self.form), solved)
+        spare = (event for key, event in self._spare.items() if not key.startswith(self.form))
+        return [event.outcome.x for event in (*foreign, *spare) if event.outcome.x is not None]
 
     @property
     def replaying(self) -> bool:
@@ -79,6 +92,17 @@ class Journal:
                 )
                 found += [event.outcome.x for event in solved if event.outcome.x is not None]
         return found
+
+    def earlier_integers(self, model: LinearModel) -> list[Floats]:
+        """From solves that an earlier release saved under another scaling: each distinct set of
+        values of the integer columns, which no scaling touches. The other columns are zero."""
+        found: dict[bytes, Floats] = {}
+        for x in self._foreign:
+            if len(x) == len(model.lower):
+                x = np.where(model.integer, x, 0.0) + 0.0
+                inside = (model.lower <= x) & (x <= model.upper) & (x % 1 == 0)
+                found.update({x.tobytes(): x} if inside[model.integer].all() else {})
+        return [found[key] for key in sorted(found)]
 
     def spare_decisions(self, width: int) -> list[Floats]:
         """Of this model and scaling, from the saved solves that were not replayed."""

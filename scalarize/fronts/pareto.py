@@ -11,7 +11,7 @@ import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.rounded import RoundedCone
-from scalarize.errors import ScalarizeError, unknown
+from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
 from scalarize.fronts.benders import benders
 from scalarize.fronts.benson import benson
@@ -71,6 +71,7 @@ _FINITE = "zones", "two_phase", "supported", "dominance_cuts", "outer_branching"
 _POLYHEDRAL = "walk", "benson", "benders"
 
 
+@memory_checked()
 def pareto(
     problem: Any,
     method: str | AdaptiveEpsilon | None = None,

@@ -149,6 +149,10 @@ class Run:
             if isinstance(ending, Infeasible) and self.solver.local:
                 return Stopped("solver_failure", NO_START)
             return ending
+        except MemoryError:  # the bookkeeping may be half done
+            self.error_bound, self.findings.finished = lambda scale: None, False
+            self.approximation = None
+            return Stopped("solver_failure", "there is not enough memory")
         return None
 
     def solve(self, subproblem: Request) -> Outcome:

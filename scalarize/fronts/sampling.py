@@ -41,7 +41,8 @@ def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
         _keep(run, spread_out(np.array(findings.y), count))
     if run.solver.proves:
         scale = run.scale_of(findings.x, findings.y)
-        gap = (_gap_of_zones if run.model.integer.any() else _gap_of_hull)(run, scale)
+        integer = run.model.integer.any()
+        gap = _gap_of_zones(run, scale, count * exactly) if integer else _gap_of_hull(run, scale)
         run.error_bound = lambda other: gap * float((scale / other).max())
 
 
@@ -102,33 +103,46 @@ def _gap_of_hull(run: Run, scale: Floats) -> float:
     """On a convex model: how far the front lies beyond any facet of the points' hull."""
     y, sides = np.array(run.findings.y), [side.weights for side in _hull(run).sides()]
     weights = [w / (w @ scale) for w in sides]
-    least = _optima(run, [Program([w]) for w in weights])
+    least = [outcome.bounds[0] for outcome in _optima(run, [Program([w]) for w in weights])]
     return max(0.0, *(float((y @ w).min()) - low for w, low in zip(weights, least, strict=True)))
 
 
-def _gap_of_zones(run: Run, scale: Floats) -> float:
-    """With integers: how deep a feasible point can lie in each zone that no point dominates."""
-    scaled, count = run.view.scaled, len(scale)
-    region = Region(scale, np.zeros(count))
+def _gap_of_zones(run: Run, scale: Floats, count: int) -> float:
+    """With integers: how deep a feasible point can lie in each zone that no point dominates.
+
+    While there are fewer than `count` points, an efficient one from the deepest zone joins them.
+    """
+    scaled, axes = run.view.scaled, np.eye(len(scale))
+    region = Region(scale, np.zeros(len(scale)))
     for y in run.findings.y:
         region.add(y)
-    values = Expression(np.eye(count), np.zeros(count)) - scaled.constants * scaled.signs
-    depths = []
-    for top in region.upper_bounds:
-        closed = np.flatnonzero(top < NO_LIMIT)
-        outcomes = values[closed] / scaled.unit_sizes[closed]
-        depths.append(Subproblem([maximum((outcomes - top[closed]) / scale[closed])]))
+    values = (Expression(axes, 0 * scale) - scaled.constants * scaled.signs) / scaled.unit_sizes
     # Each solve may miss its optimum by a small share of the largest coefficient.
     margin = 2 * tolerances.MIXED_GAP * (abs(run.model.outcomes).max(axis=1) / scale).max()
-    return float(max(0.0, -min(_optima(run, depths))) + margin)
+
+    def depth(top: Floats) -> Subproblem:
+        closed = np.flatnonzero(top < NO_LIMIT)
+        return Subproblem([maximum((values[closed] - top[closed]) / scale[closed])])
+
+    known: dict[tuple[float, ...], Outcome] = {}
+    while True:
+        tops = [*map(tuple, region.upper_bounds.tolist())]
+        new = [top for top in tops if top not in known]
+        known.update(zip(new, _optima(run, [depth(np.array(top)) for top in new]), strict=True))
+        deepest = min((known[top] for top in tops), key=lambda outcome: outcome.bounds[0])
+        if len(run.findings.y) >= count or deepest.bounds[0] > -margin:
+            return float(max(0.0, -deepest.bounds[0]) + margin)
+        x, y = _optima(run, [Program([np.ones(len(scale))], deepest.point()[1])])[0].point()
+        region.add(y)
+        run.add(x, y)
 
 
-def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[float]:
+def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[Outcome]:
     outcomes: list[Outcome] = []
     run.solve_each(requests, lambda _, outcome: outcomes.append(outcome), in_order=True)
     if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes):
         raise Contradiction  # the points are feasible, and the ideal point is finite
-    return [float(outcome.bounds[0]) for outcome in outcomes]
+    return outcomes
 
 
 def _along_the_path(points: Floats, count: int) -> Floats:

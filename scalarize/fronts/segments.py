@@ -13,6 +13,7 @@ from scalarize.fronts.run import Run, Solver
 from scalarize.fronts.zones import ZoneSearch
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.integer.fixed import FixedIntegers
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.program import Outcome, Program, Verdict
 
@@ -35,10 +36,11 @@ def segments(run: Run) -> None:
     """
     run.findings.kind = "segments"
     ZoneSearch(run).find_extremes()
-    with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve_fixed:
+    fixed = FixedIntegers(run.model)
+    with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
         search = _Search(run, solve_fixed)
         try:
-            search.finish()
+            search.finish(fixed)
         finally:
             search.publish()
 
@@ -98,7 +100,7 @@ class _Search:
         self._asked: dict[Piece, float] = {}
         self._questions = 0
 
-    def finish(self) -> None:
+    def finish(self, fixed: FixedIntegers) -> None:
         run, findings = self._run, self._run.findings
         findings.exact = False
         floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
@@ -106,6 +108,10 @@ class _Search:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
         try:
             self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
+            for x in run.journal.earlier_integers(run.model) if run.journal else ():
+                if fixed.allows(x, np.full(2, np.inf)):
+                    self._trace(x)
+            self._note_pieces()
         finally:  # until the first pieces are noted, this bound would find no gap
             run.error_bound, run.so_far = self._error_bound, self._so_far
         run.drive(self, repeatable=run.tolerance is not None)
@@ -126,6 +132,9 @@ class _Search:
                 findings.y[place][0] = findings.y[place + 1][0]
             if not after.included and before.end.v == after.end.v:
                 findings.y[place + 1][1] = findings.y[place][1]
+        if findings.y:  # they are now known to a share of the range, and were only to a unit
+            findings.extremes = np.array([findings.y[0], findings.y[-1]])
+            findings.ideal = findings.extremes.diagonal().copy()
         findings.marks, findings.filtered = [(s.joined, s.included) for s in stops], True
 
     def propose(self) -> tuple[Program, _Question] | None:

@@ -15,7 +15,7 @@ from scalarize.fronts.run import Run
 from scalarize.fronts.solver_options import check_with_solver, checked_options
 from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.view import View
-from scalarize.fronts.warm import starts_from
+from scalarize.fronts.warm import completed, starts_from
 from scalarize.fronts.workers import Crew, Workers, available_cores
 from scalarize.problem.numbers import count, number
 from scalarize_solvers.arrays import Floats
@@ -82,6 +82,7 @@ def start_run(
             [x for x in journal.decisions() if len(x) == len(model.lower)], (-1, len(model.lower))
         )
         starts += list(saved[model.admitted(saved)])
+        starts += completed(model, journal.earlier_integers(model), deadline)
     kit = _Kit(frame_of(view), view.problem.table, solver, starts, settings.options, settings.gap)
     curves = view.scaled.model.curves
     travels = solver.threads and not (curves and curves.bounded)  # those hold cvxpy's own objects

@@ -1,5 +1,6 @@
 """The link between the outcomes that a method searches and the objectives that the user sees."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -38,11 +39,21 @@ class View:
         """Without `transform`, a linear program keeps its objectives if the cone is solid."""
         if not isinstance(cone, PolyhedralCone) or problem.table is not None:
             return cls(problem, problem, scale(problem), cone)
-        _check_epigraphs(problem, cone.rows)
         if not transform and cone.is_solid and not (plain := scale(problem)).model.integer.any():
+            _check_epigraphs(problem, cone.rows)
             return cls(problem, problem, plain, cone, None, cone)
+        return cls.scaled_by(problem, cone, scale)
+
+    @classmethod
+    def scaled_by(
+        cls, problem: Compiled, cone: Cone | None, scaling: Callable[[Compiled], Scaled]
+    ) -> "View":
+        """With another scaling. Any polyhedral cone is searched through its rows."""
+        if not isinstance(cone, PolyhedralCone):
+            return cls(problem, problem, scaling(problem), cone)
+        _check_epigraphs(problem, cone.rows)
         searched = _combined(problem, cone.rows)
-        return cls(problem, searched, scale(searched), cone, cone.rows)
+        return cls(problem, searched, scaling(searched), cone, cone.rows)
 
     @property
     def filters(self) -> bool:

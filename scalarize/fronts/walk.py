@@ -16,6 +16,7 @@ from scalarize.problem.fingerprint import digest
 from scalarize_solvers import kernels, tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.corners import search as corners
+from scalarize_solvers.long_columns import has_long_columns
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.walk.table import Lost, Start, suits
 from scalarize_solvers.walk.walker import Pivoting, Walker, Weights
@@ -97,6 +98,8 @@ class _Attempt:
     def _walk(self, search: SideSearch) -> bool:
         """Whether pivoting found the whole front. A degenerate model tries its corners first."""
         run, route = self._run, self._route(search)
+        if has_long_columns(run.model):  # the kernels' tolerances would hide vertices
+            return False
         # Only the walk can save its state.
         degenerate = not self._patient and not run.journal and corners.suits(run.model, route.start)
         if degenerate and (kernel := kernels.CORNERS.if_worthwhile(run.deadline, urgent=True)):

@@ -8,7 +8,8 @@ from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled, distinct_names
 from scalarize.problem.from_table import compile_table
 from scalarize.problem.numerals import readings
-from scalarize.problem.tables import Row, read_table, warn_of_summary
+from scalarize.problem.summary_rows import without_summaries
+from scalarize.problem.tables import Row, read_table
 
 _SENSE = re.compile(r"(.*?)\s*[(\[（［](min|max)[a-z]*[)\]）］]", re.IGNORECASE)
 _ID = re.compile(r"(no|nr|id|#|number|index|row)\.?", re.IGNORECASE)
@@ -28,18 +29,18 @@ def read_alternatives(
     rows = [row for row in rows if row.cells.get("included") != "0"]  # a front's open ends
     if not rows:
         raise ScalarizeError(f"{path} has no rows under a header.")
-    warn_of_summary(rows[-1], "taken for an alternative")
     numbers = [h for h in header if h.lower() not in _MARKS and _holds_numbers(rows, h)]
     ids = [h for h in numbers if _ID.fullmatch(h) and h not in (objectives or ())]
     numeric = [h for h in numbers if h not in ids]
     words = [
         h for h in header if h not in numbers and any(map(str.isalpha, rows[0].cells.get(h, "")))
     ]
-    labels = [row.cells.get([*words, *ids][0], "") for row in rows] if words or ids else []
     parts = [_split(heading) for heading in numeric]
     names = distinct_names([name for name, _ in parts], len(parts), "column")
     kept = range(len(names)) if objectives is None else _places(objectives, names)
     larger = _places(maximize, names)
+    rows = without_summaries(rows, [numeric[k] for k in kept], "taken for an alternative")
+    labels = [row.cells.get([*words, *ids][0], "") for row in rows] if words or ids else []
     values = [[row.number(numeric[k]) for k in kept] for row in rows]
     if len(kept) < 2:
         raise ScalarizeError(

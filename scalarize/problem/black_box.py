@@ -11,6 +11,7 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, distinct_names, require_several
 from scalarize.problem.from_table import compile_table
+from scalarize.problem.labels import aligned
 from scalarize.problem.numbers import count, finite_array
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Flags, Floats
@@ -109,7 +110,8 @@ def black_box(
             raise ScalarizeError("A permutation needs no bounds. Give one or the other.")
         size = count(permutation, "The length of the permutation", 2)
         bounds = np.zeros(size), size - 1, True
-    lower, upper, integer = _box(*bounds)
+    given = dict(zip(("lower", "upper", "integer"), bounds, strict=True))
+    lower, upper, integer = _box(*aligned(variable_names, given))
     labels = [f"x{j + 1}" for j in range(len(lower))] if variable_names is None else variable_names
     distinct = distinct_names(labels, len(lower), "variable")
     box = BlackBox(*functions, lower, upper, integer, bool(permutation), sense, names, distinct)

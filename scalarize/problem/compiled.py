@@ -8,6 +8,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem import limits
+from scalarize.problem.source import Source
 from scalarize.problem.variables import Variables
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -38,10 +39,21 @@ class Compiled:
     table: Floats | None = None
     """For finite alternatives: the columns' values, a row each. The model then has no rows."""
     cone: StatedCone | None = None
+    source: Source | None = None
+    folded: Floats | float = 0.0
+    """The size of the constants that a front end moved to the sides: by row, or one for all."""
 
     @property
     def signs(self) -> Floats:
         return signs_of(self.senses)
+
+    @property
+    def side_errors(self) -> Floats:
+        """How far rounding may have moved each row's sides."""
+        height = len(self.model.row_lower)
+        if isinstance(self.folded, float):
+            return np.full(height, tolerances.ROUNDING * self.folded)
+        return tolerances.ROUNDING * np.pad(self.folded, (0, height - len(self.folded)))
 
     def column_name(self, column: int) -> str:
         if self.variables.readout is None:

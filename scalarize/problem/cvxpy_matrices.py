@@ -69,7 +69,11 @@ def _problem_data(problem: Any, conic: bool) -> dict[str, Any]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # remarks on the speed of a compile that runs once
             solver = _ConicFormat() if conic else cp.SCIPY
-            return dict(problem.get_problem_data(solver, ignore_dpp=True)[0])
+            data = dict(problem.get_problem_data(solver, ignore_dpp=True)[0])
+            dims = data["dims"]
+            if not conic and (dims.soc or dims.psd or dims.exp or dims.p3d):
+                raise cp.SolverError("the linear format has dropped a cone")
+            return data
     except (ValueError, cp.SolverError) as error:
         if isinstance(error, cp.SolverError) and not conic:
             raise
@@ -96,6 +100,12 @@ def _cones(data: dict[str, Any], own: np.ndarray) -> Cones | None:
     if (first := dims.zero + dims.nonneg) == len(data["b"]):
         return None
     rows, sides = sparse.csr_array(data["A"])[first:][:, own], data["b"][first:]
+    triangles = sum(side * (side + 1) // 2 for side in dims.psd)
+    if sum(dims.soc) + triangles + 3 * (dims.exp + len(dims.p3d)) != len(sides):
+        raise ScalarizeError(
+            f"cvxpy has made a kind of cone that is not handled ({' '.join(str(dims).split())}). "
+            "Write the model with second-order, semidefinite, exponential or power cones."
+        )
     return Cones(rows, sides, tuple(dims.soc), tuple(dims.psd), dims.exp, tuple(dims.p3d))
 
 

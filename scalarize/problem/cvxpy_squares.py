@@ -79,6 +79,8 @@ def _as_square(node: Any) -> tuple[Any, Any] | None:
     inner = node.args[0]
     if not inner.is_affine() or not all(other.is_constant() for other in node.args[1:]):
         return None
+    if any(argument.is_complex() for argument in node.args):
+        return None
     if isinstance(node, QuadForm):
         P = node.args[1].value
         return inner, P if sparse.issparse(P) else np.atleast_2d(P)

@@ -19,10 +19,15 @@ def columns_of(variables: Variables, stored: Variables, decisions: Floats) -> Fl
             f"The front belongs to another model: only one of them has the variable "
             f"{min(set(own) ^ set(theirs))!r}."
         )
+    return columns_for(variables, decisions)
+
+
+def columns_for(variables: Variables, decisions: Floats) -> Floats:
+    """The same for decisions over the model's own variables."""
     if variables.readout is None:
         return np.array(decisions)
     entries = variables.readout.tocoo()
-    alone = np.bincount(entries.row, minlength=len(own))[entries.row] == 1
+    alone = np.bincount(entries.row, minlength=entries.shape[0])[entries.row] == 1
     columns = np.full((len(decisions), entries.shape[1]), np.nan)
     columns[:, entries.col[alone]] = decisions[:, entries.row[alone]] / entries.data[alone]
     return columns

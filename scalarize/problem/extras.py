@@ -8,6 +8,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.labels import as_mapping, is_series
 from scalarize.problem.numbers import finite_array, number
 from scalarize_solvers.arrays import Floats
 
@@ -55,6 +56,8 @@ def _on_columns(compiled: Compiled, expression: Any) -> tuple[Floats, Floats]:
 def _on_decision(compiled: Compiled, expression: Any) -> tuple[Floats, Floats]:
     """A row of coefficients for each entry, and their constants."""
     variables = compiled.variables
+    if is_series(expression) and expression.dtype.kind in "biuf":
+        expression = as_mapping(expression, variables.labels(), "An expression")
     if isinstance(expression, str | Mapping):
         terms = {expression: 1} if isinstance(expression, str) else expression
         places = {label: j for j, label in enumerate(variables.labels())}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.problem import workbooks
 from scalarize.problem.alternatives import read_alternatives
 from scalarize.problem.compiled import require_several, selected
@@ -23,6 +23,7 @@ _HINTS = {
 }
 
 
+@memory_checked()
 def read(
     path: str | os.PathLike[str],
     *,

@@ -12,11 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.compiled import Compiled, objective_names, require_several, signs_of
-from scalarize.problem.cvxpy_judge import judge
+from scalarize.problem.compiled import Compiled, checked, objective_names, require_several, signs_of
 from scalarize.problem.cvxpy_matrices import Matrices, matrices_of
+from scalarize.problem.cvxpy_probe import disagreement, has_false_bounds
+from scalarize.problem.cvxpy_source import CvxpySource, write
 from scalarize.problem.cvxpy_squares import Squares
-from scalarize.problem.variables import Variables, split
+from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.nonlinear.curves import Curves, Quadratic
 
@@ -32,40 +33,57 @@ def compile_cvxpy(
     require_several(labels)
     _check(objectives, labels, constraints)
     senses = tuple("max" if isinstance(goal, cp.Maximize) else "min" for goal in objectives)
-    signs = signs_of(senses)
     variables = list(
         {v.id: v for part in objectives + constraints for v in part.variables()}.values()
     )
     if not variables:
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")
+    source = CvxpySource(labels, variables, objectives, constraints)
+    # The linear format keeps bounds as bounds, but has more ways to go wrong than the conic one.
+    for conic in (True,) if has_false_bounds(objectives + constraints) else (False, True):
+        compiled = checked(_compiled(source, senses, conic))
+        if (fault := disagreement(compiled, source)) is None:
+            return compiled
+    raise ScalarizeError(
+        f"cvxpy's matrices for this model do not agree with {fault}, so it cannot be compiled "
+        "safely. Write that part with other atoms, or with variables of your own."
+    )
+
+
+def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Compiled:
+    variables, constraints, signs = source.variables, source.constraints, signs_of(senses)
     entries = cp.hstack([cp.vec(variable, order="C") for variable in variables])
-    goals = [_goal(*parts) for parts in zip(labels, signs.tolist(), objectives, strict=True)]
-    matrices = _linear(goals, constraints, entries) or _curved(
+    goals = [
+        _goal(*parts) for parts in zip(source.names, signs.tolist(), source.objectives, strict=True)
+    ]
+    matrices = _linear(goals, constraints, entries, conic) or _curved(
         goals, constraints, entries, variables
     )
     (readout, _), (outcomes, constants) = matrices.probed[:2]
     shapes = tuple(variable.shape for variable in variables)
-    write = partial(_write, variables)
+    own = partial(write, variables), partial(_express, variables)
     return Compiled(
         replace(matrices.model, outcomes=signs[:, None] * outcomes.toarray()),
         signs * constants,
-        labels,
+        source.names,
         senses,
-        Variables(
-            _variable_names(variables),
-            shapes,
-            readout,
-            write,
-            partial(_express, variables),
-            partial(judge, variables, objectives, constraints),
-        ),
+        Variables(_variable_names(variables), shapes, readout, *own),
         row_name=lambda _: "a constraint",
         epigraphs=frozenset(
             name
-            for name, goal in zip(labels, goals, strict=True)
+            for name, goal in zip(source.names, goals, strict=True)
             if goal.inners or not goal.rest.is_affine()
         ),
+        source=source,
+        folded=_largest_constant(constraints) if matrices.model.integer.any() else 0.0,
     )
+
+
+def _largest_constant(constraints: list[Any]) -> float:
+    """cvxpy does not say which constants it has added up in which row."""
+    leaves = (leaf for rule in constraints for leaf in rule.constants() + rule.parameters())
+    sizes = (abs(np.asarray(leaf.value)) for leaf in leaves if not sparse.issparse(leaf.value))
+    return float(max((size[size < np.inf].max(initial=0) for size in sizes), default=0))
 
 
 def _goal(name: str, sign: float, objective: Any) -> Squares:
@@ -74,10 +92,13 @@ def _goal(name: str, sign: float, objective: Any) -> Squares:
     return goal
 
 
-def _linear(goals: list[Squares], constraints: list[Any], entries: Any) -> Matrices | None:
+def _linear(
+    goals: list[Squares], constraints: list[Any], entries: Any, conic: bool
+) -> Matrices | None:
     if not any(goal.inners for goal in goals):
         with contextlib.suppress(cp.SolverError):
-            return matrices_of(constraints, [entries, _stacked([g.rest for g in goals])], False)
+            matrices = matrices_of(constraints, [entries, _stacked([g.rest for g in goals])], conic)
+            return None if matrices.cones else matrices
     return None
 
 
@@ -209,9 +230,3 @@ def _on_stand_ins(variables: list[Any], expression: Any) -> tuple[Any, Any]:
         return stand_ins[node.id]
 
     return decision, replaced(expression)
-
-
-def _write(variables: list[Any], decision: Floats) -> None:
-    shapes = tuple(variable.shape for variable in variables)
-    for variable, value in zip(variables, split(decision, shapes), strict=True):
-        variable.project_and_assign(np.asarray(value))

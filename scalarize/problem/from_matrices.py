@@ -8,6 +8,7 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled, distinct_names, objective_names
+from scalarize.problem.labels import aligned
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
@@ -27,6 +28,14 @@ def compile_matrices(
     names: Sequence[str] | None,
     variable_names: Sequence[str] | None,
 ) -> Compiled:
+    row_lower, row_upper, lower, upper = bounds
+    C, A, lower, upper, integer = aligned(
+        variable_names, {"C": C, "A": A, "lower": lower, "upper": upper, "integer": integer}
+    )
+    C, sense, constants = aligned(names, {"C": C, "sense": sense, "constants": constants}, True)
+    A, row_lower, row_upper = aligned(
+        None, {"A": A, "row_lower": row_lower, "row_upper": row_upper}, True
+    )
     outcomes = _matrix(C, "C", 0).toarray()
     count, columns = outcomes.shape
     rows = _matrix([] if A is None else A, "A", columns)
@@ -35,7 +44,6 @@ def compile_matrices(
         raise ScalarizeError(
             f"C has {columns} columns and A has {rows.shape[1]}. Both need a column a variable."
         )
-    row_lower, row_upper, lower, upper = bounds
     if height and row_lower is None and row_upper is None:
         raise ScalarizeError("A has rows but they have no bounds. Give row_lower or row_upper.")
     model = LinearModel(

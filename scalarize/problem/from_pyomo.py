@@ -8,24 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled, objective_names
+from scalarize.problem.pyomo_checks import check_components, check_matrices
 from scalarize.problem.pyomo_curves import Term, as_convex, as_tape
+from scalarize.problem.pyomo_source import PyomoSource
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.nonlinear.curves import Curves
 
-_UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
-
 
 def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
-    _check_components(model)
+    check_components(model)
     chosen = _objectives(model, objectives)
     names = objective_names([objective.name for objective in chosen], len(chosen))
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -51,7 +49,7 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
         write=partial(_write, columns.variables),
         express=columns.express,
     )
-    return Compiled(
+    compiled = Compiled(
         LinearModel(
             goals.matrix(width).toarray(), rows.matrix(width), *bounds, integer == 1, curves
         ),
@@ -61,7 +59,11 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
         variables,
         row_name=lambda row: f"constraint {constraints[row].name!r}",
         epigraphs=frozenset(names[k] for k in goals.curved if curves and curves.quadratics),
+        source=PyomoSource(model, chosen, columns.variables, partial(compile_pyomo, model, chosen)),
+        folded=np.abs(rows.constants),
     )
+    check_matrices(compiled, columns.variables, chosen, constraints)
+    return compiled
 
 
 class _Rows:
@@ -199,22 +201,6 @@ def _bounded(constraint: Any) -> tuple[float, Any, float]:
     except ValueError as error:
         raise ScalarizeError(f"Constraint {constraint.name!r} has a bad bound: {error}") from error
     return -np.inf if low is None else low, body, np.inf if high is None else high
-
-
-def _check_components(model: Any) -> None:
-    if not isinstance(model, BlockData):
-        raise ScalarizeError(f"Expected a Pyomo model, not {type(model).__name__}.")
-    if not model.parent_component().is_constructed():
-        raise ScalarizeError("This Pyomo model is abstract. Pass model.create_instance(data).")
-    for component in model.component_objects(active=True):
-        # Anything else that can be active is a constraint of some kind, and must not be skipped.
-        if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
-            parts = component.values() if component.is_indexed() else [component]
-            if any(part.active for part in parts):
-                raise ScalarizeError(
-                    f"{component.name!r} is a {component.ctype.__name__}, which is not handled. "
-                    "Transform it into linear constraints first."
-                )
 
 
 def _objectives(model: Any, wanted: Sequence[Any] | None) -> list[Any]:

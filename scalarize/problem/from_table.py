@@ -8,6 +8,7 @@ from scipy import sparse
 
 from scalarize.problem.compiled import Compiled, objective_names
 from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.labels import in_order, labels_of, renamed
 from scalarize.problem.numbers import finite_array
 from scalarize.problem.variables import Variables
 from scalarize_solvers.model import LinearModel
@@ -17,6 +18,8 @@ def compile_table(
     rows: Any, sense: str | Sequence[str], names: Sequence[str] | None, labels: Sequence[str] = ()
 ) -> Compiled:
     """The columns are the objectives' values and then the row's position, the only variable."""
+    rows = renamed(rows, names, "The table")
+    sense = in_order(sense, labels_of(rows) if names is None else names, "`sense`")
     values = finite_array(rows, "The alternatives", 2)
     count = values.shape[1]
     if hasattr(rows, "columns") and all(

@@ -13,7 +13,7 @@ from scalarize.problem import limits
 from scalarize.problem.compiled import Compiled, distinct_names
 from scalarize.problem.lp_words import Words
 from scalarize.problem.semicontinuous import with_switches
-from scalarize.problem.text import BadFile, BadLine, read_text
+from scalarize.problem.text import BadFile, BadLine, read_model_text, warn_of
 from scalarize.problem.variables import Variables
 from scalarize_solvers.model import LinearModel
 
@@ -21,11 +21,13 @@ _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 
 
 def read_lp(path: Path) -> Compiled:
-    words = Words(read_text(path))
+    words = Words(read_model_text(path))
     try:
-        return _Reader(words).read()
+        compiled = _Reader(words).read()
     except BadLine as fault:
         raise BadFile.at(path, words.line, fault) from None
+    warn_of(path, words.remarks)
+    return compiled
 
 
 class _Reader:
@@ -38,9 +40,14 @@ class _Reader:
         self._names: list[str] = []
         self._objectives: list[tuple[str, float]] = []
         """The sense and the constant of each."""
-        self._sides: list[tuple[float, float]] = []
+        self._sides: list[tuple[float, float, float]] = []
+        """Of each row, and the size of the constant that was moved there."""
+        self._strangers = False
+        """Whether a list has named a column that occurs nowhere else."""
         self._bounds: tuple[dict[int, float], dict[int, float]] = {}, {}
-        self._listed: dict[str, list[int]] = {"integers": [], "binaries": [], "semis": []}
+        self._listed: dict[str, list[int]] = {
+            section: [] for section in ("integers", "binaries", "semis", "semi_integers")
+        }
 
     def read(self) -> Compiled:
         words = self._words
@@ -51,19 +58,32 @@ class _Reader:
                 raise BadLine("the objectives must come first, under Minimize or Maximize")
             while words.next.kind != "section":
                 if section in self._listed:
-                    self._listed[section].append(self._column())
+                    self._member(section)
                 elif section == "rows":
                     self._constraint()
                 elif section == "bounds":
                     self._bound()
                 else:
                     self._objective(section)
-        if words.next.kind != "stop":
-            raise BadLine("there is more after End")
+        words.after_end()
         return self._compiled()
 
     def _column(self) -> int:
         return self._columns.setdefault(self._words.take("name", "a variable"), len(self._columns))
+
+    def _member(self, section: str) -> None:
+        """Xpress gives a semi-continuous column its least nonzero value here."""
+        words, known, name = self._words, len(self._columns), self._words.next.text
+        self._listed[section].append(column := self._column())
+        if column == known and not self._strangers:
+            self._strangers = True
+            words.remarks.append(
+                f"line {words.line} lists {name!r}, which no objective, row or bound has. "
+                "If that is a variable or a heading, check its spelling."
+            )
+        if section.startswith("semi") and words.next.kind == "relation":
+            side = "<" in words.take()
+            self._bounds[side][column] = words.value()
 
     def _objective(self, sense: str) -> None:
         """Of priority, weight and tolerances, only a negative weight changes the front."""
@@ -91,7 +111,7 @@ class _Reader:
             _limit(sides, relation, words.value())
         if words.next.line == words.line and words.next.kind != "section" and not words.at_label():
             words.take("section", "the end of the constraint, with only a number on its right")
-        self._sides.append((sides[0] - constant, sides[1] - constant))
+        self._sides.append((sides[0] - constant, sides[1] - constant, abs(constant)))
         self._names.append(name)
 
     def _endless(self) -> bool:
@@ -149,20 +169,21 @@ class _Reader:
         lower, upper, integer = np.zeros(width), np.full(width, np.inf), np.zeros(width, dtype=bool)
         for array, bounds in zip((lower, upper), self._bounds, strict=True):
             array[list(bounds)] = list(bounds.values())
-        binary = self._listed["binaries"]
-        integer[self._listed["integers"] + binary] = True
+        binary, semi_integers = self._listed["binaries"], self._listed["semi_integers"]
+        integer[self._listed["integers"] + binary + semi_integers] = True
         lower[binary], upper[binary] = lower[binary].clip(min=0), upper[binary].clip(max=1)
-        low, high = np.reshape(self._sides, (-1, 2)).T.copy()
+        low, high, folded = np.reshape(self._sides, (-1, 3)).T.copy()
         compiled = Compiled(
             LinearModel(matrix[:count].toarray(), matrix[count:], low, high, lower, upper, integer),
             np.array([constant for _, constant in self._objectives]),
             distinct_names(names[:count], count, "objective"),
             tuple(sense for sense, _ in self._objectives),
             Variables.scalars(list(self._columns)),
+            folded=np.nan_to_num(folded, posinf=0),
             row_named={name: row for row, name in enumerate(names[count:])}.get,
             row_name=lambda row: f"row {names[count + row]!r}",
         )
-        return with_switches(compiled, sorted(set(self._listed["semis"])))
+        return with_switches(compiled, sorted(set(self._listed["semis"] + semi_integers)))
 
 
 def _mirrored(relation: str) -> str:

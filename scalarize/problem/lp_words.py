@@ -5,17 +5,21 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from scalarize.problem.lp_names import NAME, NUMBER, RUN, Names
 from scalarize.problem.text import BadLine
 
 _SECTIONS = {
     "min": r"minimi[sz]e|minimum|min",
     "max": r"maximi[sz]e|maximum|max",
-    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints",
+    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints(?:\s+[123]\s*$)?"
+    r"|user\s+cuts|delayed\s+rows|model\s+cuts",
     "bounds": r"bounds?",
-    "other": r"sos|pwlobj|general\s+constraints?|gencons|user\s+cuts|scenario",
+    "other": r"sos|pwl(?:obj)?|general\s+constraints?|gencons|scenario|partial[-\s]+integers?"
+    r"|p\.i\.|special\s+ordered\s+sets",
     "integers": r"generals?|gen|integers?",
     "binaries": r"binary|binaries|bin",
-    "semis": r"semi-continuous|semis?",
+    "semi_integers": r"semi[-\s]+integers?|s\.i\.",
+    "semis": r"semi[-\s]+continuous|semis?|s\.c\.",
     "end": r"end",
 }
 _HEADER = re.compile(
@@ -24,10 +28,8 @@ _HEADER = re.compile(
     re.IGNORECASE,
 )
 _WORD = re.compile(
-    r"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<other>->|[\[*^])|(?P<sign>[+-])"
-    r"|(?P<relation>[<>]=?|=[<>=]?)|(?P<colon>:)|(?P<comma>,)"
-    r"|(?P<name>(?:[^\s+\-*^<>=:\[]|\[[^\s\]]*\]|\[)+)",
-    re.ASCII,
+    rf"(?P<number>{NUMBER})|(?P<other>->|[\[*^])|(?P<sign>[+-])"
+    rf"|(?P<relation>[<>]=?|=[<>=]?)|(?P<colon>:)|(?P<comma>,)|(?P<name>{NAME})"
 )
 
 
@@ -41,7 +43,10 @@ class Words:
     """A cursor. A section's heading is a word of the kind "section", with the section as text."""
 
     def __init__(self, text: str) -> None:
-        self._rest = _words(text)
+        text = text if text.isascii() else text.replace("≤", "<=").replace("≥", ">=")
+        names = Names(text, ((section, line) for _, section, _, line in _lines(text)))
+        self.remarks = names.remarks
+        self._rest = _words(text, names.whole)
         self.line = 1
         """Of the word taken last."""
         self.next, self.after = next(self._rest), next(self._rest)
@@ -58,6 +63,17 @@ class Words:
             raise BadLine(f"expected {what}, and found {word.text[:40]!r}")
         self.next, self.after = self.after, next(self._rest)
         return word.text
+
+    def after_end(self) -> None:
+        """Notes may follow End, but no part of a model."""
+        first = self.next
+        while self.next.kind != "stop":
+            self.line = self.next.line
+            if self.next.kind in ("section", "relation"):
+                raise BadLine("a part of the model comes after End. Move it up, or delete it")
+            self.next, self.after = self.after, next(self._rest)
+        if first.kind != "stop":
+            self.remarks.append(f"the text after End, from line {first.line} on, is left out.")
 
     def at_label(self) -> bool:
         return self.after.kind == "colon" and self.next.kind in ("name", "number")
@@ -83,21 +99,39 @@ class Words:
         return sign * float(self.take("number", "a number"))
 
 
-def _words(text: str) -> Iterator[Word]:
-    number = 0
+def _lines(text: str) -> Iterator[tuple[int, str, str | None, str]]:
+    """Each line's number, its section, any heading that starts it, and the rest of it."""
+    section = ""
     for number, whole in enumerate(text.rstrip().split("\n"), 1):
         line = whole.partition("\\")[0]
         header = _HEADER.match(line)
-        # Further along an indented line, such a word is a variable's name.
-        if header and (header.end() == len(line) or not line[0].isspace()):
-            other = header.lastgroup == "other"
-            yield Word(
-                "other" if other else "section",
-                header[0].strip() if other else str(header.lastgroup),
-                number,
+        # Further along an indented line, such a word is a variable's name. After End, it is prose.
+        inline = not line[:1].isspace() and section != "end"
+        if header and (header.end() == len(line) or inline):
+            section = str(header.lastgroup)
+            yield number, section, header[0].strip(), line[header.end() :]
+        else:
+            yield number, section, None, line
+
+
+def _words(text: str, names: set[str]) -> Iterator[Word]:
+    """`names` are single words, whatever else they could be."""
+    number = 0
+    for number, section, heading, line in _lines(text):
+        if heading is not None:
+            yield (
+                Word("other", heading, number)
+                if section == "other"
+                else Word("section", section, number)
             )
-            line = line[header.end() :]
-        for word in _WORD.finditer(line):
+        start = 0
+        for run in RUN.finditer(line) if names else ():
+            if run[0] in names:
+                for word in _WORD.finditer(line, start, run.start()):
+                    yield Word(str(word.lastgroup), word[0], number)
+                yield Word("name", run[0], number)
+                start = run.end()
+        for word in _WORD.finditer(line, start):
             yield Word(str(word.lastgroup), word[0], number)
     while True:
         yield Word("stop", "", number)

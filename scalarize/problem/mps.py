@@ -4,7 +4,6 @@ HiGHS's own reader keeps the first N row and drops the others without a word.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -14,14 +13,24 @@ from scipy import sparse
 from scalarize.problem import limits
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.semicontinuous import with_switches
-from scalarize.problem.text import BadFile, BadLine, parse_number, read_lines, read_text
+from scalarize.problem.text import (
+    BadFile,
+    BadLine,
+    is_number,
+    parse_number,
+    read_lines,
+    read_model_text,
+    warn_of,
+)
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model import LinearModel
 
-_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_POOLS = {"LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"}
+"""Rows that a solver may hold back. A level of laziness can follow the heading."""
+_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_POOLS}
 _UNHANDLED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS"}
-_UNHANDLED |= {"USERCUTS", "GENCONS", "PWLOBJ", "OBJNAME"}
+_UNHANDLED |= {"GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "OBJNAME", "SETS", "SCENARIOS"}
 _SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
 _BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
 _BOUNDS_WITHOUT_VALUE = {
@@ -36,7 +45,7 @@ _FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
 
 def read_mps(path: Path) -> Compiled:
     """As free format, which most fixed files also are, and failing that as fixed."""
-    text, faults = read_text(path), list[BadFile]()
+    text, faults = read_model_text(path), list[BadFile]()
     for split in str.split, _fixed_words:
         reader = _Reader(split)
         try:
@@ -46,8 +55,7 @@ def read_mps(path: Path) -> Compiled:
             faults.append(fault)
     else:
         raise max(faults, key=lambda fault: fault.line)
-    for remark in reader.remarks():
-        warnings.warn(f"{path}: {remark}", stacklevel=2)
+    warn_of(path, reader.remarks())
     return reader.compiled()
 
 
@@ -60,8 +68,10 @@ def _fixed_words(line: str) -> list[str]:
 class _Reader:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self._split = split
-        self._semi: dict[int, bool] = {}
-        """The columns that may also be zero, and whether markers made each integer in vain."""
+        self._semi: dict[int, str] = {}
+        """The columns that may also be zero, each with its kind of bound."""
+        self._starred = self._trailing = ""
+        """The first line that might have been a comment, and the first after the end."""
         self.section = ""
         self._sense = "min"
         self._rows: dict[str, int] = {}
@@ -78,13 +88,13 @@ class _Reader:
 
     def take(self, line: str) -> None:
         words = self._split(line)
-        if not words or words[0].startswith("*"):
+        if not words or (words[0].startswith("*") and self._is_comment(line, words)):
             return
         if "$" in line or "*" in line:
             words = self._without_comment(words)
         if self.section == "ENDATA":
-            raise BadLine("there is more after ENDATA")
-        if self._is_header(line, words):
+            self._after_end(line, words)
+        elif self._is_header(line, words):
             self._begin(words)
         elif self.section in ("", "NAME"):
             raise BadLine(f"expected a section such as ROWS, and found {words[0][:40]!r}")
@@ -96,6 +106,21 @@ class _Reader:
             raise BadLine("the file ends here without ENDATA, so it may have been cut short")
         if fault := limits.oversize(len(self._kinds), len(self._columns), self._kinds.count("N")):
             raise BadLine(fault)
+
+    def _is_comment(self, line: str, words: list[str]) -> bool:
+        """A star starts one in the first column. Further in, it may also start a name."""
+        data = self.section in ("COLUMNS", "RHS", "RANGES") and len(words) in (3, 5)
+        if line[0] == "*" or not data or words[1] not in self._rows or not is_number(words[2]):
+            return True
+        if len(words[0]) < 3 or not words[0].endswith("*"):
+            self._starred = self._starred or " ".join(words)
+        return False
+
+    def _after_end(self, line: str, words: list[str]) -> None:
+        """Notes may follow, but some tools put a quadratic part there."""
+        if words[0] in _SECTIONS | _UNHANDLED or words[0].upper() in ("ROWS", "ENDATA"):
+            raise BadLine(f"the section {words[0]} comes after ENDATA. Move it up, or delete it")
+        self._trailing = self._trailing or line.strip()
 
     def _without_comment(self, words: list[str]) -> list[str]:
         for place, word in enumerate(words[2:], 2):
@@ -110,7 +135,8 @@ class _Reader:
             return not self.section or len(words) <= 2
         if word in _UNHANDLED:
             return len(words) == 1 or (len(words) == 2 and not line[0].isspace())
-        return word in _SECTIONS and len(words) == 1
+        level = word in _POOLS and len(words) == 2 and is_number(words[1])
+        return word in _SECTIONS and (len(words) == 1 or level)
 
     def _begin(self, words: list[str]) -> None:
         self.section = words[0].upper()
@@ -207,10 +233,9 @@ class _Reader:
             self._lower[column] = low
         if high is not None:
             self._upper[column] = high
-        self._integer[column] |= kind in ("BV", "LI", "UI")
+        self._integer[column] |= kind in ("BV", "LI", "UI", "SI")
         if kind in ("SC", "SI"):
-            self._semi[column] = kind == "SC" and self._integer[column]
-            self._integer[column] = kind == "SI"
+            self._semi[column] = kind
 
     def _one_set(self, name: str) -> None:
         first = self._set_names.setdefault(self.section, name)
@@ -225,8 +250,7 @@ class _Reader:
 
     _HANDLERS = {  # noqa: RUF012
         "OBJSENSE": _objective_sense,
-        "ROWS": _row,
-        "LAZYCONS": _row,
+        **dict.fromkeys(("ROWS", *_POOLS), _row),
         "COLUMNS": _column,
         "RHS": _side,
         "RANGES": _side,
@@ -242,16 +266,30 @@ class _Reader:
                 f"integer columns without bounds, such as {names[bare[0]]!r}, run from 0 upwards. "
                 "If they are binary, give them BV bounds."
             )
-        if marked := [j for j, in_vain in self._semi.items() if in_vain]:
+        if marked := self._marked_in_vain():
             yield (
-                f"integer columns with an SC bound, such as {names[marked[0]]!r}, are continuous, "
-                "as in HiGHS. If they are integer, give them SI bounds."
+                f"columns between integer markers with an SC bound and a fractional bound, such as "
+                f"{names[marked[0]]!r}, are continuous, as in HiGHS. If they are integer, give "
+                "them SI bounds."
             )
+        if self._starred:
+            yield (
+                f"the line {self._starred[:60]!r} is read as data. If it is a comment, put its "
+                "star in the first column."
+            )
+        if self._trailing:
+            yield f"the text after ENDATA, from {self._trailing[:40]!r} on, is left out."
         if negative := self._only_negative_upper():
             yield (
                 f"columns with only a negative upper bound, such as {names[negative[0]]!r}, "
                 "have no lower bound. Give them an MI or LO bound to be explicit."
             )
+
+    def _marked_in_vain(self) -> list[int]:
+        """Gurobi and CPLEX mark semi-integer columns, and some tools all semi-continuous ones."""
+        bounds = self._lower, self._upper
+        doubtful = (j for j, kind in self._semi.items() if kind == "SC" and self._integer[j])
+        return [j for j in doubtful if any(side.get(j, 0) % 1 > 0 for side in bounds)]
 
     def _only_negative_upper(self) -> list[int]:
         return [j for j, high in self._upper.items() if high < 0 and j not in self._lower]
@@ -267,6 +305,7 @@ class _Reader:
         low, high = _row_bounds(kinds, side, _dense(self._sides["RANGES"], height, np.nan))
         lower = _dense(self._lower | dict.fromkeys(self._only_negative_upper(), -np.inf), width, 0)
         upper, integer = _dense(self._upper, width, np.inf), np.array(self._integer, dtype=bool)
+        integer[self._marked_in_vain()] = False
         names = list(self._rows)
         other_sense = "min" if self._sense == "max" else "max"
         compiled = Compiled(

@@ -12,12 +12,20 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem import balancing
+from scalarize.problem.big_m import with_tight_big_ms
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.curved_units import in_common_unit
 from scalarize.problem.steps import common_step
 from scalarize.problem.ties import Settling, substitute_equalities
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, Sparse, power_of_two, whole_floor
+from scalarize_solvers.arrays import (
+    Flags,
+    Floats,
+    difference,
+    power_of_two,
+    times_columns,
+    whole_floor,
+)
 from scalarize_solvers.model import LinearModel
 
 
@@ -57,8 +65,8 @@ class Scaled:
         return np.array([float(unit) for unit in self.units])
 
 
-def scale(compiled: Compiled, settle: bool = True) -> Scaled:
-    """`settle` is valid only if no one will want more of a minimised outcome."""
+def scale(compiled: Compiled, monotone: bool = True, settle: bool = True) -> Scaled:
+    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`."""
     signs = compiled.signs
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     if compiled.table is not None:
@@ -73,10 +81,11 @@ def scale(compiled: Compiled, settle: bool = True) -> Scaled:
         outcomes, tied = substitute_equalities(model)
         constants += tied
         model = replace(model, outcomes=outcomes)
-        if settle:
+        model = with_tight_big_ms(model, monotone)
+        if monotone and settle:
             model, column_units, continuous = _with_settled_columns(model)
     balance = balancing.column_units(model)
-    model, row_units = _with_scaled_rows(_in_column_units(model, balance))
+    model, row_units = _with_scaled_rows(_in_column_units(model, balance), compiled.side_errors)
     _check_range(model, compiled)
     units = tuple(_unit(row, model.integer) for row in model.outcomes)
     outcomes = np.array(
@@ -127,21 +136,20 @@ def _with_idle_columns_at_rest(model: LinearModel) -> LinearModel:
     return replace(model, lower=lower, upper=upper)
 
 
-def _inward(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    return 0 - whole_floor(-lower), whole_floor(upper)
+def _inward(lower: Floats, upper: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    return 0 - whole_floor(-lower, errors), whole_floor(upper, errors)
 
 
 def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:
     """Fixed columns become zeros that are in no row. Returns their values, and the constants."""
     fixed = model.lower == model.upper
     shifts = np.where(fixed, model.lower, 0.0)
-    activity = model.rows @ shifts
-    noise = tolerances.NOISE * (abs(model.rows) @ abs(shifts))
-    rows = _times_columns(model.rows, 1.0 * ~fixed)
-    rows.eliminate_zeros()
+    activity, terms = model.rows @ shifts, abs(model.rows) @ abs(shifts)
+    rows = times_columns(model.rows, ~fixed)
 
     def moved(sides: Floats) -> Floats:
-        return np.where(abs(sides - activity) <= noise, 0.0, sides - activity)
+        left = difference(sides, activity, terms)
+        return np.where(abs(left) <= tolerances.SAME_VALUE * terms, 0.0, left)
 
     rest = LinearModel(
         model.outcomes * ~fixed,
@@ -173,27 +181,21 @@ def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:
     return replace(
         model,
         outcomes=model.outcomes * units,
-        rows=_times_columns(model.rows, units),
+        rows=times_columns(model.rows, units),
         lower=model.lower / units,
         upper=model.upper / units,
     )
 
 
-def _times_columns(rows: Sparse, factors: Floats) -> Sparse:
-    product = rows.copy()
-    product.data *= factors[product.indices]
-    return product
-
-
-def _with_scaled_rows(model: LinearModel) -> tuple[LinearModel, Floats]:
+def _with_scaled_rows(model: LinearModel, side_errors: Floats) -> tuple[LinearModel, Floats]:
     """Rows on integers are counted in their steps, so that they can be checked exactly."""
     rows = model.rows.copy()
     lengths = np.diff(rows.indptr)
-    units = balancing.row_units(rows)
+    units = balancing.row_units(model)
     on_integers = abs(rows) @ ~model.integer == 0
     # Most rows are whole numbers with a 1 among them, and need no search for their step.
     owner, sizes = np.repeat(np.arange(len(units)), lengths), abs(rows.data)
-    unruly = (sizes % 1 != 0) | (sizes > tolerances.MOST_STEPS)
+    unruly = (sizes % 1 != 0) | (sizes > tolerances.LARGEST_ENTRY)
     has_one, has_unruly = (
         np.bincount(owner[flags], minlength=len(units)) > 0 for flags in (sizes == 1, unruly)
     )
@@ -203,10 +205,15 @@ def _with_scaled_rows(model: LinearModel) -> tuple[LinearModel, Floats]:
         values = rows.data[rows.indptr[row] : rows.indptr[row + 1]]
         if step := common_step(values):
             units[row], whole[row] = float(step), True
+        elif not has_unruly[row]:  # whole numbers, however many steps they have
+            units[row], whole[row] = 1, True
     rows.data /= np.repeat(units, lengths)
     rows.data = np.where(np.repeat(whole, lengths), np.round(rows.data), rows.data)
     low, high = model.row_lower / units, model.row_upper / units
-    low, high = np.where(whole, _inward(low, high), (low, high))
+    rounding = np.minimum(side_errors / units, tolerances.FLOAT_ROW) * on_integers
+    low, high = np.where(
+        whole, _inward(low, high, side_errors / units), (low - rounding, high + rounding)
+    )
     return replace(model, rows=rows, row_lower=low, row_upper=high), units
 
 

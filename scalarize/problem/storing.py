@@ -1,10 +1,11 @@
 """Writing files so that nothing is lost."""
 
 import contextlib
+import itertools
 import os
 import secrets
 import shutil
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
@@ -19,6 +20,11 @@ def check_target(file: Path, endings: Collection[str] | None) -> None:
             raise ScalarizeError(f"Cannot write {file}: the folder {file.parent} does not exist.")
         if file.is_dir():
             raise ScalarizeError(f"Cannot write {file}: it is a folder.")
+        if file.is_symlink():
+            with contextlib.suppress(FileNotFoundError):
+                file.stat()  # a link to itself fails here
+        if file.exists() and not file.is_file():
+            raise ScalarizeError(f"Cannot write {file}: it is no ordinary file.")
         if file.exists() and not os.access(file, os.W_OK):
             raise ScalarizeError(f"Cannot write {file}: permission denied.")
         draft = _draft(file)  # only a try tells of a read-only file system
@@ -26,6 +32,18 @@ def check_target(file: Path, endings: Collection[str] | None) -> None:
         draft.unlink()
     except OSError as error:
         raise ScalarizeError(f"Cannot write {file}: {str(error.strerror).lower()}.") from error
+
+
+def check_inputs_kept(targets: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
+    """Refuse to write over a file that the command reads, under whatever name."""
+    for target, source in itertools.product(targets, filter(None, inputs)):
+        same = os.path.realpath(target) == os.path.realpath(source)
+        with contextlib.suppress(OSError):
+            same = target.samefile(source)
+        if same:
+            raise ScalarizeError(
+                f"Cannot write {target}: this command reads that file. Choose another name."
+            )
 
 
 def replace_file(file: Path, content: bytes) -> None:

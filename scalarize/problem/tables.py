@@ -18,7 +18,6 @@ from scalarize.problem.numerals import marks_in, readings
 from scalarize.problem.text import read_text
 
 _MOST_TITLE_LINES = 50
-_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 Lines = list[tuple[int, list[str]]]
 
@@ -102,21 +101,18 @@ def read_table(
     if best is None:
         raise ScalarizeError(f"{path} is empty.")
     (fit, _), place, delimiter, lines = best
+    margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in lines)
+    lines = [(number, cells[margin:]) for number, cells in lines]
     if over_numbers and fit < 2 and all(map(readings, lines[0][1][1:])):
         raise ScalarizeError(
             f"{path} needs a header, and at least two columns of numbers under it."
         )
-    header = [cell or f"column {k}" for k, cell in enumerate(lines[0][1], 1)]
+    header = [cell or f"column {k}" for k, cell in enumerate(lines[0][1], margin + 1)]
     return header, _rows(place, header, lines[1:], delimiter)
 
 
 def _are_numbers(cells: list[str], width: int) -> bool:
     return sum(bool(readings(cell)) for cell in cells) > 1 and not any(cells[width:])
-
-
-def warn_of_summary(last: Row, counted_as: str) -> None:
-    if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in last.cells.values()):
-        warnings.warn(f"{last.place} looks like a summary, and is {counted_as}.", stacklevel=2)
 
 
 def _readings(path: Path) -> Iterator[tuple[str, str, Lines]]:

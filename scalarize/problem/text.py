@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
@@ -15,6 +15,8 @@ from scalarize.problem import limits
 from scalarize.problem.encodings import code_page, unicode_encoding
 
 _PIECE = 2**22
+_INVISIBLE = dict.fromkeys(map(ord, "\u180e\u200b\u2060\ufeff"), " ")
+_LINE_ENDS = dict.fromkeys(map(ord, "\x85\u2028\u2029"), "\n")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
 
 
@@ -84,6 +86,20 @@ def read_text(path: Path, warn: bool = False) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def read_model_text(path: Path) -> str:
+    """The same with the spaces, line ends and minus signs of word processors made plain."""
+    text = read_text(path)
+    if text.isascii():
+        return text
+    text = text.translate(_INVISIBLE | _LINE_ENDS | {ord("\u2212"): "-"})
+    return re.sub(r"(?<!\S)[\u2010-\u2015]", "-", re.sub(r"[^\S\n\t]", " ", text))
+
+
+def warn_of(path: Path, remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        warnings.warn(f"{path}: {remark}", stacklevel=3)
+
+
 def read_lines(path: Path, text: str, take: Callable[[str], None], end: Callable[[], None]) -> None:
     """Hand each line to a reader. Its `BadLine` becomes an error that names the line."""
     number = 0
@@ -93,6 +109,10 @@ def read_lines(path: Path, text: str, take: Callable[[str], None], end: Callable
         end()
     except BadLine as fault:
         raise BadFile.at(path, number, fault) from None
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
 
 
 def parse_number(word: str) -> float:

@@ -22,8 +22,6 @@ class Variables:
     """Puts a decision into the user's model."""
     express: Callable[[Any], tuple[Floats, Floats]] | None = None
     """Reads an expression of that model: coefficients on a decision, and constants."""
-    judge: Callable[[Floats], tuple[Floats, str | None]] | None = None
-    """Evaluates that model at a decision: its objectives, and what it breaks, if anything."""
     alternatives: tuple[str, ...] = ()
     """For a table whose rows have names: those. A decision is then the position of one."""
 

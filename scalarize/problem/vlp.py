@@ -9,7 +9,7 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.problem import limits
 from scalarize.problem.compiled import Compiled, StatedCone
-from scalarize.problem.text import BadLine, parse_number, read_lines, read_text
+from scalarize.problem.text import BadLine, parse_number, read_lines, read_model_text
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
@@ -22,7 +22,7 @@ _BOUND_VALUES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 
 def read_vlp(path: Path) -> Compiled:
     reader = _Reader()
-    read_lines(path, read_text(path), reader.take, reader.end)
+    read_lines(path, read_model_text(path), reader.take, reader.end)
     if reader.sizes["objective"] < 2:
         raise ScalarizeError(f"{path} has one objective, and a front needs at least two.")
     return reader.compiled()

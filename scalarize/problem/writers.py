@@ -4,6 +4,7 @@ import gzip
 import math
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,14 +26,19 @@ def check_model_target(file: Path) -> str:
 
 
 def write_model(compiled: Compiled, file: Path) -> None:
-    write = _vlp if check_model_target(file) == ".vlp" else _mop
+    ending = check_model_target(file)
+    write = _vlp if ending == ".vlp" else partial(_mop, attributes=ending == ".mps")
     if compiled.table is not None or compiled.model.curves is not None:
         raise ScalarizeError(f"Cannot write {file}: only linear and integer models fit the format.")
     content = "".join(f"{line}\n" for line in write(compiled)).encode()
     replace_file(file, gzip.compress(content, mtime=0) if file.suffix.lower() == ".gz" else content)
 
 
-def _mop(compiled: Compiled) -> Iterator[str]:
+def _mop(compiled: Compiled, attributes: bool) -> Iterator[str]:
+    """Without `attributes` on each N row, Gurobi, CPLEX and Xpress keep only the first objective.
+
+    With them, HiGHS cannot read the file.
+    """
     if compiled.cone is not None:
         raise ScalarizeError("An MPS file cannot hold this model's cone. Write a .vlp file.")
     model, senses, count = compiled.model, compiled.senses, len(compiled.names)
@@ -42,8 +48,9 @@ def _mop(compiled: Compiled) -> Iterator[str]:
     columns = _plain_names(_column_labels(compiled))
     yield from ("NAME scalarize", *(["OBJSENSE", "    MAX"] * (senses[0] == "max")), "ROWS")
     for name, sense in zip(names, senses, strict=False):
-        # The format has one sense for all. Gurobi's weights can reverse an objective.
-        yield f" N  {name}" + f" 0 {1 if sense == senses[0] else -1} 0 0" * (len(set(senses)) > 1)
+        # The format has one sense for all, and a weight can reverse an objective.
+        needed = attributes or len(set(senses)) > 1
+        yield f" N  {name}" + f" 0 {1 if sense == senses[0] else -1} 0 0" * needed
     yield from (
         f" {kind}  {name}" for (_, kind, _, _), name in zip(rows, names[count:], strict=True)
     )

@@ -31,13 +31,17 @@ def csv_bytes(rows: Rows) -> bytes:
     return text.getvalue().encode()
 
 
+def check_sheet_size(rows: int, columns: int) -> None:
+    if rows > _SHEET_ROWS or columns > _SHEET_COLUMNS:
+        raise ScalarizeError("This table is larger than an Excel sheet. Write a .csv file.")
+
+
 def workbook_bytes(rows: Rows, title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     table = [list(row) for row in rows]
-    if len(table) > _SHEET_ROWS or len(table[0]) > _SHEET_COLUMNS:
-        raise ScalarizeError("This table is larger than an Excel sheet. Write a .csv file.")
+    check_sheet_size(len(table), len(table[0]))
     book, content = Workbook(write_only=True), io.BytesIO()
     page = book.create_sheet(title)
     page.freeze_panes = "B2"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.fronts.endings import NO_START, Ending, Stopped, Unbounded
+from scalarize.fronts.final_check import FAILURE, checked_decisions
 from scalarize.fronts.wording import INFEASIBLE, caveats
 from scalarize.problem.epigraph import tightened
 from scalarize.results.solution import Solution
@@ -47,6 +48,8 @@ def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
     gap = proved_gap(plan, outcome) if solver.proves else None
     status = "optimal" if gap == 0 else "local" if solver.local else "feasible"
     solution = with_point(session, plan, *outcome.point(), status, efficient, message)
+    if solution.message != message:  # the final check has withdrawn the claim
+        return solution
     return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, outcome.normal))
 
 
@@ -107,17 +110,28 @@ def with_point(
     view, strategy = session.view, plan.strategy
     if not efficient:
         x, y = tightened(view.problem, view.scaled, x, y)
-    values = session.values(y)
+    points = view.scaled.objectives(y)[None]
+    checked = checked_decisions(view, [x], points, abs(points[0]))
+    if not checked.sound[0]:
+        cause = Stopped("solver_failure", FAILURE).cause()
+        if not checked.usable[0]:
+            return without_point(session, strategy, "stopped", f"{cause}, so there is no decision.")
+        status, efficient, message = (
+            "feasible",
+            False,
+            f"{cause}. This is the nearest feasible one.",
+        )
+    values = checked.points[0] * view.scaled.signs
     return Solution(
         status=status,
         message=message,
         efficient=efficient,
         names=session.problem.names,
         senses=session.problem.senses,
-        objectives=view.scaled.objectives(y)[: session.count],
+        objectives=checked.points[0, : session.count],
         scores=plan.own.values(values[None])[0],
         strategies=() if strategy is None else (strategy,),
-        _decision=session.problem.variables.decisions(view.scaled.columns(x)),
+        _decision=checked.decisions[0],
         _variables=session.problem.variables,
         _goals=strategy._report(session.space, values)
         if isinstance(strategy, GoalProgram)

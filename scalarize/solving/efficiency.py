@@ -13,6 +13,7 @@ from scalarize.fronts.endings import Infeasible, Stopped
 from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.files import problem_from
+from scalarize.problem.labels import as_mapping, in_order, labels_of
 from scalarize.problem.numbers import finite_array
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.variables import split
@@ -86,6 +87,9 @@ def _values(compiled: Compiled, decision: Any) -> Floats:
     """The decision, with NaN for what it leaves out."""
     variables = compiled.variables
     decision = decision.variables if isinstance(decision, Solution) else decision
+    if labels_of(decision) and not set(labels_of(decision) or ()) <= set(variables.names):
+        decision = np.asarray(in_order(decision, variables.labels(), "The decision"))
+    decision = as_mapping(decision, variables.names, "The decision")
     if not isinstance(decision, Mapping):
         values = finite_array(decision, "The decision", 1)
         if len(values) != variables.size:

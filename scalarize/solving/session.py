@@ -16,13 +16,21 @@ from scalarize.fronts.view import View
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.extras import with_extras
 from scalarize.problem.scaling import scale
+from scalarize.strategies.achievement import Achievement
+from scalarize.strategies.epsilon_constraint import EpsilonConstraint
+from scalarize.strategies.hybrid import Hybrid
+from scalarize.strategies.lexicographic import Lexicographic
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import subproblem_of
+from scalarize.strategies.tchebycheff import Tchebycheff
+from scalarize.strategies.weighted_sum import WeightedSum
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import Curved, Expression, maximum, total
 from scalarize_solvers.program import Outcome, Verdict
 from scalarize_solvers.subproblem import Subproblem
+
+_MONOTONE = WeightedSum, EpsilonConstraint, Hybrid, Lexicographic, Tchebycheff, Achievement
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +49,11 @@ class Session:
     """A problem's run and objective space, with outcomes for the strategies' own expressions."""
 
     def __init__(self, problem: Compiled, strategies: Iterable[Any], settings: Settings) -> None:
+        strategies = list(strategies)
         expressions = [e for strategy in strategies for e in _expressions_of(strategy)]
         extended, extras = with_extras(problem, expressions)
-        # Settling a column assumes that less of each outcome is better, which a goal may deny.
-        self.view = View(extended, extended, scale(extended, settle=False))
+        monotone = bool(strategies) and problem.cone is None and all(map(_wants_less, strategies))
+        self.view = View(extended, extended, scale(extended, monotone, settle=False))
         self.problem, self.frame = problem, frame_of(self.view)
         self.run = start_run(self.view, settings)
         self.gap = settings.gap if self.frame.model.integer.any() else 0.0
@@ -155,6 +164,11 @@ def _expressions_of(strategy: Any) -> Iterable[Any]:
     if isinstance(strategy, type) or not callable(getattr(strategy, "subproblem", None)):
         raise ScalarizeError(f"Expected a strategy such as WeightedSum([1, 2]), not {strategy!r}.")
     return list(getattr(strategy, "expressions", tuple)())
+
+
+def _wants_less(strategy: Any) -> bool:
+    """Whether it is known never to gain from a worse objective. A goal, for one, may."""
+    return type(strategy) in _MONOTONE and getattr(strategy, "cone", None) is None
 
 
 def _is_one_gauge(subproblem: Subproblem, cone: RoundedCone) -> bool:

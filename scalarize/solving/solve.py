@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from scalarize.errors import memory_checked
 from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import Compiled, checked
 from scalarize.problem.files import problem_from
@@ -15,6 +16,7 @@ from scalarize.solving.session import Plan, Session
 from scalarize.strategies.goal_program import GoalProgram
 
 
+@memory_checked()
 def solve(
     problem: Any,
     strategy: Any,

@@ -11,8 +11,9 @@ import numpy as np
 
 from scalarize.cones.cone import Cone
 from scalarize.cones.polyhedral import orthant
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.fronts.endings import Ending, Infeasible, Stopped, Unbounded
+from scalarize.fronts.final_check import checked_decisions, what_is_left
 from scalarize.fronts.start import Settings
 from scalarize.fronts.wording import INFEASIBLE, caveats
 from scalarize.problem import limits
@@ -37,6 +38,7 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.program import Outcome, Verdict
 
 
+@memory_checked()
 def sweep(
     problem: Any,
     strategies: Iterable[Any],
@@ -114,14 +116,15 @@ class _Sweep:
         x, y = self._points(found, efficient)
         values = view.values(x, y)
         groups = self._distinct(y[:, : session.count], values[:, : session.count])
-        points = view.scaled.objectives(y)[:, : session.count]
+        points = view.scaled.objectives(y)
         groups.sort(key=lambda group: points[group[0]].tolist())
         first = np.array([group[0] for group in groups], dtype=int)
         ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
         gaps = np.array([proved_gap(self._plans[k], self._outcomes[k]) for k in found])
         gaps = np.array([gaps[group].min() for group in groups])
         early = Status.STOPPED if isinstance(ending, Stopped) else Status.INFEASIBLE
-        return Front(
+        checked = checked_decisions(view, list(x[first]), points[first], view.ranges(*ends))
+        front = Front(
             status=early if ending else Status.SAMPLE,
             message=self._message(len(groups), ending),
             stop_reason=ending.reason if isinstance(ending, Stopped) else None,
@@ -129,13 +132,13 @@ class _Sweep:
             kind="samples",
             names=session.problem.names,
             senses=session.problem.senses,
-            points=points[first],
+            points=checked.points[:, : session.count],
             directions=np.zeros((0, session.count)),
             scale=view.ranges(*ends)[: session.count],
             cone=self._cone,
             solves=session.run.solves,
             seconds=session.run.deadline.elapsed(),
-            _decisions=session.problem.variables.decisions(view.scaled.columns(x[first])),
+            _decisions=checked.decisions,
             _efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
             _solved=gaps == 0,
             _gaps=gaps if session.run.solver.proves else None,
@@ -143,6 +146,7 @@ class _Sweep:
             _local=session.run.solver.local,
             _strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
         )
+        return what_is_left(front, checked)
 
     def _found(self) -> list[int]:
         return sorted(

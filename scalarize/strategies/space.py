@@ -12,6 +12,7 @@ from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.extras import key_of
+from scalarize.problem.labels import as_mapping
 from scalarize.problem.numbers import finite_array, number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -57,10 +58,13 @@ class ObjectiveSpace:
 
     def point(self, values: Any, what: str = "The reference") -> Floats:
         """A point given in the user's senses."""
+        if sorted(theirs := getattr(values, "names", ())) == sorted(self.names):  # a Solution
+            values = dict(zip(theirs, values.objectives.tolist(), strict=True))
         return self.step(getattr(values, "objectives", values), what) * self._signs
 
     def step(self, values: Any, what: str = "The direction") -> Floats:
         """A direction, or any other number for each objective, as it is given."""
+        values = as_mapping(values, self.names, what)
         if isinstance(values, Mapping):
             if missing := set(self.names) - set(self.by_name(values, what)):
                 raise ScalarizeError(
@@ -77,6 +81,7 @@ class ObjectiveSpace:
 
     def by_name(self, values: Any, what: str) -> dict[str, float]:
         """Numbers for some objectives: a mapping, or a sequence with None for those left out."""
+        values = as_mapping(values, self.names, what)
         if not isinstance(values, Mapping):
             if np.ndim(values) != 1 or len(values) != len(self.names):
                 raise ScalarizeError(f"{what} must map names to values, or have one an objective.")
@@ -98,6 +103,7 @@ class ObjectiveSpace:
         self, values: Any, normalize: str | None = None, cone: Cone | None = None
     ) -> Floats:
         """Weights on the raw objectives. A mapping gives 0 to those that it leaves out."""
+        values = as_mapping(values, self.names, "The weights")
         if isinstance(values, Mapping):
             values = dict.fromkeys(self.names, 0.0) | self.by_name(values, "The weights")
         weights = self.step(values, "The weights")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import objective_names, signs_of
 from scalarize.problem.from_matrices import parse_senses
+from scalarize.problem.labels import in_order, labels_of, renamed
 from scalarize.problem.numbers import finite_array
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.views.shape import filled_in
@@ -91,6 +92,8 @@ def _space_of(
     Y: Any, sense: str | Sequence[str], names: Sequence[str] | None
 ) -> tuple[ObjectiveSpace, Floats]:
     """The space of a table of outcomes, and that table with maximised objectives negated."""
+    Y = renamed(Y, names, "The table")
+    sense = in_order(sense, labels_of(Y) if names is None else names, "`sense`")
     table = finite_array(Y, "The objective values", 2)
     count = table.shape[1]
     senses = parse_senses(sense, count)

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.problem.labels import in_order, labels_of
 from scalarize.problem.numbers import finite_array, number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
@@ -34,6 +35,8 @@ class Tchebycheff(Classic):
         >>> Tchebycheff.aiming_at([3.5, 3.5], reference=[5, 4]).weights.round(2).tolist()
         [0.25, 0.75]
         """
+        labels = labels_of(point) or labels_of(reference)
+        reference = in_order(reference, getattr(point, "names", labels), "The reference")
         target = finite_array(getattr(point, "objectives", point), "The point", 1)
         origin = finite_array(reference, "The reference", 1)
         if len(target) != len(origin):
@@ -43,7 +46,11 @@ class Tchebycheff(Classic):
             raise ScalarizeError(
                 "The point equals the reference in an objective. Make the reference better."
             )
-        return cls(1 / distances / (1 / distances).sum(), origin)
+        weights = 1 / distances / (1 / distances).sum()
+        if labels is None:
+            return cls(weights, origin)
+        like = reference if labels_of(reference) else point
+        return cls(type(like)(weights, like.index), type(like)(origin, like.index))
 
     def subproblem(self, space: ObjectiveSpace) -> Subproblem:
         weights = space.weights(self.weights, self.normalize)

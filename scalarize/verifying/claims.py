@@ -2,28 +2,40 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from scalarize.cones.polyhedral import orthant
+from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.cones.rounded import RoundedCone
 from scalarize.fronts.endings import Infeasible, Stopped
 from scalarize.fronts.pareto import find_front
-from scalarize.fronts.solvers import choose_solver
+from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.start import Settings, start_run
 from scalarize.fronts.view import View
+from scalarize.problem.compiled import Compiled, signs_of
+from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.verifying.decisions import point_name, point_text
+from scalarize.verifying.landmarks import (
+    claims_landmarks,
+    efficient_rows,
+    listed_faults,
+    prove_landmarks,
+)
+from scalarize.verifying.plain_form import plain_scaling, restated
+from scalarize.verifying.questions import Questioner
 from scalarize.verifying.searches import Search
 from scalarize_solvers import tolerances
 
 
 def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
-    claimed = front.status in ("complete", "within_tolerance", "infeasible", "unbounded")
-    if not claimed and front.error_bound is None:
+    whole = front.error_bound is not None or front.status not in ("sample", "stopped")
+    yield from listed_faults(front)
+    if not whole and not claims_landmarks(front):
         return
-    if black_box_of(problem) or choose_solver(compiled_form(problem), settings.solver).local:
+    if black_box_of(problem) or _solver(compiled_form(problem), settings).local:
         yield "The result claims a proof, and this model allows none."
         return
     if front.status == "within_tolerance" and front.error_bound is None:
@@ -33,11 +45,19 @@ def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator
     yield from _inflated_scales(front)
     compiled = compiled_form(problem)
     if compiled.table is not None:
-        yield from _absent(front, compiled.table[:, :-1])
+        table = within_bounds(compiled, front.bounds).table
+        assert table is not None
+        yield from _absent(front, table[:, :-1], whole)
     elif front.status == "unbounded" or isinstance(front.cone, RoundedCone):
-        yield from _by_another_run(problem, front, settings)
+        yield from _by_another_run(problem, front, settings) if whole else ()
     else:
-        yield from _by_solves(View.of(compiled, front.cone), front, settings)
+        yield from _by_solves(compiled, front, settings, whole)
+
+
+def _solver(compiled: Compiled, settings: Settings) -> SolverChoice:
+    """No built-in solver takes a curved model with integers, so its front came from another."""
+    curved_integer = compiled.model.curves is not None and compiled.model.integer.any()
+    return choose_solver(compiled, settings.solver or ("scip" if curved_integer else None))
 
 
 def _inflated_scales(front: Front) -> Iterator[str]:
@@ -50,22 +70,25 @@ def _inflated_scales(front: Front) -> Iterator[str]:
             yield f"The scale of {front.names[k]!r} exceeds its range: an extreme is missing."
 
 
-def _absent(front: Front, outcomes: np.ndarray) -> Iterator[str]:
-    """Against a list that holds the whole front."""
-    cone = front.cone or orthant(len(front.names))
-    whole = outcomes[cone.nondominated(outcomes, front.senses)] if len(outcomes) else outcomes
-    listed, true = ({*map(tuple, points.tolist())} for points in (front.points, whole))
-    for point in sorted(true - listed):
-        yield f"The efficient point {point_text(np.array(point))} is missing."
-    for row, point in enumerate(front.points.tolist()):
-        if tuple(point) not in true:
+def _absent(front: Front, outcomes: np.ndarray, whole: bool = True) -> Iterator[str]:
+    """Against a list that holds the whole front. Without `whole`, points may be left out."""
+    cone, signs = front.cone or orthant(len(front.names)), signs_of(front.senses)
+    efficient = outcomes[cone.nondominated(outcomes, front.senses)] if len(outcomes) else outcomes
+    listed, true = ({*map(tuple, points.tolist())} for points in (front.points, efficient))
+    sampled = front.status == "sample"
+    for point in map(np.array, sorted(true - listed) if whole else ()):
+        gaps = ((front.points - point) * signs / front.scale).max(axis=1)
+        if not sampled or gaps.min(initial=np.inf) > (front.error_bound or 0) + tolerances.NOISE:
+            yield f"The efficient point {point_text(point)} is missing."
+    for row in efficient_rows(front).tolist() if sampled or not whole else range(len(front)):
+        if tuple(front.points[row].tolist()) not in true:
             yield f"{point_name(front, row)} is not efficient."
 
 
 def _by_another_run(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
     if settings.solver is None and compiled_form(problem).model.curves is None:
         settings.solver = "highs"
-    again = find_front(problem, None, front.cone, settings)
+    again = find_front(problem, None, front.cone, settings, bounds=front.bounds)
     if again.stop_reason:
         raise Stopped(again.stop_reason)
     if again.status != front.status and not (len(again) and len(front)):
@@ -74,13 +97,27 @@ def _by_another_run(problem: Problem, front: Front, settings: Settings) -> Itera
         yield from _absent(front, again.points)
 
 
-def _by_solves(view: View, front: Front, settings: Settings) -> Iterator[str]:
-    solver = choose_solver(view.problem, settings.solver)
+def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool) -> Iterator[str]:
+    ranges = (
+        abs(front.cone.rows) @ front.scale
+        if isinstance(front.cone, PolyhedralCone)
+        else front.scale
+    )
+    model = within_bounds(restated(compiled), front.bounds)
+    view = View.scaled_by(model, front.cone, partial(plain_scaling, ranges=ranges))
+    solver = _solver(compiled, settings)
     run = start_run(view, settings, replace(solver, plain=solver.exact))
-    search = Search(run, front)
-    ending = run.attempt(search.look)
+    questioner = Questioner(run, front, model)
+
+    def work() -> None:
+        if whole:
+            Search(questioner).look()
+        if front.status != "complete":
+            prove_landmarks(questioner)
+
+    ending = run.attempt(work)
     if isinstance(ending, Infeasible) and front.status != "infeasible":
         yield "The model has no feasible decision."
-    yield from search.faults
+    yield from questioner.faults
     if isinstance(ending, Stopped):
         raise ending

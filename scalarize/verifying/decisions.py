@@ -9,16 +9,14 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.black_box import BlackBox
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.decisions import columns_of
+from scalarize.problem.feasibility import slacks_of
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
-from scalarize.problem.scaling import scale
+from scalarize.problem.source import Judgement
 from scalarize.problem.steps import meant
 from scalarize.results.front import Front
 from scalarize.views.text import numbers
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats
-
-Finding = tuple[Floats, Floats, str | None]
-"""A decision's objective values, how far its point may be from them, and what it breaks."""
+from scalarize_solvers.arrays import Floats, reduce_rows
 
 
 def point_text(values: Floats) -> str:
@@ -30,55 +28,74 @@ def point_name(front: Front, row: int) -> str:
 
 
 def decision_faults(problem: Problem, front: Front) -> Iterator[str]:
+    box = black_box_of(problem)
+    compiled = box.shape if box else compiled_form(problem)
     try:
-        findings = _findings(problem, front)
+        columns = columns_of(compiled.variables, front._variables, front._decisions)
     except ScalarizeError as error:
         yield str(error)
         return
-    for row, (values, allowed, broken) in enumerate(findings):
+    if box:
+        found: Iterator[Judgement] = (_called(box, x[len(front.names) :]) for x in columns)
+    elif compiled.table is not None:
+        found = (_looked_up(compiled.table, x[-1]) for x in columns)
+    else:
+        found = judgements(compiled, columns, front.points)
+    for row, (values, allowed, broken) in enumerate(found):
         if broken:
             yield f"{point_name(front, row)} has a decision that breaks {broken}."
         elif not (abs(values - front.points[row]) <= allowed).all():
             yield f"{point_name(front, row)} has a decision that gives {point_text(values)}."
 
 
-def _findings(problem: Problem, front: Front) -> Iterator[Finding]:
-    box = black_box_of(problem)
-    compiled = box.shape if box else compiled_form(problem)
-    columns = columns_of(compiled.variables, front._variables, front._decisions)
-    if box:
-        return (_called(box, x[len(front.names) :]) for x in columns)
-    if compiled.table is not None:
-        return (_looked_up(compiled.table, x[-1]) for x in columns)
-    if compiled.variables.judge and np.isnan(columns).any():
-        return _judged(compiled, columns, abs(front.points).max(axis=0))
-    return map(_Arithmetic(compiled), columns)
+def judgements(
+    compiled: Compiled, columns: Floats, points: Floats | None = None
+) -> Iterator[Judgement]:
+    """By the matrices and by the user's own expressions, whichever finds fault with these points.
+
+    Auxiliary columns are not stored, and without them only the expressions can judge.
+    """
+    model, source, known = compiled.model, compiled.source, np.nan_to_num(columns)
+    by_matrices = map(_Arithmetic(compiled), columns, slacks := slacks_of(model, known))
+    if source is None or not len(columns):
+        yield from by_matrices
+        return
+    places, read = (
+        [source.names.index(name) for name in compiled.names],
+        compiled.variables.decisions,
+    )
+    curved = model.curves is not None and bool(model.curves.cones or model.curves.bounded)
+    complete = (
+        not curved
+        and not np.isnan(
+            columns[0] if model.curves is None else model.curves.settled(columns[0])
+        ).any()
+    )
+    for row, (values, allowed, broken) in enumerate(source.judge(read(known), abs(read(slacks)))):
+        own = Judgement(values[places], allowed[places], broken)
+        other = next(by_matrices) if complete else own
+        differs = points is not None and (abs(other.values - points[row]) > other.allowed).any()
+        yield other if other.broken or differs else own
 
 
-def _called(box: BlackBox, x: Floats) -> Finding:
+def _called(box: BlackBox, x: Floats) -> Judgement:
     inside = ((box.lower <= x) & (x <= box.upper) & ~(box.integer & (x % 1 != 0))).all()
     if not inside or (box.permutation and len(set(x.tolist())) < len(x)):
-        return x, x, "its bounds"
+        return Judgement(x, x, "its bounds")
     if isinstance(result := box(x), str):
-        return x, x, f"the function ({result})"
-    return result[0], tolerances.NOISE * abs(result[0]), "a constraint" if result[1] else None
+        return Judgement(x, x, f"the function ({result})")
+    return Judgement(
+        result[0], tolerances.NOISE * abs(result[0]), "a constraint" if result[1] else None
+    )
 
 
-def _looked_up(table: Floats, row: float) -> Finding:
+def _looked_up(table: Floats, row: float) -> Judgement:
     known = row % 1 == 0 and 0 <= row < len(table)
-    return (
+    return Judgement(
         table[int(row) if known else 0, :-1],
         np.zeros(1),
         None if known else "the table's length",
     )
-
-
-def _judged(compiled: Compiled, columns: Floats, sizes: Floats) -> Iterator[Finding]:
-    """For a cvxpy model with auxiliary columns, which a result does not store."""
-    assert compiled.variables.judge is not None
-    for decision in compiled.variables.decisions(np.nan_to_num(columns)):
-        values, broken = compiled.variables.judge(decision)
-        yield values, tolerances.CHECKED * np.where(sizes > tolerances.CHECKED**2, sizes, 1), broken
 
 
 class _Arithmetic:
@@ -86,28 +103,29 @@ class _Arithmetic:
 
     def __init__(self, compiled: Compiled) -> None:
         self._compiled, self._model = compiled, compiled.model
-        model, scaled = compiled.model, scale(compiled, settle=False)
+        model = compiled.model
         self._sizes = abs(model.rows)
         self._exact = self._sizes @ ~model.integer == 0
-        self._units, self._row_units = scaled.column_units, scaled.row_units
+        steps = tolerances.OF_A_STEP * reduce_rows(np.minimum, self._sizes, np.inf)
+        self._side_errors = np.minimum(compiled.side_errors, steps)
         uneven = model.rows.copy()
         uneven.data = 1.0 * (uneven.data % 1 != 0)
         self._whole = (uneven.sum(axis=1) == 0) & self._exact
 
-    def __call__(self, x: Floats) -> Finding:
+    def __call__(self, x: Floats, loose: Floats) -> Judgement:
         model = self._model
         if model.curves is not None:
             x = model.curves.settled(np.nan_to_num(x))
         if not np.isfinite(x).all():
-            return x, x, "the domain of a function"
-        loose = tolerances.CHECKED * (abs(x) + self._units) * ~model.integer
+            return Judgement(x, x, "the domain of a function")
+        loose = np.maximum(loose, tolerances.CHECKED * abs(x) * ~model.integer)
         allowed = abs(model.outcomes) @ (loose + tolerances.SAME_VALUE * abs(x))
         constants = self._compiled.constants
         values, sizes = (
             model.outcomes @ x + constants,
             abs(model.outcomes).max(axis=1) + abs(constants),
         )
-        return (
+        return Judgement(
             values,
             allowed + tolerances.SAME_VALUE * sizes,
             self._bound(x, loose) or self._row(x, loose),
@@ -126,7 +144,7 @@ class _Arithmetic:
         model = self._model
         activity, terms = model.rows @ x, self._sizes @ abs(x)
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
-        allowed = self._sizes @ loose + tolerances.CHECKED * self._row_units
+        allowed = self._sizes @ loose + tolerances.NOISE * terms + self._side_errors
         summed_exactly = self._whole & (terms < tolerances.LARGEST_WHOLE)
         near = np.where(summed_exactly, 0, -tolerances.FLOAT_ROW * terms)
         for row in np.flatnonzero(excess > np.where(self._exact, near, allowed)).tolist():
@@ -145,6 +163,7 @@ class _Arithmetic:
             if np.isfinite(side):
                 rounded = not self._whole[row] or side % 1
                 slack = Fraction(tolerances.ROUNDING * (terms + abs(side)) if rounded else 0)
+                slack += Fraction(self._side_errors[row])
                 if sign * (activity - (meant(float(side)) if side % 1 else int(side))) > slack:
                     return True
         return False

@@ -8,33 +8,28 @@ from scipy.optimize import nnls
 from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.endings import Stopped
-from scalarize.fronts.region import NO_LIMIT, Region
-from scalarize.fronts.run import Run
 from scalarize.problem.decisions import columns_of
 from scalarize.problem.problem import Problem
-from scalarize.results.front import Front
 from scalarize.verifying.decisions import decision_faults, point_name, point_text
+from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, Verdict
 
-_ENOUGH_FAULTS = 5
 _SHARES = 0.05, 0.5, 0.95
 
 
 class Search:
-    """Works on the searched outcomes, in the solver's units, where the order is the usual one."""
-
-    def __init__(self, run: Run, front: Front) -> None:
-        self._run, self._front, self._view = run, front, run.view
-        self._count = len(run.model.outcomes)
-        self._rows = np.eye(self._count) if run.view.rows is None else run.view.rows
-        self._y = self._outcomes(front.points)
-        self._scale = run.view.scale(front.scale)
-        self._bound = 0.0 if front.status == "complete" else front.error_bound or 0.0
-        self._beyond: list[Outcome] = []
-        self.faults: list[str] = []
+    def __init__(self, questioner: Questioner) -> None:
+        self._questioner, self._report, self._outcomes = (
+            questioner,
+            questioner.report,
+            questioner.outcomes,
+        )
+        self._run, self._front, self._view = questioner.run, questioner.front, questioner.run.view
+        self._count, self._y, self._scale = questioner.count, questioner.y, questioner.scale
+        self._bound = 0.0 if self._front.status == "complete" else self._front.error_bound or 0.0
 
     def look(self) -> None:
         front = self._front
@@ -42,58 +37,28 @@ class Search:
             self._ask([(Program([np.zeros(self._count)]), np.inf)])
         elif front.kind == "segments" and self._run.model.integer.any():
             self._along_the_path()
-        elif self._run.model.integer.any():
+        elif self._run.model.integer.any() and front.kind not in ("vertices", "line"):
             self._in_the_zones()
         elif front._bends is not None:
             self._along_the_curve()
         else:
             self._beyond_the_facets()
 
-    def _outcomes(self, points: Floats) -> Floats:
-        scaled = self._view.scaled
-        values = (
-            points * self._view.problem.signs
-        ) @ self._rows.T - scaled.constants * scaled.signs
-        return np.asarray(values / scaled.unit_sizes)
-
     def _ask(self, questions: list[tuple[Program, float]]) -> None:
         """Each program's optimum must be at least its limit."""
-        self._questions = iter(questions)
-        self._run.drive(self)
-        for outcome in self._beyond:
-            self._name(outcome)
-
-    def propose(self) -> tuple[Program, float] | None:
-        return next(self._questions, None) if len(self._beyond) < _ENOUGH_FAULTS else None
-
-    def record(self, limit: float, outcome: Outcome) -> None:
-        if outcome.verdict is Verdict.UNBOUNDED:
-            self._report("A direction in which the outcomes improve without limit is missing.")
-        elif outcome.verdict is Verdict.OPTIMAL and outcome.bounds[0] < limit:
-            self._beyond.append(outcome)
-
-    def _name(self, outcome: Outcome) -> None:
-        """By an efficient point that is at least as good, where that is one solve away."""
-        if self._run.solver.exact:
-            better = self._run.solve(Program([1 / self._scale], outcome.point()[1]))
-            outcome = better if better.verdict is Verdict.OPTIMAL else outcome
-        point = point_text(self._view.points(*outcome.point()))
         how = "lies beyond the error bound" if self._bound else "is missing"
-        self._report(f"The feasible point {point} {how}: no point of the result is as good.")
-
-    def _report(self, fault: str) -> None:
-        if fault not in self.faults:
-            self.faults.append(fault)
+        fault = "The feasible point ", f" {how}: no point of the result is as good."
+        self._questioner.ask(
+            [Question(replace(p, strict=True), limit, fault) for p, limit in questions]
+        )
 
     def _in_the_zones(self) -> None:
         """Below each local upper bound, one outcome is minimised with the others held there."""
         whole, axes = self._run.model.whole, np.eye(self._count)
-        y = np.where(whole, np.round(self._y), self._y)
-        region = Region(np.ones(self._count), np.zeros(self._count))
-        for point in y:
+        corners = np.full((1, self._count), np.inf)
+        for point in self._y:
             self._run.check_limits()
-            region.add(point)
-        corners = np.where(region.upper_bounds < NO_LIMIT, region.upper_bounds, np.inf)
+            corners = _cut_by(point, corners)
         tops = corners - self._bound * self._scale * (1 + tolerances.VERTEX)
         # An outcome without a step is told apart only to one unit.
         tops = np.where(whole, np.ceil(tops) - 1, tops - 1)
@@ -162,7 +127,10 @@ class Search:
             raise Stopped("solver_failure", str(error)) from error
         questions = []
         for facet in facets:
-            weights = nnls((self._rows * front.scale).T, facet.weights * front.scale)[0] * units
+            weights = (
+                nnls((self._questioner.rows * front.scale).T, facet.weights * front.scale)[0]
+                * units
+            )
             questions.append(self._plane(weights, float((self._y @ weights).min())))
         self._ask(questions)
         if front.status == "complete":
@@ -199,3 +167,13 @@ class Search:
                 step = step / abs(step / self._scale).max() + tolerances.CHECKED * self._scale
                 if solve(Program([np.zeros(self._count)], step)).verdict is Verdict.INFEASIBLE:
                     self._report(f"The outcomes do not run off along {point_text(direction)}.")
+
+
+def _cut_by(point: Floats, corners: Floats) -> Floats:
+    """The local upper bounds once a point is known. All that no point dominates lies below one."""
+    hit = (corners > point).all(axis=1)
+    axes = np.eye(len(point), dtype=bool)[:, None]
+    children = np.unique(np.where(axes, point, corners[hit]).reshape(-1, len(point)), axis=0)
+    rivals = np.vstack([children, corners[~hit & (corners >= point).all(axis=1)]])
+    needed = (children[:, None] <= rivals).all(axis=2).sum(axis=1) == 1
+    return np.vstack([corners[~hit], children[needed]])

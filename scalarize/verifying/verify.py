@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.polyhedral import orthant
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import signs_of
 from scalarize.problem.files import problem_from
-from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
+from scalarize.verifying.plain_form import with_current_source
 from scalarize.views.text import printable
 from scalarize_solvers import tolerances
 
@@ -42,6 +42,7 @@ class Verification:
         return "\n".join(map(printable, [f"{self.status}: {self.message}", *self.faults]))
 
 
+@memory_checked()
 def verify(
     problem: Any,
     result: Any,
@@ -52,10 +53,11 @@ def verify(
 ) -> Verification:
     """Check a Front, or its .json file, against a model.
 
-    Each decision must be feasible and give its point, and no point may dominate another. A claim of
-    `complete`, `infeasible` or of an error bound is proved again, by fresh solves on HiGHS's
-    default options with no gap, or on the `solver` named. A front's `bounds` are part of its
-    claim. Repeat any `objectives` that the run had.
+    Each decision must be feasible and give its point, by the model's own expressions where it has
+    them, and no point may dominate another. The status, the error bound, `ideal`, `nadir` and each
+    `efficient` are proved again, by fresh solves on the unscaled model. Those use HiGHS's default
+    options with no gap, or the `solver` named. A front's `bounds` are part of its claim. Repeat
+    any `objectives` that the run had.
 
     >>> import scalarize as sz
     >>> items = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
@@ -89,16 +91,14 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
         if set(front.names) <= set(problem.names):
             yield "If the run chose objectives or senses, choose the same here."
         return
-    if front.bounds and not black_box_of(problem):
-        yield from _beyond_bounds(front)
-        limited = Problem(within_bounds(compiled_form(problem), front.bounds))
-    else:
-        limited = problem
+    yield from _beyond_bounds(front)
+    if not black_box_of(problem):
+        problem = Problem(with_current_source(compiled_form(problem)))
     wrong = list(decision_faults(problem, front))
     yield from wrong
     yield from _dominated(front)
     if not wrong:  # a claim about points that do not exist has no meaning
-        yield from claim_faults(limited, replace(front, _corners=None), settings)
+        yield from claim_faults(problem, replace(front, _corners=None), settings)
 
 
 def _beyond_bounds(front: Front) -> Iterator[str]:

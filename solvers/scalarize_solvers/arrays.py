@@ -14,6 +14,11 @@ Indices: TypeAlias = NDArray[np.intp]
 Sparse: TypeAlias = Any  # a scipy.sparse.csr_array; SciPy ships no types
 
 
+_CANCELLED = 1024
+_SURE_DIGITS, _EXACT_POWERS = 15, 22
+"""A float holds every decimal of so many digits, and the powers of ten up to this one."""
+
+
 def power_of_two(sizes: Floats | float) -> Floats:
     """The power of two nearest each size, or 1 for a zero. Scaling by it loses no digit."""
     positive = np.where(np.greater(sizes, 0), sizes, 1.0)
@@ -25,11 +30,40 @@ def unit_of(cost: Floats) -> float:
     return 2.0 ** math.frexp(abs(cost).max())[1]
 
 
-def whole_floor(values: Any) -> Any:
-    """The largest whole number up to each value, forgiving the value's rounding error."""
-    return np.floor(
-        values + np.minimum(tolerances.FLOAT_ROW + tolerances.NOISE * abs(values), 0.01)
-    )
+def whole_floor(values: Any, errors: Any = 0.0) -> Any:
+    """The largest whole number up to each value, forgiving its rounding and these errors."""
+    forgiven = tolerances.FLOAT_ROW + tolerances.NOISE * abs(values) + errors
+    return np.floor(values + np.minimum(forgiven, tolerances.OF_A_STEP))
+
+
+def difference(sides: Floats, activity: Floats, terms: Floats) -> Floats:
+    """Sides less sums whose terms have these sizes.
+
+    Where they nearly cancel, the digits that rounding has made up are dropped, so that
+    50,000,000.30 less 49,999,000.10 is 1,000.20 again.
+    """
+    plain = sides - activity
+    if len(near := np.flatnonzero(abs(plain) * _CANCELLED < terms)):
+        digits = np.clip(_SURE_DIGITS - np.ceil(np.log10(terms[near])), 0, _EXACT_POWERS)
+        short = np.round(plain[near] * 10**digits) / 10**digits
+        error = abs(short - plain[near])
+        plain[near] = np.where(error <= tolerances.ROUNDING / 4 * terms[near], short, plain[near])
+    return plain
+
+
+def times_columns(rows: Sparse, factors: Floats | Flags) -> Sparse:
+    product = rows.copy()
+    product.data *= factors[product.indices]
+    product.eliminate_zeros()
+    return product
+
+
+def reduce_rows(operation: np.ufunc, rows: Sparse, empty: float) -> Floats:
+    """Over each row's stored entries."""
+    filled, result = np.diff(rows.indptr) > 0, np.full(rows.shape[0], empty)
+    if filled.any():
+        result[filled] = operation.reduceat(rows.data, rows.indptr[:-1][filled])
+    return result
 
 
 def connected_parts(rows: Sparse) -> tuple[int, Indices]:

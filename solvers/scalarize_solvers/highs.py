@@ -78,6 +78,10 @@ class HighsModel:
                 _check(self._highs.setOptionValue(name, value), f"the option {name}")
                 self._options[name] = value
 
+    @property
+    def cost(self) -> Floats:
+        return self._cost
+
     def set_cost(self, cost: Floats) -> None:
         if not np.array_equal(cost, self._cost):
             self._cost = cost.copy()
@@ -133,8 +137,11 @@ class HighsModel:
 
     def basic(self) -> Flags:
         """Which columns, and then which rows, are in the basis."""
-        status, variables = self._highs.getBasicVariables()
         basic = np.zeros(len(self._columns) + len(self._rows), dtype=bool)
+        if not self._highs.getNumNz():  # HiGHS solves that without a factor, and would crash here
+            basic[len(self._columns) :] = True
+            return basic
+        status, variables = self._highs.getBasicVariables()
         if status == highspy.HighsStatus.kOk:
             basic[np.where(variables < 0, len(self._columns) - 1 - variables, variables)] = True
         return basic

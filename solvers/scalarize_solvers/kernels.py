@@ -13,6 +13,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 from types import ModuleType
 
@@ -44,8 +45,9 @@ class Kernel:
         if self.loaded is None and not self._broken and due and self._lock.acquire(blocking=urgent):
             try:
                 self._load_or_start_compiler()
-            except Exception:  # no Numba, no cache folder, no process: HiGHS can do it all
+            except Exception as error:  # no Numba, no cache folder, no process: HiGHS can do it all
                 self._broken = True
+                self._warn(error, "This run goes on more slowly with HiGHS.")
             finally:
                 self._lock.release()
         return self.loaded
@@ -54,14 +56,28 @@ class Kernel:
         """Load it now, and compile it first if need be."""
         if self.loaded is None:
             module = self._module()
-            receipt = _receipt(module)
-            if not receipt.exists():
-                self._announce("Later runs start at once.")
-            module.run.compile(module.signature())
-            if not receipt.exists():
-                receipt.touch()
+            try:
+                self._load_from_cache(module)
+            except OSError as error:
+                self._warn(error, "It is compiled anew for each process.")
+                module.run.compile(module.signature())  # if only the saving failed, this is done
             self.loaded = module
         return self.loaded
+
+    def _load_from_cache(self, module: ModuleType) -> None:
+        receipt = _receipt(module)
+        if not receipt.exists():
+            self._announce("Later runs start at once.")
+        module.run.compile(module.signature())
+        if not receipt.exists():
+            receipt.touch()
+
+    def _warn(self, error: Exception, sequel: str) -> None:
+        warnings.warn(
+            f"Cannot keep {self._purpose} in Numba's cache ({error}). {sequel} "
+            "Set NUMBA_CACHE_DIR to a folder that can be written.",
+            stacklevel=2,
+        )
 
     def _load_or_start_compiler(self) -> None:
         running = self.compiler is not None and self.compiler.poll() is None
@@ -72,7 +88,7 @@ class Kernel:
         if receipt.exists():
             self.load()
         elif self.compiler is not None or getattr(sys, "frozen", False):
-            raise RuntimeError("the kernel cannot be compiled here")
+            raise RuntimeError("another process could not compile it")
         elif claim.exists() and time.time() - claim.stat().st_mtime < _LONGEST_COMPILE:
             self._next_look = time.monotonic() + 1  # another run has started the compiler
         else:
@@ -100,6 +116,8 @@ def _receipt(module: ModuleType) -> Path:
 
     import numba
 
+    if module.run.stats.cache_path is None:
+        raise PermissionError("no folder for it can be written")
     source = Path(str(module.__file__)).stat()
     versions = numba.__version__, np.__version__, sys.version, platform.node()
     key = hashlib.sha256(repr((source.st_mtime, source.st_size, versions)).encode()).hexdigest()

@@ -7,10 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from scalarize_solvers import tableau, tolerances
-from scalarize_solvers.arrays import Floats, unit_of
+from scalarize_solvers.arrays import Flags, Floats, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.decomposition.structure import linking_columns
 from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.integer.fixed import FixedIntegers
+from scalarize_solvers.long_columns import SmallDuals, gain_for, has_long_columns
 from scalarize_solvers.lp_algorithms import (
     OPTIONS,
     Algorithm,
@@ -26,6 +28,7 @@ Bounds = tuple[Floats, Floats]
 # Tolerances on reduced costs are absolute, so large costs make them finer.
 _COST_SIZE = 2.0**8
 _SOLVES_BEFORE_PIVOTING = 8
+_MOST_SHARPENINGS = 2
 _BLEND = 1e-4
 """The weight of the later stages, beside the first, in the solve that finds a large LP's basis."""
 _BOXES = 0.0, 0.01, 0.08, 0.5
@@ -41,9 +44,12 @@ class LinearBackend:
         deadline: Deadline,
         highs_only: bool = True,
         experience: Experience | None = None,
+        fixed: FixedIntegers | None = None,
     ) -> None:
-        self._model, self._deadline = model, deadline
-        self._highs = HighsModel(model.all_rows, deadline)
+        """With `fixed`, each program gives the integer columns their values."""
+        self._model, self._deadline, self._fixed = model, deadline, fixed
+        self._rows = model.all_rows if fixed is None else fixed.rows
+        self._highs = HighsModel(self._rows, deadline)
         self._highs.configure(ACCURATE)
         self._last_limits = np.full(len(model.outcomes), np.inf)
         self._chooser = None
@@ -52,7 +58,8 @@ class LinearBackend:
         self._has_basis, self._end = False, np.inf
         self._terms = abs(model.outcomes).sum(axis=1)
         """Each outcome's size, as far as the solves so far show it."""
-        self._may_pivot = not highs_only and tableau.suits(model)
+        self._small = SmallDuals(model, self._rows) if has_long_columns(model) else None
+        self._may_pivot = not highs_only and tableau.suits(model) and self._small is None
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
@@ -95,8 +102,8 @@ class LinearBackend:
         ceiling = program.ceiling_for(len(model.outcomes))
         columns, rows = (model.lower, model.upper), model.row_bounds(ceiling)
         if program.fixed is not None:
-            held = np.where(model.integer, program.fixed, columns)
-            columns = held[0], held[1]
+            assert self._fixed is not None
+            columns, rows = self._fixed.bounds(program.fixed, ceiling)
         # A change of costs alone leaves the basis feasible, which suits the primal method.
         limits = ceiling if program.fixed is None else np.append(ceiling, columns[0])
         feasible, self._last_limits = np.array_equal(limits, self._last_limits), limits
@@ -109,6 +116,8 @@ class LinearBackend:
                 columns, rows = self._optimal_face(x, columns, rows)
             size = self._load(weights, columns, rows)
             verdict = self._minimize(weights, feasible or near or stage > 0, near or stage > 0)
+            if verdict is Verdict.OPTIMAL and self._small:
+                verdict, size = self._sharpen(columns, rows, size)
             if verdict is Verdict.STOPPED and not self._deadline.passed():
                 verdict = Verdict.UNFINISHED if program.seconds < np.inf else verdict
             if verdict is Verdict.INFEASIBLE and x is not None:
@@ -183,7 +192,8 @@ class LinearBackend:
 
     def _load(self, weights: Floats, columns: Bounds, rows: Bounds) -> float:
         """Give HiGHS a stage. Returns the unit of its cost."""
-        cost, size = _sized(weights @ self._model.outcomes)
+        cost = weights @ self._model.outcomes
+        cost, size = _sized(cost if self._fixed is None else cost * ~self._model.integer)
         self._highs.set_cost(cost)
         self._highs.set_bounds(*columns)
         self._highs.set_row_bounds(*rows)
@@ -208,8 +218,31 @@ class LinearBackend:
 
     def _optimal_face(self, x: Floats, columns: Bounds, rows: Bounds) -> tuple[Bounds, Bounds]:
         """Hold whatever has a nonzero dual. Unlike a row on the cost, this leaves no slack."""
-        reduced_costs, duals = self._highs.reduced_costs(), self._highs.row_duals()
-        return _held(columns, reduced_costs, x), _held(rows, duals, self._model.all_rows @ x)
+        duals = self._duals()
+        tight = abs(duals) > tolerances.SIMPLEX
+        if self._small:
+            tight |= self._small.matter(self._highs.cost, x, duals, _joined(columns, rows))[0]
+        return _held(columns, tight[: len(x)], x), _held(rows, tight[len(x) :], self._rows @ x)
+
+    def _sharpen(self, columns: Bounds, rows: Bounds, size: float) -> tuple[Verdict, float]:
+        """Go on with a larger cost while a dual that HiGHS takes for zero still promises a gain."""
+        highs, verdict = self._highs, Verdict.OPTIMAL
+        assert self._small is not None
+        for _ in range(_MOST_SHARPENINGS):
+            duals, cost = self._duals(), highs.cost
+            moves = self._small.matter(cost, highs.solution(), duals, _joined(columns, rows))[1]
+            if not moves.any():
+                break
+            highs.set_cost(cost * (gain := gain_for(duals[moves])))
+            highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
+            if (verdict := highs.run(self._end - time.monotonic())) is not Verdict.OPTIMAL:
+                highs.set_cost(cost)  # the larger cost is too much for HiGHS
+                return highs.run(self._end - time.monotonic()), size
+            size /= gain
+        return verdict, size
+
+    def _duals(self) -> Floats:
+        return np.append(self._highs.reduced_costs(), self._highs.row_duals())
 
 
 def solve_once(model: LinearModel, program: Program) -> Outcome:
@@ -224,8 +257,12 @@ def _sized(cost: Floats) -> tuple[Floats, float]:
     return cost / size, size
 
 
-def _held(bounds: Bounds, duals: Floats, values: Floats) -> Bounds:
+def _joined(columns: Bounds, rows: Bounds) -> Bounds:
+    return np.append(columns[0], rows[0]), np.append(columns[1], rows[1])
+
+
+def _held(bounds: Bounds, wanted: Flags, values: Floats) -> Bounds:
     lower, upper = bounds
     nearer = np.where(abs(values - lower) <= abs(upper - values), lower, upper)
-    tight = (abs(duals) > tolerances.SIMPLEX) & np.isfinite(nearer)
+    tight = wanted & np.isfinite(nearer)
     return np.where(tight, nearer, lower), np.where(tight, nearer, upper)

@@ -14,6 +14,7 @@ from scalarize_solvers.subproblem import Subproblem
 
 _INTEGER_LEVEL = 2.0**10
 """The largest coefficient of a new row of an integer model, whose tolerances are coarser."""
+_LEAST_GAIN, _MOST_GAIN = 2.0**4, 2.0**26
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,24 @@ class Lowering:
             factor = abs(weights @ self.model.outcomes).max() / (largest or 1)
             offsets.append(float(factor * (cost.linear[0] @ frame.origin + cost.constant[0])))
         return offsets
+
+    def gain_at(self, x: Floats) -> float:
+        """By how much to enlarge the costs, so that the gap is a share of what this answer uses.
+
+        At first it is a share of an objective's largest coefficient. If that is a large penalty
+        which the answer avoids, the gap can exceed all that is left.
+        """
+        model = self._frame.model
+        if self.model is model and all(
+            model.whole[w != 0].all() and not (w % 1).any() for w in self.program.minimize
+        ):
+            return 1.0
+        sizes = abs(model.outcomes[model.outcomes.any(axis=1)])
+        used = np.maximum(
+            sizes @ abs(x[: len(model.lower)]), np.where(sizes > 0, sizes, np.inf).min(axis=1)
+        )
+        gain = (sizes.max(axis=1) / used).max(initial=1)
+        return float(power_of_two(min(gain, _MOST_GAIN))) if gain > _LEAST_GAIN else 1.0
 
     def flatten(self, expression: Expression) -> Expression:
         """The same in auxiliary columns, without atoms."""

@@ -100,14 +100,25 @@ class MatrixBackend:
         program = lowering.program
         if self._gap and not lowering.curved:  # cuts need exact optima to converge
             program = replace(program, relative_gap=self._gap, offsets=lowering.offsets())
-        if lowering.model is self._frame.model:
-            return self._base.solve(program)
-        backend = self._backend_for(lowering.model, None)
-        if isinstance(backend, LinearBackend):
+        own = lowering.model is self._frame.model
+        backend = self._base if own else self._backend_for(lowering.model, None)
+        if isinstance(backend, LinearBackend) and not own:
             if self._last_extended:
                 backend.start_from(self._last_extended)
             self._last_extended = backend
-        return backend.solve(program)
+        outcome = backend.solve(program)
+        if (
+            isinstance(backend, IntegerBackend)
+            and outcome.verdict is Verdict.OPTIMAL
+            and not self._gap
+        ):
+            x = outcome.point()[0]
+            if (gain := lowering.gain_at(x)) > 1:
+                again = backend.solve(
+                    replace(program, minimize=[gain * cost for cost in program.minimize], start=x)
+                )
+                return replace(again, solves=outcome.solves + again.solves)
+        return outcome
 
     def _lifted(
         self, raw: Outcome, lowering: Lowering, subproblem: Subproblem, solves: int

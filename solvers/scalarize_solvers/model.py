@@ -27,7 +27,7 @@ class LinearModel:
     @cached_property
     def whole(self) -> Flags:
         """Which outcomes take only whole values."""
-        return self._whole_rows(sparse.csr_array(self.outcomes))
+        return self.whole_rows(sparse.csr_array(self.outcomes))
 
     @cached_property
     def all_rows(self) -> Sparse:
@@ -36,11 +36,18 @@ class LinearModel:
 
     @cached_property
     def row_tolerance(self) -> Floats:
-        """By how much each of `all_rows` may be missed, relative to its terms."""
+        """By how much each of `all_rows` may be missed, relative to its continuous terms, or if it
+        has none to all."""
         continuous = self.magnitudes @ ~self.integer > 0
-        inexact = np.where(continuous, tolerances.ROW, tolerances.FLOAT_ROW)
+        inexact = np.where(continuous, tolerances.ROW, 2 * tolerances.ROUNDING)
         inexact[len(self.row_lower) :] = tolerances.NOISE
-        return np.where(self._whole_rows(self.all_rows), 0.0, inexact)
+        return np.where(self.whole_rows(self.all_rows), 0.0, inexact)
+
+    @cached_property
+    def _mixed_rows(self) -> Flags:
+        """Those of `all_rows` with both kinds of column, but for the outcomes."""
+        mixed = (self.magnitudes @ ~self.integer > 0) & (self.magnitudes @ self.integer > 0)
+        return np.asarray(mixed & (np.arange(len(mixed)) < len(self.row_lower)))
 
     @cached_property
     def magnitudes(self) -> Sparse:
@@ -66,7 +73,13 @@ class LinearModel:
         low, high = self.row_bounds(free)
         activity = (self.all_rows @ x.T).T
         allowed = np.minimum(self.row_tolerance, tolerances.FLOAT_ROW if strict else np.inf)
-        slack = allowed * (1 + (self.magnitudes @ abs(x).T).T)
+        terms = (self.magnitudes @ abs(x).T).T
+        slack = allowed * (1 + terms)
+        if self._mixed_rows.any():  # a big M must not widen what the continuous terms may miss
+            own = (self.magnitudes @ (abs(x) * ~self.integer).T).T
+            slack = np.where(
+                self._mixed_rows, allowed * (1 + own) + tolerances.ROUNDING * terms, slack
+            )
         slack[..., len(self.row_lower) :] += tolerances.ROW * ~self.whole
         inside = ((self.lower <= x) & (x <= self.upper)).all(axis=-1)
         return np.asarray(
@@ -88,7 +101,8 @@ class LinearModel:
             integer=np.zeros_like(self.integer),
         )
 
-    def _whole_rows(self, matrix: Sparse) -> Flags:
+    def whole_rows(self, matrix: Sparse) -> Flags:
+        """Which rows of a matrix on these columns take only whole values."""
         spoilers = matrix.copy()
         spoilers.data = 1.0 * ((matrix.data % 1 != 0) | ~self.integer[matrix.indices])
         return np.asarray(spoilers.sum(axis=1) == 0)

@@ -11,16 +11,18 @@ from scalarize_solvers.program import Outcome, Program, Verdict
 
 
 class PlainBackend:
-    """Takes Programs of one stage. Only its gap is set, to zero, and it gets no start.
+    """Solves Programs of one stage. Only its gap is set, to zero, and it gets no start.
 
-    An answer that does not stand after rounding, as happens with large coefficients, and an
-    unclear verdict go to the `careful` back end.
+    An answer that does not stand after rounding, as happens with large coefficients, an unclear
+    verdict and any other request go to the `careful` back end.
     """
 
     def __init__(self, model: LinearModel, deadline: Deadline, careful: Backend) -> None:
         self._model, self._deadline, self._careful = model, deadline, careful
 
     def solve(self, program: Program) -> Outcome:
+        if not isinstance(program, Program):
+            return self._careful.solve(program)
         model, (weights,) = self._model, program.minimize
         ceiling, cost = program.ceiling_for(len(weights)), weights @ model.outcomes
         unit = 1.0 if model.integer.any() and abs(cost).max() >= 1 else unit_of(cost) / 2**8

@@ -29,7 +29,7 @@ class Program:
     strict: bool = False
     """For a mixed model: hold rows to `FLOAT_ROW`, since the ceiling is just short of a point."""
     fixed: Floats | None = None
-    """For a relaxation: values at which to hold the integer columns."""
+    """For an LP back end with fixed integers: values at which to hold the integer columns."""
     wants_basis: bool = False
     seconds: float = np.inf
     """For an LP: the time after which to give up, as `UNFINISHED`."""

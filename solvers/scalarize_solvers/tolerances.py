@@ -1,12 +1,16 @@
-"""Every numerical tolerance, with its reason. All apply to the scaled model."""
+"""Every numerical tolerance, with its reason. `CHECKED` applies in the user's own units,
+and the others to the scaled model."""
 
 # --- Feasibility
 
 ROW = 1e-7
-"""A row with continuous columns may be missed by this, relative to its terms: HiGHS's default."""
+"""A row may be missed by this, relative to its continuous terms: HiGHS's default."""
 
 FLOAT_ROW = 1e-9
-"""The same for a row of integer columns, where only the arithmetic is inexact."""
+"""The same where a point lies just beyond a ceiling. A side this near a whole step is on it."""
+
+OF_A_STEP = 0.01
+"""The most of an integer row's step that is ever put down to the rounding of its side."""
 
 INTEGRALITY = 1e-6
 """HiGHS's default. Tighter values have caused wrong optima, so answers are repaired instead."""
@@ -21,7 +25,7 @@ INFINITE_BOUND = 1e20
 """Bounds from here on are infinite, as in HiGHS and by the custom of MPS files."""
 
 CHECKED = 1e-6
-"""What a check of a stored result allows a continuous value, relatively: ten times `ROW`."""
+"""What the check of a result allows a continuous value, relatively: ten times `ROW`."""
 
 # --- Optimality
 
@@ -133,6 +137,9 @@ DELICATE = 2.0**13
 
 LARGEST_WHOLE = 2.0**52
 """Floats hold every whole number up to here."""
+
+LARGEST_ENTRY = 2.0**46
+"""HiGHS refuses matrix entries from 1e15 on."""
 
 LARGEST_MERGED_COST = 1e7
 """Stages are merged into one cost for HiGHS only while its coefficients stay below this."""

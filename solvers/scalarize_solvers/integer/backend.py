@@ -108,7 +108,7 @@ class IntegerBackend:
 
     def _hold(self, stage: Floats, y: Floats, ceiling: Floats, gap: float) -> Floats:
         """The ceiling that keeps a finished stage at its optimum."""
-        slack = np.where(self._model.whole, 0.0, gap / 8)
+        slack = np.where(self._model.whole, 0.0, gap / 8 / max(stage.max(), 1))
         return np.where(stage > 0, np.minimum(ceiling, y + slack), ceiling)
 
     def _task(self, weights: Floats, ceiling: Floats, program: Program, x: Floats | None) -> Task:

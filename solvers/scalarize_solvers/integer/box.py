@@ -7,27 +7,31 @@ from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model import LinearModel
 
 _MOST_ROUNDS = 8
+_PROGRESS = 0.1
+"""Another round follows if some bound has moved by this share."""
 
 
-def implied_box(model: LinearModel) -> tuple[Floats, Floats]:
-    """The model's bounds, with infinite ones replaced wherever a row limits the column."""
-    lower, upper = model.lower.copy(), model.upper.copy()
-    entries = model.rows.tocoo()
+def implied_box(model: LinearModel, everywhere: bool = False) -> tuple[Floats, Floats]:
+    """The model's bounds, with infinite ones replaced wherever a row limits the column.
+
+    With `everywhere`, finite ones are tightened too.
+    """
+    box, entries = np.array([model.lower, model.upper]), model.rows.tocoo()
     for _ in range(_MOST_ROUNDS):
-        open_ends = np.isinf(lower).sum() + np.isinf(upper).sum()
-        if not open_ends:
+        if not everywhere and np.isfinite(box).all():
             break
-        low, high = np.full_like(lower, -np.inf), np.full_like(upper, np.inf)
+        low, high = np.full_like(box[0], -np.inf), np.full_like(box[1], np.inf)
         for sign, limit in (1, model.row_upper), (-1, -model.row_lower):
             values = sign * entries.data
-            ends = _column_limits(entries, values, limit, lower, upper)
+            ends = column_limits(entries, values, limit, box[0], box[1])
             np.minimum.at(high, entries.col[values > 0], ends[values > 0])
             np.maximum.at(low, entries.col[values < 0], ends[values < 0])
-        lower = np.where(np.isinf(lower), np.where(model.integer, np.ceil(low), low), lower)
-        upper = np.where(np.isinf(upper), np.where(model.integer, np.floor(high), high), upper)
-        if np.isinf(lower).sum() + np.isinf(upper).sum() == open_ends:
+        low, high = np.where(model.integer, (np.ceil(low), np.floor(high)), (low, high))
+        tighter = np.array([np.maximum(box[0], low), np.minimum(box[1], high)])
+        before, box = box, np.where(everywhere | np.isinf(box), tighter, box)
+        if np.isclose(before, box, rtol=_PROGRESS, atol=0).all() or (box[0] > box[1]).any():
             break
-    return lower, upper
+    return box[0], box[1]
 
 
 def activity_range(rows: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -38,10 +42,20 @@ def activity_range(rows: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, 
     return rising @ lower + falling @ upper, rising @ upper + falling @ lower
 
 
-def _column_limits(
-    entries: Sparse, values: Floats, limit: Floats, lower: Floats, upper: Floats
+def column_limits(
+    entries: Sparse,
+    values: Floats,
+    limit: Floats,
+    lower: Floats,
+    upper: Floats,
+    worst: bool = False,
 ) -> Floats:
-    """For each entry of the rows `values` x ≤ `limit`, how far its column can go."""
+    """For each entry of the rows `values` x ≤ `limit`, how far its column can go.
+
+    With `worst`, how far it must go to meet the row whatever the other columns are.
+    """
+    if worst:
+        lower, upper = upper, lower
     least = values * np.where(values > 0, lower[entries.col], upper[entries.col])
     endless = np.isinf(least)
     least[endless] = 0
@@ -50,6 +64,8 @@ def _column_limits(
         return np.asarray(np.bincount(entries.row, terms, len(limit))[entries.row], dtype=float)
 
     room = limit[entries.row] - (row_sum(least) - least)
-    room += tolerances.ROW * (1 + abs(limit[entries.row]) + row_sum(abs(least)))
-    room[row_sum(1.0 * endless) > endless] = np.inf
+    way = -1 if worst else 1
+    sizes = 1 + np.nan_to_num(abs(limit[entries.row]), posinf=0) + row_sum(abs(least))
+    room += way * tolerances.ROW * sizes
+    room[row_sum(1.0 * endless) > endless] = way * np.inf
     return np.asarray(room / values)

@@ -1,11 +1,14 @@
 """The LP relaxation of an integer model: it fixes columns, and fills in continuous ones."""
 
+from functools import cached_property
+
 import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, power_of_two
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.integer.fixed import FixedIntegers
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.program import Verdict
@@ -15,7 +18,7 @@ Box = tuple[Floats, Floats]
 
 class Relaxation:
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
-        self._model = model
+        self._model, self._deadline = model, deadline
         self._highs = HighsModel(model.all_rows, deadline)
         self._transposed = model.all_rows.T.tocsr()
 
@@ -57,20 +60,25 @@ class Relaxation:
 
     def complete(self, task: Task, x: Floats) -> tuple[Verdict, Floats | None]:
         """The best continuous values for the integer values of x."""
-        model = self._model
-        box = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
-        verdict, _ = self._run(task, box)
-        found = verdict is Verdict.OPTIMAL
-        return verdict, np.clip(self._highs.solution(), *box) if found else None
+        fixed, highs = self._fixed
+        if not fixed.allows(x, task.ceiling):
+            return Verdict.INFEASIBLE, None
+        box, rows = fixed.bounds(x, task.ceiling)
+        verdict, _ = _run(highs, task.cost * ~self._model.integer, box, rows, task.strict)
+        if verdict is Verdict.FAILED:  # the last basis may be why
+            highs.forget()
+            verdict = highs.run()
+        return verdict, np.clip(highs.solution(), *box) if verdict is Verdict.OPTIMAL else None
+
+    @cached_property
+    def _fixed(self) -> tuple[FixedIntegers, HighsModel]:
+        fixed = FixedIntegers(self._model)
+        highs = HighsModel(fixed.rows, self._deadline)
+        highs.configure({"dual_feasibility_tolerance": tolerances.SIMPLEX})
+        return fixed, highs
 
     def _run(self, task: Task, box: Box) -> tuple[Verdict, float]:
-        scale = float(power_of_two(abs(task.cost).max())) / 2**10
-        allowed = tolerances.SIMPLEX if task.strict else tolerances.ROW
-        self._highs.configure({"primal_feasibility_tolerance": allowed})
-        self._highs.set_cost(task.cost / scale)
-        self._highs.set_bounds(*box)
-        self._highs.set_row_bounds(*self._model.row_bounds(task.ceiling))
-        return self._highs.run(), scale
+        return _run(self._highs, task.cost, box, self._model.row_bounds(task.ceiling), task.strict)
 
     def _dual_bound(
         self, task: Task, box: Box, duals: Floats, near: Floats
@@ -87,3 +95,17 @@ class Relaxation:
         extent = np.where(np.isfinite(extent), extent, 1 + abs(near))
         margin = 2 * tolerances.NOISE * (sizes @ extent + abs(duals) @ abs(sides))
         return float(duals @ sides + reduced @ ends - margin), reduced
+
+
+def _run(
+    highs: HighsModel, cost: Floats, box: Box, rows: Box, strict: bool
+) -> tuple[Verdict, float]:
+    """The verdict, and the unit of the cost."""
+    scale = float(power_of_two(abs(cost).max())) / 2**10
+    highs.configure(
+        {"primal_feasibility_tolerance": tolerances.SIMPLEX if strict else tolerances.ROW}
+    )
+    highs.set_cost(cost / scale)
+    highs.set_bounds(*box)
+    highs.set_row_bounds(*rows)
+    return highs.run(), scale

@@ -9,6 +9,7 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model import LinearModel
+from scalarize_solvers.nonlinear.curves import widened
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 
@@ -60,7 +61,8 @@ class StagedBackend:
     def _break_ties(self, model: LinearModel, earlier: Floats, cost: Floats, x: Floats) -> Answer:
         """A slack of δ on a smooth optimum lets it drift by √δ, and a small weight only by that.
 
-        So the weight comes first, and rows join it only if an earlier stage then suffers.
+        So where the optima cannot be described exactly, the weight comes first, and rows join it
+        only if an earlier stage then suffers.
         """
         sizes = np.array([_size(row, x) for row in earlier])
         limits = earlier @ x + tolerances.HELD * sizes
@@ -69,6 +71,10 @@ class StagedBackend:
             return self._minimize(
                 _held(model, earlier, np.where(whole, earlier @ x, limits)), cost, x
             )
+        if (face := _optimal_face(model, earlier, x)) is not None:
+            answer = self._minimize(face, cost, x)
+            if answer.x is not None and (earlier @ answer.x <= limits).all():
+                return answer
         main, slight = (1 / sizes) @ earlier, tolerances.TIE_WEIGHT * cost / _size(cost, x)
         blend = main + slight
         answer = self._minimize(model, blend, x)
@@ -118,6 +124,33 @@ def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
 
 def _size(cost: Floats, x: Floats) -> float:
     return float(max(abs(cost) @ abs(x), abs(cost).max())) or 1.0
+
+
+def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel | None:
+    """Over a polyhedron: all that is as good as x, an optimum, in linear rows alone.
+
+    The optima of a convex quadratic share P r, and so the value of its linear part (Mangasarian,
+    1988). A small weight instead would trade by the objectives' sizes, which unscaled data skews.
+    """
+    curves = model.curves
+    if curves is None or curves.cones or curves.smooth:
+        return None
+    limiting = model.rows[np.isfinite(model.row_lower) | np.isfinite(model.row_upper)].indices
+    if any(q.column in limiting for q in curves.quadratics):
+        return None
+    squares, linear = [q for q in curves.quadratics if costs[:, q.column].any()], costs.copy()
+    linear[:, [q.column for q in squares]] = 0
+    linear = linear[linear.any(axis=1)]
+    face = _held(model, linear, linear @ x)
+    if not squares:
+        return face
+    shared = sparse.vstack([widened(q.root @ q.inner, len(x)) for q in squares], "csr")
+    return replace(
+        face,
+        rows=sparse.vstack([face.rows, shared], "csr"),
+        row_lower=np.append(face.row_lower, shared @ x),
+        row_upper=np.append(face.row_upper, shared @ x),
+    )
 
 
 def _held(model: LinearModel, costs: Floats, limits: Floats) -> LinearModel:

@@ -1,0 +1,152 @@
+"""The one check that every returned decision passes: the user's own model must accept it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.cones.polyhedral import orthant
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.view import View
+from scalarize.problem.feasibility import Feasibility, slacks_of
+from scalarize.results.front import Front
+from scalarize.results.status import Status
+from scalarize.views.text import counted
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, difference, reduce_rows
+from scalarize_solvers.linear import solve_once
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.program import Program
+
+FAILURE = "the solver's answer misses the model's own constraints"
+_BLOCK = 2**18
+"""Values checked at a time, so that a large front's decisions are never held several times."""
+_MOST_REPAIRS = 50
+_FARTHEST = 1e9
+"""Sides further than this many violations away play no part in a repair."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """Decisions and their points in the user's units, a row each."""
+
+    decisions: Floats
+    points: Floats
+    sound: Flags
+    """Those that passed as they were, or whose repair left their points where they were."""
+    usable: Flags
+    """Those too, and those that a repair has moved. The rest must be dropped."""
+
+
+def checked_decisions(view: View, x: list[Floats], points: Floats, scale: Floats) -> Checked:
+    """`x` is in the solver's units. A point has moved if it is off by a share of `scale`."""
+    problem, points = view.problem, points.copy()
+    decisions, sound = np.empty((len(x), problem.variables.size)), np.ones(len(x), dtype=bool)
+    usable, feasibility, repairs = sound.copy(), Feasibility(problem), 0
+    step = _BLOCK // len(view.scaled.shifts) + 1
+    for first in range(0, len(x), step):
+        part, columns = (
+            slice(first, first + step),
+            view.scaled.columns(np.array(x[first : first + step])),
+        )
+        for row in np.flatnonzero(~_accepted(view, feasibility, columns, points[part])).tolist():
+            repairs += 1
+            mended = (
+                _repaired(problem.model, feasibility, columns[row])
+                if repairs <= _MOST_REPAIRS
+                else None
+            )
+            place, sound[first + row], usable[first + row] = first + row, False, False
+            if mended is not None:
+                values = problem.model.outcomes @ mended + problem.constants
+                if feasibility.holds(mended[None], values[None])[0]:
+                    sound[place] = (abs(values - points[place]) <= tolerances.ROW * scale).all()
+                    columns[row], points[place], usable[place] = mended, values, True
+        decisions[part] = problem.variables.decisions(columns)
+    return Checked(decisions, points, sound, usable)
+
+
+def what_is_left(front: Front, checked: Checked) -> Front:
+    """The front itself if all is sound. Else its usable points, with no claim but feasibility.
+
+    A proof that leaned on a false point may have passed over true ones, so none survives.
+    """
+    if checked.sound.all():
+        return front
+    kept = np.flatnonzero(checked.usable)
+    if len(kept):
+        kept = kept[
+            (front.cone or orthant(len(front.names))).nondominated(front.points[kept], front.senses)
+        ]
+    lost = Stopped("solver_failure", FAILURE)
+    still_sample = front.status is Status.SAMPLE and len(kept)
+    unknown = "error_bound", "outer", "ideal", "ideal_bound", "nadir", "extremes"
+    absent: dict[str, Any] = dict.fromkeys(
+        (*unknown, "joined_to_next", "included", "_bends", "_corners", "_gaps")
+    )
+    return replace(
+        front,
+        status=Status.SAMPLE if still_sample else Status.STOPPED,
+        stop_reason=None if still_sample else lost.reason,
+        message=f"{lost.cause()}, so nothing is proved: {counted(len(kept), 'samples')}.",
+        kind="samples",
+        points=front.points[kept],
+        directions=front.directions[:0],
+        _decisions=front._decisions[kept],
+        _efficient=np.zeros(len(kept), dtype=bool),
+        _solved=np.zeros(len(kept), dtype=bool),
+        _strategies=front._strategies and [front._strategies[k] for k in kept],
+        **absent,
+    )
+
+
+def _accepted(view: View, feasibility: Feasibility, columns: Floats, points: Floats) -> Flags:
+    """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
+    problem, curves = view.problem, view.problem.model.curves
+    if problem.table is not None:
+        return np.ones(len(columns), dtype=bool)
+    if curves is None:
+        return feasibility.holds(columns, points)
+    if not (curves.cones or curves.bounded) or problem.source is None:
+        return feasibility.holds(np.array([curves.settled(row) for row in columns]), points)
+    decisions = problem.variables.decisions(columns)
+    judgements = problem.source.judge(decisions, 0 * decisions)
+    return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
+
+
+def _repaired(model: LinearModel, feasibility: Feasibility, x: Floats) -> Floats | None:
+    """The least change of the continuous values that meets all rows, if there is one.
+
+    The change is counted in units of the violation, so the solver's tolerance is a share of that.
+    """
+    if model.curves is not None or model.integer.all() or not np.isfinite(x).all():
+        return None
+    x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
+    free = np.flatnonzero(~model.integer)
+    rows = sparse.csr_array(
+        model.rows[:, free] @ sparse.diags_array(sizes := slacks_of(model, x)[free])
+    )
+    largest = reduce_rows(np.maximum, abs(rows), np.inf)
+    if (unit := (feasibility.excess(x[None])[0] / largest).max(initial=0)) == 0:
+        return x
+    kept, activity, terms = largest < np.inf, model.rows @ x, abs(model.rows) @ abs(x)
+    low, high = (
+        (difference(side, activity, terms)[kept] / largest[kept] / unit)
+        for side in (model.row_lower, model.row_upper)
+    )
+    rows = sparse.diags_array(1 / largest[kept]) @ rows[kept]
+    room = np.append((model.upper - x)[free], (x - model.lower)[free]) / np.tile(sizes, 2) / unit
+    change = LinearModel(
+        np.ones((1, len(room))),
+        sparse.hstack([rows, -rows], "csr"),
+        np.where(low < -_FARTHEST, -np.inf, low),
+        np.where(high > _FARTHEST, np.inf, high),
+        np.zeros(len(room)),
+        np.where(room > _FARTHEST, np.inf, room),
+        np.zeros(len(room), dtype=bool),
+    )
+    if (step := solve_once(change, Program([np.ones(1)])).x) is None:
+        return None
+    x[free] += (step[: len(free)] - step[len(free) :]) * sizes * unit
+    return np.asarray(np.clip(x, model.lower, model.upper))

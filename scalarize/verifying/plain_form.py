@@ -1,0 +1,112 @@
+"""The model on which claims are proved again. It shares no compile and no scaling with the run."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import Compiled, checked, selected
+from scalarize.problem.fingerprint import fingerprint
+from scalarize.problem.scaling import Scaled, scale
+from scalarize.problem.steps import common_step
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats, power_of_two, reduce_rows, times_columns, whole_floor
+from scalarize_solvers.model import LinearModel
+
+_FINEST = 2.0**-30
+"""An objective's unit, as a share of its largest coefficient."""
+
+
+def with_current_source(compiled: Compiled) -> Compiled:
+    """A Problem is a snapshot, so a source model that has changed since is no longer its judge."""
+    try:
+        now = compiled.source.compiled_now() if compiled.source else None
+        same = now is None or fingerprint(selected(checked(now), compiled.names)) == fingerprint(
+            compiled
+        )
+    except ScalarizeError:
+        same = False
+    return compiled if same else replace(compiled, source=None)
+
+
+def restated(compiled: Compiled) -> Compiled:
+    """From the source's own expressions, where those are linear."""
+    source = compiled.source
+    if source is None or compiled.model.curves is not None or not (again := source.restated()):
+        return compiled
+    whole = replace(compiled, model=again[0], constants=again[1], names=source.names)
+    senses = dict(zip(compiled.names, compiled.senses, strict=True))
+    whole = replace(whole, senses=tuple(senses.get(name, "min") for name in source.names))
+    return checked(selected(whole, compiled.names))
+
+
+def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
+    """The user's own columns, with nothing removed, merged or tightened.
+
+    Each row is only divided by a power of two, and each objective by its step or by a small share
+    of its range. Clarabel does need a curved model's units near 1.
+    """
+    if compiled.model.curves is not None:
+        return scale(compiled)
+    model, columns = _with_fixed_columns_as_integers(compiled.model)
+    outcomes = compiled.signs[:, None] * model.outcomes
+    counted = [_counted(row, model, size) for row, size in zip(outcomes, ranges, strict=True)]
+    rows = _row_units(model)
+    rounding = np.minimum(compiled.side_errors / rows, tolerances.OF_A_STEP)
+    rounding *= abs(model.rows) @ ~model.integer == 0
+    plain = LinearModel(
+        np.array([row for row, _ in counted]),
+        sparse.csr_array(sparse.diags_array(1 / rows) @ model.rows),
+        model.row_lower / rows - rounding,
+        model.row_upper / rows + rounding,
+        np.where(model.integer, -whole_floor(-model.lower), model.lower),
+        np.where(model.integer, whole_floor(model.upper), model.upper),
+        model.integer,
+    )
+    units, continuous = (
+        tuple(unit for _, unit in counted),
+        np.asarray(outcomes[:, ~model.integer].any(axis=1)),
+    )
+    return Scaled(
+        plain, compiled.signs, units, compiled.constants, columns, rows, 0 * columns, continuous
+    )
+
+
+def _with_fixed_columns_as_integers(model: LinearModel) -> tuple[LinearModel, Floats]:
+    """Each counts in units of its own value, so that a row of integers stays one."""
+    fixed = (model.lower == model.upper) & ~model.integer & model.integer.any()
+    units = np.where(fixed & (model.lower != 0), model.lower, 1.0)
+    counted = replace(
+        model,
+        outcomes=model.outcomes * units,
+        rows=times_columns(model.rows, units),
+        lower=model.lower / units,
+        upper=model.upper / units,
+        integer=model.integer | fixed,
+    )
+    return counted, units
+
+
+def _row_units(model: LinearModel) -> Floats:
+    """The continuous entries come near 1. With none, the least entry does, unless all are whole."""
+    sizes = abs(model.rows)
+    own = times_columns(sizes, ~model.integer)
+    middle = np.sqrt(reduce_rows(np.minimum, own, 0.0) * reduce_rows(np.maximum, own, 0.0))
+    least = np.where(model.whole_rows(model.rows), 1.0, reduce_rows(np.minimum, sizes, 1.0))
+    allowed = reduce_rows(np.maximum, sizes, 0.0) / tolerances.LARGEST_ENTRY
+    return power_of_two(np.maximum(np.where(middle > 0, middle, least), allowed))
+
+
+def _counted(row: Floats, model: LinearModel, size: float) -> tuple[Floats, Fraction]:
+    largest = abs(row).max()
+    if model.integer.any() and not row[~model.integer].any() and (step := common_step(row)):
+        steps = np.round(row / float(step))
+        if np.allclose(steps * float(step), row, rtol=tolerances.SAME_VALUE, atol=0):
+            return steps, step
+    share = 10 * tolerances.CHECKED if row[~model.integer].any() else tolerances.ROW
+    unit = float(
+        power_of_two(max(share * size, _FINEST * largest) if model.integer.any() else largest)
+    )
+    return row / unit, Fraction(unit)

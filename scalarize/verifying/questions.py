@@ -1,0 +1,107 @@
+"""Asks solvers for counterexamples to a claim, and believes only those that are feasible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.fronts.endings import Stopped
+from scalarize.fronts.run import Run
+from scalarize.problem.compiled import Compiled
+from scalarize.results.front import Front
+from scalarize.verifying.decisions import judgements, point_text
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+_ENOUGH_FAULTS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The request's optimum must be at least the `limit`."""
+
+    request: Program | Subproblem
+    limit: float
+    fault: tuple[str, str]
+    """The text before and after a counterexample's point."""
+
+
+class Questioner:
+    """Works on the searched outcomes, in the solver's units, where the order is the usual one."""
+
+    def __init__(self, run: Run, front: Front, judge: Compiled) -> None:
+        """`judge` is the model that a counterexample must be feasible in."""
+        self.run, self.front, self._view, self._judge = run, front, run.view, judge
+        self.count = len(run.model.outcomes)
+        self.rows = np.eye(self.count) if run.view.rows is None else run.view.rows
+        self.y, self.scale = self.outcomes(front.points), run.view.scale(front.scale)
+        self.y = np.where(run.model.whole, np.round(self.y), self.y)
+        self.faults: list[str] = []
+        self._beyond: list[tuple[Question, Outcome]] = []
+
+    def outcomes(self, points: Floats) -> Floats:
+        scaled = self._view.scaled
+        values = (points * self._view.problem.signs) @ self.rows.T - scaled.constants * scaled.signs
+        return np.asarray(values / scaled.unit_sizes)
+
+    def ask(self, questions: list[Question]) -> None:
+        self._questions, self._beyond = iter(questions), []
+        self.run.drive(self)
+        named = [self._name(*pair) for pair in self._beyond]
+        if named and not any(named):
+            raise Stopped("solver_failure", "its counterexample is not feasible")
+        for question in questions:
+            if not self.faults and isinstance(question.request, Program):
+                self.run.check_limits()
+                self._ask_the_source(question, question.request)
+
+    def report(self, fault: str) -> None:
+        if fault not in self.faults:
+            self.faults.append(fault)
+
+    def propose(self) -> tuple[Program | Subproblem, Question] | None:
+        question = next(self._questions, None) if len(self._beyond) < _ENOUGH_FAULTS else None
+        return None if question is None else (question.request, question)
+
+    def record(self, question: Question, outcome: Outcome) -> None:
+        if outcome.verdict is Verdict.UNBOUNDED:
+            self.report("A direction in which the outcomes improve without limit is missing.")
+        elif outcome.verdict is Verdict.OPTIMAL and outcome.bounds[0] < question.limit:
+            self._beyond.append((question, outcome))
+
+    def _name(self, question: Question, outcome: Outcome) -> bool:
+        """By an efficient point that is at least as good, where that is one solve away."""
+        candidates = [outcome]
+        if self.run.solver.exact:
+            better = self.run.solve(Program([1 / self.scale], outcome.point()[1], strict=True))
+            candidates[:0] = [better] * (better.verdict is Verdict.OPTIMAL)
+        for x, y in (candidate.point() for candidate in candidates):
+            if next(judgements(self._judge, self._view.scaled.columns(x[None]))).broken is None:
+                self.report(point_text(self._view.points(x, y)).join(question.fault))
+                return True
+        return False
+
+    def _ask_the_source(self, question: Question, program: Program) -> None:
+        """The same question through the modelling tool's own solve, past all our matrices."""
+        source, scaled, front = self._judge.source, self._view.scaled, self.front
+        if source is None:
+            return
+        places = [source.names.index(name) for name in front.names]
+        (weights,), ceiling = program.minimize, program.ceiling_for(self.count)
+        forms = self.rows @ np.eye(len(source.names))[places] / scaled.unit_sizes[:, None]
+        sides = (ceiling + scaled.constants * scaled.signs / scaled.unit_sizes) / self.scale
+        rows, size = forms / self.scale[:, None], weights @ self.scale or 1
+        for name, worst in (front.bounds or {}).items():
+            k = front.names.index(name)
+            rows = np.vstack([rows, np.eye(len(source.names))[places[k]] / front.scale[k]])
+            sides = np.append(sides, worst * self._judge.signs[k] / front.scale[k])
+        kept, seconds = np.isfinite(sides), self.run.deadline.remaining()
+        values = source.minimize(weights @ forms / size, rows[kept], sides[kept], seconds)
+        if values is None:
+            return
+        y, whole = self.outcomes(values[places]), self.run.model.whole
+        blur = np.where(whole, 0.25, tolerances.CHECKED * self.scale)
+        margin = np.where(whole, 0.0, 10 * blur + tolerances.CHECKED * abs(y))
+        if (y <= ceiling + blur).all() and weights @ (y + margin) < question.limit:
+            self.report(point_text(values[places]).join(question.fault))

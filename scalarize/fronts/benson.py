@@ -255,5 +255,6 @@ class SideSearch:
         return (self._run.tolerance or 0.0) * (1 - tolerances.VERTEX)
 
     def _error_bound(self, scale: Floats) -> float | None:
-        bound = self._inner.largest_gap(self._run.view.worsening(scale))
+        step = self._run.view.worsening(scale)
+        bound = self._inner.largest_gap(step) + self._inner.resolution(step) * self._exact
         return bound if bound < np.inf else None

@@ -24,6 +24,7 @@ _AXES = np.eye(2)
 _FIRST_PROBES = 12
 _GAP = 0.25
 _COARSEST = 1e-3
+_MOST_PASSES, _SAME_RANGE = 3, 1.0005
 
 
 def segments(run: Run) -> None:
@@ -38,11 +39,15 @@ def segments(run: Run) -> None:
     ZoneSearch(run).find_extremes()
     fixed = FixedIntegers(run.model)
     with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
-        search = _Search(run, solve_fixed)
-        try:
-            search.finish(fixed)
-        finally:
-            search.publish()
+        for _ in range(_MOST_PASSES):
+            search = _Search(run, solve_fixed)
+            try:
+                search.finish(fixed)
+            finally:
+                search.publish()
+            if search.has_true_ranges():
+                return
+    run.findings.exact = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +94,7 @@ class _Search:
         self._run, self._solve_fixed = run, solve_fixed
         findings, model = run.findings, run.model
         assert findings.ideal is not None
-        self._origin, self._scale = findings.ideal, run.scale()
+        self._origin, self._scale = findings.ideal, run.scale_of(findings.x, findings.y)
         terms = (abs(model.outcomes) @ abs(np.array(findings.x)).max(axis=0)) * ~model.whole
         noise = float((tolerances.NOISE * terms / self._scale).max())
         self._resolution = max(tolerances.SEGMENT, 100 * noise)
@@ -102,7 +107,7 @@ class _Search:
 
     def finish(self, fixed: FixedIntegers) -> None:
         run, findings = self._run, self._run.findings
-        findings.exact = False
+        findings.exact = findings.finished = False
         floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
@@ -117,6 +122,12 @@ class _Search:
         run.drive(self, repeatable=run.tolerance is not None)
         findings.finished = not self._widest()
         findings.exact = findings.finished and self._resolution == tolerances.SEGMENT
+
+    def has_true_ranges(self) -> bool:
+        """The proof is in shares of the extremes' ranges, and better extremes can shrink those."""
+        findings = self._run.findings
+        bound = self._error_bound(self._run.scale_of(findings.x, findings.y))
+        return bound <= max(self._resolution * _SAME_RANGE, self._run.tolerance or 0)
 
     def _so_far(self) -> tuple[list[Floats], list[Floats]]:
         x = [stop.end.x for stop in self._envelope.path()]

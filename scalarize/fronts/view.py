@@ -101,20 +101,26 @@ class View:
         """Each objective's range between these `values`, or else its size, or else 1."""
         if low is None or high is None:
             return np.ones(len(self.problem.names))
-        spread, noise = high - low, tolerances.NOISE * abs(high)
+        spread, noise = high - low, tolerances.NOISE * (abs(high) + self._sizes)
         if self.problem.model.curves is not None:
-            sizes = abs(self.problem.model.outcomes * self.scaled.column_units).max(axis=1)
-            noise = tolerances.SAME_POINT * abs(high) + tolerances.CONIC * sizes
+            noise = tolerances.SAME_POINT * abs(high) + tolerances.CONIC * self._sizes
         real = spread > noise * self._inexact
         if real.all():
             return spread
         constants = self.scaled.constants if self.rows is None else self.problem.constants
         size = abs(high + constants * self.problem.signs)
-        return np.where(real, spread, np.where(size > noise, size, 1.0))
+        return np.where(real, spread, np.where(size > noise * self._inexact, size, 1.0))
 
     def scale(self, ranges: Floats) -> Floats:
         """Those ranges, for the searched outcomes in the solver's units."""
         return (ranges if self.rows is None else abs(self.rows) @ ranges) / self.scaled.unit_sizes
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        """How much a column can move each objective. Terms of that size may cancel in a value."""
+        if self.problem.table is not None:
+            return np.zeros(len(self.problem.names))
+        return np.asarray(abs(self.problem.model.outcomes * self.scaled.column_units).max(axis=1))
 
     @cached_property
     def _inexact(self) -> Floats | float:

@@ -138,6 +138,20 @@ class Hull:
             for other in set.intersection(*(self._on[slot] for slot in held))
         )
 
+    def stands_out(self, member: int, y: Floats, others: Floats) -> bool:
+        """Whether a member at y clearly beats all others, under the mean of its sides' weights."""
+        if not (slots := sorted(self._holders[member] - {0})):
+            return False
+        margins = tolerances.VERTEX * (self._high - self._low) + 2 * self._noise
+        sides = self._sides[slots, :-1]
+        sizes = abs(sides) @ margins
+        weights = (sides / np.where(sizes > 0, sizes, 1)[:, None]).mean(axis=0)
+        return bool(((others - y) @ weights > abs(weights) @ margins).all())
+
+    def blur(self) -> float:
+        """The rounding that the largest outcome can leave in the others."""
+        return float(tolerances.SAME_VALUE / tolerances.NOISE * self._noise.max())
+
     def _noise_with(self, terms: Floats) -> Floats:
         """A column that should be zero may hold the rounding error of the largest one."""
         noise = tolerances.NOISE * terms + tolerances.SAME_VALUE * terms.max()

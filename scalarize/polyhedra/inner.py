@@ -118,6 +118,11 @@ class InnerFront:
         proofs = [*self._earlier, hull.before_doubt or (hull.weights(slots), hull.excesses(slots))]
         return min(float((excess / (weights @ step)).max(initial=0)) for weights, excess in proofs)
 
+    def resolution(self, step: Floats) -> float:
+        """How far a vertex may stand out unseen, if some outcomes dwarf the others. Else 0."""
+        share = float((self._hull.blur() / step)[self._sizes.any(axis=1)].max(initial=0))
+        return 4 * share if share > tolerances.ROW / 10 else 0.0
+
     def mixed_weights(self) -> Floats:
         corners = self._hull.weights(self._hull.slots())
         return np.asarray(self._random.uniform(1, 2, len(corners)) @ corners / len(corners))
@@ -127,11 +132,21 @@ class InnerFront:
         return any(member < self._hull.generators for member in self._hull.lines())
 
     def vertices(self) -> list[tuple[Floats, Floats]]:
-        """x and y of each. A hull in doubt is not trusted to drop a point."""
-        pairs = self._points.items()
-        return [
-            pair for member, pair in pairs if not self.is_sound or self._hull.is_extreme(member)
-        ]
+        """x and y of each. A hull in doubt is not trusted to drop a point.
+
+        Nor is one that takes two near points for each other's copies, and would drop both.
+        """
+        hull, points = self._hull, self._points
+        kept = {member for member in points if not self.is_sound or hull.is_extreme(member)}
+        if len(kept) < len(points):
+            y = np.array([points[member][1] for member in kept]).reshape(
+                len(kept), len(self._sizes)
+            )
+            for member in sorted(points.keys() - kept):
+                if hull.stands_out(member, points[member][1], y):
+                    kept.add(member)
+                    y = np.vstack([y, points[member][1]])
+        return [points[member] for member in sorted(kept)]
 
     def all_directions(self) -> list[Floats]:
         return list(self._directions.values())

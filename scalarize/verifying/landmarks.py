@@ -46,7 +46,7 @@ def prove_landmarks(questioner: Questioner) -> None:
     front = questioner.front
     if questioner.run.view.cone is None:
         _prove_ideal(questioner)
-    questioner.ask([_efficiency(questioner, row) for row in efficient_rows(front).tolist()])
+    questioner.ask([efficiency(questioner, row) for row in efficient_rows(front).tolist()])
 
 
 def efficient_rows(front: Front) -> Indices:
@@ -97,11 +97,11 @@ def _margins(questioner: Questioner, y: Floats) -> Floats:
     )
 
 
-def _efficiency(questioner: Questioner, row: int) -> Question:
+def efficiency(questioner: Questioner, row: int) -> Question:
     run, y, scale = questioner.run, questioner.y[row], questioner.scale
     fault = (
-        f"{point_name(questioner.front, row)} is not efficient: the feasible point ",
-        " dominates it.",
+        f"{point_name(questioner.front, row)} is dominated by the feasible point ",
+        ".",
     )
     margins = _margins(questioner, y)
     if run.model.curves is not None:
@@ -113,4 +113,4 @@ def _efficiency(questioner: Questioner, row: int) -> Question:
         return Question(Program([np.ones(len(y))], y), y.sum() - 0.5, fault)
     weights = 1 / scale / (tolerances.CHECKED if run.model.integer.any() else 1)
     gain = weights @ np.where(run.model.whole, 0.0, 10 * margins)
-    return Question(Program([weights], y, strict=True), float(weights @ y - gain), fault)
+    return Question(Program([weights], y), float(weights @ y - gain), fault)

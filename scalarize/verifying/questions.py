@@ -1,6 +1,6 @@
 """Asks solvers for counterexamples to a claim, and believes only those that are feasible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
 
 _ENOUGH_FAULTS = 5
+_GAP = 0.25
+"""The questions about an integer model count their costs so that a fault is worth at least 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +64,22 @@ class Questioner:
 
     def propose(self) -> tuple[Program | Subproblem, Question] | None:
         question = next(self._questions, None) if len(self._beyond) < _ENOUGH_FAULTS else None
-        return None if question is None else (question.request, question)
+        if question is None:
+            return None
+        request = question.request
+        return replace(request, gap=_GAP, strict=True) if isinstance(
+            request, Program
+        ) else request, question
 
     def record(self, question: Question, outcome: Outcome) -> None:
         if outcome.verdict is Verdict.UNBOUNDED:
             self.report("A direction in which the outcomes improve without limit is missing.")
-        elif outcome.verdict is Verdict.OPTIMAL and outcome.bounds[0] < question.limit:
-            self._beyond.append((question, outcome))
+        elif outcome.verdict is Verdict.OPTIMAL:
+            request, value = question.request, outcome.bounds[0]
+            if isinstance(request, Program):  # its bound lies a gap below what was found
+                value = float(request.minimize[0] @ outcome.point()[1])
+            if value < question.limit:
+                self._beyond.append((question, outcome))
 
     def _name(self, question: Question, outcome: Outcome) -> bool:
         """By an efficient point that is at least as good, where that is one solve away."""

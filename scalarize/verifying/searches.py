@@ -11,6 +11,7 @@ from scalarize.fronts.endings import Stopped
 from scalarize.problem.decisions import columns_of
 from scalarize.problem.problem import Problem
 from scalarize.verifying.decisions import decision_faults, point_name, point_text
+from scalarize.verifying.landmarks import efficiency
 from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -48,9 +49,7 @@ class Search:
         """Each program's optimum must be at least its limit."""
         how = "lies beyond the error bound" if self._bound else "is missing"
         fault = "The feasible point ", f" {how}: no point of the result is as good."
-        self._questioner.ask(
-            [Question(replace(p, strict=True), limit, fault) for p, limit in questions]
-        )
+        self._questioner.ask([Question(p, limit, fault) for p, limit in questions])
 
     def _in_the_zones(self) -> None:
         """Below each local upper bound, one outcome is minimised with the others held there."""
@@ -154,9 +153,10 @@ class Search:
         growing = normals @ (rays / abs(rays).max(axis=1, keepdims=True)).T > tolerances.NOISE
         shares = (front.points - front.points[0]) * self._view.problem.signs / front.scale
         least = np.array([(shares @ weights).min() for weights in normals])
-        for row, point in enumerate(shares):
-            if not growing[normals @ point - least <= tolerances.CHECKED].any(axis=0).all():
-                self._report(f"{point_name(front, row)} is dominated by a mixture of others.")
+        on = (growing[normals @ point - least <= tolerances.CHECKED] for point in shares)
+        suspects = [row for row, facets in enumerate(on) if not facets.any(axis=0).all()]
+        # A very steep facet can pass for an upright one, so a solve has the last word.
+        self._questioner.ask([efficiency(self._questioner, row) for row in suspects])
 
     def _check_directions(self) -> None:
         run, directions = self._run, self._front.directions

@@ -222,6 +222,10 @@ class HighsModel:
         """Of the last run."""
         return int(self._highs.getInfoValue("simplex_iteration_count")[1])
 
+    def dual_infeasibility(self) -> float:
+        """The largest dual of the wrong sign, also if it is within the tolerance."""
+        return float(self._highs.getInfoValue("max_dual_infeasibility")[1])
+
     def dual_bound(self) -> float:
         return float(self._highs.getInfoValue("mip_dual_bound")[1])
 

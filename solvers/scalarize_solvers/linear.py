@@ -3,6 +3,7 @@
 import contextlib
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,14 @@ Bounds = tuple[Floats, Floats]
 # Tolerances on reduced costs are absolute, so large costs make them finer.
 _COST_SIZE = 2.0**8
 _SOLVES_BEFORE_PIVOTING = 8
+_SECOND_OPINIONS = (
+    (Algorithm.COLD_DUAL, "off"),
+    (Algorithm.COLD_DUAL, "choose"),
+    (Algorithm.INTERIOR, "off"),
+)
 _MOST_SHARPENINGS = 2
+_DUST = _COST_SIZE * 2.0**-56
+"""A smaller dual is less than the rounding of the largest cost."""
 _BLEND = 1e-4
 """The weight of the later stages, beside the first, in the solve that finds a large LP's basis."""
 _BOXES = 0.0, 0.01, 0.08, 0.5
@@ -58,8 +66,9 @@ class LinearBackend:
         self._has_basis, self._end = False, np.inf
         self._terms = abs(model.outcomes).sum(axis=1)
         """Each outcome's size, as far as the solves so far show it."""
-        self._small = SmallDuals(model, self._rows) if has_long_columns(model) else None
-        self._may_pivot = not highs_only and tableau.suits(model) and self._small is None
+        # A large LP's duals always hold some rounding, and chasing that would cost whole solves.
+        self._is_sharp = not is_large(model) or has_long_columns(model)
+        self._may_pivot = not highs_only and tableau.suits(model) and not has_long_columns(model)
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
@@ -116,7 +125,7 @@ class LinearBackend:
                 columns, rows = self._optimal_face(x, columns, rows)
             size = self._load(weights, columns, rows)
             verdict = self._minimize(weights, feasible or near or stage > 0, near or stage > 0)
-            if verdict is Verdict.OPTIMAL and self._small:
+            if verdict is Verdict.OPTIMAL and self._is_sharp:
                 verdict, size = self._sharpen(columns, rows, size)
             if verdict is Verdict.STOPPED and not self._deadline.passed():
                 verdict = Verdict.UNFINISHED if program.seconds < np.inf else verdict
@@ -207,39 +216,59 @@ class LinearBackend:
             primal, self._has_basis = feasible and self._has_basis, True
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL if primal else Algorithm.WARM_DUAL])
             verdict = highs.run(self._end - time.monotonic())
-        if verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
-            return verdict
-        # A stale basis or presolve can be the cause of any other verdict: ask again without.
-        highs.forget()
-        highs.configure({**OPTIONS[Algorithm.COLD_DUAL], "presolve": "off"})
-        verdict = highs.run(self._end - time.monotonic())
-        highs.configure({"presolve": "choose"})
+        return self._confirmed(verdict)
+
+    def _confirmed(self, verdict: Verdict) -> Verdict:
+        """A stale basis or presolve can be the cause of a verdict without an optimum.
+
+        So can a step of some 10⁹ units, which the simplex method takes for an endless one.
+        """
+        highs = self._highs
+        for attempt, (algorithm, presolve) in enumerate(_SECOND_OPINIONS):
+            if verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
+                break
+            endless = verdict is Verdict.UNBOUNDED and not self._small.is_bounded(highs.cost)
+            if attempt and (endless or verdict is Verdict.INFEASIBLE):
+                break
+            highs.forget()
+            highs.configure({**OPTIONS[algorithm], "presolve": presolve})
+            verdict = highs.run(self._end - time.monotonic())
+            highs.configure({"presolve": "choose"})
         return verdict
 
     def _optimal_face(self, x: Floats, columns: Bounds, rows: Bounds) -> tuple[Bounds, Bounds]:
         """Hold whatever has a nonzero dual. Unlike a row on the cost, this leaves no slack."""
         duals = self._duals()
         tight = abs(duals) > tolerances.SIMPLEX
-        if self._small:
-            tight |= self._small.matter(self._highs.cost, x, duals, _joined(columns, rows))[0]
+        if self._is_sharp and (~tight & (abs(duals) > _DUST)).any():
+            losses = self._small.worth(self._highs.cost, x, duals, _joined(columns, rows))[0]
+            tight |= losses > tolerances.NOISE
         return _held(columns, tight[: len(x)], x), _held(rows, tight[len(x) :], self._rows @ x)
 
     def _sharpen(self, columns: Bounds, rows: Bounds, size: float) -> tuple[Verdict, float]:
         """Go on with a larger cost while a dual that HiGHS takes for zero still promises a gain."""
         highs, verdict = self._highs, Verdict.OPTIMAL
-        assert self._small is not None
         for _ in range(_MOST_SHARPENINGS):
+            if highs.dual_infeasibility() <= _DUST:
+                break
             duals, cost = self._duals(), highs.cost
-            moves = self._small.matter(cost, highs.solution(), duals, _joined(columns, rows))[1]
-            if not moves.any():
+            gains = self._small.worth(cost, highs.solution(), duals, _joined(columns, rows))[1]
+            if not (moves := gains > tolerances.NOISE).any():
                 break
             highs.set_cost(cost * (gain := gain_for(duals[moves])))
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
-            if (verdict := highs.run(self._end - time.monotonic())) is not Verdict.OPTIMAL:
-                highs.set_cost(cost)  # the larger cost is too much for HiGHS
-                return highs.run(self._end - time.monotonic()), size
+            verdict = self._confirmed(highs.run(self._end - time.monotonic()))
+            if verdict is not Verdict.OPTIMAL:
+                if verdict is Verdict.STOPPED or gains.max() > tolerances.VERTEX:
+                    return Verdict.FAILED if verdict is Verdict.INFEASIBLE else verdict, size
+                highs.set_cost(cost)  # the gain is not worth a failure
+                return self._confirmed(highs.run(self._end - time.monotonic())), size
             size /= gain
         return verdict, size
+
+    @cached_property
+    def _small(self) -> SmallDuals:
+        return SmallDuals(self._model, self._rows)
 
     def _duals(self) -> Floats:
         return np.append(self._highs.reduced_costs(), self._highs.row_duals())

@@ -6,7 +6,7 @@ That happens where a column can travel very far, or where some costs dwarf the o
 import numpy as np
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, Sparse, power_of_two
+from scalarize_solvers.arrays import Floats, Sparse, power_of_two
 from scalarize_solvers.integer.box import activity_range, implied_box
 from scalarize_solvers.model import LinearModel
 
@@ -41,27 +41,29 @@ class SmallDuals:
         self._box = np.hstack([box, activity_range(rows, *box)])
         self._rows, self._sizes = rows, abs(rows).T.tocsr()
 
-    def matter(self, cost: Floats, x: Floats, duals: Floats, bounds: Bounds) -> tuple[Flags, Flags]:
-        """Those that hold their variable where it is, and those that would move it."""
-        values = np.append(x, self._rows @ x)
+    def is_bounded(self, cost: Floats) -> bool:
+        """Whether the columns' implied bounds alone keep this cost finite."""
+        low, high = self._box[:, : len(cost)]
+        return bool(np.isfinite(low[cost > 0]).all() and np.isfinite(high[cost < 0]).all())
+
+    def worth(
+        self, cost: Floats, x: Floats, duals: Floats, bounds: Bounds
+    ) -> tuple[Floats, Floats]:
+        """What moving each variable all the way could lose, and gain, as shares of the cost.
+
+        Where nothing ends the way, it counts as long as the largest value.
+        """
+        values, of_rows = np.append(x, self._rows @ x), abs(duals[len(x) :])
         low, high = np.maximum(bounds[0], self._box[0]), np.minimum(bounds[1], self._box[1])
-        ahead, behind = np.where(
-            duals > 0, (values - low, high - values), (high - values, values - low)
-        )
-        terms = np.append(abs(cost) + self._sizes @ abs(duals[len(x) :]), 0 * duals[len(x) :])
-        real = abs(duals) > tolerances.SAME_VALUE * terms + tolerances.ROUNDING * abs(
-            duals[len(x) :]
-        ).max(initial=0)
-        least = tolerances.NOISE * (abs(cost) @ abs(x))
-        with np.errstate(invalid="ignore"):
-            moves = real & (abs(duals) * ahead > least) & (ahead > tolerances.SIMPLEX)
-            holds = (
-                real
-                & ~moves
-                & (abs(duals) * behind > least)
-                & (abs(duals) > tolerances.NOISE * terms)
-            )
-        return holds, moves
+        ways = np.where(duals > 0, (high - values, values - low), (values - low, high - values))
+        ways = np.where(np.isfinite(ways), ways, 1 + abs(x).max()) * (ways > tolerances.SIMPLEX)
+        terms = np.append(abs(cost) + self._sizes @ of_rows, 0 * of_rows)
+        # Holding a variable for a dual that is only rounding would spoil the later stages.
+        shares = np.array([[tolerances.NOISE], [tolerances.SAME_VALUE]])
+        real = abs(duals) > shares * terms + tolerances.ROUNDING * of_rows.max(initial=0)
+        size = max(abs(cost) @ abs(x), tolerances.SIMPLEX)
+        losses, gains = real * abs(duals) * ways / size
+        return losses * (gains == 0), gains
 
 
 def gain_for(duals: Floats) -> float:

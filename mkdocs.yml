@@ -27,6 +27,7 @@ nav:
   - Reference:
       - command-line.md
       - formats.md
+      - tolerances.md
       - migrating.md
       - api.md
       - architecture.md

@@ -126,7 +126,9 @@ def test_options_reach_highs_and_its_log_is_shown(capsys):
     assert capsys.readouterr() == ("", "")
     sz.pareto(problem, tolerance=0.1, verbose=True, solver_options={"solver": "ipm"})
     assert "interior point" in capsys.readouterr().err.lower()
-    limited = sz.pareto(problem, solver_options={"simplex_iteration_limit": 1})
+    limited = sz.pareto(
+        problem, solver_options={"simplex_iteration_limit": 1, "ipm_iteration_limit": 1}
+    )
     assert limited.stop_reason == "solver_failure" and "limit" in limited.message
 
 

@@ -103,7 +103,7 @@ def test_a_wrong_cvxpy_compile_is_refused_and_else_found_by_verify(integer, monk
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_a_false_bound_shows_at_the_probes_alone(monkeypatch):
-    monkeypatch.setattr(from_cvxpy, "has_false_bounds", lambda _: False)
+    monkeypatch.setattr(from_cvxpy, "has_false_bounds", lambda *_: False)
     b = cp.Variable(1)
     margins = cp.multiply(np.array([1.0, -1.0]), np.array([[1.0], [-1.0]]) @ b)
     objectives = [cp.Minimize(cp.sum(cp.pos(1 - margins))), cp.Minimize(cp.norm1(b))]
@@ -197,3 +197,31 @@ def test_a_mixed_checkpoint_from_another_scaling_gives_its_front_before_any_solv
     file = shutil.copy(TESTS / "saved" / "checkpoint-1-mixed.db", tmp_path)
     assert len(sz.pareto(problem)) < len(whole)
     assert_same_points(sz.pareto(problem, checkpoint=file).points, whole.points, 1e-6)
+
+
+def test_an_lp_checkpoint_from_another_scaling_replays(tmp_path):
+    """The sample was saved by the first release, which gave x2 a unit far beyond its bound."""
+    problem = sz.Problem.from_matrices(
+        [[1, 0, 3], [0, -1, -1]], [[1e3, 1e-3, -1e3]], 0, upper=[9, 2, 5]
+    )
+    file = shutil.copy(TESTS / "saved" / "checkpoint-1-linear.db", tmp_path)
+    front = sz.pareto(problem, checkpoint=file)
+    assert front.solves == 0
+    assert_same_points(front.points, [[0, -2], [6e-6, -2 - 2e-6], [20 - 2e-6, -7]])
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("shape", ["cvar", "largest", "indicator"])
+def test_atoms_that_cvxpy_evaluates_or_bounds_in_odd_ways(shape):
+    rng, x = np.random.default_rng(0), cp.Variable(4)
+    r = rng.normal(size=(5, 4)) @ x - rng.normal(size=5)
+    cost = {
+        "cvar": cp.cvar(r, 0.6),
+        "largest": cp.sum_largest(r, 2),
+        "indicator": cp.transforms.indicator([x <= 1]) - cp.sum(x),
+    }[shape]
+    model = [cp.Minimize(cost), cp.Minimize(cp.norm1(x))], [cp.abs(x) <= 4, cp.cumsum(x) <= 9]
+    for _ in range(2):  # the second time, x has a value
+        front = sz.pareto(problem := sz.Problem.from_cvxpy(*model), tolerance=0.05)
+        front[-1].load()
+        assert front.points[-1] == pytest.approx([cost.value, 0]) and sz.verify(problem, front)

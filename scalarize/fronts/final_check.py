@@ -9,6 +9,7 @@ from scipy import sparse
 from scalarize.cones.polyhedral import orthant
 from scalarize.fronts.endings import Stopped
 from scalarize.fronts.view import View
+from scalarize.problem.compiled import Compiled
 from scalarize.problem.feasibility import Feasibility, slacks_of
 from scalarize.results.front import Front
 from scalarize.results.status import Status
@@ -16,6 +17,7 @@ from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, difference, reduce_rows
 from scalarize_solvers.linear import solve_once
+from scalarize_solvers.lp_algorithms import is_large
 from scalarize_solvers.model import LinearModel
 from scalarize_solvers.program import Program
 
@@ -41,30 +43,59 @@ class Checked:
 
 def checked_decisions(view: View, x: list[Floats], points: Floats, scale: Floats) -> Checked:
     """`x` is in the solver's units. A point has moved if it is off by a share of `scale`."""
-    problem, points = view.problem, points.copy()
-    decisions, sound = np.empty((len(x), problem.variables.size)), np.ones(len(x), dtype=bool)
-    usable, feasibility, repairs = sound.copy(), Feasibility(problem), 0
+    variables, judge = view.problem.variables, _Judge(view.problem, scale)
+    flags = np.ones((2, len(x)), dtype=bool)
+    checked = Checked(np.empty((len(x), variables.size)), points.copy(), flags[0], flags[1])
     step = _BLOCK // len(view.scaled.shifts) + 1
     for first in range(0, len(x), step):
-        part, columns = (
-            slice(first, first + step),
-            view.scaled.columns(np.array(x[first : first + step])),
-        )
-        for row in np.flatnonzero(~_accepted(view, feasibility, columns, points[part])).tolist():
-            repairs += 1
-            mended = (
-                _repaired(problem.model, feasibility, columns[row])
-                if repairs <= _MOST_REPAIRS
-                else None
-            )
-            place, sound[first + row], usable[first + row] = first + row, False, False
-            if mended is not None:
-                values = problem.model.outcomes @ mended + problem.constants
-                if feasibility.holds(mended[None], values[None])[0]:
-                    sound[place] = (abs(values - points[place]) <= tolerances.ROW * scale).all()
-                    columns[row], points[place], usable[place] = mended, values, True
-        decisions[part] = problem.variables.decisions(columns)
-    return Checked(decisions, points, sound, usable)
+        part = slice(first, first + step)
+        columns = view.scaled.columns(np.array(x[part]))
+        for row in np.flatnonzero(~judge.passes_at_once(columns, points[part])).tolist():
+            found = judge.settle(columns[row], points[place := first + row])
+            columns[row], checked.points[place], checked.sound[place], checked.usable[place] = found
+        checked.decisions[part] = variables.decisions(columns)
+    return checked
+
+
+class _Judge:
+    def __init__(self, problem: Compiled, scale: Floats) -> None:
+        self._problem, self._model, self._scale = problem, problem.model, scale
+        self._feasibility = Feasibility(problem)
+        self._repairs = _MOST_REPAIRS
+        self._polishes = 0 if is_large(problem.model) else _MOST_REPAIRS
+        """Repairs of decisions that pass, but only just."""
+
+    def passes_at_once(self, columns: Floats, points: Floats) -> Flags:
+        """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
+        problem, curves = self._problem, self._model.curves
+        if problem.table is not None:
+            return np.ones(len(columns), dtype=bool)
+        if curves is None:
+            return self._feasibility.is_clean(columns, points)
+        if not (curves.cones or curves.bounded) or problem.source is None:
+            return self._feasibility.holds(np.array([*map(curves.settled, columns)]), points)
+        decisions = problem.variables.decisions(columns)
+        judgements = problem.source.judge(decisions, 0 * decisions)
+        return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
+
+    def settle(self, x: Floats, point: Floats) -> tuple[Floats, Floats, bool, bool]:
+        """The decision and the point to return, and whether they are sound and usable."""
+        model, linear = self._model, self._model.curves is None
+        passes = linear and self._holds(x, point)
+        self._polishes, self._repairs = self._polishes - passes, self._repairs - (not passes)
+        affordable = (self._polishes if passes else self._repairs) >= 0
+        mended = _repaired(model, self._feasibility, x) if linear and affordable else None
+        if mended is not None:
+            values = model.outcomes @ mended + self._problem.constants
+            near = bool((abs(values - point) <= tolerances.ROW * self._scale).all())
+            if self._feasibility.is_clean(mended[None], point[None])[0]:
+                return mended, point, True, True
+            if (near or not passes) and self._holds(mended, values):
+                return mended, values, near, True
+        return x, point, passes, passes
+
+    def _holds(self, x: Floats, point: Floats) -> bool:
+        return bool(self._feasibility.holds(x[None], point[None])[0])
 
 
 def what_is_left(front: Front, checked: Checked) -> Front:
@@ -101,26 +132,12 @@ def what_is_left(front: Front, checked: Checked) -> Front:
     )
 
 
-def _accepted(view: View, feasibility: Feasibility, columns: Floats, points: Floats) -> Flags:
-    """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
-    problem, curves = view.problem, view.problem.model.curves
-    if problem.table is not None:
-        return np.ones(len(columns), dtype=bool)
-    if curves is None:
-        return feasibility.holds(columns, points)
-    if not (curves.cones or curves.bounded) or problem.source is None:
-        return feasibility.holds(np.array([curves.settled(row) for row in columns]), points)
-    decisions = problem.variables.decisions(columns)
-    judgements = problem.source.judge(decisions, 0 * decisions)
-    return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
-
-
 def _repaired(model: LinearModel, feasibility: Feasibility, x: Floats) -> Floats | None:
     """The least change of the continuous values that meets all rows, if there is one.
 
     The change is counted in units of the violation, so the solver's tolerance is a share of that.
     """
-    if model.curves is not None or model.integer.all() or not np.isfinite(x).all():
+    if model.integer.all() or not np.isfinite(x).all():
         return None
     x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
     free = np.flatnonzero(~model.integer)

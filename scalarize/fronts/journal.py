@@ -11,7 +11,7 @@ import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -39,12 +39,21 @@ _STREAM, _SPARE = "events", "spare events"
 _MOST_STARTS = 20_000
 
 
+def form_of(scaled: Scaled) -> str:
+    model = scaled.model
+    bounds = model.row_lower, model.row_upper, model.lower, model.upper, model.integer
+    return digest((model.outcomes, model.rows, bounds, scaled.column_units))[:12]
+
+
+def saved_solves(file: Checkpoint) -> Iterator[Solved]:
+    blocks = (unpacked(file.read(_STREAM, number)) for number in file.numbers(_STREAM))
+    return (event for block in blocks for event in block if isinstance(event, Solved))
+
+
 class Journal:
     def __init__(self, file: Checkpoint, scaled: Scaled) -> None:
         self.file, self.replayed = file, 0
-        model = scaled.model
-        bounds = model.row_lower, model.row_upper, model.lower, model.upper, model.integer
-        self.form = digest((model.outcomes, model.rows, bounds, scaled.column_units))[:12]
+        model, self.form = scaled.model, form_of(scaled)
         """Of the model as the solver has it. Outcomes mean nothing under another scaling."""
         self.extra: Callable[[], Blocks] = dict
         """Set by a method that has progress besides its solves: more blocks to save."""
@@ -68,8 +77,7 @@ class Journal:
 
     def _foreign_decisions(self) -> list[Floats]:
         """A stream holds one scaling only, so its first solve tells."""
-        blocks = (unpacked(self.file.read(_STREAM, number)) for number in self._blocks)
-        solved = (event for block in blocks for event in block if isinstance(event, Solved))
+        solved = saved_solves(self.file)
         foreign = itertools.takewhile(lambda event: not event.request.startswith(self.form), solved)
         spare = (event for key, event in self._spare.items() if not key.startswith(self.form))
         return [event.outcome.x for event in (*foreign, *spare) if event.outcome.x is not None]

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +19,7 @@ from scalarize.fronts.checkpoint import Checkpoint
 from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
 from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
-from scalarize.fronts.journal import Journal
+from scalarize.fronts.journal import Journal, form_of, saved_solves
 from scalarize.fronts.progress import Progress
 from scalarize.fronts.run import Run
 from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_of_table
@@ -39,6 +39,7 @@ from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.numbers import count
 from scalarize.problem.objective_bounds import checked_bounds, within_bounds
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.scaling import scale
 from scalarize.results.front import Front
 from scalarize_solvers.lp_algorithms import is_large
 
@@ -190,7 +191,7 @@ def find_front(
         settings.tolerance,
         settings.solver,
     )
-    with _journal(settings.checkpoint, view, options) as journal:
+    with _journal(settings.checkpoint, view, options) as (view, journal):
         run = start_run(view, settings, journal=journal)
         return conclude(run, chosen, run.attempt(lambda: work(run)), bounds)
 
@@ -230,12 +231,21 @@ def _sampler(
 
 
 @contextlib.contextmanager
-def _journal(path: Any, view: View, options: Any) -> Iterator[Journal | None]:
+def _journal(path: Any, view: View, options: Any) -> Iterator[tuple[View, Journal | None]]:
+    """An LP keeps the scaling that its checkpoint was begun in, so that its solves replay."""
     if path is None:
-        yield None
+        yield view, None
         return
     with contextlib.closing(Checkpoint(path, fingerprint(view.problem), digest(options))) as file:
-        yield Journal(file, view.scaled)
+        saved = next((event.request for event in saved_solves(file)), None)
+        if (
+            saved
+            and not saved.startswith(form_of(view.scaled))
+            and not view.scaled.model.integer.any()
+        ):
+            first = scale(view.searched, first=True)
+            view = replace(view, scaled=first) if saved.startswith(form_of(first)) else view
+        yield view, Journal(file, view.scaled)
 
 
 def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]]:

@@ -17,13 +17,16 @@ from scalarize_solvers.model import LinearModel
 _ROUNDS = 6
 _HEADROOM = 12
 """Values may reach 2 to this power. Sides are often loose, and small units are the safer error."""
+_LEEWAY = 4
+"""An LP's tolerances are finer, so its units may exceed the bounds by 2 to this power."""
 
 
-def column_units(model: LinearModel) -> Floats:
+def column_units(model: LinearModel, capped: bool = True) -> Floats:
     """Units for the continuous columns, by geometric means of their own entries.
 
     Integer columns keep theirs, and their coefficients play no part in the means. Otherwise a big
-    M would pass its size on to the units, and so to every tolerance.
+    M would pass its size on to the units, and so to every tolerance. If `capped`, no unit is far
+    beyond its column's bounds either.
     """
     free = ~model.integer
     if not free.any():
@@ -38,9 +41,10 @@ def column_units(model: LinearModel) -> Floats:
         shift = -_mean_by(entries.col, logs - row_sizes[entries.row], width)
     row_sizes = _mean_by(entries.row, logs + shift[entries.col], height)
     shift += _common_shift(model, rows, np.concatenate([row_sizes, shift]))
-    if model.integer.any():
+    if capped:
         extents = np.maximum(abs(model.lower), abs(model.upper))
-        shift = np.minimum(shift, np.log2(np.where(extents > 0, extents, np.inf)))
+        most = np.log2(np.where(extents > 0, extents, np.inf))
+        shift = np.where(shift > most + _LEEWAY * free.all(), most, shift)
     return np.asarray(np.exp2(np.round(shift * free)))
 
 

@@ -24,12 +24,15 @@ _COMPARISONS = tuple(
 )
 
 
-def has_false_bounds(parts: list[Any]) -> bool:
-    """Whether cvxpy would bound an auxiliary variable by an interval that it made up.
+def has_false_bounds(compiled: Compiled, parts: list[Any]) -> bool:
+    """Whether cvxpy may have bounded an auxiliary variable by an interval that it made up.
 
     It infers NaN for 0 × ∞ in a matrix product, and some operations turn that NaN into a number.
     """
-    seen: dict[int, bool] = {}
+    model, seen = compiled.model, dict[int, bool]()
+    auxiliary = np.isnan(columns_for(compiled.variables, np.zeros((1, compiled.variables.size)))[0])
+    if not np.isfinite([model.lower, model.upper])[:, auxiliary].any():
+        return False
 
     def is_unknown(node: Any) -> bool:
         sides = (side.data if sparse.issparse(side) else side for side in node.get_bounds())
@@ -128,7 +131,8 @@ def _epigraphs(compiled: Compiled, source: CvxpySource, x: Floats) -> str | None
         if not all(side.is_affine() and _is_plain(side) for side in rule.args)
     ]
     if outcome.verdict is Verdict.INFEASIBLE:
-        return None if any(np.max(rule.violation()) for _, rule in rules) else "its piecewise terms"
+        outside = any(np.max(rule.violation()) for _, rule in rules)
+        return None if outside or not np.isfinite(source.values()).all() else "its piecewise terms"
     if outcome.verdict is not Verdict.OPTIMAL:
         return None
     x = scaled.columns(outcome.point()[0])
@@ -144,6 +148,8 @@ def _differing(
     known = np.flatnonzero(np.isfinite(values))
     for k in known.tolist():
         true = flat(source.objectives[k].value)[0]
+        if not np.isfinite(true):  # outside its domain, which rows of its own see to
+            continue
         size = terms[k] + abs(compiled.constants[k]) + abs(compiled.model.outcomes[k]).max()
         if (
             abs(values[k] + compiled.constants[k] - true)

@@ -41,12 +41,14 @@ class CvxpySource(Source):
 
     @contextlib.contextmanager
     def borrowed(self) -> Iterator[None]:
-        """Values may be assigned inside, and the user gets the old ones back."""
+        """Inside, the variables start without values, and the user gets the old ones back."""
         leaves = [*self.variables, *(parameter for parameter, _ in self._parameters)]
         leaves += [dual for rule in self.constraints for dual in rule.dual_variables]
         with _BORROWED, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             before = [leaf._value for leaf in leaves]
             try:
+                for variable in self.variables:  # cvxpy compiles some atoms wrongly beside a value
+                    variable._value = None
                 for parameter, value in self._parameters:
                     parameter._value = value
                 yield
@@ -83,7 +85,6 @@ class CvxpySource(Source):
         problem = cp.Problem(cp.Minimize(total(weights)), self.constraints + limits)
         limit = {"time_limit": seconds} if seconds < np.inf else {}
         with self.borrowed(), contextlib.suppress(cp.SolverError, cp.DCPError, ValueError):
-            self.assign(np.zeros(sum(variable.size for variable in self.variables)))
             if problem.is_mixed_integer():
                 options = {"method": "highs", "mip_rel_gap": 0, **limit}
                 problem.solve(_WithoutInferredBounds(), ignore_dpp=True, scipy_options=options)
@@ -92,11 +93,13 @@ class CvxpySource(Source):
             if problem.status in cp.settings.SOLUTION_PRESENT:
                 allowed = tolerances.ROW * max(1.0, abs(self.assign(self._decision())).max())
                 if all(np.max(rule.violation()) <= allowed for rule in self.constraints):
-                    return self.values()
+                    return values if np.isfinite(values := self.values()).all() else None
         return None
 
     def _decision(self) -> Floats:
-        return np.concatenate([flat(variable.value) for variable in self.variables])
+        """A variable that a solve did not need has no value."""
+        parts = (np.zeros(v.size) if v.value is None else flat(v.value) for v in self.variables)
+        return np.concatenate([*parts])
 
     def _judged(self, decision: Floats) -> tuple[Floats, str | None]:
         allowed = tolerances.CHECKED * max(1.0, abs(decision).max())

@@ -6,7 +6,6 @@ The allowances here come from the model's data and the decision alone, so no sca
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from scalarize.problem.compiled import Compiled
 from scalarize_solvers import tolerances
@@ -54,30 +53,38 @@ class Feasibility:
 
     def holds(self, x: Floats, values: Floats) -> Flags:
         """Whether each is feasible, and gives these objective values."""
+        slacks = slacks_of(self._model, x) + tolerances.SAME_VALUE * abs(x)
+        outside = np.maximum(self._model.lower - x, x - self._model.upper)
+        inside = outside <= slacks + tolerances.FLOAT_ROW * self._model.integer
+        return np.asarray(inside.all(axis=1) & self._fits(x, values, slacks))
+
+    def is_clean(self, x: Floats, values: Floats) -> Flags:
+        """A quicker test that is a thousand times stricter. Nearly all answers pass it."""
+        model, slacks = self._model, abs(x)
+        slacks += self._floors / 100
+        slacks *= np.where(model.integer, 0, tolerances.FLOAT_ROW)
+        slacks[:, model.integer] = tolerances.SAME_VALUE * abs(x[:, model.integer])
+        inside = ((model.lower <= x) & (x <= model.upper)).all(axis=1)
+        return np.asarray(inside & self._fits(x, values, slacks))
+
+    def _fits(self, x: Floats, values: Floats, slacks: Floats) -> Flags:
         model, constants = self._model, self._compiled.constants
-        slacks = slacks_of(model, x) + tolerances.SAME_VALUE * abs(x)
-        outside = (
-            np.maximum(model.lower - x, x - model.upper)
-            > slacks + tolerances.FLOAT_ROW * model.integer
-        )
-        fractional = x[:, model.integer] % 1 != 0
-        off = abs(x @ model.outcomes.T + constants - values)
-        allowed = slacks @ abs(model.outcomes).T + tolerances.SAME_VALUE * (
-            abs(constants) + abs(values)
-        )
-        fits = (self.excess(x) <= (self._sizes @ slacks.T).T * self._inexact + self._forgiven).all(
-            axis=1
-        )
+        rows = self.excess(x) <= (self._sizes @ slacks.T).T * self._inexact
+        rounding = tolerances.SAME_VALUE * (abs(constants) + abs(values))
+        off = abs(x @ model.outcomes.T + constants - values) - rounding
+        gives = off <= slacks @ abs(model.outcomes).T
         return np.asarray(
-            fits & (off <= allowed).all(axis=1) & ~outside.any(axis=1) & ~fractional.any(axis=1)
+            rows.all(axis=1) & gives.all(axis=1) & ~(x[:, model.integer] % 1).any(axis=1)
         )
 
     def excess(self, x: Floats) -> Floats:
         """By how much each row is missed. It is negative where there is room."""
-        activity = (self._rows @ x.T).T
-        return np.asarray(
-            np.maximum(self._model.row_lower - activity, activity - self._model.row_upper)
-        )
+        activity, (low, high) = (self._rows @ x.T).T, self._sides
+        return np.asarray(np.maximum(low - activity, activity - high))
+
+    @cached_property
+    def _floors(self) -> Floats:
+        return np.minimum(_extents(self._model), 1)
 
     @cached_property
     def _inexact(self) -> Flags:
@@ -85,19 +92,12 @@ class Feasibility:
         return ~self._model.whole_rows(self._model.rows)
 
     @cached_property
-    def _forgiven(self) -> Floats:
-        """What rounding may have done to each side. It never amounts to a step of an integer."""
+    def _sides(self) -> Floats:
+        """Widened by what rounding may have done to them. That never amounts to a step."""
         model = self._model
-        sides = np.nan_to_num(abs(np.array([model.row_lower, model.row_upper])), posinf=0).max(
-            axis=0
-        )
-        smallest = reduce_rows(np.minimum, abs(sparse.csr_array(model.rows)), 1.0)
-        rounding = tolerances.NOISE * sides + self._compiled.side_errors
-        return np.asarray(
-            np.minimum(rounding, tolerances.OF_A_STEP * smallest)
-            + tolerances.FLOAT_ROW * smallest * ~self._has_continuous
-        )
-
-    @cached_property
-    def _has_continuous(self) -> Flags:
-        return np.asarray(self._sizes @ ~self._model.integer > 0)
+        sides, sizes = np.array([model.row_lower, model.row_upper]), abs(model.rows)
+        smallest = reduce_rows(np.minimum, sizes, 1.0)
+        rounding = tolerances.NOISE * abs(sides) + self._compiled.side_errors
+        forgiven = np.minimum(rounding, tolerances.OF_A_STEP * smallest)
+        forgiven += tolerances.FLOAT_ROW * smallest * (sizes @ ~model.integer == 0)
+        return np.asarray(sides + forgiven * [[-1], [1]])

@@ -40,8 +40,11 @@ def compile_cvxpy(
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")
     source = CvxpySource(labels, variables, objectives, constraints)
     # The linear format keeps bounds as bounds, but has more ways to go wrong than the conic one.
-    for conic in (True,) if has_false_bounds(objectives + constraints) else (False, True):
-        compiled = checked(_compiled(source, senses, conic))
+    for conic in False, True:
+        with source.borrowed():
+            compiled = checked(_compiled(source, senses, conic))
+        if not conic and has_false_bounds(compiled, objectives + constraints):
+            continue
         if (fault := disagreement(compiled, source)) is None:
             return compiled
     raise ScalarizeError(

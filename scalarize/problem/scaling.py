@@ -65,8 +65,13 @@ class Scaled:
         return np.array([float(unit) for unit in self.units])
 
 
-def scale(compiled: Compiled, monotone: bool = True, settle: bool = True) -> Scaled:
-    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`."""
+def scale(
+    compiled: Compiled, monotone: bool = True, settle: bool = True, first: bool = False
+) -> Scaled:
+    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`.
+
+    `first` gives an LP the first release's scaling, which its checkpoints are in.
+    """
     signs = compiled.signs
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     if compiled.table is not None:
@@ -74,7 +79,7 @@ def scale(compiled: Compiled, monotone: bool = True, settle: bool = True) -> Sca
         return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
     if model.curves is not None:
         return _in_objective_units(model, compiled)
-    model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model))
+    model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model), first)
     column_units = np.ones(len(shifts))
     continuous = np.asarray(model.outcomes.any(axis=1))
     if model.integer.any():
@@ -84,7 +89,7 @@ def scale(compiled: Compiled, monotone: bool = True, settle: bool = True) -> Sca
         model = with_tight_big_ms(model, monotone)
         if monotone and settle:
             model, column_units, continuous = _with_settled_columns(model)
-    balance = balancing.column_units(model)
+    balance = balancing.column_units(model, capped=not first)
     model, row_units = _with_scaled_rows(_in_column_units(model, balance), compiled.side_errors)
     _check_range(model, compiled)
     units = tuple(_unit(row, model.integer) for row in model.outcomes)
@@ -140,7 +145,7 @@ def _inward(lower: Floats, upper: Floats, errors: Floats | float = 0.0) -> tuple
     return 0 - whole_floor(-lower, errors), whole_floor(upper, errors)
 
 
-def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:
+def _without_fixed_columns(model: LinearModel, first: bool) -> tuple[LinearModel, Floats, Floats]:
     """Fixed columns become zeros that are in no row. Returns their values, and the constants."""
     fixed = model.lower == model.upper
     shifts = np.where(fixed, model.lower, 0.0)
@@ -148,8 +153,9 @@ def _without_fixed_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flo
     rows = times_columns(model.rows, ~fixed)
 
     def moved(sides: Floats) -> Floats:
-        left = difference(sides, activity, terms)
-        return np.where(abs(left) <= tolerances.SAME_VALUE * terms, 0.0, left)
+        left = sides - activity if first else difference(sides, activity, terms)
+        noise = tolerances.NOISE if first else tolerances.SAME_VALUE
+        return np.where(abs(left) <= noise * terms, 0.0, left)
 
     rest = LinearModel(
         model.outcomes * ~fixed,

@@ -67,8 +67,9 @@ class LinearBackend:
         self._terms = abs(model.outcomes).sum(axis=1)
         """Each outcome's size, as far as the solves so far show it."""
         # A large LP's duals always hold some rounding, and chasing that would cost whole solves.
-        self._is_sharp = not is_large(model) or has_long_columns(model)
-        self._may_pivot = not highs_only and tableau.suits(model) and not has_long_columns(model)
+        self._is_long = has_long_columns(model)
+        self._is_sharp = self._is_long or not is_large(model)
+        self._may_pivot = not highs_only and tableau.suits(model) and not self._is_long
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
@@ -240,7 +241,7 @@ class LinearBackend:
         """Hold whatever has a nonzero dual. Unlike a row on the cost, this leaves no slack."""
         duals = self._duals()
         tight = abs(duals) > tolerances.SIMPLEX
-        if self._is_sharp and (~tight & (abs(duals) > _DUST)).any():
+        if self._is_long and (~tight & (abs(duals) > _DUST)).any():
             losses = self._small.worth(self._highs.cost, x, duals, _joined(columns, rows))[0]
             tight |= losses > tolerances.NOISE
         return _held(columns, tight[: len(x)], x), _held(rows, tight[len(x) :], self._rows @ x)

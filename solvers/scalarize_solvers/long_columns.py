@@ -60,8 +60,8 @@ class SmallDuals:
         terms = np.append(abs(cost) + self._sizes @ of_rows, 0 * of_rows)
         # Holding a variable for a dual that is only rounding would spoil the later stages.
         shares = np.array([[tolerances.NOISE], [tolerances.SAME_VALUE]])
-        real = abs(duals) > shares * terms + tolerances.ROUNDING * of_rows.max(initial=0)
-        size = max(abs(cost) @ abs(x), tolerances.SIMPLEX)
+        real = abs(duals) > shares * (terms + of_rows.max(initial=0) / 10)
+        size = abs(cost) @ abs(x) or abs(cost).max() or 1
         losses, gains = real * abs(duals) * ways / size
         return losses * (gains == 0), gains
 

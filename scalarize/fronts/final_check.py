@@ -73,7 +73,7 @@ class _Judge:
         if curves is None:
             return self._feasibility.is_clean(columns, points)
         if not (curves.cones or curves.bounded) or problem.source is None:
-            return self._feasibility.holds(np.array([*map(curves.settled, columns)]), points)
+            return self._feasibility.holds(curves.all_settled(columns), points)
         decisions = problem.variables.decisions(columns)
         judgements = problem.source.judge(decisions, 0 * decisions)
         return np.array([judgement.broken is None for judgement in judgements], dtype=bool)

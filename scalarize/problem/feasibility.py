@@ -60,12 +60,13 @@ class Feasibility:
 
     def is_clean(self, x: Floats, values: Floats) -> Flags:
         """A quicker test that is a thousand times stricter. Nearly all answers pass it."""
-        model, slacks = self._model, abs(x)
-        slacks += self._floors / 100
-        slacks *= np.where(model.integer, 0, tolerances.FLOAT_ROW)
-        slacks[:, model.integer] = tolerances.SAME_VALUE * abs(x[:, model.integer])
-        inside = ((model.lower <= x) & (x <= model.upper)).all(axis=1)
-        return np.asarray(inside & self._fits(x, values, slacks))
+        model = self._model
+        shares = np.where(model.integer, tolerances.SAME_VALUE, tolerances.FLOAT_ROW)
+        least = shares * self._floors / 100 * ~model.integer
+        fits = self._fits(x, values, least[None])
+        if not fits.all():
+            fits = self._fits(x, values, least + shares * abs(x))
+        return np.asarray(fits & ((model.lower <= x) & (x <= model.upper)).all(axis=1))
 
     def _fits(self, x: Floats, values: Floats, slacks: Floats) -> Flags:
         model, constants = self._model, self._compiled.constants
@@ -79,7 +80,7 @@ class Feasibility:
 
     def excess(self, x: Floats) -> Floats:
         """By how much each row is missed. It is negative where there is room."""
-        activity, (low, high) = (self._rows @ x.T).T, self._sides
+        activity, (low, high) = x @ self._rows.T, self._sides
         return np.asarray(np.maximum(low - activity, activity - high))
 
     @cached_property

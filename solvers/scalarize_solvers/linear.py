@@ -37,6 +37,10 @@ _SECOND_OPINIONS = (
 _MOST_SHARPENINGS = 2
 _DUST = _COST_SIZE * 2.0**-56
 """A smaller dual is less than the rounding of the largest cost."""
+_LEAST_TERMS = _COST_SIZE * 1e-4
+"""A cost near zero is taken to have terms of this size, so that its rounding is no loss."""
+_ROUNDING = _COST_SIZE * tolerances.SAME_VALUE
+"""A smaller one matters only on a long column."""
 _BLEND = 1e-4
 """The weight of the later stages, beside the first, in the solve that finds a large LP's basis."""
 _BOXES = 0.0, 0.01, 0.08, 0.5
@@ -66,9 +70,6 @@ class LinearBackend:
         self._has_basis, self._end = False, np.inf
         self._terms = abs(model.outcomes).sum(axis=1)
         """Each outcome's size, as far as the solves so far show it."""
-        # A large LP's duals always hold some rounding, and chasing that would cost whole solves.
-        self._is_long = has_long_columns(model)
-        self._is_sharp = self._is_long or not is_large(model)
         self._may_pivot = not highs_only and tableau.suits(model) and not self._is_long
         self._tableau: tableau.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
@@ -122,21 +123,20 @@ class LinearBackend:
         bounds: list[float] = []
         x = y = duals = None
         for stage, weights in enumerate(program.minimize):
-            if x is not None:
-                columns, rows = self._optimal_face(x, columns, rows)
-            size = self._load(weights, columns, rows)
-            verdict = self._minimize(weights, feasible or near or stage > 0, near or stage > 0)
-            if verdict is Verdict.OPTIMAL and self._is_sharp:
-                verdict, size = self._sharpen(columns, rows, size)
+            if x is None:
+                verdict, size = self._solve_stage(weights, columns, rows, feasible or near, near)
+            else:
+                verdict, columns, rows = self._solve_on_face(weights, x, columns, rows)
             if verdict is Verdict.STOPPED and not self._deadline.passed():
                 verdict = Verdict.UNFINISHED if program.seconds < np.inf else verdict
             if verdict is Verdict.INFEASIBLE and x is not None:
                 verdict = Verdict.FAILED
             if verdict is not Verdict.OPTIMAL:
                 return Outcome(verdict, x, y, tuple(bounds), stage + 1, self._highs.status_text())
-            x = np.minimum(np.maximum(self._highs.solution(), model.lower), model.upper)
+            raw, row_duals = self._highs.solution_and_duals()
+            x = np.minimum(np.maximum(raw, model.lower), model.upper)
             y = model.outcomes @ x
-            duals = self._highs.row_duals() * size if duals is None else duals
+            duals = row_duals * size if duals is None else duals
             bounds.append(float(weights @ y))
         if self._chooser and x is not None:
             terms = abs(model.outcomes) @ abs(x)
@@ -237,23 +237,50 @@ class LinearBackend:
             highs.configure({"presolve": "choose"})
         return verdict
 
-    def _optimal_face(self, x: Floats, columns: Bounds, rows: Bounds) -> tuple[Bounds, Bounds]:
-        """Hold whatever has a nonzero dual. Unlike a row on the cost, this leaves no slack."""
-        duals = self._duals()
+    def _solve_stage(
+        self, weights: Floats, columns: Bounds, rows: Bounds, feasible: bool, near: bool
+    ) -> tuple[Verdict, float]:
+        """The verdict, and the unit of the cost."""
+        size = self._load(weights, columns, rows)
+        verdict = self._minimize(weights, feasible, near)
+        return self._sharpen(columns, rows, size) if verdict is Verdict.OPTIMAL else (verdict, size)
+
+    def _solve_on_face(
+        self, weights: Floats, x: Floats, columns: Bounds, rows: Bounds
+    ) -> tuple[Verdict, Bounds, Bounds]:
+        """Hold whatever has a nonzero dual at x. Unlike a row on the cost, this leaves no slack.
+
+        A dual within the tolerance counts as zero, until its variable's move has cost something.
+        """
+        duals, cost, values = self._duals(), self._highs.cost, np.append(x, self._rows @ x)
         tight = abs(duals) > tolerances.SIMPLEX
-        if self._is_long and (~tight & (abs(duals) > _DUST)).any():
-            losses = self._small.worth(self._highs.cost, x, duals, _joined(columns, rows))[0]
-            tight |= losses > tolerances.NOISE
-        return _held(columns, tight[: len(x)], x), _held(rows, tight[len(x) :], self._rows @ x)
+        doubtful = (~tight & (duals != 0)).any()
+        while True:
+            face = (
+                _held(columns, tight[: len(x)], x),
+                _held(rows, tight[len(x) :], values[len(x) :]),
+            )
+            verdict = self._solve_stage(weights, *face, True, True)[0]
+            if verdict is not Verdict.OPTIMAL or not doubtful:
+                return verdict, *face
+            moved = self._highs.solution()
+            allowed = tolerances.NOISE * (abs(cost) @ np.maximum(abs(x), abs(moved)) + _LEAST_TERMS)
+            losses = duals * (np.append(moved, self._rows @ moved) - values) * ~tight
+            if cost @ (moved - x) <= allowed or losses.sum() <= allowed:
+                return verdict, *face
+            tight |= losses > allowed / len(losses)
 
     def _sharpen(self, columns: Bounds, rows: Bounds, size: float) -> tuple[Verdict, float]:
         """Go on with a larger cost while a dual that HiGHS takes for zero still promises a gain."""
         highs, verdict = self._highs, Verdict.OPTIMAL
         for _ in range(_MOST_SHARPENINGS):
-            if highs.dual_infeasibility() <= _DUST:
+            if (largest := highs.dual_infeasibility()) <= _DUST:
+                break
+            # A large LP's duals always hold some rounding, and chasing it would cost whole solves.
+            if (largest <= _ROUNDING or self._chooser) and not self._is_long:
                 break
             duals, cost = self._duals(), highs.cost
-            gains = self._small.worth(cost, highs.solution(), duals, _joined(columns, rows))[1]
+            gains = self._small.gains(cost, highs.solution(), duals, _joined(columns, rows))
             if not (moves := gains > tolerances.NOISE).any():
                 break
             highs.set_cost(cost * (gain := gain_for(duals[moves])))
@@ -266,6 +293,10 @@ class LinearBackend:
                 return self._confirmed(highs.run(self._end - time.monotonic())), size
             size /= gain
         return verdict, size
+
+    @cached_property
+    def _is_long(self) -> bool:
+        return has_long_columns(self._model)
 
     @cached_property
     def _small(self) -> SmallDuals:

@@ -46,24 +46,18 @@ class SmallDuals:
         low, high = self._box[:, : len(cost)]
         return bool(np.isfinite(low[cost > 0]).all() and np.isfinite(high[cost < 0]).all())
 
-    def worth(
-        self, cost: Floats, x: Floats, duals: Floats, bounds: Bounds
-    ) -> tuple[Floats, Floats]:
-        """What moving each variable all the way could lose, and gain, as shares of the cost.
+    def gains(self, cost: Floats, x: Floats, duals: Floats, bounds: Bounds) -> Floats:
+        """What moving each variable all the way could gain, as a share of the cost's terms.
 
         Where nothing ends the way, it counts as long as the largest value.
         """
         values, of_rows = np.append(x, self._rows @ x), abs(duals[len(x) :])
         low, high = np.maximum(bounds[0], self._box[0]), np.minimum(bounds[1], self._box[1])
-        ways = np.where(duals > 0, (high - values, values - low), (values - low, high - values))
+        ways = np.where(duals > 0, values - low, high - values)
         ways = np.where(np.isfinite(ways), ways, 1 + abs(x).max()) * (ways > tolerances.SIMPLEX)
         terms = np.append(abs(cost) + self._sizes @ of_rows, 0 * of_rows)
-        # Holding a variable for a dual that is only rounding would spoil the later stages.
-        shares = np.array([[tolerances.NOISE], [tolerances.SAME_VALUE]])
-        real = abs(duals) > shares * (terms + of_rows.max(initial=0) / 10)
-        size = abs(cost) @ abs(x) or abs(cost).max() or 1
-        losses, gains = real * abs(duals) * ways / size
-        return losses * (gains == 0), gains
+        real = abs(duals) > tolerances.SAME_VALUE * (terms + of_rows.max(initial=0) / 10)
+        return np.asarray(real * abs(duals) * ways / (abs(cost) @ abs(x) or abs(cost).max() or 1))
 
 
 def gain_for(duals: Floats) -> float:

@@ -44,10 +44,20 @@ class LinearModel:
         return np.where(self.whole_rows(self.all_rows), 0.0, inexact)
 
     @cached_property
-    def _mixed_rows(self) -> Flags:
-        """Those of `all_rows` with both kinds of column, but for the outcomes."""
-        mixed = (self.magnitudes @ ~self.integer > 0) & (self.magnitudes @ self.integer > 0)
-        return np.asarray(mixed & (np.arange(len(mixed)) < len(self.row_lower)))
+    def _allowances(self) -> list[tuple[Floats, Sparse]]:
+        """Each of `all_rows` may be missed by a constant and a matrix times |x|: usually, and if
+        strict. A big M adds only its rounding to what the continuous terms may miss."""
+        sizes, count = self.magnitudes, len(self.row_lower)
+        owners = np.repeat(np.arange(sizes.shape[0]), np.diff(sizes.indptr))
+        mixed = (sizes @ ~self.integer > 0)[owners] & (owners < count) & self.integer[sizes.indices]
+        found = []
+        for allowed in self.row_tolerance, np.minimum(self.row_tolerance, tolerances.FLOAT_ROW):
+            shares = sizes.copy()
+            shares.data *= np.where(mixed, tolerances.ROUNDING, allowed[owners])
+            found.append(
+                (allowed + np.append(np.zeros(count), tolerances.ROW * ~self.whole), shares)
+            )
+        return found
 
     @cached_property
     def magnitudes(self) -> Sparse:
@@ -72,15 +82,8 @@ class LinearModel:
         free = np.full(len(self.outcomes), np.inf) if ceiling is None else ceiling
         low, high = self.row_bounds(free)
         activity = (self.all_rows @ x.T).T
-        allowed = np.minimum(self.row_tolerance, tolerances.FLOAT_ROW if strict else np.inf)
-        terms = (self.magnitudes @ abs(x).T).T
-        slack = allowed * (1 + terms)
-        if self._mixed_rows.any():  # a big M must not widen what the continuous terms may miss
-            own = (self.magnitudes @ (abs(x) * ~self.integer).T).T
-            slack = np.where(
-                self._mixed_rows, allowed * (1 + own) + tolerances.ROUNDING * terms, slack
-            )
-        slack[..., len(self.row_lower) :] += tolerances.ROW * ~self.whole
+        least, shares = self._allowances[strict]
+        slack = least + (shares @ abs(x).T).T
         inside = ((self.lower <= x) & (x <= self.upper)).all(axis=-1)
         return np.asarray(
             inside & ((low - slack <= activity) & (activity <= high + slack)).all(axis=-1)

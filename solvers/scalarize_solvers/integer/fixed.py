@@ -19,9 +19,16 @@ class FixedIntegers:
         self._integer_rows = times_columns(model.all_rows, model.integer)
         self._sizes = abs(self._integer_rows)
         self._emptied = np.diff(self.rows.indptr) == 0
+        self._last: dict[bytes, tuple[Bounds, Bounds]] = {}
 
     def bounds(self, x: Floats, ceiling: Floats) -> tuple[Bounds, Bounds]:
         """Of the columns and of the rows. Rows of integers alone are left to `allows`."""
+        key = x[self._model.integer].tobytes() + ceiling.tobytes()
+        if key not in self._last:  # a front is traced by many solves on the same integers
+            self._last = {key: self._bounds(x, ceiling)}
+        return self._last[key]
+
+    def _bounds(self, x: Floats, ceiling: Floats) -> tuple[Bounds, Bounds]:
         model, activity, terms = self._model, self._integer_rows @ x, self._sizes @ abs(x)
         low, high = (difference(side, activity, terms) for side in model.row_bounds(ceiling))
         columns = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)

@@ -66,6 +66,16 @@ class Curves:
             x[column] = tape.value(x)
         return x
 
+    def all_settled(self, x: Floats) -> Floats:
+        """The same for each row of x."""
+        if self.smooth:
+            return np.array([*map(self.settled, x)])
+        x = x.copy()
+        for q in self.quadratics:
+            r = q.inner @ x[:, : q.inner.shape[1]].T + q.shift[:, None]
+            x[:, q.column] = (r * (q.P @ r)).sum(axis=0)
+        return x
+
     def tightened(self, x: Floats) -> Floats:
         """The same for the `bounded` columns. Auxiliary rows may then no longer hold."""
         x = x.copy()

@@ -67,6 +67,25 @@ MODELS = {
         _RANDOM,
         "Plants, depots and transport: cost, CO2",
     ),
+    "job_shop": Entry(
+        "job_shop", "mixed", (2, 55), "segments", _RANDOM, "A schedule: makespan, tardiness"
+    ),
+    "unit_commitment": Entry(
+        "unit_commitment",
+        "mixed",
+        (2, 480),
+        "boxes",
+        _INVENTED,
+        "Power plants to run for a day: cost, CO2",
+    ),
+    "energy_fixed_charge": Entry(
+        "energy",
+        "mixed",
+        (2, 274),
+        "boxes",
+        _INVENTED,
+        "The energy model with a cavern to build or not",
+    ),
     "energy": Entry(
         "energy",
         "linear",

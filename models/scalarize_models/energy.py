@@ -74,3 +74,12 @@ def energy(hours: int = 24, seed: int = 0, land: bool = False) -> pyo.ConcreteMo
     if land:
         m.land = pyo.Objective(expr=sum(LAND[g] * m.capacity[g] for g in m.G))
     return m
+
+
+def energy_fixed_charge(hours: int = 24, seed: int = 0) -> pyo.ConcreteModel:
+    """The same with one yes-or-no decision: the hydrogen store needs a cavern."""
+    m = energy(hours, seed)
+    m.cavern = pyo.Var(domain=pyo.Binary)
+    m.needs_cavern = pyo.Constraint(expr=m.power["hydrogen"] <= 3000 * m.cavern)
+    m.cost.set_value(m.cost.expr + 2e7 * hours / YEAR * m.cavern)
+    return m

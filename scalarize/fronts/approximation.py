@@ -1,6 +1,7 @@
 """Feasible points near a linear front, with a proved bound, that are not proved efficient."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import moocore
 import numpy as np
@@ -12,6 +13,16 @@ from scalarize_solvers.arrays import Floats
 
 Points = tuple[list[Floats], list[Floats]]
 """x and y of each."""
+
+
+class RoughFront(Protocol):
+    """What a run needs of the points and the bound that went before an exact method."""
+
+    def error_bound(self, scale: Floats) -> float | None: ...
+
+    def start_for(self, weights: Floats) -> Floats | None: ...
+
+    def joined_with(self, x: list[Floats], y: list[Floats]) -> Points: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -127,7 +127,7 @@ class _Search:
             run.findings.method = "benders"
             if not finished:
                 self._rebuild_if_consistent()
-        if run.approximation is not None:
+        if isinstance(run.approximation, Approximation):
             run.approximation.merge_into(run.findings, finished)
 
     def _rough_end(self, k: int, sequence: int) -> Steps:

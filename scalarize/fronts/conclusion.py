@@ -89,7 +89,8 @@ def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
     """x and y of the nondominated points, and which come from finished solves."""
     findings, view, count = run.findings, run.view, len(run.model.outcomes)
     if findings.filtered and not void:
-        return findings.x, np.array(findings.y).reshape(-1, count), np.ones(len(findings.y), bool)
+        y = np.array(findings.y).reshape(-1, count)
+        return findings.x, y, np.full(len(y), not findings.unproved)
     pairs = [] if void else list(zip(findings.x, findings.y, strict=True))
     proved = {y.tobytes() for _, y in pairs} - findings.unproved
     # Once the extremes are known, every point returned is one of the front.

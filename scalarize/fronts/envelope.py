@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scalarize.fronts.findings import Findings
 from scalarize_solvers.arrays import Floats
 
 
@@ -133,3 +134,16 @@ class Envelope:
 
 def _place(segment: Segment) -> float:
     return segment.left.u - segment.left.v + segment.right.u - segment.right.v
+
+
+def publish_path(envelope: Envelope, outcomes: Floats, findings: Findings) -> None:
+    stops = envelope.path()
+    findings.x = [stop.end.x for stop in stops]
+    findings.y = [outcomes @ x for x in findings.x]
+    for place, (before, after) in enumerate(itertools.pairwise(stops)):
+        # An open end shares a value with the point that dominates it, to the last digit.
+        if not before.included and before.end.u == after.end.u:
+            findings.y[place][0] = findings.y[place + 1][0]
+        if not after.included and before.end.v == after.end.v:
+            findings.y[place + 1][1] = findings.y[place][1]
+    findings.marks, findings.filtered = [(stop.joined, stop.included) for stop in stops], True

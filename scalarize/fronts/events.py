@@ -4,12 +4,14 @@ import hashlib
 import json
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scalarize.fronts.packing import Pieces, packed_arrays, unpacked_arrays
 from scalarize.problem.fingerprint import digest
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 _ARRAYS = "x", "y", "duals", "normal", "basic"
@@ -56,13 +58,16 @@ def packed(events: Sequence[Event]) -> Pieces:
         sizes = [-1 if array is None else len(array) for array in arrays]
         listed.append([*event[:2], outcome.verdict.name, outcome.solves, outcome.bounds, sizes])
         numbers += [array for array in arrays if array is not None]
-    values = np.concatenate(numbers, dtype="<f8")
+    # These come last, and have their own list, so that a reader may know nothing of them.
+    met = [(place, x) for place, event in enumerate(events) for x in _met(event)]
+    values = np.concatenate([*numbers, *(x for _, x in met)], dtype="<f8")
     used = values != 0  # most are zeros, and this is far quicker than compressing them
     return packed_arrays(
         {
             "events": _bytes(zlib.compress(json.dumps(listed).encode(), 1)),
             "used": np.packbits(used),
             "values": values[used],
+            "met": np.array([(place, len(x)) for place, x in met], dtype="<i8"),
         }
     )
 
@@ -86,7 +91,16 @@ def unpacked(block: bytes) -> list[Event]:
                 start += size
         outcome = Outcome(Verdict[verdict], bounds=tuple(bounds), solves=solves, **arrays)
         events.append(Solved(ticket, request, outcome))
+    for place, size in parts.get("met", ()):
+        event = events[place]
+        assert isinstance(event, Solved)
+        met = [*event.outcome.met, values[start : start + size]]
+        events[place], start = event._replace(outcome=replace(event.outcome, met=met)), start + size
     return events
+
+
+def _met(event: Event) -> Sequence[Floats]:
+    return event.outcome.met if isinstance(event, Solved) else ()
 
 
 def _bytes(content: bytes) -> Any:

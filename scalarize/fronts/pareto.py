@@ -15,6 +15,7 @@ from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
 from scalarize.fronts.benders import benders
 from scalarize.fronts.benson import benson
+from scalarize.fronts.boxes.method import boxes, is_hard
 from scalarize.fronts.checkpoint import Checkpoint
 from scalarize.fronts.conclusion import conclude
 from scalarize.fronts.dichotomy import dichotomy
@@ -59,6 +60,7 @@ METHODS: dict[str, Method] = {
     "dominance_cuts": dominance_cuts,
     "outer_branching": outer_branching,
     "segments": segments,
+    "boxes": partial(boxes, exact=zones),
     "dichotomy": dichotomy,
     "walk": walk,
     "benson": benson,
@@ -102,7 +104,8 @@ def pareto(
             against a linear objective, "sandwich" for other convex problems, "adaptive" for
             nonconvex ones, and "filter" for a table. Any model takes an `AdaptiveEpsilon`. Integer
             programs also take "two_phase", "supported", "dominance_cuts" and "outer_branching".
-            A large linear program with a few dense columns starts with "benders".
+            A large linear program with a few dense columns starts with "benders", and a large
+            mixed-integer one with "boxes".
         cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
             itself. A curved one must contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
@@ -113,7 +116,7 @@ def pareto(
             solvers whose answers are checked, where those are faster. Any other name is that of an
             installed cvxpy or Pyomo solver, such as "scip" or "pounce".
         start: any earlier front of this model, or its file. Its feasible decisions become starts
-            for integer solves. It changes the speed, never the answer.
+            for integer solves. It changes the speed, never what is proved.
         executor: a Dask client or an Executor, whose workers then do the solves.
         checkpoint: a file that saves progress every two seconds. The same call resumes from it.
         points: return this many, well spread, as a `sample` with a proved `error_bound`. There
@@ -205,6 +208,8 @@ def _choose(view: View, method: str | None, solver: str | None) -> tuple[str, Me
     if method is None and "benders" in suited:
         plain = dichotomy if suited[0] == "dichotomy" else walk_if_it_pays
         return suited[0], partial(benders, plain=plain, insist=False)
+    if method == "boxes" or (method is None and "boxes" in suited and is_hard(view.scaled.model)):
+        return suited[0], partial(boxes, exact=METHODS[suited[0]])
     return method or suited[0], METHODS[method or suited[0]]
 
 
@@ -227,7 +232,10 @@ def _sampler(
         return usual, partial(sample_of_table, count=points, method=whole)
     if usual in ("dichotomy", "walk") and view.cone is None and is_large(view.scaled.model):
         return usual, partial(sample_of_front, count=points, method=whole)
-    return "adaptive", partial(sample_by_solves, count=points, exactly=method is None)
+    by_solves = partial(sample_by_solves, count=points, exactly=method is None)
+    if method is None and getattr(whole, "func", None) is boxes:
+        return "adaptive", partial(boxes, exact=by_solves, count=points)
+    return "adaptive", by_solves
 
 
 @contextlib.contextmanager
@@ -266,6 +274,9 @@ def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]
     if number == 2 and continuous:
         filtered = isinstance(view.cone, RoundedCone)
         suited = (*suited, "segments") if filtered else ("segments", *suited)
+    # Between traced points, an epigraph's columns would overstate its objective.
+    if continuous and solver.exact and not view.filters and not view.problem.epigraphs:
+        suited = (*suited, "boxes")
     kind = "a mixed-integer" if continuous else "an integer"
     return f"{kind} program with {number} objectives", (*suited, "adaptive")
 

@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from scalarize.fronts.approximation import Approximation, Points
+from scalarize.fronts.approximation import Points, RoughFront
 from scalarize.fronts.endings import NO_START, Ending, Infeasible, Stopped
 from scalarize.fronts.findings import Findings
 from scalarize.fronts.journal import Journal, Recorded
@@ -21,13 +21,14 @@ from scalarize.fronts.workers import Crew, Workers
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.decomposition.recourse import Recourse
+from scalarize_solvers.integer.box_solve import BoxSolve
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
 from scalarize_solvers.user_options import UserOptions, WithOptions
 
 Note = TypeVar("Note")
-Request = Subproblem | Program | Neighbourhood | Recourse
+Request = Subproblem | Program | Neighbourhood | Recourse | BoxSolve
 Solver = Callable[[Program], Outcome]
 
 _TICK = 0.05
@@ -64,7 +65,10 @@ class Run:
         solver: SolverChoice = _HIGHS,
         journal: Journal | None = None,
         options: UserOptions = _NO_OPTIONS,
+        starts: Sequence[Floats] = (),
     ) -> None:
+        self.starts = starts
+        """Feasible decisions from the user, or from a checkpoint that cannot be replayed."""
         self.solver, self.journal, self._options = solver, journal, options
         workers = Recorded(workers, journal, deadline) if journal else workers
         self.view, self.model = view, view.scaled.model
@@ -74,8 +78,8 @@ class Run:
         """Set by the method: what it has proved, relative to a scale."""
         self.so_far: Callable[[], Points] = lambda: (self.findings.x, self.findings.y)
         """Set by a method whose points reach the findings only at its end."""
-        self.approximation: Approximation | None = None
-        """What decomposition has found, if it went first."""
+        self.approximation: RoughFront | None = None
+        """What decomposition or "boxes" has found, if it went first."""
         self.solves = 0
         self.room = 1.0
         """How many subproblems may be out at once."""

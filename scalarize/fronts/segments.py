@@ -1,13 +1,12 @@
 """The whole front of a mixed-integer program with two objectives: points and segments."""
 
 import heapq
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from scalarize.fronts.endings import Contradiction, Stopped
-from scalarize.fronts.envelope import End, Envelope, Segment
+from scalarize.fronts.envelope import End, Envelope, Segment, publish_path
 from scalarize.fronts.region import NO_LIMIT
 from scalarize.fronts.run import Run, Solver
 from scalarize.fronts.zones import ZoneSearch
@@ -134,19 +133,11 @@ class _Search:
         return x, [self._run.model.outcomes @ each for each in x]
 
     def publish(self) -> None:
-        findings, stops = self._run.findings, self._envelope.path()
-        findings.x = [stop.end.x for stop in stops]
-        findings.y = [self._run.model.outcomes @ x for x in findings.x]
-        for place, (before, after) in enumerate(itertools.pairwise(stops)):
-            # An open end shares a value with the point that dominates it, to the last digit.
-            if not before.included and before.end.u == after.end.u:
-                findings.y[place][0] = findings.y[place + 1][0]
-            if not after.included and before.end.v == after.end.v:
-                findings.y[place + 1][1] = findings.y[place][1]
+        findings = self._run.findings
+        publish_path(self._envelope, self._run.model.outcomes, findings)
         if findings.y:  # they are now known to a share of the range, and were only to a unit
             findings.extremes = np.array([findings.y[0], findings.y[-1]])
             findings.ideal = findings.extremes.diagonal().copy()
-        findings.marks, findings.filtered = [(s.joined, s.included) for s in stops], True
 
     def propose(self) -> tuple[Program, _Question] | None:
         while (gap := self._widest()) > self._enough:

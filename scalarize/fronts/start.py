@@ -15,7 +15,7 @@ from scalarize.fronts.run import Run
 from scalarize.fronts.solver_options import check_with_solver, checked_options
 from scalarize.fronts.solvers import SolverChoice, choose_solver
 from scalarize.fronts.view import View
-from scalarize.fronts.warm import completed, starts_from
+from scalarize.fronts.warm import completed, feasible_ones, starts_from
 from scalarize.fronts.workers import Crew, Workers, available_cores
 from scalarize.problem.numbers import count, number
 from scalarize_solvers.arrays import Floats
@@ -75,15 +75,13 @@ def start_run(
     """By default a small LP gets one worker: its solves are short, and best kept warm."""
     solver, deadline = solver or choose_solver(view.problem, settings.solver), settings.deadline
     check_with_solver(settings.options, solver)
-    starts = starts_from(view, settings.start, deadline)
-    if journal and view.scaled.model.integer.any():
-        model = view.scaled.model
-        saved = np.reshape(
-            [x for x in journal.decisions() if len(x) == len(model.lower)], (-1, len(model.lower))
-        )
-        starts += list(saved[model.admitted(saved)])
+    starts, saved = starts_from(view, settings.start, deadline), []
+    if journal and (model := view.scaled.model).integer.any():
         starts += completed(model, journal.earlier_integers(model), deadline)
-    kit = _Kit(frame_of(view), view.problem.table, solver, starts, settings.options, settings.gap)
+        saved = feasible_ones(model, journal.decisions())
+    kit = _Kit(
+        frame_of(view), view.problem.table, solver, starts + saved, settings.options, settings.gap
+    )
     curves = view.scaled.model.curves
     travels = solver.threads and not (curves and curves.bounded)  # those hold cvxpy's own objects
     if settings.executor is not None and not travels:
@@ -107,6 +105,7 @@ def start_run(
         solver,
         journal,
         settings.options,
+        starts,
     )
 
 

@@ -59,3 +59,11 @@ def completed(model: LinearModel, integers: list[Floats], deadline: Deadline) ->
     with ThreadPoolExecutor(1) as thread:  # HiGHS ties its settings to the calling thread
         found = thread.submit(complete).result()
     return [x for x in found if x is not None and model.admits(x, free)]
+
+
+def feasible_ones(model: LinearModel, saved: list[Floats]) -> list[Floats]:
+    """Of a checkpoint's decisions, which include those of relaxations and of other models."""
+    width = len(model.lower)
+    x = np.reshape([each for each in saved if len(each) == width], (-1, width))
+    x = x[(x[:, model.integer] % 1 == 0).all(axis=1)]
+    return list(x[model.admitted(x)])

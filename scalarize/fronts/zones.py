@@ -34,10 +34,14 @@ def zones(run: Run) -> None:
     """
     if run.view.scaled.continuous.sum() > 1:
         run.findings.kind = "samples"
-        run.tolerance = run.tolerance or _SAMPLING.get(len(run.model.outcomes), _COARSEST_SAMPLING)
+        run.tolerance = run.tolerance or sampling_tolerance(len(run.model.outcomes))
     search = ZoneSearch(run)
     search.find_extremes()
     search.finish()
+
+
+def sampling_tolerance(objectives: int) -> float:
+    return _SAMPLING.get(objectives, _COARSEST_SAMPLING)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
+from scalarize_solvers.integer.box_solve import BoxSolve, BoxSolver
 from scalarize_solvers.integer.neighbourhood import Neighbourhood, NeighbourhoodSolver
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear import LinearBackend
@@ -52,9 +53,11 @@ class MatrixBackend:
         self._shared = shared
         self._last_extended: LinearBackend | None = None
 
-    def solve(self, request: Subproblem | Program | Neighbourhood | Recourse) -> Outcome:
+    def solve(self, request: Subproblem | Program | Neighbourhood | Recourse | BoxSolve) -> Outcome:
         if isinstance(request, Recourse):
             return self._shared.recourse.solve(request)
+        if isinstance(request, BoxSolve):
+            return self._boxes.solve(request)
         if isinstance(request, Neighbourhood):
             return self._heuristic.solve(request)
         if isinstance(request, Program):
@@ -64,6 +67,10 @@ class MatrixBackend:
     @cached_property
     def _base(self) -> Backend:
         return self._backend_for(self._frame.model, self._shared)
+
+    @cached_property
+    def _boxes(self) -> BoxSolver:
+        return BoxSolver(self._frame.model, self._deadline)
 
     @cached_property
     def _heuristic(self) -> NeighbourhoodSolver:

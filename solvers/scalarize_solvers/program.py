@@ -76,7 +76,7 @@ class Outcome:
     basic: Flags | None = None
     """If asked for: which columns, and then which rows, are in the basis."""
     met: Sequence[Floats] = ()
-    """Of a Neighbourhood: every improving solution found."""
+    """Of a Neighbourhood or a BoxSolve: the improving solutions found."""
     relaxed: Floats | None = None
     reduced: Floats | None = None
     """Of a Neighbourhood's relaxation: its optimum, and the columns' reduced costs."""

@@ -1,0 +1,1 @@
+"""The method "boxes": a hard mixed-integer front, improved from both sides."""

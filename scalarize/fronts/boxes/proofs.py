@@ -1,0 +1,38 @@
+"""What the solves so far rule out, and how far that falls short of the points found."""
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+
+FAR = 1e100
+"""Stands for a side of a zone that no point bounds. Unlike infinity, it may have a weight of 0."""
+
+
+class Proofs:
+    """Each says that no feasible y up to a ceiling has a weighted sum below a bound."""
+
+    def __init__(self, count: int) -> None:
+        self._ceilings, self._weights = np.zeros((2, 0, count))
+        self._bounds = np.zeros(0)
+
+    def add(self, ceiling: Floats, weights: Floats, bound: float) -> None:
+        if bound > -np.inf:
+            self._ceilings = np.vstack([self._ceilings, ceiling])
+            self._weights = np.vstack([self._weights, weights])
+            self._bounds = np.append(self._bounds, bound)
+
+    def gaps(self, ends: Floats, scale: Floats) -> Floats:
+        """For each piece: the least t such that nothing feasible beats it by t × `scale`.
+
+        `ends` has a row a piece, and in each the points whose mixtures make it up.
+        """
+        tops = ends.max(axis=1)
+        outside = ((tops[:, None] - self._ceilings) / scale).max(axis=2)
+        above = ((ends @ self._weights.T).max(axis=1) - self._bounds) / (self._weights @ scale)
+        gaps = np.maximum(outside, above).min(axis=1, initial=np.inf).clip(min=0)
+        return np.asarray(np.where(gaps > np.sqrt(FAR), np.inf, gaps))
+
+    def refute(self, y: Floats, margin: Floats) -> bool:
+        """Whether a feasible point lies well inside what is ruled out."""
+        inside = (y + margin <= self._ceilings).all(axis=1)
+        return bool((inside & (self._weights @ (y + margin) < self._bounds)).any())

@@ -1,0 +1,157 @@
+"""A solve of a mixed-integer model that is worth its bound, whether or not it finishes."""
+
+import itertools
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.highs import HighsModel, Options, default_values
+from scalarize_solvers.integer.box import implied_box
+from scalarize_solvers.integer.fixed import FixedIntegers
+from scalarize_solvers.integer.mip import LEAN
+from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.model import LinearModel
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+_MOST_CHOICES = 8
+"""With no more choices of the integers than this, a warm LP for each beats branch and bound."""
+_MOST_INCUMBENTS = 4
+"""The last ones of a solve. Earlier ones are seldom good under any weights."""
+_GAP_SIZE = 2.0**6
+"""The gap in HiGHS's units, far above its absolute tolerances."""
+_OPTIONS: Options = {"mip_improving_solution_save": True, "mip_abs_gap": _GAP_SIZE}
+
+
+@dataclass(frozen=True, eq=False)
+class BoxSolve:
+    """Minimise `weights` y under y ≤ `ceiling`, until the bound is within `gap` of the best value.
+
+    The outcome's one bound holds in that box. It is `UNFINISHED` if the seconds ran out first, and
+    `met` has a feasible decision for each choice of the integers that it found. If the solver
+    fails, there is no bound.
+    """
+
+    weights: Floats
+    ceiling: Floats
+    gap: float
+    seconds: float
+    start: Floats | None = None
+    seed: int = 0
+    """A solve that is tried again should not go the same way."""
+    lean: bool = True
+    """Whether to leave out HiGHS's own heuristics."""
+    between: tuple[Floats, ...] = ()
+    """If given, only integers within the range of these decisions are tried, for no bound."""
+
+
+def few_choices(model: LinearModel) -> list[Floats] | None:
+    """All values of the integer columns, if they are few. The other columns are zero."""
+    lower, upper = (side[model.integer] for side in implied_box(model))
+    if not np.log2((upper - lower + 1).clip(min=1)).sum() <= np.log2(_MOST_CHOICES):
+        return None
+    choices = list(itertools.product(*map(np.arange, lower, upper + 1)))
+    x = np.zeros((len(choices), len(model.lower)))
+    x[:, model.integer] = np.reshape(choices, (-1, len(lower)))
+    return list(x)
+
+
+class BoxSolver:
+    def __init__(self, model: LinearModel, deadline: Deadline) -> None:
+        self._model, self._deadline = model, deadline
+        self._fixed, self._choices = FixedIntegers(model), few_choices(model)
+        self._free = np.full(len(model.outcomes), np.inf)
+        self._defaults = default_values(LEAN)
+        self._backends: dict[int, LinearBackend] = {}
+
+    def solve(self, request: BoxSolve) -> Outcome:
+        if self._choices is not None:
+            return self._by_each(request, self._choices)
+        outcome = self._by_highs(request, "choose")
+        if request.between:
+            return replace(outcome, bounds=(-np.inf,))
+        # Presolve's errors are a few steps in size. They pass any gap only by emptying the box.
+        if not outcome.bounds or (self._model.delicate and outcome.bounds[0] == np.inf):
+            return self._by_highs(request, "off")
+        return outcome
+
+    def _by_each(self, request: BoxSolve, choices: list[Floats]) -> Outcome:
+        met = []
+        for place, choice in enumerate(choices):
+            if self._fixed.allows(choice, request.ceiling):
+                outcome = self._complete(choice, request.weights, request.ceiling, place)
+                if outcome.verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
+                    stopped = outcome.verdict is Verdict.STOPPED
+                    return Outcome(Verdict.STOPPED if stopped else Verdict.UNFINISHED)
+                met += [] if outcome.x is None else [outcome.x]
+        values = [float(request.weights @ self._model.outcomes @ x) for x in met]
+        return self._outcome(Verdict.OPTIMAL, request, min(values, default=np.inf), met)
+
+    def _by_highs(self, request: BoxSolve, presolve: str) -> Outcome:
+        highs, unit = self._prepared(request, presolve), request.gap / _GAP_SIZE
+        verdict = highs.run(request.seconds)
+        if verdict is Verdict.INFEASIBLE and (request.start is None or request.between):
+            return self._outcome(Verdict.OPTIMAL, request, np.inf, [])
+        if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):
+            return Outcome(Verdict.UNFINISHED, message=highs.status_text())
+        bound, found = highs.dual_bound() * unit, []
+        if highs.has_solution():
+            found = [*highs.improving_solutions()[-_MOST_INCUMBENTS:], highs.solution()]
+            # Nodes within the gap of the incumbent may have been dropped without a trace.
+            bound = min(bound, float(highs.cost @ found[-1]) * unit - request.gap)
+        if verdict is Verdict.STOPPED:
+            verdict, bound = Verdict.UNFINISHED, bound if abs(bound) < np.inf else -np.inf
+        return self._outcome(verdict, request, bound, self._feasible(found, request))
+
+    def _prepared(self, request: BoxSolve, presolve: str) -> HighsModel:
+        model, highs = self._model, self._highs
+        highs.forget()
+        highs.configure(LEAN if request.lean else self._defaults)
+        highs.configure({"presolve": presolve, "random_seed": request.seed})
+        highs.configure(_OPTIONS)
+        highs.set_cost(request.weights @ model.outcomes * _GAP_SIZE / request.gap)
+        highs.set_row_bounds(*model.row_bounds(request.ceiling))
+        lower, upper = model.lower, model.upper
+        if request.between:
+            lower = np.where(model.integer, np.min(request.between, axis=0), lower)
+            upper = np.where(model.integer, np.max(request.between, axis=0), upper)
+        highs.set_bounds(lower, upper)
+        if request.start is not None:
+            highs.set_start(request.start)
+        return highs
+
+    def _feasible(self, found: list[Floats], request: BoxSolve) -> list[Floats]:
+        """With the integers rounded, and the continuous values found again for those."""
+        model, met = self._model, []
+        rounded = (
+            np.clip(np.where(model.integer, np.round(raw), raw), model.lower, model.upper)
+            for raw in found
+        )
+        for x in {(x[model.integer] + 0.0).tobytes(): x for x in rounded}.values():
+            # HiGHS's own values lean on its tolerances, so the LP may not reach the box.
+            for ceiling in (request.ceiling, self._free) * self._fixed.allows(x, self._free):
+                if (exact := self._complete(x, request.weights, ceiling).x) is not None:
+                    met.append(exact)
+                    break
+        return met
+
+    def _complete(self, x: Floats, weights: Floats, ceiling: Floats, place: int = 0) -> Outcome:
+        if place not in self._backends:
+            self._backends[place] = LinearBackend(self._model, self._deadline, fixed=self._fixed)
+        stages = [weights] if weights.all() else [weights, (weights == 0) * 1.0]
+        return self._backends[place].solve(Program(stages, ceiling, fixed=x))
+
+    def _outcome(
+        self, verdict: Verdict, request: BoxSolve, bound: float, met: list[Floats]
+    ) -> Outcome:
+        model = self._model
+        met = [x for x in met if model.admits(x, self._free)]
+        met.sort(key=lambda x: request.weights @ model.outcomes @ x)
+        x, y = (met[0], model.outcomes @ met[0]) if met else (None, None)
+        return Outcome(verdict, x, y, (bound,), met=met)
+
+    @cached_property
+    def _highs(self) -> HighsModel:
+        return HighsModel(self._model.all_rows, self._deadline, self._model.integer)

@@ -17,6 +17,8 @@ _AXES = np.eye(2)
 _TRACE_SHARE = 0.15
 """The share of the tolerance by which a traced front may lie above its LP's."""
 _OF_THE_GAP = 0.97
+_WIDEST_GAP = 0.82
+"""Of the aim. The rest lets a solve settle its pieces though it finds a slightly better point."""
 _MOST_DRIFT = 3
 _APART = 100 * tolerances.ROW
 
@@ -103,7 +105,7 @@ class Path:
         def gap(ceiling: Floats) -> float:
             x = self.best(weights, ceiling)
             known = np.inf if x is None else weights @ self._model.outcomes @ x
-            return _OF_THE_GAP * min(aim, float(known - limit))
+            return _OF_THE_GAP * min(_WIDEST_GAP * aim, float(known - limit))
 
         for axis in _AXES:  # without a ceiling a solve has a start, and proves more
             if gap(wider := np.where(axis, np.inf, ceiling)) >= _OF_THE_GAP * gap(ceiling):

@@ -14,7 +14,7 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
 from scalarize_solvers.program import Outcome, Verdict
 
-_FIRST_GAP, _FIRST_TIE, _FIRST_SECONDS = 0.02, 0.02, 0.3
+_FIRST_GAP, _FIRST_SECONDS = 0.02, 0.5
 """Of the opening solves, which are there to find the ranges."""
 _AIM = 0.97
 """Of the goal. The ranges still move a little."""
@@ -36,7 +36,7 @@ class BoxSearch:
     def __init__(self, run: Run, enclosure: Enclosure) -> None:
         self._run, self._known, self._effort = run, enclosure, Effort(run)
         self._pair, self._few = len(enclosure.axes) == 2, few_choices(run.model) is not None
-        self._openings = [*(enclosure.axes + _FIRST_TIE), enclosure.axes.sum(axis=0)]
+        self._openings = [*enclosure.axes, enclosure.axes.sum(axis=0)]
         self._crossed: set[frozenset[bytes]] = set()
         self._asked: list[_Question] = []
         self._cut_short: list[_Question] = []
@@ -82,7 +82,7 @@ class BoxSearch:
         scale = np.maximum(known.scale, known.guess / 4)  # one choice of integers spans little
         box = Box(weights / weights.sum() / scale, known.free, max(_FIRST_GAP, known.goal))
         seconds = self._effort.seconds(_FIRST_SECONDS if first else np.inf, 0 if first else 3)
-        return _Question(self._request(box, seconds, lean=known.inner is not None))
+        return _Question(self._request(box, seconds, lean=first))
 
     def _next(self) -> _Question | None:
         known, aim = self._known, _AIM * self._known.goal

@@ -30,6 +30,7 @@ MIXED = [family for family in FAMILIES if family.__name__ not in ("large_integer
 @pytest.fixture(autouse=True)
 def every_model_is_hard(monkeypatch):
     monkeypatch.setattr(method, "LEAST_SIZE", 0)
+    monkeypatch.setattr(method, "EASY_SECONDS", 0)
 
 
 def miss(front, points):
@@ -82,6 +83,13 @@ def test_its_points_are_not_called_efficient(pair):
     assert not any(point.efficient for point in front)
     assert "not proved to be on it" in front.message
     assert sz.verify(pair[0], front)
+
+
+def test_an_easy_model_is_left_to_the_exact_method_unless_asked(pair, monkeypatch):
+    monkeypatch.setattr(method, "EASY_SECONDS", np.inf)
+    monkeypatch.setattr(search, "_FIRST_SECONDS", np.inf)
+    assert sz.pareto(pair[0], tolerance=0.05).method == "segments"
+    assert sz.pareto(pair[0], "boxes", tolerance=0.05).method == "boxes"
 
 
 def test_three_objectives():

@@ -209,7 +209,7 @@ def _choose(view: View, method: str | None, solver: str | None) -> tuple[str, Me
         plain = dichotomy if suited[0] == "dichotomy" else walk_if_it_pays
         return suited[0], partial(benders, plain=plain, insist=False)
     if method == "boxes" or (method is None and "boxes" in suited and is_hard(view.scaled.model)):
-        return suited[0], partial(boxes, exact=METHODS[suited[0]])
+        return suited[0], partial(boxes, exact=METHODS[suited[0]], insist=method is not None)
     return method or suited[0], METHODS[method or suited[0]]
 
 

@@ -37,6 +37,7 @@ class Enclosure:
         self.guess = self.scale = np.ones(len(self.axes))
         """The ranges of the relaxation, and those that the search works to."""
         self.contradicted = False
+        self._reviewed: Points = [], []
         self._traced: set[bytes] = set()
 
     def relax(self, solve: Solver) -> bool:
@@ -86,7 +87,7 @@ class Enclosure:
 
     def nearest(self, top: Floats) -> list[Floats]:
         """A decision for each choice of the integers, by how little it misses a zone."""
-        x, y = self.points()
+        x, y = self._reviewed
         misses = ((np.array(y) - top) / self.scale).clip(min=0).sum(axis=1)
         order = np.argsort(misses, kind="stable")[: 5 * _NEIGHBOURS].tolist()
         return list({choice_of(self._run.model, x[k]): x[k] for k in order}.values())
@@ -126,8 +127,8 @@ class Enclosure:
 
     def _review(self) -> None:
         assert self.inner is not None
-        self.inner.rescale(self._run.scale_of(*self.points()))
-        x, y = self.points()
+        self.inner.rescale(self._run.scale_of(*self.inner.points()))
+        x, y = self._reviewed = self.inner.points()
         self.scale = _trimmed(np.array(y), self._run.scale_of(x, y), self.goal)
         if any(self.proofs.refute(point, _CONTRADICTED * self.scale) for point in y):
             self.proofs, self.contradicted = Proofs(len(self.axes)), True

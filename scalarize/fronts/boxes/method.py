@@ -18,6 +18,8 @@ from scalarize_solvers.model import LinearModel
 
 LEAST_SIZE = 200
 """Rows and columns together. A smaller model's exact solves are quick enough."""
+EASY_SECONDS = 0.08
+"""Where a first solve takes less, the exact method is as quick. Twice this if it must follow."""
 _FINEST = 1e-3
 """Below this tolerance a solve must be all but exact, and the exact method needs fewer."""
 _BEFORE_EXACT = 0.02
@@ -29,7 +31,9 @@ def is_hard(model: LinearModel) -> bool:
     return sum(model.rows.shape) >= LEAST_SIZE
 
 
-def boxes(run: Run, exact: Callable[[Run], None], count: int | None = None) -> None:
+def boxes(
+    run: Run, exact: Callable[[Run], None], count: int | None = None, insist: bool = False
+) -> None:
     """Improve a mixed-integer front from both sides, with solves that stop at a gap or a time.
 
     Each solve gives decisions and a dual bound. Each new choice of the integers has its LP front
@@ -39,6 +43,7 @@ def boxes(run: Run, exact: Callable[[Run], None], count: int | None = None) -> N
     for two objectives at 2%.
 
     The `exact` method follows if no tolerance or a very fine one was given, or if this stalls.
+    Unless it is to `insist`, that also takes over a model whose first solves are quick.
     With a `count`, the result is that many points instead.
     """
     goal, final = _goal(run, count)
@@ -47,7 +52,7 @@ def boxes(run: Run, exact: Callable[[Run], None], count: int | None = None) -> N
         enclosure = Enclosure(run, solve_fixed, goal)
         run.error_bound, run.so_far = enclosure.error_bound, enclosure.points
         try:
-            final &= _narrow(run, enclosure)
+            final &= _narrow(run, enclosure, 0 if insist else EASY_SECONDS * (1 if final else 2))
         except Stopped:
             run.findings = enclosure.findings()
             raise
@@ -73,7 +78,7 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
     return sampling_tolerance(objectives), endless and run.tolerance is None
 
 
-def _narrow(run: Run, enclosure: Enclosure) -> bool:
+def _narrow(run: Run, enclosure: Enclosure, easy: float) -> bool:
     """Whether the goal was reached."""
     with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve:
         if not enclosure.relax(solve):
@@ -81,7 +86,7 @@ def _narrow(run: Run, enclosure: Enclosure) -> bool:
     # Only after a first solve does a journal know what it cannot replay.
     spare = run.journal.spare_decisions(len(run.model.lower)) if run.journal else []
     enclosure.take_in([*run.starts, *feasible_ones(run.model, spare)], trace=False)
-    search = BoxSearch(run, enclosure)
+    search = BoxSearch(run, enclosure, easy)
     run.drive(search, spare=False)
     return not search.stalled
 

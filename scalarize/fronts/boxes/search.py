@@ -33,7 +33,9 @@ class _Question:
 
 
 class BoxSearch:
-    def __init__(self, run: Run, enclosure: Enclosure) -> None:
+    def __init__(self, run: Run, enclosure: Enclosure, easy: float) -> None:
+        """It gives up a model whose first solves take less than `easy` seconds each."""
+        self._easy, self._began = easy, run.deadline.elapsed()
         self._run, self._known, self._effort = run, enclosure, Effort(run)
         self._pair, self._few = len(enclosure.axes) == 2, few_choices(run.model) is not None
         self._openings = [*enclosure.axes, enclosure.axes.sum(axis=0)]
@@ -42,7 +44,7 @@ class BoxSearch:
         self._cut_short: list[_Question] = []
         self._in_vain = self._count = 0
         self.stalled = False
-        """Whether these solves cannot settle the model."""
+        """Whether these solves cannot settle the model, or are not needed."""
 
     def propose(self) -> tuple[BoxSolve, _Question] | None:
         if self.stalled:
@@ -73,7 +75,16 @@ class BoxSearch:
         elif question.hope or known.inner is None:
             # The solver's points can lean on its tolerances, and fail once they are rounded.
             self._in_vain = self._in_vain + 1 if self._state() == before else 0
-        self.stalled |= known.contradicted or self._in_vain >= _MOST_IN_VAIN
+        self.stalled |= known.contradicted or self._in_vain >= _MOST_IN_VAIN or self._is_easy()
+
+    def _is_easy(self) -> bool:
+        """Asked once, when as many solves are back as there were openings."""
+        if self._count - len(self._asked) != len(self._known.axes) + 1:
+            return False
+        quick = self._run.deadline.elapsed() - self._began < self._easy * (
+            self._count - len(self._asked)
+        )
+        return bool(self._run.choose("easy", quick and not self._cut_short))
 
     def _opening(self) -> _Question:
         """Each end and then the middle, which is repeated until there is a point."""

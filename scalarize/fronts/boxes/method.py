@@ -19,7 +19,7 @@ from scalarize_solvers.model import LinearModel
 LEAST_SIZE = 200
 """Rows and columns together. A smaller model's exact solves are quick enough."""
 EASY_SECONDS = 0.08
-"""Where a first solve takes less, the exact method is as quick. Twice this if it must follow."""
+"""A model whose first solves take less than this each is left to the exact method."""
 _FINEST = 1e-3
 """Below this tolerance a solve must be all but exact, and the exact method needs fewer."""
 _BEFORE_EXACT = 0.02
@@ -52,7 +52,7 @@ def boxes(
         enclosure = Enclosure(run, solve_fixed, goal)
         run.error_bound, run.so_far = enclosure.error_bound, enclosure.points
         try:
-            final &= _narrow(run, enclosure, 0 if insist else EASY_SECONDS * (1 if final else 2))
+            final &= _narrow(run, enclosure, 0 if insist else _easy_seconds(run, final))
         except Stopped:
             run.findings = enclosure.findings()
             raise
@@ -76,6 +76,11 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
         return _BEFORE_EXACT, False
     endless = bool(run.view.scaled.continuous.sum() > 1)
     return sampling_tolerance(objectives), endless and run.tolerance is None
+
+
+def _easy_seconds(run: Run, final: bool) -> float:
+    """The exact method is as quick only with two objectives, or if it must follow anyway."""
+    return EASY_SECONDS * (len(run.model.outcomes) == 2 if final else 2)
 
 
 def _narrow(run: Run, enclosure: Enclosure, easy: float) -> bool:

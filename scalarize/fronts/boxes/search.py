@@ -35,7 +35,7 @@ class _Question:
 class BoxSearch:
     def __init__(self, run: Run, enclosure: Enclosure, easy: float) -> None:
         """It gives up a model whose first solves take less than `easy` seconds each."""
-        self._easy, self._began = easy, run.deadline.elapsed()
+        self._easy, self._spent = easy, 0.0
         self._run, self._known, self._effort = run, enclosure, Effort(run)
         self._pair, self._few = len(enclosure.axes) == 2, few_choices(run.model) is not None
         self._openings = [*enclosure.axes, enclosure.axes.sum(axis=0)]
@@ -53,8 +53,8 @@ class BoxSearch:
         if (question := self._opening() if self._openings or nothing else self._next()) is None:
             return None
         self._count += 1
-        self._asked.append(question)
-        return question.request, question
+        self._asked.append(replace(question, began=self._run.deadline.elapsed()))
+        return question.request, self._asked[-1]
 
     def record(self, question: _Question, outcome: Outcome) -> None:
         request, known = question.request, self._known
@@ -75,15 +75,14 @@ class BoxSearch:
         elif question.hope or known.inner is None:
             # The solver's points can lean on its tolerances, and fail once they are rounded.
             self._in_vain = self._in_vain + 1 if self._state() == before else 0
+        self._spent += self._run.deadline.elapsed() - question.began
         self.stalled |= known.contradicted or self._in_vain >= _MOST_IN_VAIN or self._is_easy()
 
     def _is_easy(self) -> bool:
         """Asked once, when as many solves are back as there were openings."""
         if self._count - len(self._asked) != len(self._known.axes) + 1:
             return False
-        quick = self._run.deadline.elapsed() - self._began < self._easy * (
-            self._count - len(self._asked)
-        )
+        quick = self._spent < self._easy * (len(self._known.axes) + 1)
         return bool(self._run.choose("easy", quick and not self._cut_short))
 
     def _opening(self) -> _Question:
@@ -118,7 +117,7 @@ class BoxSearch:
         hope = Proofs(len(box.weights))
         hope.add(box.ceiling, box.weights, box.limit)
         request = self._request(box, self._effort.seconds(np.inf, tries), self._effort.lean())
-        return _Question(request, hope, self._run.deadline.elapsed())
+        return _Question(request, hope)
 
     def _crossover(self, pieces: Floats, aim: float) -> _Question | None:
         """A small solve for a point in a zone, among the integers of the points around it."""

@@ -46,6 +46,7 @@ packages:
 
 bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
 	$(BIN)/python benchmarks/large_lps.py
+	$(BIN)/python benchmarks/hard_milps.py
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py

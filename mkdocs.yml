@@ -13,6 +13,7 @@ nav:
       - fronts.md
       - linear.md
       - large-lps.md
+      - hard-milps.md
       - nonlinear.md
       - evolution.md
       - long-runs.md

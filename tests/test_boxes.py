@@ -85,11 +85,17 @@ def test_its_points_are_not_called_efficient(pair):
     assert sz.verify(pair[0], front)
 
 
-def test_an_easy_model_is_left_to_the_exact_method_unless_asked(pair, monkeypatch):
+def test_an_easy_model_goes_to_the_exact_method_early_if_that_must_follow(pair, monkeypatch):
     monkeypatch.setattr(method, "EASY_SECONDS", np.inf)
     monkeypatch.setattr(search, "_FIRST_SECONDS", np.inf)
-    assert sz.pareto(pair[0], tolerance=0.05).method == "segments"
-    assert sz.pareto(pair[0], "boxes", tolerance=0.05).method == "boxes"
+    assert sz.pareto(pair[0], tolerance=0.05).method == "boxes"
+    goals = []
+    monkeypatch.setattr(
+        method, "_go_on", lambda run, rough, _: goals.append(rough.error_bound(rough.scale))
+    )
+    monkeypatch.setattr("scalarize.fronts.pareto.conclude", lambda *_: None)
+    sz.pareto(pair[0]), sz.pareto(pair[0], "boxes")
+    assert goals[0] > 0.02 >= goals[1]
 
 
 def test_three_objectives():

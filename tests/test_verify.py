@@ -160,3 +160,25 @@ def test_the_command_exits_with_1_on_a_wrong_result(tmp_path):
     for edit, code in (id, 0), (without(1), 1):
         edited(sz.pareto(model), tmp_path, edit)
         assert subprocess.run(call, capture_output=True).returncode == code
+
+
+def test_a_side_that_is_whole_but_for_its_rounding_is_met():
+    """1.1 × 100 is a little above 110, which one large unit and nothing else gives."""
+    assert 1.1 * 100 > 110
+    units = sz.Problem.from_matrices([[5, 1], [1, 5]], [[110, 55]], 1.1 * 100, None, 0, 2, True)
+    front = sz.pareto(units)
+    assert front.points.tolist() == [[2, 10], [5, 1]]
+    assert sz.verify(units, front)
+
+
+def test_a_rough_bound_that_is_understated_is_wrong(tmp_path):
+    problem = CASES["mixed"]()
+    front, exact = sz.pareto(problem, "boxes", tolerance=0.3), sz.pareto(problem)
+    assert sz.verify(problem, front)
+
+    def keep_the_ends(document):
+        without(slice(1, -1))(document)
+        document.update(status="within_tolerance", error_bound=0.002, joined_to_next=[False] * 2)
+
+    checked = sz.verify(problem, edited(exact, tmp_path, keep_the_ends))
+    assert checked.status == "wrong" and "beyond the error bound" in checked.faults[0]

@@ -56,11 +56,13 @@ def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
     rows = _row_units(model)
     rounding = np.minimum(compiled.side_errors / rows, tolerances.OF_A_STEP)
     rounding *= abs(model.rows) @ ~model.integer == 0
+    low, high = model.row_lower / rows - rounding, model.row_upper / rows + rounding
+    whole = model.whole_rows(model.rows) & (rows == 1)  # 1.1 × 1000 is a little above 1100
     plain = LinearModel(
         np.array([row for row, _ in counted]),
         sparse.csr_array(sparse.diags_array(1 / rows) @ model.rows),
-        model.row_lower / rows - rounding,
-        model.row_upper / rows + rounding,
+        np.where(whole, -whole_floor(-low), low),
+        np.where(whole, whole_floor(high), high),
         np.where(model.integer, -whole_floor(-model.lower), model.lower),
         np.where(model.integer, whole_floor(model.upper), model.upper),
         model.integer,

@@ -15,6 +15,8 @@ from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem
 
 _ENOUGH_FAULTS = 5
+_ROUGH = 1e-3
+"""From this error bound on, a claim has so much room that no solve need be exact."""
 _GAP = 0.25
 """The questions about an integer model count their costs so that a fault is worth at least 1."""
 
@@ -39,6 +41,7 @@ class Questioner:
         self.rows = np.eye(self.count) if run.view.rows is None else run.view.rows
         self.y, self.scale = self.outcomes(front.points), run.view.scale(front.scale)
         self.y = np.where(run.model.whole, np.round(self.y), self.y)
+        self._rough = run.model.integer.any() and (front.error_bound or 0) >= _ROUGH
         self.faults: list[str] = []
         self._beyond: list[tuple[Question, Outcome]] = []
 
@@ -67,9 +70,10 @@ class Questioner:
         if question is None:
             return None
         request = question.request
-        return replace(request, gap=_GAP, strict=True) if isinstance(
-            request, Program
-        ) else request, question
+        if isinstance(request, Program):
+            cutoff = question.limit if self._rough else np.inf
+            request = replace(request, gap=_GAP, strict=True, cutoff=cutoff)
+        return request, question
 
     def record(self, question: Question, outcome: Outcome) -> None:
         if outcome.verdict is Verdict.UNBOUNDED:

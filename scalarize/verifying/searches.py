@@ -15,6 +15,7 @@ from scalarize.verifying.landmarks import efficiency
 from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.integer.fixed import FixedIntegers
 from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.program import Program, Verdict
 
@@ -75,23 +76,43 @@ class Search:
         questions = [
             (Program([axis]), y[:, k].min() - margin[k]) for k, axis in enumerate(np.eye(2))
         ]
-        columns = columns_of(self._view.problem.variables, front._variables, front._decisions)
-        integers = np.nan_to_num(columns[:, self._view.problem.model.integer])
+        self._check_segments()
         for row, joined in enumerate(front.joined_to_next[:-1].tolist()):
             a, b = y[row], y[row + 1]
-            if joined and (integers[row] != integers[row + 1]).any():
-                self._check_reached(row, [a + share * (b - a) + margin for share in _SHARES])
             weights = abs(a - b)[::-1] if joined and (a != b).all() else 1 / self._scale
             weights = weights / (weights @ self._scale) / tolerances.CHECKED
             limit = weights @ (a - margin) if joined else np.inf
             questions.append((Program([weights], np.maximum(a, b) - margin), float(limit)))
         self._ask(questions)
 
-    def _check_reached(self, row: int, ceilings: list[Floats]) -> None:
-        """Mixtures of ends with other integers are no decisions, so the segment is sampled."""
-        outcomes = (self._run.solve(Program([np.zeros(2)], ceiling)) for ceiling in ceilings)
-        if any(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes):
-            self._report(f"{point_name(self._front, row)} starts a segment that is not feasible.")
+    def _check_segments(self) -> None:
+        """Mixtures of ends with other integers are no decisions, so such a segment is sampled."""
+        run, front, y = self._run, self._front, self._y
+        assert front.joined_to_next is not None
+        columns = columns_of(self._view.problem.variables, front._variables, front._decisions)
+        choices, fixed = (
+            np.nan_to_num(columns) / self._view.scaled.column_units,
+            FixedIntegers(run.model),
+        )
+        differ = np.diff(choices[:, run.model.integer], axis=0).any(axis=1)
+        margin = 10 * tolerances.CHECKED * self._scale
+        with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
+
+            def reached(ceiling: Floats, likely: Floats) -> bool:
+                program = Program([1 / self._scale], ceiling)
+                lps = (
+                    solve_fixed(replace(program, fixed=x))
+                    for x in likely
+                    if fixed.allows(x, ceiling)
+                )
+                if any(outcome.verdict is Verdict.OPTIMAL for outcome in lps):
+                    return True
+                return run.solve(Program([np.zeros(2)], ceiling)).verdict is not Verdict.INFEASIBLE
+
+            for row in np.flatnonzero(front.joined_to_next[:-1] & differ).tolist():
+                samples = (y[row] + share * (y[row + 1] - y[row]) + margin for share in _SHARES)
+                if not all(reached(ceiling, choices[row : row + 2]) for ceiling in samples):
+                    self._report(f"{point_name(front, row)} starts a segment that is not feasible.")
 
     def _along_the_curve(self) -> None:
         """The tangents at the ends and the middle of each parabola must hold all outcomes."""

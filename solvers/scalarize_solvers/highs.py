@@ -198,6 +198,12 @@ class HighsModel:
             return self._unbounded_or_infeasible(seconds)
         return _VERDICTS.get(status, Verdict.FAILED)
 
+    def share_after_presolve(self) -> float:
+        """The share of the columns that presolve leaves."""
+        self.configure({"time_limit": self._deadline.remaining()})
+        self._highs.presolve()
+        return int(self._highs.getPresolvedLp().num_col_) / len(self._columns)
+
     def status_text(self) -> str:
         return f"HiGHS ended with '{self._highs.modelStatusToString(self._highs.getModelStatus())}'"
 
@@ -310,6 +316,11 @@ def default_values(options: Options) -> Options:
     """HiGHS's own values of these options."""
     fresh = highspy.Highs()
     return {name: fresh.getOptionValue(name)[1] for name in options}
+
+
+def known_options(options: Options) -> Options:
+    """Without those that the installed HiGHS is too old for."""
+    return {name: value for name, value in options.items() if not option_fault(name, value)}
 
 
 def option_names() -> list[str]:

@@ -65,8 +65,13 @@ class LinearModel:
 
     @cached_property
     def delicate(self) -> bool:
-        """Whether a single step of some row or outcome is within reach of solver tolerances."""
-        return bool(self.magnitudes.data.max(initial=0) >= tolerances.DELICATE)
+        """Whether a single step of some row or outcome is within reach of solver tolerances.
+
+        An outcome with continuous terms has no step, and is resolved far more coarsely.
+        """
+        stepless = self.outcomes[:, ~self.integer].any(axis=1) & self.integer.any()
+        sizes = abs(self.rows.data).max(initial=0), abs(self.outcomes[~stepless]).max(initial=0)
+        return bool(max(sizes) >= tolerances.DELICATE)
 
     def row_bounds(self, ceiling: Floats) -> tuple[Floats, Floats]:
         """The bounds of `all_rows` when the outcomes may not exceed `ceiling`."""

@@ -30,6 +30,8 @@ class PlainBackend:
         highs.set_cost(cost / unit)
         highs.set_bounds(model.lower, model.upper)
         highs.set_row_bounds(*model.row_bounds(ceiling))
+        if program.cutoff < np.inf and self._none_below(highs, program.cutoff / unit):
+            return Outcome(Verdict.INFEASIBLE)
         verdict = highs.run()
         if verdict is Verdict.STOPPED or (verdict is Verdict.INFEASIBLE and not model.delicate):
             return Outcome(verdict)
@@ -40,3 +42,15 @@ class PlainBackend:
             if model.admits(x, ceiling, strict=True) and drift < tolerances.WHOLE_GAP / 2:
                 return Outcome(verdict, x, model.outcomes @ x, (float(cost @ x),))
         return self._careful.solve(program)
+
+    def _none_below(self, highs: HighsModel, cutoff: float) -> bool:
+        """This needs only HiGHS's bound, which holds even if its solutions fail after rounding."""
+        proved = True
+        for presolve in ("choose", "off")[: 1 + self._model.delicate]:
+            highs.configure({"objective_bound": cutoff, "presolve": presolve})
+            verdict = highs.run() if proved else Verdict.FAILED
+            bounded = verdict is Verdict.OPTIMAL and highs.dual_bound() >= cutoff
+            proved = bounded or verdict is Verdict.INFEASIBLE
+            highs.forget()
+        highs.configure({"objective_bound": np.inf, "presolve": "choose"})
+        return proved

@@ -38,6 +38,8 @@ class Program:
     optimum."""
     offsets: Sequence[float] = ()
     """Each stage's constant, which counts in that share."""
+    cutoff: float = np.inf
+    """For a check of a claim: an optimum that is not below this may be answered `INFEASIBLE`."""
 
     def ceiling_for(self, outcomes: int) -> Floats:
         return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)

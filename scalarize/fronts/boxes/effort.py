@@ -11,6 +11,8 @@ _SHARE_OF_LIMIT = 0.2
 _LAST_MOMENT = 0.1
 """Seconds before the time limit by which a solve should be back, for its bound to count."""
 _WORST_SHORTFALL = 4.0
+_MOST_WASTED = 0.08
+"""The share of the run that crossovers which find nothing may take."""
 _FIRST_COSTS = {True: 0.0, False: 2.0}
 """Lean solves go first, and heuristics are tried once those take this many seconds."""
 
@@ -18,6 +20,8 @@ _FIRST_COSTS = {True: 0.0, False: 2.0}
 class Effort:
     def __init__(self, run: Run) -> None:
         self._run, self._costs = run, dict(_FIRST_COSTS)
+        self.wasted = 0.0
+        """Seconds of crossovers that found nothing."""
 
     def seconds(self, most: float, tries: int) -> float:
         """As long as the run has lasted, but only a share of its limit until that has failed."""
@@ -30,9 +34,15 @@ class Effort:
     def lean(self) -> bool:
         return bool(self._run.choose("lean", self._costs[True] <= self._costs[False]))
 
+    def may_cross(self) -> bool:
+        affordable = self.wasted <= _MOST_WASTED * self._run.deadline.elapsed()
+        return bool(self._run.choose("cross", affordable))
+
     def note(self, request: BoxSolve, outcome: Outcome, seconds: float) -> None:
         """A solve that was cut short counts for more, by the factor that it missed its gap."""
         if outcome.verdict is not Verdict.OPTIMAL:
             left = np.inf if outcome.y is None else request.weights @ outcome.y - outcome.bounds[0]
             seconds *= float(np.clip(left / request.gap, 1, _WORST_SHORTFALL))
         self._costs[request.lean] = (self._costs[request.lean] + seconds) / 2
+        if not request.lean and len(outcome.met) < 2 and outcome.verdict is Verdict.OPTIMAL:
+            self._costs[True] /= 2  # the heuristics found nothing, so a lean solve would have done

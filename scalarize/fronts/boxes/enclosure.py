@@ -15,6 +15,8 @@ from scalarize.fronts.findings import Findings
 from scalarize.fronts.run import Run, Solver
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
+from scalarize_solvers.linear import LinearBackend
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 _NEIGHBOURS = 4
@@ -36,23 +38,41 @@ class Enclosure:
         self.inner: Inner | None = None
         self.guess = self.scale = np.ones(len(self.axes))
         """The ranges of the relaxation, and those that the search works to."""
+        self.few = few_choices(run.model) is not None
+        """Whether each solve tries every choice of the integers."""
         self.contradicted = False
         self._reviewed: Points = [], []
         self._traced: set[bytes] = set()
 
-    def relax(self, solve: Solver) -> bool:
-        """The relaxation's ends give the first bound and a guess at the ranges, if it has any."""
-        table, terms = [], abs(self._run.model.outcomes).sum(axis=1)
-        for axis in self.axes:
-            if (outcome := _optimal(solve, Program([axis]))) is None:
-                return False
-            self.proofs.add(self.free, axis, outcome.bounds[0])
-            table.append(outcome.point()[1])
+    def begin(self) -> bool:
+        """Each objective's least value gives the first bound and a guess at the ranges.
+
+        That is in the relaxation, unless each choice of the integers can have its own LP. False if
+        there is no such value.
+        """
+        run = self._run
+        with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve:
+            ends = [
+                run.solve(BoxSolve(axis, self.free, 0.0, np.inf))
+                if self.few
+                else _optimal(solve, Program([axis]))
+                for axis in self.axes
+            ]
+        solved = [end for end in ends if end and end.y is not None]
+        if len(solved) < len(ends):
+            return False
+        for axis, end in zip(self.axes, solved, strict=True):
+            self.proofs.add(self.free, axis, end.bounds[0])
+        self._guess_ranges([end.point()[1] for end in solved])
+        self.take_in([x for end in solved for x in end.met], trace=len(self.axes) > 2)
+        return True
+
+    def _guess_ranges(self, table: list[Floats]) -> None:
+        terms = abs(self._run.model.outcomes).sum(axis=1)
         spread, size = np.ptp(table, axis=0), abs(np.array(table)).max(axis=0)
         # A weak relaxation may show no trade-off at all.
         size = np.where(size > tolerances.ROW * terms, size, terms + (terms == 0))
         self.guess = self.scale = np.where(spread > 1e-3 * size, spread, size)
-        return True
 
     def take_in(self, decisions: list[Floats], trace: bool) -> None:
         """Feasible ones. With `trace`, each new choice of the integers gets its LP front too."""
@@ -129,7 +149,11 @@ class Enclosure:
         assert self.inner is not None
         self.inner.rescale(self._run.scale_of(*self.inner.points()))
         x, y = self._reviewed = self.inner.points()
-        self.scale = _trimmed(np.array(y), self._run.scale_of(x, y), self.goal)
+        ranges, least = self._run.scale_of(x, y), np.min(y, axis=0)
+        self.scale = _trimmed(np.array(y), ranges, self.goal)
+        if len(least) == 2:  # no end of the true front lies short of what is proved
+            ends = [self.proofs.least(k, np.where(self.axes[k], np.inf, least)) for k in (0, 1)]
+            self.scale = np.clip(ends - least, self.scale, ranges)
         if any(self.proofs.refute(point, _CONTRADICTED * self.scale) for point in y):
             self.proofs, self.contradicted = Proofs(len(self.axes)), True
 

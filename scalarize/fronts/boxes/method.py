@@ -18,8 +18,8 @@ from scalarize_solvers.model import LinearModel
 
 LEAST_SIZE = 200
 """Rows and columns together. A smaller model's exact solves are quick enough."""
-EASY_SECONDS = 0.08
-"""A model whose first solves take less than this each is left to the exact method."""
+EASY_SECONDS = 0.16
+"""If the exact method is to follow, it starts at once where the first solves are this quick."""
 _FINEST = 1e-3
 """Below this tolerance a solve must be all but exact, and the exact method needs fewer."""
 _BEFORE_EXACT = 0.02
@@ -43,7 +43,7 @@ def boxes(
     for two objectives at 2%.
 
     The `exact` method follows if no tolerance or a very fine one was given, or if this stalls.
-    Unless it is to `insist`, that also takes over a model whose first solves are quick.
+    Unless it is to `insist`, it then follows at once if the first solves are quick.
     With a `count`, the result is that many points instead.
     """
     goal, final = _goal(run, count)
@@ -52,7 +52,7 @@ def boxes(
         enclosure = Enclosure(run, solve_fixed, goal)
         run.error_bound, run.so_far = enclosure.error_bound, enclosure.points
         try:
-            final &= _narrow(run, enclosure, 0 if insist else _easy_seconds(run, final))
+            final &= _narrow(run, enclosure, 0 if insist or final else EASY_SECONDS)
         except Stopped:
             run.findings = enclosure.findings()
             raise
@@ -78,16 +78,10 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
     return sampling_tolerance(objectives), endless and run.tolerance is None
 
 
-def _easy_seconds(run: Run, final: bool) -> float:
-    """The exact method is as quick only with two objectives, or if it must follow anyway."""
-    return EASY_SECONDS * (len(run.model.outcomes) == 2 if final else 2)
-
-
 def _narrow(run: Run, enclosure: Enclosure, easy: float) -> bool:
     """Whether the goal was reached."""
-    with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve:
-        if not enclosure.relax(solve):
-            return False
+    if not enclosure.begin():
+        return False
     # Only after a first solve does a journal know what it cannot replay.
     spare = run.journal.spare_decisions(len(run.model.lower)) if run.journal else []
     enclosure.take_in([*run.starts, *feasible_ones(run.model, spare)], trace=False)

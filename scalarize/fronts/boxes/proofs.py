@@ -32,6 +32,12 @@ class Proofs:
         gaps = np.maximum(outside, above).min(axis=1, initial=np.inf).clip(min=0)
         return np.asarray(np.where(gaps > np.sqrt(FAR), np.inf, gaps))
 
+    def least(self, k: int, ceiling: Floats) -> float:
+        """A lower bound on outcome k up to a ceiling, from the solves that minimised it alone."""
+        alone = self._weights[:, k] == self._weights.sum(axis=1)
+        holds = alone & (ceiling <= self._ceilings).all(axis=1)
+        return float((self._bounds[holds] / self._weights[holds, k]).max(initial=-np.inf))
+
     def refute(self, y: Floats, margin: Floats) -> bool:
         """Whether a feasible point lies well inside what is ruled out."""
         inside = (y + margin <= self._ceilings).all(axis=1)

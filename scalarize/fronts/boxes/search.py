@@ -11,7 +11,7 @@ from scalarize.fronts.boxes.proofs import FAR, Proofs
 from scalarize.fronts.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
-from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
+from scalarize_solvers.integer.box_solve import BoxSolve
 from scalarize_solvers.program import Outcome, Verdict
 
 _FIRST_GAP, _FIRST_SECONDS = 0.02, 0.5
@@ -21,7 +21,11 @@ _AIM = 0.97
 _WIDE = 2
 """A zone with a gap of so many aims gets a crossover before a full solve."""
 _CROSSOVER_SECONDS = 0.2
+_PARENTS = 5
+_END_GAP = 0.03
 _MOST_IN_VAIN = 3
+_FLAT = 0.6
+"""An end is flat if a point with this share of its cost is about as good in the other objective."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +41,9 @@ class BoxSearch:
         """It gives up a model whose first solves take less than `easy` seconds each."""
         self._easy, self._spent = easy, 0.0
         self._run, self._known, self._effort = run, enclosure, Effort(run)
-        self._pair, self._few = len(enclosure.axes) == 2, few_choices(run.model) is not None
-        self._openings = [*enclosure.axes, enclosure.axes.sum(axis=0)]
+        self._pair, self._few = len(enclosure.axes) == 2, enclosure.few
+        self._openings = [*(() if self._few else enclosure.axes), enclosure.axes.sum(axis=0)]
+        self._ends = [0, 1] * (self._pair and not self._few)
         self._crossed: set[frozenset[bytes]] = set()
         self._asked: list[_Question] = []
         self._cut_short: list[_Question] = []
@@ -70,6 +75,8 @@ class BoxSearch:
         known.proofs.add(request.ceiling, request.weights, outcome.bounds[0])
         # Where each solve tries every choice of the integers, the solves do the tracing.
         known.take_in(list(outcome.met), trace=not (self._few and self._pair))
+        if request.between and self._state() == before:
+            self._effort.wasted += self._run.deadline.elapsed() - question.began
         if outcome.verdict is Verdict.UNFINISHED:
             self._cut_short.append(question)
         elif question.hope or known.inner is None:
@@ -92,10 +99,12 @@ class BoxSearch:
         scale = np.maximum(known.scale, known.guess / 4)  # one choice of integers spans little
         box = Box(weights / weights.sum() / scale, known.free, max(_FIRST_GAP, known.goal))
         seconds = self._effort.seconds(_FIRST_SECONDS if first else np.inf, 0 if first else 3)
-        return _Question(self._request(box, seconds, lean=first))
+        return _Question(self._request(box, seconds, lean=first and not self._cut_short))
 
     def _next(self) -> _Question | None:
         known, aim = self._known, _AIM * self._known.goal
+        if flat := self._flat_end():
+            return flat
         while known.inner is not None:
             pieces = known.pieces()
             gaps = known.proofs.gaps(pieces, known.scale).clip(max=1 + known.goal)
@@ -113,7 +122,41 @@ class BoxSearch:
                 )
         return None
 
+    def _flat_end(self) -> _Question | None:
+        """An end that pays much for little may be dominated. Found late, that shrinks the range."""
+        known = self._known
+        while self._ends and known.inner is not None:
+            k, y = self._ends.pop(), np.array(known.points()[1])
+            shares = (y - y.min(axis=0)) / np.ptp(y, axis=0).clip(min=known.scale)
+            if shares[shares[:, 1 - k] <= _WIDE * known.goal, k].min() < _FLAT:
+                top = y.min(axis=0) + tolerances.CHECKED * known.scale
+                box = Box(
+                    known.axes[k] / known.scale, np.where(known.axes[k], np.inf, top), _END_GAP
+                )
+                return _Question(self._request(box, self._effort.seconds(_FIRST_SECONDS, 0), True))
+        return None
+
+    def _rehearsal(self, box: Box) -> _Question | None:
+        """The same box among the integers of the points near its best. A proof that meets a better
+        point has aimed too high, and must be done again."""
+        known, model = self._known, self._run.model
+        assert known.inner is not None
+        start = known.inner.best(box.weights, box.ceiling)
+        if self._few or not self._pair or start is None or (box.ceiling == np.inf).all():
+            return None
+        parents = known.nearest(model.outcomes @ start)[:_PARENTS]
+        key = frozenset(choice_of(model, x) for x in parents)
+        if len(key) < 2 or key in self._crossed:
+            return None
+        self._crossed.add(key)
+        request = self._request(
+            replace(box, gap=box.gap / 4), self._effort.seconds(_CROSSOVER_SECONDS, 0), True
+        )
+        return _Question(replace(request, between=(start, *parents)))
+
     def _proof(self, box: Box, tries: int) -> _Question:
+        if rehearsal := self._rehearsal(box):
+            return rehearsal
         hope = Proofs(len(box.weights))
         hope.add(box.ceiling, box.weights, box.limit)
         request = self._request(box, self._effort.seconds(np.inf, tries), self._effort.lean())
@@ -124,7 +167,11 @@ class BoxSearch:
         model, scale = self._run.model, self._known.scale
         zones = (pieces[:, 0] == pieces[:, -1]).all(axis=1) & (pieces[:, 0] < FAR).all(axis=1)
         # With more objectives there are far too many zones to try them all.
-        for top in () if self._few else pieces[zones, 0][: None if self._pair else 1]:
+        for top in (
+            ()
+            if self._few or not self._effort.may_cross()
+            else pieces[zones, 0][: None if self._pair else 1]
+        ):
             parents = self._known.nearest(top)[: len(top)]
             key = frozenset(choice_of(model, x) for x in parents)
             if len(key) > 1 and key not in self._crossed:

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel, Options, default_values
+from scalarize_solvers.highs import HighsModel, Options, default_values, known_options
 from scalarize_solvers.integer.box import implied_box
 from scalarize_solvers.integer.fixed import FixedIntegers
 from scalarize_solvers.integer.mip import LEAN
@@ -23,6 +24,15 @@ _MOST_INCUMBENTS = 4
 _GAP_SIZE = 2.0**6
 """The gap in HiGHS's units, far above its absolute tolerances."""
 _OPTIONS: Options = {"mip_improving_solution_save": True, "mip_abs_gap": _GAP_SIZE}
+_LEANER: Options = {
+    **LEAN,
+    "mip_find_analytic_centre": False,
+    "mip_lp_age_limit": 1,
+    "mip_pool_age_limit": 1,
+}
+"""At a loose gap the tree is small, so what HiGHS prepares for a large one does not pay."""
+_WORTH_PRESOLVING = 0.7
+"""If presolve leaves more than this share of the columns, lean solves are quicker without it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,31 +73,46 @@ class BoxSolver:
         self._model, self._deadline = model, deadline
         self._fixed, self._choices = FixedIntegers(model), few_choices(model)
         self._free = np.full(len(model.outcomes), np.inf)
-        self._defaults = default_values(LEAN)
+        self._lean = known_options(_LEANER)
+        self._defaults = default_values(self._lean)
+        self._supports: list[list[tuple[Floats, float]]] = [[] for _ in self._choices or ()]
+        """For each of few choices: weights, and the least weighted sum that it allows."""
         self._backends: dict[int, LinearBackend] = {}
 
     def solve(self, request: BoxSolve) -> Outcome:
         if self._choices is not None:
             return self._by_each(request, self._choices)
-        outcome = self._by_highs(request, "choose")
         if request.between:
-            return replace(outcome, bounds=(-np.inf,))
+            return replace(self._by_highs(request, "choose"), bounds=(-np.inf,))
+        bare = request.lean and not self._gains_by_presolve
+        first, second = ("off", "choose") if bare else ("choose", "off")
+        outcome = self._by_highs(request, first)
         # Presolve's errors are a few steps in size. They pass any gap only by emptying the box.
         if not outcome.bounds or (self._model.delicate and outcome.bounds[0] == np.inf):
-            return self._by_highs(request, "off")
+            return self._by_highs(request, second)
         return outcome
 
     def _by_each(self, request: BoxSolve, choices: list[Floats]) -> Outcome:
-        met = []
-        for place, choice in enumerate(choices):
-            if self._fixed.allows(choice, request.ceiling):
-                outcome = self._complete(choice, request.weights, request.ceiling, place)
+        """An LP for each choice, unless its earlier LPs show that it cannot gain the gap."""
+        weights, cost = request.weights, request.weights @ self._model.outcomes
+        floors = [_least_sum(supports, weights, request.ceiling) for supports in self._supports]
+        met: list[Floats] = []
+        bound, best = np.inf, np.inf if request.start is None else float(cost @ request.start)
+        for place in np.argsort(floors, kind="stable").tolist():
+            if floors[place] >= best - request.gap:
+                bound = min(bound, floors[place])
+            elif self._fixed.allows(choices[place], request.ceiling):
+                outcome = self._complete(choices[place], weights, request.ceiling, place)
                 if outcome.verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
                     stopped = outcome.verdict is Verdict.STOPPED
                     return Outcome(Verdict.STOPPED if stopped else Verdict.UNFINISHED)
-                met += [] if outcome.x is None else [outcome.x]
-        values = [float(request.weights @ self._model.outcomes @ x) for x in met]
-        return self._outcome(Verdict.OPTIMAL, request, min(values, default=np.inf), met)
+                if outcome.x is not None:
+                    met.append(outcome.x)
+                    value = float(cost @ outcome.x)
+                    bound, best = min(bound, value), min(best, value)
+                    if (request.ceiling == np.inf).all():
+                        self._supports[place].append((weights, value))
+        return self._outcome(Verdict.OPTIMAL, request, bound, met)
 
     def _by_highs(self, request: BoxSolve, presolve: str) -> Outcome:
         highs, unit = self._prepared(request, presolve), request.gap / _GAP_SIZE
@@ -108,7 +133,7 @@ class BoxSolver:
     def _prepared(self, request: BoxSolve, presolve: str) -> HighsModel:
         model, highs = self._model, self._highs
         highs.forget()
-        highs.configure(LEAN if request.lean else self._defaults)
+        highs.configure(self._lean if request.lean else self._defaults)
         highs.configure({"presolve": presolve, "random_seed": request.seed})
         highs.configure(_OPTIONS)
         highs.set_cost(request.weights @ model.outcomes * _GAP_SIZE / request.gap)
@@ -155,3 +180,28 @@ class BoxSolver:
     @cached_property
     def _highs(self) -> HighsModel:
         return HighsModel(self._model.all_rows, self._deadline, self._model.integer)
+
+    @cached_property
+    def _gains_by_presolve(self) -> bool:
+        """Judged on the relaxation, whose presolve is quick."""
+        model, highs = self._model, HighsModel(self._model.rows, self._deadline)
+        highs.set_cost(model.outcomes.sum(axis=0))
+        highs.set_bounds(model.lower, model.upper)
+        highs.set_row_bounds(model.row_lower, model.row_upper)
+        return highs.share_after_presolve() <= _WORTH_PRESOLVING
+
+
+def _least_sum(supports: list[tuple[Floats, float]], weights: Floats, ceiling: Floats) -> float:
+    """For two outcomes: a bound on the weighted sum in a box, from two half-planes at a time."""
+    if len(weights) != 2:
+        return -np.inf
+    planes = supports + [
+        (-axis, -top) for axis, top in zip(np.eye(2), ceiling, strict=True) if top < np.inf
+    ]
+    least = -np.inf
+    for (a, first), (b, second) in itertools.combinations(planes, 2):
+        terms = a[0] * b[1], a[1] * b[0]
+        if abs(terms[0] - terms[1]) > tolerances.CHECKED * (abs(terms[0]) + abs(terms[1])):
+            shares = np.linalg.solve(np.column_stack([a, b]), weights)
+            least = max(least, float(shares @ (first, second))) if shares.min() >= 0 else least
+    return least

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from test_checkpoint import interrupted
 
 import scalarize as sz
-from scalarize.fronts import benders
+from scalarize.fronts import benders, decomposed_front
 from scalarize.problem.problem import compiled_form
 from scalarize_models.cvar_portfolio import cvar_portfolio
 from scalarize_models.energy import energy
@@ -71,7 +71,7 @@ def assert_true(problem, front, whole):
 @pytest.fixture
 def everything_is_large(monkeypatch):
     monkeypatch.setattr(lp_algorithms, "_LARGE", 0)
-    monkeypatch.setattr(benders, "_LEAST_ROWS", 0)
+    monkeypatch.setattr(benders, "LEAST_ROWS", 0)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -141,7 +141,7 @@ def test_it_hands_over_when_it_stalls_or_is_the_slower(monkeypatch, everything_i
     with monkeypatch.context() as patch:
         patch.setattr(level, "_PATIENCE", -100)
         stalled = sz.pareto(problem, tolerance=0.01)
-    monkeypatch.setattr(benders, "_USUAL_ITERATIONS", 5)
+    monkeypatch.setattr(decomposed_front, "_USUAL_ITERATIONS", 5)
     for front in stalled, sz.pareto(problem, tolerance=0.002):
         assert (front.status, front.method) == ("within_tolerance", "dichotomy")
         assert_true(problem, front, optima(problem, front.scale))
@@ -182,7 +182,7 @@ def test_the_vertices_in_a_checkpoint_of_the_plain_method_are_used(tmp_path, mon
     problem, file = two_stage(4), tmp_path / "run.ckpt"
     plain = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     monkeypatch.setattr(lp_algorithms, "_LARGE", 0)
-    monkeypatch.setattr(benders, "_LEAST_ROWS", 0)
+    monkeypatch.setattr(benders, "LEAST_ROWS", 0)
     front = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     assert front.method == "benders"
     assert len({*map(tuple, front.points)} & {*map(tuple, plain.points)}) >= len(front) / 2

@@ -74,6 +74,13 @@ class Enclosure:
         size = np.where(size > tolerances.ROW * terms, size, terms + (terms == 0))
         self.guess = self.scale = np.where(spread > 1e-3 * size, spread, size)
 
+    def restart(self, decisions: list[Floats], cases: list[Proofs]) -> None:
+        """Forget all else."""
+        self.inner, self.proofs = None, Proofs(len(self.axes), () if self.contradicted else cases)
+        if decisions:
+            self._guess_ranges([self._run.model.outcomes @ x for x in decisions])
+        self.take_in(decisions, trace=False)
+
     def take_in(self, decisions: list[Floats], trace: bool) -> None:
         """Feasible ones. With `trace`, each new choice of the integers gets its LP front too."""
         model = self._run.model
@@ -121,6 +128,10 @@ class Enclosure:
                 self.take_in([point[0]], trace=False)
                 return True
         return False
+
+    def is_infeasible(self, x: Floats) -> bool:
+        """Whether no decision has the integers of x."""
+        return self._solve_fixed(Program([0 * self.scale], fixed=x)).verdict is Verdict.INFEASIBLE
 
     def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:
         """These points and its own, for a look at a run that has gone on to an exact method."""

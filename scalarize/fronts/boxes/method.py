@@ -5,6 +5,7 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
+from scalarize.fronts.boxes.decomposed import decompose
 from scalarize.fronts.boxes.enclosure import Enclosure
 from scalarize.fronts.boxes.search import BoxSearch
 from scalarize.fronts.endings import Contradiction, Infeasible, Stopped
@@ -80,6 +81,8 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
 
 def _narrow(run: Run, enclosure: Enclosure, easy: float) -> bool:
     """Whether the goal was reached."""
+    if decompose(run, enclosure):
+        return True
     if not enclosure.begin():
         return False
     # Only after a first solve does a journal know what it cannot replay.

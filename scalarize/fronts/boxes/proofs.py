@@ -1,5 +1,7 @@
 """What the solves so far rule out, and how far that falls short of the points found."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
@@ -11,7 +13,9 @@ FAR = 1e100
 class Proofs:
     """Each says that no feasible y up to a ceiling has a weighted sum below a bound."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, cases: Sequence["Proofs"] = ()) -> None:
+        self.cases = cases
+        """Proofs for parts of the model that together make up all of it."""
         self._ceilings, self._weights = np.zeros((2, 0, count))
         self._bounds = np.zeros(0)
 
@@ -30,6 +34,8 @@ class Proofs:
         outside = ((tops[:, None] - self._ceilings) / scale).max(axis=2)
         above = ((ends @ self._weights.T).max(axis=1) - self._bounds) / (self._weights @ scale)
         gaps = np.maximum(outside, above).min(axis=1, initial=np.inf).clip(min=0)
+        if self.cases:
+            gaps = np.minimum(gaps, np.max([case.gaps(ends, scale) for case in self.cases], axis=0))
         return np.asarray(np.where(gaps > np.sqrt(FAR), np.inf, gaps))
 
     def least(self, k: int, ceiling: Floats) -> float:
@@ -41,4 +47,6 @@ class Proofs:
     def refute(self, y: Floats, margin: Floats) -> bool:
         """Whether a feasible point lies well inside what is ruled out."""
         inside = (y + margin <= self._ceilings).all(axis=1)
+        if self.cases and all(case.refute(y, margin) for case in self.cases):
+            return True
         return bool((inside & (self._weights @ (y + margin) < self._bounds)).any())

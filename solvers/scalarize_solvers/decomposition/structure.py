@@ -129,8 +129,10 @@ def linking_columns(model: LinearModel) -> Indices:
 
 
 def find_structure(model: LinearModel) -> Structure | None:
-    linking = linking_columns(model)
-    return _split(model, linking) if len(linking) else None
+    """Any integer columns count as linking ones, so that each block is an LP."""
+    if not len(dense := linking_columns(model)):
+        return None
+    return _split(model, np.union1d(dense, np.flatnonzero(model.integer)))
 
 
 def _split(model: LinearModel, linking: Indices) -> Structure:

@@ -8,7 +8,7 @@ A mixed-integer solve starts from the one before, and stops at a gap of 0.1%.
 import highspy
 import numpy as np
 
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 TIE = 1e-3
 """At the second end, the weight of the first objective, relative to both objectives' sizes."""

@@ -19,7 +19,7 @@ from default_loop import default_loop
 from report import COMMAND, ROOT, row
 
 import scalarize as sz
-from scalarize.fronts import zones
+from scalarize.fronts.integer import zones
 from scalarize.problem.problem import compiled_form
 from scalarize_solvers import kernels
 

@@ -14,9 +14,9 @@ from report import DATA, row, run_sections
 from scipy import sparse
 
 import scalarize as sz
-from scalarize.fronts import journal, start
+from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.scaling import scale
+from scalarize.run.checkpoint import replay
 from scalarize_models.radiotherapy import radiotherapy
 from scalarize_solvers import kernels
 
@@ -93,9 +93,9 @@ def checkpoints():
     for name, problem in models.items():
         waits, writes = [], []
         own = "note", "choose", "save_if_due", "finish"
-        calls = {key: timed(getattr(journal.Journal, key), waits) for key in own}
-        calls["_write"] = timed(journal.Journal._write, writes)
-        with mock.patch.multiple(journal.Journal, **calls), tempfile.TemporaryDirectory() as folder:
+        calls = {key: timed(getattr(replay.Journal, key), waits) for key in own}
+        calls["_write"] = timed(replay.Journal._write, writes)
+        with mock.patch.multiple(replay.Journal, **calls), tempfile.TemporaryDirectory() as folder:
             front = sz.pareto(problem, checkpoint=(file := Path(folder, "run")), workers=1)
             shares = (f"{sum(spent) / front.seconds:.1%}" for spent in (waits, writes))
             row(name, front.method, front.seconds, *shares, f"{file.stat().st_size / 1e6:.1f}")
@@ -157,7 +157,10 @@ def cluster():
                 crews.append(Simulated(make, count, 0.001, factor))
                 return crews[0]
 
-            with mock.patch.object(start, "Workers", crew), ThreadPoolExecutor(1) as thread:
+            with (
+                mock.patch("scalarize.run.settings.Workers", crew),
+                ThreadPoolExecutor(1) as thread,
+            ):
                 front = thread.submit(sz.pareto, problem, workers=count).result()
             alone = alone or crews[0].clock
             row(name, factor, count, front.solves, crews[0].clock, f"{alone / crews[0].clock:.1f}")

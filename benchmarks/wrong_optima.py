@@ -13,8 +13,8 @@ import moocore
 import numpy as np
 
 import scalarize as sz
+from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.scaling import scale
 from scalarize_solvers import kernels
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer.backend import IntegerBackend

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import signs_of
-from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.labels import in_order, labels_of
-from scalarize.problem.numbers import finite_array, number
+from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.results.front import Front
 from scalarize.results.spread import ranges_of
 from scalarize.solving.grids import even_weights
+from scalarize.validation.labels import in_order, labels_of
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 

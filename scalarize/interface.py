@@ -7,18 +7,18 @@ import scalarize.indicators as indicators
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolve import evolve
-from scalarize.fronts.adaptive import AdaptiveEpsilon
+from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon
 from scalarize.fronts.pareto import pareto
-from scalarize.problem.files import read
 from scalarize.problem.problem import Problem
+from scalarize.problem.read import read
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
 from scalarize.solving.efficiency import efficiency_test
 from scalarize.solving.grids import epsilon_grid, random_weights, reference_grid, weight_lattice
-from scalarize.solving.judgements import priority_weights
 from scalarize.solving.payoff import payoff_table
+from scalarize.solving.priority_weights import priority_weights
 from scalarize.solving.solve import solve
 from scalarize.solving.sweep import sweep
 from scalarize.strategies.achievement import Achievement

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-from helpers import _solve_exactly, lower_hull
 
 import scalarize as sz
+from helpers import _solve_exactly, lower_hull
 
 
 @dataclass(frozen=True)

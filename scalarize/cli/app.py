@@ -114,15 +114,18 @@ def solve(
     Exits with 0 if it is complete or within tolerance, 2 on bad input, 3 if infeasible, 4 if
     unbounded, and 5 if stopped early.
     """
-    from scalarize.cli import solving
+    from scalarize.cli import solve as solve_command
     from scalarize.fronts.pareto import pareto
 
-    files = solving.checked_targets(out or [], model, start, checkpoint)
-    worst, options = solving.parsed_bounds(bounds), solving.parsed_options(solver_option)
-    problem = solving.open_model(model, objective or None, maximize or ())
-    solving.check_sheets(files, problem, variables)
-    chosen = solving.chosen_method(method, points, spacing)
-    with solving.cluster(scheduler) as executor, solving.log_kept_out_of_results():
+    files = solve_command.checked_targets(out or [], model, start, checkpoint)
+    worst, options = (
+        solve_command.parsed_bounds(bounds),
+        solve_command.parsed_options(solver_option),
+    )
+    problem = solve_command.open_model(model, objective or None, maximize or ())
+    solve_command.check_sheets(files, problem, variables)
+    chosen = solve_command.chosen_method(method, points, spacing)
+    with solve_command.cluster(scheduler) as executor, solve_command.log_kept_out_of_results():
         front = pareto(
             problem,
             chosen,
@@ -139,7 +142,7 @@ def solve(
             verbose=verbose,
             progress=progress,
         )
-    raise typer.Exit(solving.deliver(front, files, variables, as_json))
+    raise typer.Exit(solve_command.deliver(front, files, variables, as_json))
 
 
 @app.command()
@@ -166,24 +169,24 @@ def evolve(
     It takes 10 seconds unless told otherwise. It is for models that are too large for `solve`, and
     for black boxes. The exit codes are the same.
     """
-    from scalarize.cli import solving
+    from scalarize.cli import solve as solve_command
     from scalarize.evolution.evolve import Options, run_evolution, usual_limit
-    from scalarize.fronts.start import Settings
-    from scalarize.fronts.watching import watched
+    from scalarize.run.settings import Settings
+    from scalarize.run.watching import watched
 
-    files = solving.checked_targets(out or [], model, start)
-    problem = solving.open_model(model, objective or None, maximize or ())
-    solving.check_sheets(files, problem, variables)
+    files = solve_command.checked_targets(out or [], model, start)
+    problem = solve_command.open_model(model, objective or None, maximize or ())
+    solve_command.check_sheets(files, problem, variables)
     settings = Settings(usual_limit(time_limit, evaluations), workers)
     options = Options(seed, evaluations, genes, None, start)
     # What a black box prints must not get into the JSON.
     with (
-        solving.cluster(scheduler) as settings.executor,
+        solve_command.cluster(scheduler) as settings.executor,
         watched(settings),
         contextlib.redirect_stdout(sys.stderr),
     ):
         front = run_evolution(problem, method, options, settings)
-    raise typer.Exit(solving.deliver(front, files, variables, as_json))
+    raise typer.Exit(solve_command.deliver(front, files, variables, as_json))
 
 
 @app.command()
@@ -237,22 +240,23 @@ def point(
         "as_json",
     ):
         del options[general]
-    from scalarize.cli import pointing, solving
+    from scalarize.cli import point as point_command
+    from scalarize.cli import solve as solve_command
     from scalarize.solving.solve import solve
 
-    chosen = pointing.build_strategy(strategy, options)
-    problem = solving.open_model(model, objective or None, maximize or ())
-    with solving.log_kept_out_of_results():
+    chosen = point_command.build_strategy(strategy, options)
+    problem = solve_command.open_model(model, objective or None, maximize or ())
+    with solve_command.log_kept_out_of_results():
         solution = solve(
             problem,
             chosen,
             solver=solver,
             time_limit=time_limit,
             gap=gap,
-            solver_options=solving.parsed_options(solver_option),
+            solver_options=solve_command.parsed_options(solver_option),
             verbose=verbose,
         )
-    raise typer.Exit(pointing.deliver(solution, variables, as_json))
+    raise typer.Exit(point_command.deliver(solution, variables, as_json))
 
 
 @app.command()
@@ -294,7 +298,7 @@ def dea(
     """Score the units in a table by data envelopment analysis."""
     options = dict(locals())
     from scalarize.cli.dea import Request, run
-    from scalarize.cli.solving import cluster
+    from scalarize.cli.solve import cluster
 
     lists = "inputs", "uncontrollable", "undesirable", "prices", "worth", "out"
     options.update({name: options[name] or [] for name in lists})
@@ -316,14 +320,16 @@ def explore(
     """Look at the front in a browser, and ask a live solver for points. Ctrl-C ends it."""
     import webbrowser
 
-    from scalarize.cli import solving
+    from scalarize.cli import solve as solve_command
     from scalarize.explorer.exploration import Exploration
     from scalarize.explorer.server import Server
-    from scalarize.fronts.start import Settings
     from scalarize.results.loading import load
+    from scalarize.run.settings import Settings
 
     saved = model.lower().endswith(".json")
-    source = load(model) if saved else solving.open_model(model, objective or None, maximize or ())
+    source = (
+        load(model) if saved else solve_command.open_model(model, objective or None, maximize or ())
+    )
     server = Server(Exploration(source, Settings(time_limit, None, solver, tolerance)), port)
     print(f"Open {server.address}\nPress Ctrl-C to end.", flush=True)
     if not no_browser and sys.stdout.isatty():
@@ -345,10 +351,10 @@ def verify(
 
     Exits with 0 if it holds, 1 if it is wrong, 2 on bad input, and 5 if the check stopped early.
     """
-    from scalarize.cli import solving
+    from scalarize.cli import solve as solve_command
     from scalarize.verifying.verify import verify
 
-    problem = solving.open_model(model, objective or None, maximize or ())
+    problem = solve_command.open_model(model, objective or None, maximize or ())
     found = verify(problem, result, solver=solver, time_limit=time_limit)
     print(json.dumps(vars(found)) if as_json else found)
     raise typer.Exit({"verified": 0, "wrong": 1, "stopped": 5}[found.status])
@@ -362,16 +368,16 @@ def convert(
     out: Annotated[list[Path] | None, _option("--out", "FILE", "The same; repeat it.")] = None,
 ) -> None:
     """Write a linear or integer model as .mop or .vlp."""
-    from scalarize.cli import solving
-    from scalarize.problem.storing import check_inputs_kept
-    from scalarize.problem.writers import check_model_target
+    from scalarize.cli import solve as solve_command
+    from scalarize.files.writing import check_inputs_kept
+    from scalarize.problem.formats.writers import check_model_target
 
     if not (files := [*filter(None, [file]), *(out or [])]):
         raise ScalarizeError("Name the file to write, as in: scalarize convert plan.py plan.mop")
     for target in files:
         check_model_target(target)
     check_inputs_kept(files, [model])
-    problem = solving.open_model(model, objective or None)
+    problem = solve_command.open_model(model, objective or None)
     for target in files:
         problem.save(target)
 

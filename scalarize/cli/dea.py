@@ -11,8 +11,8 @@ import scalarize.dea as dea
 from scalarize.cli.dea_table import UnitTable
 from scalarize.dea.sheets import TABLES, VIEWS, Sheet, save_sheet, sheet_text
 from scalarize.errors import ScalarizeError
-from scalarize.problem.storing import check_inputs_kept, check_target
-from scalarize.problem.tables import Row
+from scalarize.files.tables import Row
+from scalarize.files.writing import check_inputs_kept, check_target
 
 _MOST_ROWS = 40
 _WORTH = re.compile(r"(.+)/(.+)=([^:]*):([^:]*)")

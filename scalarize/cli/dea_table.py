@@ -8,8 +8,8 @@ import numpy as np
 
 from scalarize.dea.units import Columns
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.summary_rows import without_summaries
-from scalarize.problem.tables import Row, read_table
+from scalarize.files.summary_rows import without_summaries
+from scalarize.files.tables import Row, read_table
 
 
 class UnitTable:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.tables import read_rows
-from scalarize.problem.text import read_text
+from scalarize.files.tables import read_rows
+from scalarize.files.text import read_text
 from scalarize.strategies.goal import Goal
 
 _NUMBERS = "at_most", "at_least", "exactly", "weight", "priority", "reward"

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, signs_of
-from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.labels import go_by_position, in_order, labels_of
-from scalarize.problem.numbers import count, finite_array, number
+from scalarize.problem.frontends.from_matrices import parse_senses
+from scalarize.validation.labels import go_by_position, in_order, labels_of
+from scalarize.validation.numbers import count, finite_array, number
 from scalarize_solvers.arrays import Flags, Floats
 
 

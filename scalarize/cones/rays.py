@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from scalarize.problem.steps import meant
+from scalarize.problem.presolve.steps import meant
 from scalarize_solvers.arrays import Floats
 
 Vector = list[int]

@@ -7,7 +7,7 @@ import numpy as np
 
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import finite_array, number
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.expressions import Curved, Expression

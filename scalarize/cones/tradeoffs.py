@@ -9,7 +9,7 @@ from scalarize.cones.polyhedral import PolyhedralCone
 from scalarize.cones.rays import generators_of
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import distinct_names, positions
-from scalarize.problem.numbers import number
+from scalarize.validation.numbers import number
 
 
 def tradeoff_cone(names: Sequence[str], worth: Mapping[tuple[str, str], Any]) -> PolyhedralCone:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.dea.rules import Options, measured, orientation_for
+from scalarize.dea.options import Options, measured, orientation_for
 from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.remote import map_afar
-from scalarize.problem.numbers import count, number
+from scalarize.parallel.executors import map_afar
+from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Flags, Floats
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from scalarize.dea.frontier import Frontier, on_own_thread
-from scalarize.dea.rules import Options
+from scalarize.dea.options import Options
 from scalarize.dea.scoring import plain_scores
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError, unknown
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.envelopment import Question
+from scalarize_solvers.dea.envelopment import Question
 
 _GOALS = {"benevolent": 1.0, "aggressive": -1.0}
 

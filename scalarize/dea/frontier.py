@@ -14,14 +14,14 @@ from scalarize.dea.units import UNDESIRABLE, Units
 from scalarize.errors import ScalarizeError, unknown
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.envelopment import (
+from scalarize_solvers.dea.batched_simplex import BatchEnvelopment
+from scalarize_solvers.dea.envelopment import (
     Envelopment,
     FreeDisposal,
     Projection,
     Question,
     Technology,
 )
-from scalarize_solvers.envelopment_batch import BatchEnvelopment
 
 Result = TypeVar("Result")
 

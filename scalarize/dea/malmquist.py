@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.dea.rules import Options, orientation_for
+from scalarize.dea.options import Options, orientation_for
 from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.dea.rules import Options
+from scalarize.dea.options import Options
 from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError

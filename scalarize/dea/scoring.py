@@ -7,17 +7,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from scalarize.dea import rules
 from scalarize.dea.frontier import Frontier, on_own_thread
-from scalarize.dea.measures import MODELS, Task, first_steps, with_all_slack
-from scalarize.dea.rules import PRICED, STEPPING, Options
+from scalarize.dea.models import MODELS, Task, first_steps, with_all_slack
+from scalarize.dea.options import (
+    PRICED,
+    STEPPING,
+    Options,
+    check_data,
+    check_options,
+    controlled,
+    given_values,
+    measured,
+    orientation_for,
+)
 from scalarize.dea.scores import Scores
 from scalarize.dea.units import INPUT, OUTPUT, Units
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.remote import map_afar
+from scalarize.parallel.executors import map_afar
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.envelopment import Projection
+from scalarize_solvers.dea.envelopment import Projection
 
 _UNITS_A_JOB = 500
 _NOTES = {np.inf: "infeasible", -np.inf: "unbounded"}
@@ -67,7 +76,7 @@ def score(
     options = Options(
         model=model,
         returns=returns,
-        orientation=rules.orientation_for(model, orientation, units),
+        orientation=orientation_for(model, orientation, units),
         slacks=slacks,
         super_efficiency=super_efficiency,
         uncontrollable=fixed,
@@ -75,7 +84,7 @@ def score(
         direction=direction,
         prices=prices,
     )
-    rules.check_options(options, units, reference is not None)
+    check_options(options, units, reference is not None)
     return scores_of(
         options, units, units if reference is None else _reference(reference, units), executor
     )
@@ -83,7 +92,7 @@ def score(
 
 def scores_of(options: Options, units: Units, reference: Units, executor: Any = None) -> Scores:
     for each in {units, reference}:
-        rules.check_data(options, each)
+        check_data(options, each)
     make, rows = partial(_Scorer, options, units, reference), np.arange(len(units.labels))
     jobs = np.array_split(rows, -(-len(rows) // _UNITS_A_JOB))
 
@@ -125,11 +134,11 @@ class _Scorer:
         )
         self._points, given = (
             self._frontier.scaled(units.values),
-            rules.given_values(options, units),
+            given_values(options, units),
         )
         self._moving, self._counted = (
-            rules.measured(options, units),
-            rules.controlled(options, units),
+            measured(options, units),
+            controlled(options, units),
         )
         sizes = self._frontier.sizes
         self._given = self._moving * (given * sizes if options.model in PRICED else given / sizes)

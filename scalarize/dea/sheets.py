@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.report import report
-from scalarize.problem.storing import check_target, replace_file
-from scalarize.results.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.writing import check_target, replace_file
 from scalarize.views.text import aligned, printable
 
 if TYPE_CHECKING:

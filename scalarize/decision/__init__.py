@@ -1,12 +1,21 @@
 """From a front to one plan: choosing, comparing, maps, and interactive methods."""
 
-from scalarize.decision.choosing import knees, nearest, pseudo_weights, topsis
 from scalarize.decision.comparing import Comparison, compare, fixed_variables
+from scalarize.decision.interactive.nimbus import NIMBUS
+from scalarize.decision.interactive.reference_point import (
+    GUESS,
+    LightBeam,
+    ReferencePoint,
+    SatisficingTradeoff,
+)
+from scalarize.decision.interactive.weight_based import (
+    STEM,
+    GeoffrionDyerFeinberg,
+    SteuerTchebycheff,
+)
 from scalarize.decision.maps import decision_map, weight_map
-from scalarize.decision.narrowing import Representatives, representatives, within
-from scalarize.decision.nimbus import NIMBUS
-from scalarize.decision.references import GUESS, LightBeam, ReferencePoint, SatisficingTradeoff
-from scalarize.decision.weighing import STEM, GeoffrionDyerFeinberg, SteuerTchebycheff
+from scalarize.decision.selection import knees, nearest, pseudo_weights, topsis
+from scalarize.decision.subsets import Representatives, representatives, within
 
 __all__ = [
     "GUESS",

@@ -7,29 +7,33 @@ import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.errors import ScalarizeError, memory_checked, unknown
-from scalarize.evolution.coding import Coding
-from scalarize.evolution.engine import Engine, Method, Spent
-from scalarize.evolution.functions import FormulaCoding, FunctionCoding
-from scalarize.evolution.linear import LinearCoding
+from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.encodings.functions import FormulaCoding, FunctionCoding
+from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.encodings.parameters import (
+    ParameterCoding,
+    Parameters,
+    tchebycheff_weights,
+)
+from scalarize.evolution.evolution_run import Engine, Method, Spent
 from scalarize.evolution.methods import METHODS
-from scalarize.evolution.parameters import ParameterCoding, Parameters, tchebycheff_weights
 from scalarize.evolution.population import Population
-from scalarize.fronts.conclusion import conclude
-from scalarize.fronts.endings import Stopped
-from scalarize.fronts.remote import Processes
-from scalarize.fronts.solvers import SolverChoice
-from scalarize.fronts.start import Settings, start_run
-from scalarize.fronts.view import View
-from scalarize.fronts.warm import starts_from
-from scalarize.problem.black_box import BlackBox, Result, all_failed
+from scalarize.parallel.executors import Processes
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.files import problem_from
-from scalarize.problem.numbers import count
+from scalarize.problem.frontends.from_function import BlackBox, Result, all_failed
+from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import black_box_of, compiled_form
-from scalarize.problem.scaling import scale
+from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
 from scalarize.results.status import Status
+from scalarize.run.build_front import conclude
+from scalarize.run.objective_map import View
+from scalarize.run.settings import Settings, start_run
+from scalarize.run.solver_choice import SolverChoice
+from scalarize.run.termination import Stopped
+from scalarize.run.warm_start import starts_from
 from scalarize.solving.session import Session
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 USUAL_SECONDS = 10.0

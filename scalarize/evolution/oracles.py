@@ -12,11 +12,11 @@ from scalarize.cones.cone import Cone, checked_cone
 from scalarize.dea.scoring import score
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import objective_names, signs_of
-from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.numbers import finite_array
+from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.strategies.strategy import Strategy
+from scalarize.validation.numbers import finite_array
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.batch import maximize_each
+from scalarize_solvers.linear.batched_dual_simplex import maximize_each
 
 Sense = str | Sequence[str]
 Names = Sequence[str] | None

@@ -3,8 +3,8 @@
 from typing import Any
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
 from scalarize.results.spread import pseudo_weights_of, spread_out
 from scalarize.solving.sweep import sweep

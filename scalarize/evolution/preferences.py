@@ -11,9 +11,9 @@ from scalarize.cones.rays import generators_of
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.oracles import Names, Sense, minimised
 from scalarize.problem.compiled import objective_names, positions
-from scalarize.problem.numbers import finite_array, number
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.batch import maximize_each
+from scalarize_solvers.linear.batched_dual_simplex import maximize_each
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.decision.history import Step
-from scalarize.decision.nimbus import NIMBUS
+from scalarize.decision.interactive.history import Step
+from scalarize.decision.interactive.nimbus import NIMBUS
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.evolution.evolve import evolve
 from scalarize.fronts.pareto import find_front
-from scalarize.fronts.progress import Progress, Watcher
-from scalarize.fronts.start import Settings
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.results.solution import Solution
+from scalarize.run.progress import Progress, Watcher
+from scalarize.run.settings import Settings
 from scalarize.strategies.goal import Goal
 from scalarize.strategies.goal_program import GoalProgram
 from scalarize.views.page import front_data, table_data

@@ -12,37 +12,37 @@ import numpy as np
 from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError, memory_checked, unknown
-from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
-from scalarize.fronts.benders import benders
-from scalarize.fronts.benson import benson
-from scalarize.fronts.boxes.method import boxes, is_hard
-from scalarize.fronts.checkpoint import Checkpoint
-from scalarize.fronts.conclusion import conclude
-from scalarize.fronts.dichotomy import dichotomy
-from scalarize.fronts.dominance_cuts import dominance_cuts, outer_branching
-from scalarize.fronts.journal import Journal, form_of, saved_solves
-from scalarize.fronts.progress import Progress
-from scalarize.fronts.run import Run
+from scalarize.fronts.filter import table_filter
+from scalarize.fronts.integer.dominance_cuts import dominance_cuts, outer_branching
+from scalarize.fronts.integer.supported import supported, two_phase
+from scalarize.fronts.integer.zones import zones
+from scalarize.fronts.linear.benders import benders
+from scalarize.fronts.linear.benson import benson
+from scalarize.fronts.linear.dichotomy import dichotomy
+from scalarize.fronts.linear.walk import walk, walk_if_it_pays
+from scalarize.fronts.mixed.boxes.method import boxes, is_hard
+from scalarize.fronts.mixed.segments import segments
+from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon, adaptive
+from scalarize.fronts.nonlinear.sandwich import sandwich
+from scalarize.fronts.nonlinear.turning_points import has_turning_points, turning_points
 from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_of_table
-from scalarize.fronts.sandwich import sandwich
-from scalarize.fronts.segments import segments
-from scalarize.fronts.solvers import choose_solver
-from scalarize.fronts.start import Settings, start_run
-from scalarize.fronts.supported import supported, two_phase
-from scalarize.fronts.table_filter import table_filter
-from scalarize.fronts.turning_points import has_turning_points, turning_points
-from scalarize.fronts.view import View
-from scalarize.fronts.walk import walk, walk_if_it_pays
-from scalarize.fronts.watching import watched
-from scalarize.fronts.zones import zones
-from scalarize.problem.files import problem_from
 from scalarize.problem.fingerprint import digest, fingerprint
-from scalarize.problem.numbers import count
 from scalarize.problem.objective_bounds import checked_bounds, within_bounds
+from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.scaling import scale
+from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
-from scalarize_solvers.lp_algorithms import is_large
+from scalarize.run.build_front import conclude
+from scalarize.run.checkpoint.replay import Journal, form_of, saved_solves
+from scalarize.run.checkpoint.store import Checkpoint
+from scalarize.run.objective_map import View
+from scalarize.run.progress import Progress
+from scalarize.run.run import Run
+from scalarize.run.settings import Settings, start_run
+from scalarize.run.solver_choice import choose_solver
+from scalarize.run.watching import watched
+from scalarize.validation.numbers import count
+from scalarize_solvers.linear.algorithm_choice import is_large
 
 Method = Callable[[Run], None]
 

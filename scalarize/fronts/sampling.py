@@ -6,12 +6,12 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
-from scalarize.fronts.adaptive import AdaptiveEpsilon, adaptive
-from scalarize.fronts.endings import Contradiction, Unbounded
-from scalarize.fronts.region import NO_LIMIT, Region
-from scalarize.fronts.run import Run
+from scalarize.fronts.integer.search_region import NO_LIMIT, Region
+from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon, adaptive
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.results.spread import spread_out
+from scalarize.run.run import Run
+from scalarize.run.termination import Contradiction, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.expressions import Expression, maximum

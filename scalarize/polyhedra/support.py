@@ -4,7 +4,7 @@ import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
-from scalarize_solvers.batch import maximize_each
+from scalarize_solvers.linear.batched_dual_simplex import maximize_each
 
 
 def unsupported(shares: Floats) -> Flags:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem import limits
+from scalarize.files import limits
 from scalarize.problem.source import Source
 from scalarize.problem.variables import Variables
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from scalarize.problem.compiled import Compiled
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, reduce_rows
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 _DENSE_SHARE, _MOST_DENSE = 0.1, 2**22
 """A dense product is the quicker for a matrix that is this full and has at most so many entries."""

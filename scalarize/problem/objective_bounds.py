@@ -9,7 +9,7 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, positions
-from scalarize.problem.numbers import number
+from scalarize.validation.numbers import number
 from scalarize_solvers import tolerances
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.black_box import BlackBox, black_box
 from scalarize.problem.compiled import Compiled, checked, require_several
-from scalarize.problem.from_matrices import compile_matrices
-from scalarize.problem.from_table import compile_table
-from scalarize.problem.writers import write_model
+from scalarize.problem.formats.writers import write_model
+from scalarize.problem.frontends.from_function import BlackBox, black_box
+from scalarize.problem.frontends.from_matrices import compile_matrices
+from scalarize.problem.frontends.from_table import compile_table
 
 
 class Problem:
@@ -38,7 +38,7 @@ class Problem:
         `objectives` holds names or Objective components. Without it, the active objectives are
         taken if there are two or more, and otherwise all that are declared.
         """
-        from scalarize.problem.from_pyomo import compile_pyomo
+        from scalarize.problem.frontends.from_pyomo import compile_pyomo
 
         compiled = compile_pyomo(model, objectives)
         require_several(compiled.names, "Declare another Objective, or name more in `objectives`.")
@@ -55,7 +55,7 @@ class Problem:
 
         Parameters count with their present values. The objectives are f1, f2, ... unless named.
         """
-        from scalarize.problem.from_cvxpy import compile_cvxpy
+        from scalarize.problem.frontends.from_cvxpy import compile_cvxpy
 
         return cls(compile_cvxpy(objectives, constraints, names))
 

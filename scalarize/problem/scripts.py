@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.files.text import read_bytes
 from scalarize.problem.compiled import objective_names, positions, selected
 from scalarize.problem.problem import Problem, compiled_form
-from scalarize.problem.text import read_bytes
 
 
 def read_script(path: Path, name: str | None, objectives: Sequence[str] | None) -> Problem:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 if TYPE_CHECKING:
     from scalarize.problem.compiled import Compiled

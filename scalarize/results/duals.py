@@ -7,10 +7,10 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.scaling import Scaled, scale
+from scalarize.problem.presolve.scaling import Scaled, scale
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.linear import solve_once
+from scalarize_solvers.linear.backend import solve_once
 from scalarize_solvers.program import Program
 
 

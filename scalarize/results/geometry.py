@@ -16,7 +16,7 @@ from scalarize.problem.compiled import signs_of
 from scalarize.results.duals import Dual, Prover
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
-from scalarize_solvers.walk.table import Lost
+from scalarize_solvers.linear.walk.tableau import Lost
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front

@@ -11,13 +11,13 @@ import numpy as np
 
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
-from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.numbers import number
-from scalarize.problem.text import read_text
+from scalarize.files.text import read_text
+from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.problem.variables import Variables
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
 from scalarize.results.status import Status
+from scalarize.validation.numbers import number
 from scalarize_solvers.arrays import Flags, Floats
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.problem.storing import check_target, replace_file, shortest
-from scalarize.results.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.writing import check_target, replace_file, shortest
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

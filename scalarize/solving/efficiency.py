@@ -9,17 +9,17 @@ from scipy import sparse
 
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.fronts.endings import Infeasible, Stopped
-from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.files import problem_from
-from scalarize.problem.labels import as_mapping, in_order, labels_of
-from scalarize.problem.numbers import finite_array
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.read import problem_from
 from scalarize.problem.variables import split
 from scalarize.results.solution import Solution
-from scalarize.solving.answers import with_point
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Infeasible, Stopped
+from scalarize.solving.build_solution import with_point
 from scalarize.solving.session import Plan, Session
+from scalarize.validation.labels import as_mapping, in_order, labels_of
+from scalarize.validation.numbers import finite_array
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Outcome, Verdict

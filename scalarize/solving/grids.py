@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem import limits
+from scalarize.files import limits
 from scalarize.problem.compiled import positions, signs_of
-from scalarize.problem.files import problem_from
-from scalarize.problem.numbers import count
+from scalarize.problem.read import problem_from
 from scalarize.solving.payoff import payoff_table
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
 from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.endings import Infeasible, Stopped, Unbounded
-from scalarize.fronts.start import Settings
-from scalarize.fronts.wording import INFEASIBLE
-from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.read import problem_from
+from scalarize.run.messages import INFEASIBLE
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Infeasible, Stopped, Unbounded
 from scalarize.solving.session import Session
 from scalarize.views.text import aligned, numbers, printable
 from scalarize_solvers.arrays import Floats

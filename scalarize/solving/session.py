@@ -10,12 +10,12 @@ from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.cones.polyhedral import PolyhedralCone
 from scalarize.cones.rounded import RoundedCone
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.endings import Infeasible, Unbounded
-from scalarize.fronts.start import Settings, frame_of, start_run
-from scalarize.fronts.view import View
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.extras import with_extras
-from scalarize.problem.scaling import scale
+from scalarize.problem.extra_outcomes import with_extras
+from scalarize.problem.presolve.scaling import scale
+from scalarize.run.objective_map import View
+from scalarize.run.settings import Settings, frame_of, start_run
+from scalarize.run.termination import Infeasible, Unbounded
 from scalarize.strategies.achievement import Achievement
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
 from scalarize.strategies.hybrid import Hybrid

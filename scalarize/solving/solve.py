@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from scalarize.errors import memory_checked
-from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import Compiled, checked
-from scalarize.problem.files import problem_from
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.read import problem_from
 from scalarize.problem.scripts import is_pyomo
 from scalarize.results.solution import Solution
-from scalarize.solving.answers import answer, early_answer
+from scalarize.run.settings import Settings
+from scalarize.solving.build_solution import answer, early_answer
 from scalarize.solving.session import Plan, Session
 from scalarize.strategies.goal_program import GoalProgram
 
@@ -61,7 +61,7 @@ def solve(
 def _compiled(problem: Any, strategy: Any) -> Compiled:
     """Goals on a Pyomo model's own expressions need no objectives at all."""
     if is_pyomo(problem) and isinstance(strategy, GoalProgram):
-        from scalarize.problem.from_pyomo import compile_pyomo
+        from scalarize.problem.frontends.from_pyomo import compile_pyomo
 
         return checked(compile_pyomo(problem, None))
     return compiled_form(problem_from(problem))

@@ -12,17 +12,17 @@ import numpy as np
 from scalarize.cones.cone import Cone
 from scalarize.cones.polyhedral import orthant
 from scalarize.errors import ScalarizeError, memory_checked
-from scalarize.fronts.endings import Ending, Infeasible, Stopped, Unbounded
-from scalarize.fronts.final_check import checked_decisions, what_is_left
-from scalarize.fronts.start import Settings
-from scalarize.fronts.wording import INFEASIBLE, caveats
-from scalarize.problem import limits
-from scalarize.problem.epigraph import tightened
-from scalarize.problem.files import problem_from
+from scalarize.files import limits
+from scalarize.problem.presolve.epigraph import tightened
 from scalarize.problem.problem import compiled_form
+from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
 from scalarize.results.status import Status
-from scalarize.solving.answers import (
+from scalarize.run.final_check import checked_decisions, what_is_left
+from scalarize.run.messages import INFEASIBLE, caveats
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Ending, Infeasible, Stopped, Unbounded
+from scalarize.solving.build_solution import (
     efficiency,
     is_feasible,
     is_optimal,
@@ -30,8 +30,8 @@ from scalarize.solving.answers import (
     unbounded_message,
 )
 from scalarize.solving.grids import check_size
+from scalarize.solving.ordering import tour
 from scalarize.solving.session import Plan, Session
-from scalarize.solving.tour import tour
 from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices

@@ -4,9 +4,9 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import maximum, total
 from scalarize_solvers.subproblem import Subproblem

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.problem.numbers import number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import number
 from scalarize_solvers.expressions import norm, pos
 from scalarize_solvers.subproblem import Subproblem
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import finite_array, number
 from scalarize.strategies.space import ObjectiveSpace
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers.expressions import (
     Expression,
     tail_mean,

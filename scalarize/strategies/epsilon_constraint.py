@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import number
 from scalarize_solvers.expressions import Constraint, pos
 from scalarize_solvers.subproblem import Subproblem
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import count, finite_array, number
 from scalarize.strategies.cvar import CVaR
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import call_text
+from scalarize.validation.numbers import count, finite_array, number
 from scalarize_solvers import tolerances
 from scalarize_solvers.expressions import (
     Expression,

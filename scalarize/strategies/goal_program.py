@@ -6,11 +6,11 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.numbers import number
 from scalarize.strategies.cvar import CVaR
 from scalarize.strategies.goal import Goal
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import (

@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import positions
-from scalarize.problem.numbers import number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import number
 from scalarize_solvers.subproblem import Subproblem
 
 

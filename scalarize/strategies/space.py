@@ -11,9 +11,9 @@ from scalarize.cones.cone import Cone, checked_cone
 from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import positions, signs_of
-from scalarize.problem.extras import key_of
-from scalarize.problem.labels import as_mapping
-from scalarize.problem.numbers import finite_array, number
+from scalarize.problem.extra_outcomes import key_of
+from scalarize.validation.labels import as_mapping
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import Constraint, Expression

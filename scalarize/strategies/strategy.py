@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import objective_names, signs_of
-from scalarize.problem.from_matrices import parse_senses
-from scalarize.problem.labels import in_order, labels_of, renamed
-from scalarize.problem.numbers import finite_array
+from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.strategies.space import ObjectiveSpace
-from scalarize.views.shape import filled_in
+from scalarize.validation.labels import in_order, labels_of, renamed
+from scalarize.validation.numbers import finite_array
+from scalarize.views.overlays import filled_in
 from scalarize.views.text import axis_labels
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import ExpressionError
@@ -62,7 +62,7 @@ class Strategy(ABC):
 
         A Front brings its own senses and names. Takes and returns Matplotlib axes.
         """
-        from scalarize.views.levels import plot_levels
+        from scalarize.views.level_sets import plot_levels
 
         if hasattr(outcomes, "senses"):
             outcomes, sense, names = filled_in(outcomes), outcomes.senses, outcomes.names

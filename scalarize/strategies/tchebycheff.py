@@ -4,10 +4,10 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.labels import in_order, labels_of
-from scalarize.problem.numbers import finite_array, number
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.labels import in_order, labels_of
+from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import maximum, total
 from scalarize_solvers.subproblem import Subproblem

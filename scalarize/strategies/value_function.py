@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.numbers import finite_array
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
+from scalarize.validation.numbers import finite_array
 from scalarize_solvers import tolerances
 from scalarize_solvers.expressions import Expression, maximum, stack, total
 from scalarize_solvers.subproblem import Subproblem

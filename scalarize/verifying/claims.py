@@ -8,15 +8,15 @@ import numpy as np
 
 from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.cones.rounded import RoundedCone
-from scalarize.fronts.endings import Infeasible, Stopped
 from scalarize.fronts.pareto import find_front
-from scalarize.fronts.solvers import SolverChoice, choose_solver
-from scalarize.fronts.start import Settings, start_run
-from scalarize.fronts.view import View
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
+from scalarize.run.objective_map import View
+from scalarize.run.settings import Settings, start_run
+from scalarize.run.solver_choice import SolverChoice, choose_solver
+from scalarize.run.termination import Infeasible, Stopped
 from scalarize.verifying.decisions import point_name, point_text
 from scalarize.verifying.landmarks import (
     claims_landmarks,

@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.black_box import BlackBox
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.decisions import columns_of
 from scalarize.problem.feasibility import slacks_of
+from scalarize.problem.frontends.from_function import BlackBox
+from scalarize.problem.presolve.steps import meant
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.source import Judgement
-from scalarize.problem.steps import meant
 from scalarize.results.front import Front
 from scalarize.views.text import numbers
 from scalarize_solvers import tolerances

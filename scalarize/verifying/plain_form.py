@@ -9,11 +9,11 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, checked, selected
 from scalarize.problem.fingerprint import fingerprint
-from scalarize.problem.scaling import Scaled, scale
-from scalarize.problem.steps import common_step
+from scalarize.problem.presolve.scaling import Scaled, scale
+from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, power_of_two, reduce_rows, times_columns, whole_floor
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 _FINEST = 2.0**-30
 """An objective's unit, as a share of its largest coefficient."""

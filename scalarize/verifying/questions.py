@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scalarize.fronts.endings import Stopped
-from scalarize.fronts.run import Run
 from scalarize.problem.compiled import Compiled
 from scalarize.results.front import Front
+from scalarize.run.run import Run
+from scalarize.run.termination import Stopped
 from scalarize.verifying.decisions import judgements, point_text
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats

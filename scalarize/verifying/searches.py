@@ -7,16 +7,16 @@ from scipy.optimize import nnls
 
 from scalarize.cones.polyhedral import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.endings import Stopped
 from scalarize.problem.decisions import columns_of
 from scalarize.problem.problem import Problem
+from scalarize.run.termination import Stopped
 from scalarize.verifying.decisions import decision_faults, point_name, point_text
 from scalarize.verifying.landmarks import efficiency
 from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.integer.fixed import FixedIntegers
-from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.program import Program, Verdict
 
 _SHARES = 0.05, 0.5, 0.95

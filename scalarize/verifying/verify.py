@@ -9,13 +9,13 @@ import numpy as np
 
 from scalarize.cones.polyhedral import orthant
 from scalarize.errors import ScalarizeError, memory_checked
-from scalarize.fronts.endings import Stopped
-from scalarize.fronts.start import Settings
 from scalarize.problem.compiled import signs_of
-from scalarize.problem.files import problem_from
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
+from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
 from scalarize.results.loading import load
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Stopped
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
 from scalarize.verifying.plain_form import with_current_source

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
-from scalarize.views import shape
+from scalarize.views import overlays
 from scalarize.views.axes import (
     LITERAL,
     dot_size,
@@ -16,7 +16,7 @@ from scalarize.views.axes import (
     show_legend,
     titled_axes,
 )
-from scalarize.views.many import matrix, parallel
+from scalarize.views.many_objectives import matrix, parallel
 from scalarize.views.text import axis_labels, front_title, printable
 from scalarize_solvers.arrays import Floats
 
@@ -66,12 +66,12 @@ def _plane(front: "Front", ax: Any, label: str | None) -> Any:
     label_axes(ax, axis_labels(front)[:2])
     if not len(front):
         return _nothing(ax) if alone else ax
-    points, size, (rings, meaning) = front.points, dot_size(len(front)), shape.hollow(front)
-    colour = ax.plot(*shape.path(front).T[:2], linewidth=1.3)[0].get_color()
+    points, size, (rings, meaning) = front.points, dot_size(len(front)), overlays.hollow(front)
+    colour = ax.plot(*overlays.path(front).T[:2], linewidth=1.3)[0].get_color()
     colours = np.array([colour] * len(front))
     if len(front.names) == 3 and alone and label is None:
         colours = _third_as_colour(front, ax)
-    if len(band := shape.band(front)):
+    if len(band := overlays.band(front)):
         note = "the true front lies here" if label is None and alone else None
         ax.fill(*band.T, color=colour, alpha=0.18, linewidth=0, label=note)
     solid = "supported" if meaning == "unsupported" and rings.any() and alone else None
@@ -86,7 +86,7 @@ def _plane(front: "Front", ax: Any, label: str | None) -> Any:
             "zorder": 2.5,
         }
         ax.scatter(*points[rings].T[:2], 0.7 * size, label=meaning if alone else None, **style)
-    if len(front.names) == 2 and shape.keeps_order(front):
+    if len(front.names) == 2 and overlays.keeps_order(front):
         for direction in front.directions:
             start = points[-1 if direction[0] > 0 else 0]
             end = start + 0.3 * direction / abs(direction / front.scale).max()

@@ -125,8 +125,8 @@ def _receipt(module: ModuleType) -> Path:
 
 
 SEARCH = Kernel("integer", "the search for small integer programs")
-WALK = Kernel("walk", "the basis walk for large linear fronts")
-CORNERS = Kernel("corners", "the search for degenerate linear fronts")
+WALK = Kernel("linear.walk", "the basis walk for large linear fronts")
+CORNERS = Kernel("linear.corners", "the search for degenerate linear fronts")
 
 if __name__ == "__main__":
     for kernel in SEARCH, WALK, CORNERS:

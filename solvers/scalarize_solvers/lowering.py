@@ -8,7 +8,7 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Sparse, power_of_two, whole_floor
 from scalarize_solvers.expressions import Atom, Curved, Expression, stack
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 from scalarize_solvers.subproblem import Subproblem
 

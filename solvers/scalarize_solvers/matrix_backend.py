@@ -8,17 +8,17 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
-from scalarize_solvers.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.box_solve import BoxSolve, BoxSolver
 from scalarize_solvers.integer.neighbourhood import Neighbourhood, NeighbourhoodSolver
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.linear import LinearBackend
+from scalarize_solvers.linear.algorithm_choice import Experience
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.linear.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.lowering import Frame, Lowering
-from scalarize_solvers.lp_algorithms import Experience
-from scalarize_solvers.model import LinearModel
-from scalarize_solvers.nonlinear.staged import Engine, StagedBackend
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.nonlinear.backend import Engine, StagedBackend
 from scalarize_solvers.program import Outcome, Program, Verdict
 from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 

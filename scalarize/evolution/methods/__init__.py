@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from scalarize.evolution.engine import Method
+from scalarize.evolution.evolution_run import Method
 from scalarize.evolution.methods.dynamic import DynamicWeights
 from scalarize.evolution.methods.emaps import EMAPS
 from scalarize.evolution.methods.fitness import DeaEvolution
@@ -10,8 +10,8 @@ from scalarize.evolution.methods.hybrid import SolverHybrid
 from scalarize.evolution.methods.lattice import WeightLattice
 from scalarize.evolution.methods.mogls import MOGLS
 from scalarize.evolution.methods.nsga2 import NSGA2
+from scalarize.evolution.methods.nstea_cmea import CMEA, NSTEA
 from scalarize.evolution.methods.seeded import Seeded
-from scalarize.evolution.methods.tracing import CMEA, NSTEA
 
 METHODS: dict[str, Callable[[], Method]] = {
     "hybrid": SolverHybrid,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.engine import Engine
-from scalarize.evolution.linear import LinearCoding
-from scalarize.problem.numbers import count
+from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.evolution_run import Engine
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 _FIRST_STEP, _LEAST_STEP = 0.1, 1e-3

@@ -6,13 +6,13 @@ import moocore
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.engine import Engine
-from scalarize.evolution.linear import LinearCoding
+from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.methods.seeded import rounded_seeds
 from scalarize.evolution.population import Population
 from scalarize.evolution.preferences import FavourableWeights, Polytope, advantages
-from scalarize.problem.numbers import count
 from scalarize.results.spread import forward_filter
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 _RIVALS = 20

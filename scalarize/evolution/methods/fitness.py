@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.engine import Engine
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.oracles import DeaFitness, Oracle
 from scalarize.evolution.population import Population
-from scalarize.problem.numbers import count
 from scalarize.results.spread import spread_out
+from scalarize.validation.numbers import count
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.evolution import local
-from scalarize.evolution.engine import Engine
-from scalarize.evolution.linear import NODES
-from scalarize.evolution.outline import Outline, corner_near
-from scalarize.fronts.endings import Infeasible
+from scalarize.evolution import local_search
+from scalarize.evolution.encodings.linear import NODES
+from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.outer_approximation import Outline, corner_near
 from scalarize.results.spread import forward_filter
+from scalarize.run.termination import Infeasible
 from scalarize.solving.grids import even_weights
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
@@ -88,12 +88,14 @@ class _Search:
             _Operator(lambda: self._seed(engine.random_weights(1)[0]), 0.01),
         ]
         if self._model.integer.any():
-            operators.append(_Operator(partial(local.recombine, engine, self._weights_at), 0.01))
-            operators.append(_Operator(partial(local.add_differences, engine), 0.002))
+            operators.append(
+                _Operator(partial(local_search.recombine, engine, self._weights_at), 0.01)
+            )
+            operators.append(_Operator(partial(local_search.add_differences, engine), 0.002))
         if self._coding.moves.steps_help:
-            operators.append(_Operator(partial(local.step, engine, self._rank_at), 0.004))
+            operators.append(_Operator(partial(local_search.step, engine, self._rank_at), 0.004))
         if not self._model.integer.all():
-            operators.append(_Operator(partial(local.blend, engine), 0.002))
+            operators.append(_Operator(partial(local_search.blend, engine), 0.002))
         return operators
 
     def _take_turns(self, operators: list[_Operator]) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.engine import Engine
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.population import Population
-from scalarize.problem.numbers import count
 from scalarize.solving.grids import even_weights, weight_lattice
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 _USUAL_CELLS, _MOST_CELLS = 105, 5000

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalarize.evolution.engine import Engine
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.population import Population
-from scalarize.problem.numbers import count
+from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 _MOST_STEPS = 50

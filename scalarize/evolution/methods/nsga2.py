@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.engine import Engine
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.oracles import layers
 from scalarize.evolution.population import Population
-from scalarize.problem.numbers import count, number
 from scalarize.results.spread import shares_of
+from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 
 

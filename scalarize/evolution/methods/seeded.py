@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import unknown
-from scalarize.evolution import local
-from scalarize.evolution.engine import Engine
+from scalarize.evolution import local_search
+from scalarize.evolution.evolution_run import Engine
 from scalarize.evolution.population import Population
 from scalarize.results.spread import forward_filter
 from scalarize.solving.grids import even_weights
@@ -40,9 +40,9 @@ class Seeded:
         while not len(engine.archive):
             engine.first(_WEIGHTS)
         while True:
-            local.recombine(engine, lambda y: _leaning(engine, y))
+            local_search.recombine(engine, lambda y: _leaning(engine, y))
             if coding.moves.steps_help:
-                local.step(engine, lambda y: engine.rng.permutation(len(coding.model.lower)))
+                local_search.step(engine, lambda y: engine.rng.permutation(len(coding.model.lower)))
 
     def _sow(self, engine: Engine) -> None:
         axes, lattice = np.eye(engine.count), even_weights(engine.count, _WEIGHTS)

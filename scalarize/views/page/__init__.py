@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.views import shape
+from scalarize.views import overlays
 from scalarize.views.text import printable
 from scalarize_solvers.arrays import Floats
 
@@ -69,7 +69,7 @@ def table_data(
 
 
 def front_data(front: "Front") -> dict[str, Any]:
-    rings, meaning = shape.hollow(front)
+    rings, meaning = overlays.hollow(front)
     labels = front._variables.labels()
     return table_data(front.names, front.senses, front.points, labels, front._decisions) | {
         "title": f"Pareto front: {front._counted}",
@@ -79,8 +79,8 @@ def front_data(front: "Front") -> dict[str, Any]:
         "rowNames": [*map(printable, front._notes.get("label", ()))] or None,
         "rings": np.flatnonzero(rings).tolist(),
         "ringMeaning": meaning,
-        "path": _packed(shape.path(front), False),
-        "band": _packed(shape.band(front), False),
+        "path": _packed(overlays.path(front), False),
+        "band": _packed(overlays.band(front), False),
     }
 
 

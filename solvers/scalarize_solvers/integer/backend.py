@@ -8,14 +8,14 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.integer import tree
-from scalarize_solvers.integer.box import activity_range, implied_box
-from scalarize_solvers.integer.ladder import Ladder
+from scalarize_solvers.integer import branch_and_bound
+from scalarize_solvers.integer.highs_mip import MipEngine, MipSolver
 from scalarize_solvers.integer.local_search import LocalSearch
-from scalarize_solvers.integer.mip import MipEngine, MipSolver
 from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.integer.portfolio import Ladder
 from scalarize_solvers.integer.task import Engine, Task
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.implied_bounds import activity_range, implied_box
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 
@@ -34,9 +34,9 @@ class IntegerBackend:
         self._solver = solver = MipSolver(model, (kept[0], kept[1]), deadline)
         search = LocalSearch(model, pool)
         engines: list[Engine] = [MipEngine(solver, search, lean) for lean in (True, False)]
-        small = not highs_only and tree.suits(model, box)
+        small = not highs_only and branch_and_bound.suits(model, box)
         if small:
-            engines.insert(0, tree.TreeEngine(model, box, deadline))
+            engines.insert(0, branch_and_bound.TreeEngine(model, box, deadline))
         self._ladder = Ladder(engines, deadline, loyal=small and model.delicate)
 
     def solve(self, program: Program) -> Outcome:

@@ -10,11 +10,11 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel, Options, default_values, known_options
-from scalarize_solvers.integer.box import implied_box
-from scalarize_solvers.integer.fixed import FixedIntegers
-from scalarize_solvers.integer.mip import LEAN
-from scalarize_solvers.linear import LinearBackend
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.integer.highs_mip import LEAN
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.model.implied_bounds import implied_box
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Outcome, Program, Verdict
 
 _MOST_CHOICES = 8

@@ -13,7 +13,7 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.moves import MOST_DENSE_ENTRIES, Moves, padded, stepped
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.integer.task import Task
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 _SEEDS = 24
 _MOST_MOVES = 64

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scalarize_solvers.arrays import Floats, Indices
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 MOST_DENSE_ENTRIES = 2_000_000
 

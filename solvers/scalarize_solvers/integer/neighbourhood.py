@@ -9,12 +9,12 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel
-from scalarize_solvers.integer import tree
-from scalarize_solvers.integer.box import implied_box
-from scalarize_solvers.integer.mip import LEAN
+from scalarize_solvers.integer import branch_and_bound
+from scalarize_solvers.integer.highs_mip import LEAN
 from scalarize_solvers.integer.relaxation import Box, Relaxation
 from scalarize_solvers.integer.task import Task
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.implied_bounds import implied_box
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Outcome, Verdict
 
 _EFFORT_A_NODE = 10_000
@@ -41,8 +41,8 @@ class NeighbourhoodSolver:
         self._relaxation = Relaxation(model, deadline)
         self._free = np.full(len(model.outcomes), np.inf)
         box = implied_box(model)
-        small = not highs_only and model.integer.any() and tree.suits(model, box)
-        self._tree = tree.TreeEngine(model, box, deadline) if small else None
+        small = not highs_only and model.integer.any() and branch_and_bound.suits(model, box)
+        self._tree = branch_and_bound.TreeEngine(model, box, deadline) if small else None
 
     def solve(self, request: Neighbourhood) -> Outcome:
         ceiling = self._free if request.ceiling is None else request.ceiling

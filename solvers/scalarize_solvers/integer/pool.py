@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_SOLUTIONS = 20_000
 _MOST_VALUES = 10_000_000

@@ -8,9 +8,9 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, power_of_two
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel
-from scalarize_solvers.integer.fixed import FixedIntegers
 from scalarize_solvers.integer.task import Task
-from scalarize_solvers.model import LinearModel
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Verdict
 
 Box = tuple[Floats, Floats]

@@ -9,9 +9,9 @@ from scipy import sparse
 from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.model import LinearModel
-from scalarize_solvers.nonlinear.curves import Cones, Curves, Quadratic, widened
-from scalarize_solvers.nonlinear.staged import Answer
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import Cones, Curves, Quadratic, widened
+from scalarize_solvers.nonlinear.backend import Answer
 from scalarize_solvers.program import Verdict
 
 _VERDICTS = {

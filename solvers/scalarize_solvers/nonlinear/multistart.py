@@ -7,8 +7,8 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.model import LinearModel
-from scalarize_solvers.nonlinear.staged import Answer, Engine, meets_rows
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.nonlinear.backend import Answer, Engine, meets_rows
 from scalarize_solvers.program import Verdict
 
 _REACH = 10.0

@@ -6,8 +6,8 @@ from scipy.optimize import Bounds, minimize
 from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.model import LinearModel
-from scalarize_solvers.nonlinear.staged import Answer, meets_rows
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.nonlinear.backend import Answer, meets_rows
 from scalarize_solvers.program import Verdict
 
 _OUTSIDE = 1e20

@@ -1,0 +1,144 @@
+"""What `scalarize solve` does: open the model, show progress, deliver the front."""
+
+import contextlib
+import json
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import scalarize_models
+from scalarize.errors import ScalarizeError, require, unknown
+from scalarize.files.spreadsheets import check_sheet_size
+from scalarize.files.writing import check_inputs_kept, check_target
+from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon
+from scalarize.problem.problem import Problem
+from scalarize.problem.read import read
+from scalarize.problem.scripts import as_problem
+from scalarize.results.front import Front
+from scalarize.results.saving import WRITERS, summary
+from scalarize.results.status import Status
+from scalarize.views.text import front_text
+
+_EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
+_MOST_ROWS = 40
+_CONNECT_SECONDS = 10
+
+
+def checked_targets(files: list[Path], *inputs: str | Path | None) -> list[Path]:
+    for file in files:
+        check_target(file, WRITERS)
+    check_inputs_kept(files, inputs)
+    return files
+
+
+def check_sheets(files: list[Path], problem: Problem, variables: bool) -> None:
+    """A table that is too wide for Excel shows before the run."""
+    if variables and any(file.suffix.lower() == ".xlsx" for file in files):
+        check_sheet_size(1, len(problem.names) + problem._compiled.variables.size)
+
+
+def open_model(
+    model: str, objectives: Sequence[str] | None, maximize: Sequence[str] = ()
+) -> Problem:
+    if model in scalarize_models.MODELS and not maximize:
+        return as_problem(scalarize_models.build(model), objectives)
+    if model.isidentifier() and not maximize and not Path(model).exists():
+        raise unknown("library model", model, scalarize_models.MODELS)
+    # What a model's script prints must not get into the JSON.
+    with contextlib.redirect_stdout(sys.stderr):
+        return read(model, objectives=objectives, maximize=maximize)
+
+
+@contextlib.contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    """A Dask client, or None for no address."""
+    if address is None:
+        yield None
+        return
+    try:
+        client = require("distributed", "dask").Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ScalarizeError(f"No Dask scheduler answers at {address}: {error}") from error
+    with client:
+        if not client.nthreads():
+            warnings.warn("The scheduler has no worker yet. The run waits for one.", stacklevel=2)
+        yield client
+
+
+def chosen_method(
+    name: str | None, points: int | None, spacing: float | None
+) -> str | AdaptiveEpsilon | None:
+    if (points, spacing) != (None, None) and name not in (None, "adaptive"):
+        raise ScalarizeError(
+            f"--points and --spacing belong to the method 'adaptive', not {name!r}."
+        )
+    return name if spacing is None else AdaptiveEpsilon(points=points, spacing=spacing)
+
+
+def parsed_bounds(texts: list[str] | None) -> dict[str, float] | None:
+    """Each text is NAME=VALUE, or several with commas between."""
+    bounds: dict[str, float] = {}
+    for text in texts or ():
+        # A name may hold commas itself, as in cost[1,2], so a pair ends after its value.
+        pairs = re.findall(r"(.+?)=([^=,]*)(?:,|$)", text)
+        try:
+            values = {name.strip(): float(value) for name, value in pairs}
+        except ValueError:
+            values = {}
+        whole = ",".join(map("=".join, pairs)) == text
+        if not values or not whole or len(values) < len(pairs) or values.keys() & bounds.keys():
+            raise ScalarizeError(
+                f"--bounds must look like co2=4e5 or a=9,b=2.5, with each name once, not {text!r}."
+            )
+        bounds |= values
+    return bounds or None
+
+
+def parsed_options(texts: list[str] | None) -> dict[str, Any]:
+    """Each text is NAME=VALUE. A value is a number, true or false if it reads as one."""
+    options: dict[str, Any] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not equals:
+            raise ScalarizeError(f"--solver-option must look like threads=4, not {text!r}.")
+        options[name] = {"true": True, "false": False}.get(value.lower(), value)
+        for kind in float, int:
+            with contextlib.suppress(ValueError):
+                options[name] = kind(value)
+    return options
+
+
+@contextlib.contextmanager
+def log_kept_out_of_results() -> Iterator[None]:
+    """Some solvers write their log straight to standard output, which is for the result."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:
+    """Write the files, print the front and return the exit code. One failure spoils no other."""
+    failures = []
+    for file in files:
+        try:
+            front.save(file, variables=variables)
+        except ScalarizeError as error:
+            failures.append(str(error))
+    if as_json:
+        print(json.dumps(summary(front) | {"points": len(front)}))
+    else:
+        rows = _MOST_ROWS if files or sys.stdout.isatty() else len(front)
+        print(front_text(front, len(front) if failures else rows, variables))
+    if failures:
+        raise ScalarizeError(" ".join(failures))
+    return _EXIT_CODES.get(front.status, 0)

@@ -1,0 +1,1 @@
+"""Interactive methods: the user states a preference, and sees the next point."""

@@ -1,0 +1,89 @@
+"""Interactive methods that ask for the values that the user hopes for. See Miettinen (1999)."""
+
+from typing import Any
+
+import numpy as np
+
+from scalarize.decision.interactive.base import Interactive
+from scalarize.decision.interactive.warm_session import MinMax
+from scalarize.errors import ScalarizeError
+from scalarize.results.solution import Solution
+
+
+class ReferencePoint(Interactive):
+    """Wierzbicki's method (1980)."""
+
+    def step(self, reference: Any) -> tuple[Solution, ...]:
+        """The efficient point that best meets a reference, whether or not that can be reached.
+
+        Then one more for each objective, from the reference relaxed there by its distance from the
+        first. So a far reference gets a wide choice, and a near one a fine choice.
+        """
+        wanted = self._space.point(reference)
+        (first,) = self._desk.solve([self._towards(wanted)])
+        distance = np.linalg.norm((first.objectives * self._signs - wanted) / self._ranges)
+        others = [self._towards(wanted + shift) for shift in np.diag(distance * self._ranges)]
+        return self._record({"reference": self._user(wanted)}, [first, *self._desk.solve(others)])
+
+
+class GUESS(Interactive):
+    """Buchanan's method (1997)."""
+
+    def step(self, reference: Any, bounds: Any = None) -> tuple[Solution, ...]:
+        """The point that goes furthest from the nadir towards a guess, no worse than `bounds`."""
+        wanted, limits = (
+            self._space.point(reference),
+            self._space.by_name(bounds or {}, "The bounds"),
+        )
+        signed = zip(self._problem.names, self._signs, strict=True)
+        ceiling = np.array(
+            [limits[name] * sign if name in limits else np.inf for name, sign in signed]
+        )
+        request = {"reference": self._user(wanted), "bounds": limits}
+        return self._record(request, self._desk.solve([self._guessing(wanted, ceiling)]))
+
+
+class SatisficingTradeoff(Interactive):
+    """Nakayama's method (1984), with automatic trade-off."""
+
+    def step(self, aspirations: Any) -> tuple[Solution, ...]:
+        """The point on the line from the utopian point through the aspirations.
+
+        Objectives that a mapping leaves out share the cost of the others' gains equally, at the
+        current trade-off rates where those exist.
+        """
+        given = self._space.by_name(aspirations, "The aspirations")
+        if not given:
+            raise ScalarizeError("Give an aspiration for at least one objective.")
+        values = np.array([given.get(name, np.nan) for name in self._problem.names]) * self._signs
+        left, rates = np.isnan(values), self.current.tradeoffs
+        usable = rates is not None and np.isfinite(rates).all()
+        prices = abs(rates[0]) if rates is not None and usable else 1 / self._ranges
+        bill = prices[~left] @ (self._here - values)[~left]
+        wanted = np.where(left, self._here + bill / max(left.sum(), 1) / prices, values)
+        request = {"aspirations": self._user(wanted)}
+        return self._record(request, self._desk.solve([self._satisficing(wanted)]))
+
+
+class LightBeam(Interactive):
+    """The light beam search of Jaszkiewicz and Słowiński (1999)."""
+
+    def step(self, reference: Any, thresholds: Any = None) -> tuple[Solution, ...]:
+        """The middle point that a reference lights, and then each objective's best neighbour.
+
+        A neighbour is worse than the middle by at most `thresholds`: a tenth of each range unless
+        given.
+        """
+        wanted = self._space.point(reference)
+        losses = (
+            self._ranges / 10
+            if thresholds is None
+            else self._space.step(thresholds, "The thresholds")
+        )
+        if losses.min() < 0:
+            raise ScalarizeError("A threshold is the size of a loss, so it cannot be negative.")
+        (middle,) = self._desk.solve([self._towards(wanted)])
+        ceiling = self._loosened(middle.objectives * self._signs + losses)
+        around = [MinMax(axis, self._ideal, ceiling) for axis in np.diag(1 / self._ranges)]
+        request = {"reference": self._user(wanted), "thresholds": losses.tolist()}
+        return self._record(request, [middle, *self._desk.solve(around)])

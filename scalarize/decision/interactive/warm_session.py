@@ -1,0 +1,73 @@
+"""One solver that stays warm between a user's requests."""
+
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import Compiled
+from scalarize.results.solution import Solution
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Stopped
+from scalarize.solving.build_solution import answer, early_answer
+from scalarize.solving.session import Session
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import maximum
+from scalarize_solvers.subproblem import Subproblem
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class MinMax:
+    """Minimise max w_k (y_k − reference_k) over y ≤ ceiling, with maximised objectives negated."""
+
+    weights: Floats
+    reference: Floats
+    ceiling: Floats | None = None
+
+    def subproblem(self, space: ObjectiveSpace) -> Subproblem:
+        misses = (self.weights * (space.outcome - self.reference))[self.weights > 0]
+        if self.ceiling is None:
+            return Subproblem([maximum(misses)])
+        signed = zip(space.names, space.point(np.nan_to_num(self.ceiling, posinf=0)), strict=True)
+        limits = {name: v for (name, v), c in zip(signed, self.ceiling, strict=True) if c < np.inf}
+        return Subproblem([maximum(misses)], list(space.bounds(limits).values()))
+
+
+class Desk:
+    """A request that fails raises its reason. The time limit is for each request."""
+
+    def __init__(self, problem: Compiled, solver: str | None, time_limit: float | None) -> None:
+        self.problem, self._solver = problem, solver
+        self._seconds = Settings(time_limit).deadline.seconds
+        self._open()
+
+    def ask(self, work: Callable[[], Result]) -> Result:
+        results, run = list[Result](), self.session.run
+        run.deadline.seconds = run.deadline.elapsed() + self._seconds
+        ending = run.attempt(lambda: results.append(work()), stay_warm=True)
+        if ending is None:
+            return results[0]
+        stopped = isinstance(ending, Stopped) and f"{ending.cause()}, so the request was dropped."
+        reason = stopped or early_answer(self.session, None, None, ending).message
+        self._open()  # a cancelled solve may still hold the old worker
+        raise ScalarizeError(reason)
+
+    def solve(self, strategies: Sequence[Any]) -> list[Solution]:
+        def one(strategy: Any) -> Solution:
+            plan = self.session.plan(strategy)
+            solution = answer(self.session, plan, self.session.run.solve(plan.full))
+            if solution._decision is None:
+                raise ScalarizeError(solution.message)
+            return solution
+
+        return self.ask(lambda: list(map(one, strategies)))
+
+    def _open(self) -> None:
+        self.session = Session(self.problem, [], Settings(None, 1, self._solver))
+        weakref.finalize(self.session, self.session.run.workers.close).atexit = False

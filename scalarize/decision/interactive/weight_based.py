@@ -1,0 +1,72 @@
+"""Interactive methods that work on weights. See Steuer (1986)."""
+
+from typing import Any
+
+import numpy as np
+
+from scalarize.decision.interactive.base import UTOPIA, Interactive
+from scalarize.decision.interactive.warm_session import MinMax
+from scalarize.errors import ScalarizeError
+from scalarize.results.solution import Solution
+from scalarize.results.spread import forward_filter
+from scalarize.strategies.weighted_sum import WeightedSum
+from scalarize.validation.numbers import count, number
+from scalarize_solvers.arrays import Floats
+
+_DRAWS = 50
+
+
+class SteuerTchebycheff(Interactive):
+    """The Tchebycheff procedure of Steuer and Choo (1983): the user only picks from samples."""
+
+    def step(self, proposals: int = 6, reduction: float = 0.5) -> tuple[Solution, ...]:
+        """The current point, and well-spread others. The first step samples all weights.
+
+        Each later one keeps the share `reduction` of their width, around the current point's.
+        """
+        size, objectives = count(proposals, "proposals", 2), len(self._signs)
+        if not 0 < number(reduction, "reduction") < 1:
+            raise ScalarizeError(f"reduction must be between 0 and 1, not {reduction}.")
+        width = self._steps[-1]._memory.get("width", 1 / reduction) * reduction
+        own = self._ranges / np.maximum(self._here - self._utopia, UTOPIA * self._ranges)
+        draws = np.random.default_rng(len(self._steps)).dirichlet(
+            np.ones(objectives), _DRAWS * objectives
+        )
+        weights = (1 - width) * own / own.sum() + width * draws
+        spread = weights[forward_filter(weights, 2 * size)] / self._ranges
+        found = [self.current, *self._desk.solve([MinMax(w, self._utopia) for w in spread])]
+        kept = forward_filter(np.array([each.objectives for each in found]) / self._ranges, size)
+        request = {"proposals": size, "reduction": float(reduction)}
+        return self._record(request, [found[k] for k in kept], width=width)
+
+
+class STEM(Interactive):
+    """The step method of Benayoun and others (1971), with weights of 1 over each range."""
+
+    def step(self, relax: Any) -> tuple[Solution, ...]:
+        """Give up at most so much of some objectives. The others improve, and none gets worse."""
+        given = self._space.by_name(relax, "The amounts")
+        amounts = np.array([given.get(name, 0.0) for name in self._problem.names])
+        if amounts.min() < 0 or amounts.all() or not amounts.any():
+            raise ScalarizeError("Relax some objectives by a positive amount, and leave some out.")
+        aim = MinMax(
+            (amounts == 0) / self._ranges, self._ideal, self._loosened(self._here + amounts)
+        )
+        return self._record({"relax": given}, self._desk.solve([aim]))
+
+
+class GeoffrionDyerFeinberg(Interactive):
+    """Frank–Wolfe steps on a utility that only the user knows (1972). For convex problems."""
+
+    def step(self, rates: Any, points: int = 8) -> tuple[Solution, ...]:
+        """The current point, and points on the way to the best one at these rates.
+
+        `rates` says what a unit of each objective is worth to the user now, in any one currency.
+        The points are moved onto the front, and lie closer together near the current one.
+        """
+        worth: Floats = self._space.step(rates, "The rates")
+        (far,) = self._desk.solve([WeightedSum(worth * self._ranges, normalize="range")])
+        shares = np.linspace(0, 1, count(points, "The number of points", 2) + 1)[1:] ** 2
+        way = far.objectives * self._signs - self._here
+        found = self._desk.solve([self._towards(self._here + share * way) for share in shares])
+        return self._record({"rates": worth.tolist()}, [self.current, *found])

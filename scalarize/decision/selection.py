@@ -1,0 +1,69 @@
+"""Rules that pick from a front's listed points."""
+
+from typing import Any
+
+import numpy as np
+
+from scalarize.decision.candidates import Candidates
+from scalarize.problem.compiled import signs_of
+from scalarize.results.front import Front
+from scalarize.results.solution import Solution
+from scalarize.results.spread import pseudo_weights_of
+from scalarize.solving.grids import even_weights
+from scalarize.validation.numbers import count as whole_number
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+
+_WEIGHTS = 2001
+
+
+def knees(front: Front, count: int = 1) -> list[Solution]:
+    """Up to `count` points where a small gain in one objective starts to cost much in others.
+
+    Each stands furthest out from the hull of the extremes and the knees before it, in shares of the
+    ranges (Das, 1999). A front that is flat or hollow has none.
+    """
+    among = Candidates(front)
+    shares, weights = among.shares, even_weights(len(front.names), _WEIGHTS)
+    best = np.array([(shares @ w).argmin() for w in weights])
+    least = (shares[best] * weights).sum(axis=1)
+    extremes = [np.lexsort([shares.sum(axis=1), column])[0] for column in shares.T]
+    reached, found = (shares[extremes] @ weights.T).min(axis=0), []
+    for _ in range(whole_number(count, "The number of knees")):
+        if (leads := reached - least).max() <= tolerances.SAME_POINT:
+            break
+        found.append(best[leads.argmax()])
+        reached = np.minimum(reached, weights @ shares[found[-1]])
+    return [front[int(among.rows[row])] for row in found]
+
+
+def topsis(front: Front, weights: Any = None) -> Floats:
+    """A score for each point: 1 at the best corner and 0 at the worst (Hwang and Yoon, 1981).
+
+    Each objective is divided by its Euclidean norm, and then weighted. Open ends score 0.
+
+    >>> import scalarize as sz
+    >>> topsis(sz.pareto(sz.Problem.from_table([[4, 8], [5, 7], [7, 2]]))).round(2).tolist()
+    [0.36, 0.33, 0.64]
+    """
+    among = Candidates(front)
+    norms = np.linalg.norm(among.values, axis=0)
+    values = among.values / np.where(norms > 0, norms, 1)
+    values *= 1 if weights is None else among.space.weights(weights)
+    best, worst = (np.linalg.norm(values - end, axis=1) for end in (values.min(0), values.max(0)))
+    scores = np.zeros(len(front))
+    scores[among.rows] = np.divide(worst, best + worst, np.ones(len(best)), where=best + worst > 0)
+    return scores
+
+
+def nearest(front: Front, reference: Any) -> Solution:
+    """The point at the least Euclidean distance from a reference, in shares of the ranges."""
+    among = Candidates(front)
+    offsets = (among.values - among.space.point(reference)) / front.scale
+    return front[int(among.rows[np.linalg.norm(offsets, axis=1).argmin()])]
+
+
+def pseudo_weights(front: Front) -> Floats:
+    """For each point, how much it favours each objective. Each row adds up to 1."""
+    Candidates(front)
+    return pseudo_weights_of(front.points * signs_of(front.senses))

@@ -1,0 +1,1 @@
+"""How genes become decisions of a model."""

@@ -1,0 +1,114 @@
+"""Genes that are the decision, for a Python function or a nonlinear model's formulas."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.population import Population
+from scalarize.evolution.variation import Genes, Permutations
+from scalarize.parallel.executors import Remote
+from scalarize.problem.frontends.from_function import BlackBox, Result
+from scalarize.run.run import Run
+from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model.linear_model import LinearModel
+
+_JOBS_A_WORKER = 4
+
+
+class FunctionCoding(Coding):
+    def __init__(self, run: Run, box: BlackBox, rng: np.random.Generator, executor: Any) -> None:
+        kind = Permutations if box.permutation else Genes
+        super().__init__(run, kind(box.lower, box.upper, box.integer, rng))
+        self._box, self._signs = box, run.view.problem.signs
+        self._remote: Remote[list[Result]] | None = None
+        if executor is not None:
+            self._remote = Remote(executor, partial(_caller, box), lambda why: [why], run.deadline)
+
+    def decode(self, population: Population, weights: Floats) -> None:
+        if self._remote is not None:
+            return self._decode_afar(population, self._remote)
+        with self.run.interruptible():
+            for row, genes in enumerate(population.genes):
+                self.run.check_limits()
+                self.record(population, row, self._box(genes))
+        return None
+
+    def record(self, population: Population, row: int, result: Result) -> None:
+        self.evaluations += 1
+        if isinstance(result, str):
+            self.fail(result)
+        elif len(result[0]) != len(self._signs):
+            self.fail(f"it returned {len(result[0])} values, not {len(self._signs)}")
+        else:
+            population.x[row] = np.append(result[0], population.genes[row])
+            population.y[row], population.violation[row] = result[0] * self._signs, result[1]
+
+    def close(self) -> None:
+        if self._remote is not None:
+            self._remote.close()
+
+    def _decode_afar(self, population: Population, remote: Remote[list[Result]]) -> None:
+        count = min(len(population), _JOBS_A_WORKER * remote.count)
+        parts = np.array_split(np.arange(len(population)), count)
+        for ticket, rows in enumerate(parts):
+            remote.submit(ticket, population.genes[rows])
+        while remote.pending:
+            self.run.check_limits()
+            if answer := remote.collect(0.05):
+                rows, results = parts[answer[0]], answer[1]
+                for place, row in enumerate(rows.tolist()):  # a lost job has one result for all
+                    self.record(population, row, results[place % len(results)])
+
+
+def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result]]:
+    return lambda genes: ["time ran out" if deadline.passed() else box(row) for row in genes]
+
+
+class FormulaCoding(Coding):
+    """The model's curved terms are worked out from the genes. A broken row is a violation."""
+
+    def __init__(self, run: Run, rng: np.random.Generator) -> None:
+        model = run.model
+        assert model.curves is not None
+        own = self.own_columns(model)
+        self._curves, self._own = model.curves, own
+        super().__init__(run, Genes(model.lower[own], model.upper[own], model.integer[own], rng))
+
+    @staticmethod
+    def own_columns(model: LinearModel) -> Flags:
+        """Those that stand for no curved term."""
+        own = np.ones(len(model.lower), dtype=bool)
+        if model.curves is not None:
+            own[[term.column for term in model.curves.quadratics]] = False
+            own[[column for column, _ in model.curves.smooth]] = False
+        return own
+
+    @staticmethod
+    def suits(model: LinearModel) -> bool:
+        """Chance never meets an equality in real numbers, and cones have no formula here."""
+        curves, equal = model.curves, model.row_lower == model.row_upper
+        plain = curves is not None and curves.cones is None and not curves.bounded
+        return plain and not (abs(model.rows) @ ~model.integer)[equal].any()
+
+    def decode(self, population: Population, weights: Floats) -> None:
+        model, x = self.run.model, population.x
+        x[:, self._own] = population.genes
+        for row in range(len(x)):
+            self.run.check_limits()
+            x[row] = self._curves.settled(x[row])
+        defined = np.isfinite(x).all(axis=1)
+        x[~defined] = 0
+        activity = (model.rows @ x.T).T
+        excess = np.maximum(model.row_lower - activity, activity - model.row_upper).clip(min=0)
+        outside = np.maximum(model.lower - x, x - model.upper).clip(min=0)
+        population.y[:] = x @ model.outcomes.T
+        population.violation[:] = np.where(
+            defined, excess.sum(axis=1) + outside.sum(axis=1), np.inf
+        )
+        self.evaluations += len(x)
+        for _ in range((~defined).sum()):
+            self.fail("a formula was outside its domain")

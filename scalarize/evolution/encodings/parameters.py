@@ -1,0 +1,79 @@
+"""Genes that are a strategy's parameters. The solver turns them into efficient points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.population import Population
+from scalarize.evolution.variation import Genes
+from scalarize.solving.session import Session
+from scalarize.strategies.tchebycheff import Tchebycheff
+from scalarize.validation.numbers import finite_array
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.program import Outcome
+from scalarize_solvers.subproblem import Subproblem
+
+_LEAST_WEIGHT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """For `genes=`: real numbers between `lower` and `upper`, which `strategy` makes a strategy of.
+
+    Example: `Parameters(lambda g: sz.EpsilonConstraint("cost", {"co2": g[0]}), [0], [90])`.
+    """
+
+    strategy: Callable[[Floats], Any]
+    lower: ArrayLike
+    upper: ArrayLike
+
+
+def tchebycheff_weights(count: int) -> Parameters:
+    def strategy(genes: Floats) -> Tchebycheff:
+        return Tchebycheff(genes / genes.sum(), normalize="range")
+
+    return Parameters(strategy, np.full(count, _LEAST_WEIGHT), np.ones(count))
+
+
+class ParameterCoding(Coding):
+    def __init__(
+        self, session: Session, parameters: Parameters, rng: np.random.Generator, repeatable: bool
+    ) -> None:
+        lower = finite_array(parameters.lower, "The parameters' lower bounds", 1)
+        upper = finite_array(parameters.upper, "The parameters' upper bounds", 1)
+        if len(lower) != len(upper) or (lower > upper).any() or not callable(parameters.strategy):
+            raise ScalarizeError("Parameters need a function, and lower and upper bounds in order.")
+        super().__init__(session.run, Genes(lower, upper, np.zeros(len(lower), dtype=bool), rng))
+        self._session, self._strategy = session, parameters.strategy
+        self._break_ties = repeatable and bool(session.run.model.integer.any())
+
+    def random(self, count: int) -> Floats:
+        """The first population also has each gene alone at its most, as weights do at an
+        extreme."""
+        genes = self.genes.random(count)
+        if not self.evaluations and count > (size := genes.shape[1]):
+            genes[:size] = np.where(np.eye(size), self.genes.upper, self.genes.lower)
+        return genes
+
+    def decode(self, population: Population, weights: Floats) -> None:
+        def record(row: int, outcome: Outcome) -> None:
+            self.evaluations += 1
+            if outcome.x is None:
+                self.fail(f"its strategy was {outcome.verdict.name.lower()}")
+            else:
+                population.x[row], population.y[row] = outcome.point()
+                population.violation[row] = 0
+
+        self.run.solve_each(list(map(self._subproblem, population.genes)), record, in_order=True)
+
+    def _subproblem(self, genes: Floats) -> Subproblem:
+        full = self._session.plan(self._strategy(genes.copy())).full
+        if not self._break_ties:
+            return full
+        # Only a full order has one answer, so that the points cannot depend on the solver's path.
+        return replace(full, minimize=[*full.minimize, *self._session.space.outcome])

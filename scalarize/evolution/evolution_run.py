@@ -1,0 +1,132 @@
+"""What every method works with: evaluation on a budget, breeding and the archive."""
+
+from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.archive import Archive
+from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.population import Population
+from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.integer.neighbourhood import Neighbourhood
+from scalarize_solvers.program import Outcome
+
+SOLVE_PRICE = 20
+"""The evaluations that a solve counts as, where it is not part of evaluating an individual."""
+
+
+class Spent(Exception):
+    """The budget of evaluations is used up."""
+
+
+@runtime_checkable
+class Method(Protocol):
+    def _search(self, engine: "Engine") -> None:
+        """Search until done, or until the engine raises an ending."""
+
+
+class Engine:
+    """Everything that is evaluated is offered to the archive."""
+
+    def __init__(self, coding: Coding, rng: np.random.Generator, budget: int | None) -> None:
+        self.coding, self.run, self.rng, self.budget = coding, coding.run, rng, budget
+        self.count = len(self.run.model.outcomes)
+        model = self.run.model
+        noisy = isinstance(coding, LinearCoding) and not model.integer.all()
+        self.archive = Archive(model.outcomes, bool(model.whole.all()), noisy)
+        self.founders: Population | None = None
+        """Individuals that were evaluated before the method began."""
+        self.run.so_far = self.archive.listed
+
+    def linear(self, who: str) -> LinearCoding:
+        if not isinstance(self.coding, LinearCoding):
+            raise ScalarizeError(
+                f"{who} needs a linear model with its decision as genes. Use 'nsga2'."
+            )
+        return self.coding
+
+    def progress(self) -> float:
+        """The share of the budget that is gone. Evaluations count if given, and otherwise time."""
+        if self.budget is not None:
+            return self.coding.evaluations / self.budget
+        return self.run.deadline.elapsed() / self.run.deadline.seconds
+
+    def afford(self, wanted: int, price: int = 1) -> int:
+        """How many of these the budget still pays for. Ends the search if none."""
+        self.run.check_limits()
+        self.run.report()
+        if self.budget is None:
+            return wanted
+        if (left := (self.budget - self.coding.evaluations) // price) <= 0:
+            raise Spent
+        return min(wanted, left)
+
+    def evaluate(self, genes: Floats, weights: Floats | None = None) -> Population:
+        """The weights guide repair: one row for all, one each, or else random ones."""
+        count = self.afford(len(genes))
+        population = Population.blank(genes[:count], self.run.model.outcomes)
+        weights = self.random_weights(count) if weights is None else weights
+        rows = np.broadcast_to(weights, (count, self.count)) if weights.ndim == 1 else weights
+        try:
+            if count:
+                self.coding.decode(population, rows[:count])
+        finally:
+            self.archive.add(population)
+        if count < len(genes):
+            raise Spent
+        return population
+
+    def solve(self, requests: Sequence[Neighbourhood]) -> list[Outcome]:
+        coding, outcomes = self.linear("This method"), []
+        count = self.afford(len(requests), SOLVE_PRICE)
+        try:
+            coding.solve(requests[:count], lambda _, outcome: outcomes.append(outcome))
+        finally:
+            coding.evaluations += SOLVE_PRICE * len(outcomes)
+            self.archive.add(coding.individuals([x for outcome in outcomes for x in outcome.met]))
+        if count < len(requests):
+            raise Spent
+        return outcomes
+
+    def first(self, count: int, weights: Floats | None = None) -> Population:
+        """A random population, after any founders."""
+        population = self.evaluate(self.coding.random(count), weights)
+        return population if self.founders is None else (self.founders + population)[:count]
+
+    def breed(
+        self, a: Floats, b: Floats, weights: Floats | None = None, changes: float = 1.0
+    ) -> Population:
+        """A child of each pair of parents' genes."""
+        genes = self.coding.genes
+        return self.evaluate(genes.mutate(genes.cross(a, b), changes), weights)
+
+    def offspring(
+        self, ranked: Population, count: int, weights: Floats | None = None, changes: float = 1.0
+    ) -> Population:
+        """Of a population that is sorted best first, by tournaments of two."""
+        a, b = self.rng.integers(len(ranked), size=(2, 2, count)).min(axis=0)
+        return self.breed(ranked.genes[a], ranked.genes[b], weights, changes)
+
+    def random_weights(self, count: int) -> Floats:
+        """Uniform in shares of the archive's ranges."""
+        return np.asarray(self.rng.dirichlet(np.ones(self.count), count) / self.ranges())
+
+    def ranges(self) -> Floats:
+        """The archive's. Until it has some, how far a variable can move each outcome."""
+        sizes = abs(self.run.model.outcomes).max(axis=1)
+        spread = np.ptp(self.archive.y, axis=0) if len(self.archive) else 0 * sizes
+        return np.where(spread > 0, spread, np.where(sizes > 0, sizes, 1.0))
+
+    def members(self, count: int) -> Indices:
+        return np.asarray(self.rng.integers(len(self.archive), size=count), dtype=np.intp)
+
+    def points(self, population: Population) -> Floats:
+        """In the user's units and senses."""
+        return self.run.view.scaled.objectives(population.y)
+
+    def decisions(self, population: Population) -> Floats:
+        view = self.run.view
+        return view.problem.variables.decisions(view.scaled.columns(population.x))

@@ -1,0 +1,131 @@
+"""The bridge to pymoo, both ways. pymoo minimises, so maximised objectives reach it negated."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError, require
+from scalarize.evolution.encodings.functions import FormulaCoding
+from scalarize.evolution.encodings.repair import Repair
+from scalarize.evolution.oracles import Oracle
+from scalarize.evolution.variation import Genes
+from scalarize.problem.compiled import Compiled, signs_of
+from scalarize.problem.frontends.from_function import BlackBox
+from scalarize.problem.problem import Problem, black_box_of, compiled_form
+from scalarize.problem.read import problem_from
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model.implied_bounds import implied_box
+
+
+def from_pymoo(problem: Any) -> Problem:
+    """A black box from a pymoo problem with bounds. Its equalities must hold to 1e-4, as there."""
+    if not isinstance(problem, require("pymoo.core.problem", "pymoo").Problem):
+        raise ScalarizeError(f"Expected a pymoo problem, not {type(problem).__name__}.")
+    last: dict[bytes, Any] = {}
+
+    def values(x: Floats) -> Any:
+        if x.tobytes() not in last:  # the objectives and the constraints come from one call
+            last.clear()
+            last[x.tobytes()] = problem.evaluate(x, return_values_of=["F", "G", "H"])
+        return last[x.tobytes()]
+
+    return Problem.from_function(
+        lambda x: values(x)[0],
+        problem.xl,
+        problem.xu,
+        integer=problem.vtype in (int, bool),
+        constraints=lambda x: np.append(values(x)[1], abs(values(x)[2]) - 1e-4),
+        sense=["min"] * problem.n_obj,
+    )
+
+
+def to_pymoo(problem: Any) -> Any:
+    """A pymoo problem over the model's variables. Its one constraint is the total violation.
+
+    Integer variables are rounded when evaluated. For a model with rows, give the algorithm
+    `repair=pymoo_repair(problem)` too.
+    """
+    base, problem = require("pymoo.core.problem", "pymoo").Problem, problem_from(problem)
+    box, signs = (
+        black_box_of(problem) or _as_function(compiled_form(problem)),
+        signs_of(problem.senses),
+    )
+
+    def evaluate(_: Any, X: Any, out: dict[str, Any], *__: Any, **___: Any) -> None:
+        results = [box(row) for row in np.where(box.integer, np.round(X.astype(float)), X)]
+        pairs = [(np.inf * signs, np.inf) if isinstance(r, str) else r for r in results]
+        out["F"] = np.array([values for values, _ in pairs]) * signs
+        out["G"] = np.array([[violation] for _, violation in pairs])
+
+    sizes = {"n_var": len(box.lower), "n_obj": len(signs), "n_ieq_constr": 1}
+    kind = type("ScalarizeProblem", (base,), {"_evaluate": evaluate})
+    return kind(xl=box.lower, xu=box.upper, vtype=int if box.integer.all() else float, **sizes)
+
+
+def pymoo_repair(problem: Any, seed: int | None = None) -> Any:
+    """A pymoo repair that rounds integer variables and mends a linear model's rows greedily."""
+    base, compiled = (
+        require("pymoo.core.repair", "pymoo").Repair,
+        compiled_form(problem_from(problem)),
+    )
+    model, rng = compiled.model, np.random.default_rng(seed)
+    if model.curves is not None:
+        raise ScalarizeError("Repair is derived from linear rows, and this model is nonlinear.")
+    costs = compiled.signs[:, None] * model.outcomes
+    repair = Repair(replace(model, outcomes=costs), Deadline())
+    costs = costs / (abs(costs).max(axis=1, keepdims=True) + 1e-300)
+
+    def mend(_: Any, __: Any, X: Any, **___: Any) -> Any:
+        x = np.where(model.integer, np.round(X.astype(float)), X)
+        repair.mend(x, rng.dirichlet(np.ones(len(costs)), len(x)) @ costs)
+        return x.astype(X.dtype)
+
+    return type("ScalarizeRepair", (base,), {"_do": mend})()
+
+
+def pymoo_survival(oracle: Oracle, problem: Any = None) -> Any:
+    """A pymoo survival that keeps the fittest. With our problem, the oracle sees the user's senses.
+
+    It sets `rank` and `crowding`, so that NSGA-II's tournaments can use it.
+    """
+    base = require("pymoo.core.survival", "pymoo").Survival
+    known = None if problem is None else problem_from(problem)
+
+    def survive(_: Any, __: Any, population: Any, *___: Any, n_survive: int, **____: Any) -> Any:
+        F = population.get("F")
+        if known is None:
+            fitness = oracle(F)
+        else:
+            fitness = oracle(F * signs_of(known.senses), sense=known.senses, names=known.names)
+        population.set("rank", np.unique(-fitness, return_inverse=True)[1], "crowding", fitness)
+        return population[np.argsort(-fitness, kind="stable")[:n_survive]]
+
+    return type("ScalarizeSurvival", (base,), {"_do": survive})(filter_infeasible=True)
+
+
+def _as_function(compiled: Compiled) -> BlackBox:
+    model, curves = compiled.model, compiled.model.curves
+    if compiled.table is not None or (curves is not None and (curves.cones or curves.bounded)):
+        raise ScalarizeError("pymoo needs formulas, and a table or a model with cones has none.")
+    own = FormulaCoding.own_columns(model)
+    lower, upper = implied_box(model)
+    genes = Genes(lower[own], upper[own], model.integer[own], np.random.default_rng())
+
+    def columns(decision: Floats) -> Floats:
+        x = np.zeros(len(own))
+        x[own] = decision
+        return x if curves is None else curves.settled(x)
+
+    def excess(decision: Floats) -> Floats:
+        activity = model.rows @ columns(decision)
+        missed = np.maximum(model.row_lower - activity, activity - model.row_upper)
+        return np.asarray(missed - tolerances.FLOAT_ROW * abs(activity))
+
+    def objectives(decision: Floats) -> Floats:
+        return np.asarray(model.outcomes @ columns(decision) + compiled.constants)
+
+    box = genes.low, genes.low + genes.span, genes.integer
+    return BlackBox(objectives, excess, *box, False, compiled.senses, compiled.names, ())

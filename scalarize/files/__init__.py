@@ -1,0 +1,1 @@
+"""Reading and writing text and tables. It knows nothing of models."""

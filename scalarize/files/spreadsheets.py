@@ -1,0 +1,59 @@
+"""CSV and Excel tables in which text stays text."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from scalarize.errors import ScalarizeError
+from scalarize.files.writing import shortest
+from scalarize.views.text import printable
+
+Rows = Iterable[Iterable[Any]]
+
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else shortest(value)
+        return value if isinstance(value, int) else as_text(str(value))
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def check_sheet_size(rows: int, columns: int) -> None:
+    if rows > _SHEET_ROWS or columns > _SHEET_COLUMNS:
+        raise ScalarizeError("This table is larger than an Excel sheet. Write a .csv file.")
+
+
+def workbook_bytes(rows: Rows, title: str) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    table = [list(row) for row in rows]
+    check_sheet_size(len(table), len(table[0]))
+    book, content = Workbook(write_only=True), io.BytesIO()
+    page = book.create_sheet(title)
+    page.freeze_panes = "B2"
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, int | float) and not math.isinf(value):
+            return None if math.isnan(value) else value
+        text = WriteOnlyCell(page, printable(str(value)))
+        text.data_type = "s"  # never a formula
+        return text
+
+    for row in table:
+        page.append([*map(cell, row)])
+    book.save(content)
+    return content.getvalue()

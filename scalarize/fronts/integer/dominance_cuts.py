@@ -1,0 +1,77 @@
+"""Enumeration by dominance cuts. It is the simplest method to explain, and the slowest."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.run.run import Run
+from scalarize.run.termination import Infeasible, Unbounded
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.integer.backend import IntegerBackend
+from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.model.implied_bounds import activity_range, implied_box
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+
+def dominance_cuts(run: Run) -> None:
+    """Minimise the sum, demand that later points beat this one somewhere, and repeat.
+
+    Takes integer programs whose objectives have steps and finite worst values, and proves the
+    front complete (Sylva and Crema, 2004). It needs one solve a point and one more, but each
+    point adds a binary variable an objective, so keep it for small fronts.
+    """
+    _enumerate(run, [np.ones(len(run.model.outcomes))])
+
+
+def outer_branching(run: Run) -> None:
+    """The same with the lexicographic order for the sum, so points come sorted (Junker, 2009)."""
+    _enumerate(run, list(np.eye(len(run.model.outcomes))))
+
+
+def _enumerate(run: Run, stages: list[Floats]) -> None:
+    model = run.model
+    best, worst = activity_range(sparse.csr_array(model.outcomes), *implied_box(model))
+    if not model.whole.all() or not np.isfinite([best, worst]).all():
+        raise ScalarizeError(
+            "Dominance cuts need objectives with steps, on bounded variables. Use 'zones'."
+        )
+    while (outcome := _solve(run, _cut(model, run.findings.y, worst), stages)).x is not None:
+        run.add(outcome.x[: len(model.lower)], outcome.point()[1])
+    if outcome.verdict is Verdict.UNBOUNDED:
+        raise Unbounded(*range(len(worst)))
+    if not run.findings.y:
+        raise Infeasible
+    run.findings.finished, run.error_bound = True, lambda scale: 0.0
+
+
+def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> Outcome:
+    with run.aside(partial(IntegerBackend, model, run.deadline, Pool(model), True)) as solve:
+        return solve(Program(stages))
+
+
+def _cut(model: LinearModel, points: list[Floats], worst: Floats) -> LinearModel:
+    """For each point a and each k, a binary that forces y_k ≤ a_k − 1. One a point must be on."""
+    if not points:
+        return model
+    count, size = len(points), len(worst)
+    limits = np.tile(worst, count)
+    reach = sparse.diags_array(limits - (np.concatenate(points) - 1))
+    some = sparse.kron(sparse.eye_array(count), np.ones((1, size)))
+    outcomes = sparse.csr_array(np.tile(model.outcomes, (count, 1)))
+    binaries = count * size
+    return replace(
+        model,
+        outcomes=np.hstack([model.outcomes, np.zeros((size, binaries))]),
+        rows=sparse.block_array(
+            [[model.rows, None], [outcomes, reach], [None, some]], format="csr"
+        ),
+        row_lower=np.concatenate([model.row_lower, np.full(binaries, -np.inf), np.ones(count)]),
+        row_upper=np.concatenate([model.row_upper, limits, np.full(count, np.inf)]),
+        lower=np.append(model.lower, np.zeros(binaries)),
+        upper=np.append(model.upper, np.ones(binaries)),
+        integer=np.append(model.integer, np.ones(binaries, dtype=bool)),
+    )

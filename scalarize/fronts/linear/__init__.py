@@ -1,0 +1,1 @@
+"""Front methods for linear programs."""

@@ -1,0 +1,234 @@
+"""The search of Benders decomposition: ends first, then the widest gap."""
+
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+
+import numpy as np
+
+from scalarize.polyhedra.inner import InnerFront, Side
+from scalarize.run.run import Run
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.decomposition.level import (
+    Inconsistent,
+    LevelMethod,
+    NoProgress,
+    Steps,
+    Target,
+    Trial,
+)
+from scalarize_solvers.linear.decomposition.recourse import Recourse
+from scalarize_solvers.linear.decomposition.structure import Structure
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Outcome
+
+Task = Callable[[int], Steps]
+"""From the number of a sequence of warm solves, to the steps that use it."""
+
+LEAST_ROWS = 2000
+"""With fewer, the plain method needs less time than the hundreds of iterations here."""
+COARSEST, _REFINEMENT = 0.08, 8
+"""The first round's tolerance, and the factor between rounds."""
+_ROUGH = 0.02
+"""The gap of the first solve for each objective, as a share of its size. It gives the ranges."""
+_TIE_SHARE = 0.25
+"""The least weight of any objective, as a share of the tolerance. It rules out needless waste."""
+_WASTE_AT_ENDS, _WASTE = 0.1, 0.25
+"""The share of a range by which a point may be too dear in an objective of little weight."""
+_MOST_PASSES = 8
+_MOST_SEQUENCES = 4
+_USUAL_ITERATIONS, _USUAL_PIVOTS_PER_ROW = 250, 12
+"""For two objectives."""
+
+
+class DecomposedFront:
+    """Feasible points and proved facets of one decomposed LP, refined on request."""
+
+    def __init__(
+        self,
+        run: Run,
+        model: LinearModel,
+        structure: Structure,
+        on_hull: Callable[[InnerFront | None], None],
+        on_effort: Callable[[float], None],
+    ) -> None:
+        """`on_hull` gets each new hull, or None if no bound can be trusted. `on_effort` gets the
+        work so far as a multiple of the usual, and may raise `NoProgress`."""
+        self._run, self._level = run, LevelMethod(model, structure)
+        self._on_hull, self._on_effort = on_hull, on_effort
+        self._axes, self._sizes = np.eye(len(run.model.outcomes)), abs(run.model.outcomes)
+        self._scale = np.ones(len(self._axes))
+        self._ends: dict[int, Floats] = {}
+        self._inside: list[Floats] = []
+        """With `_ends`: the weights whose best trials are the points of the front."""
+        self._inner = self._new_hull()
+        self._linking = structure.linking
+        self._seeded = False
+        solved = sum(bool(block.rows.shape[0]) for block in structure.blocks)
+        sequences = np.clip(run.workers.count // solved, 1, _MOST_SEQUENCES) if solved else 1
+        self._sequences = int(run.choose("sequences", int(sequences)))
+
+    def close(self) -> None:
+        self._level.master.close()
+
+    def refine(self, tolerance: float) -> None:
+        """Until each facet is proved within this share of the ranges. May raise `NoProgress`."""
+        for k in range(len(self._ends), len(self._axes)):
+            self._work_on([partial(self._rough_end, k)])
+        self._find_ends(tolerance)
+        self._close_gaps(tolerance * (1 - tolerances.CHECKED))
+
+    def _rough_end(self, k: int, sequence: int) -> Steps:
+        def gap(best: Trial) -> float:
+            terms = abs(self._level.master.outcomes[k]) @ abs(best.u)
+            ranges = (self._end(j).y[k] - best.y[k] for j in range(k))
+            return _ROUGH * float(max([terms, *ranges]))
+
+        self._ends[k] = self._axes[k]
+        yield from self._level.minimize(Target(self._axes[k], gap), sequence)
+        self._rebuild()
+
+    def _find_ends(self, tolerance: float) -> None:
+        """The weights hang on the ranges and the ranges on the ends, so it may take some passes."""
+        tie = _TIE_SHARE * tolerance
+        self._scale = self._payoff_ranges(self._scale)
+        for _ in range(_MOST_PASSES):
+            before = self._scale
+            self._ends = {k: np.maximum(axis, tie) / before for k, axis in enumerate(self._axes)}
+            targets = (Target(w, lambda _: tie * _WASTE_AT_ENDS) for w in self._ends.values())
+            self._work_on([partial(self._level.minimize, target) for target in targets])
+            self._rebuild()
+            self._scale = self._payoff_ranges(before / 100)
+            if (abs(np.log2(self._scale / before)) < 1).all():
+                return
+        raise NoProgress  # there may be no trade-off at all, which only exact solves can show
+
+    def _close_gaps(self, tolerance: float) -> None:
+        def widest() -> Iterator[Task | None]:
+            while True:
+                side = self._inner.take_widest(self._scale, tolerance)
+                yield None if side is None else partial(self._close, side, tolerance)
+
+        self._scale = self._ranges()
+        for _ in range(_MOST_PASSES):  # a range may shrink, and so widen gaps that were closed
+            self._work_through(widest())
+            if self._inner.is_sound and self._inner.largest_gap(self._scale) <= tolerance:
+                return
+            self._rebuild()
+            self._scale = self._ranges()
+        raise NoProgress
+
+    def _close(self, side: Side, tolerance: float, sequence: int) -> Steps:
+        """Prove a facet within the tolerance, or find a point well beyond it."""
+        level, inner, scale = self._level, self._inner, self._scale
+        size = float(side.weights @ scale)
+        weights, points = side.weights / size, inner.points_on(side)
+        value, tie = float(weights @ points[0][1]), _TIE_SHARE * tolerance
+
+        def note(bound: float) -> None:
+            if inner.has(side):
+                inner.raise_floor(side, bound * size)
+
+        share = (weights * scale).min()
+        gap = tolerance / 3 if share < tie else min(tolerance / 3, _WASTE * share)
+        enough = value - tolerance * (1 - tolerances.CHECKED)
+        start = np.mean([x[self._linking] for x, _ in points], axis=0)
+        yield from level.minimize(Target(weights, lambda _: gap, enough, start, note), sequence)
+        if not inner.has(side) or inner.gap(side, scale) <= tolerance:
+            return
+        chosen = weights
+        if share < tie:  # its optimum may be very wasteful in the objectives that it ignores
+            chosen = yield from self._break_ties(weights, value - tolerance / 3, tie, sequence)
+        self._inside.append(chosen)
+        self._add(chosen)
+        self._scale = self._ranges()
+        self._on_hull(self._inner if len(self._inner) else None)
+
+    def _break_ties(
+        self, weights: Floats, wanted: float, tie: float, sequence: int
+    ) -> Generator[list[Recourse], list[Outcome], Floats]:
+        """Weights a little further inside, whose best trial has this value under the given ones."""
+        for _ in range(_MOST_PASSES):
+            inside = np.maximum(weights, tie / self._scale)
+            target = Target(inside, partial(lambda gap, _: gap, tie * _WASTE))
+            yield from self._level.minimize(target, sequence)
+            if (best := self._level.best(inside)) and weights @ best.y <= wanted:
+                return inside
+            tie /= 4
+        raise NoProgress
+
+    def _work_on(self, tasks: list[Task]) -> None:
+        self._work_through(iter(tasks))
+
+    def _work_through(self, tasks: Iterator[Task | None]) -> None:
+        """Advance several tasks in step, so that timing cannot change the result."""
+        busy: dict[int, tuple[Steps, list[Recourse]]] = {}
+        while True:
+            for sequence in range(self._sequences):
+                while sequence not in busy and (task := next(tasks, None)):
+                    self._run.check_limits()
+                    if requests := next(steps := task(sequence), None):
+                        busy[sequence] = steps, requests
+            if not busy:
+                return
+            outcomes = iter(self._solve([r for _, requests in busy.values() for r in requests]))
+            for sequence, (steps, requests) in list(busy.items()):
+                try:
+                    busy[sequence] = steps, steps.send([next(outcomes) for _ in requests])
+                except StopIteration:
+                    del busy[sequence]
+            pivots = self._level.pivots / (_USUAL_PIVOTS_PER_ROW * self._run.model.rows.shape[0])
+            self._on_effort(max(self._level.iterations / _USUAL_ITERATIONS, pivots))
+
+    def _solve(self, requests: list[Recourse]) -> list[Outcome]:
+        run, outcomes = self._run, list[Outcome]()
+        run.solve_each(requests, lambda _, outcome: outcomes.append(outcome), in_order=True)
+        if run.journal and not self._seeded:  # only now does it know what it cannot replay
+            self._seeded = True
+            for x in run.journal.spare_decisions(len(run.model.lower)):
+                self._level.offer(x)
+        return outcomes
+
+    def _end(self, k: int) -> Trial:
+        best = self._level.best(self._ends[k])
+        assert best is not None
+        return best
+
+    def _payoff_ranges(self, otherwise: Floats) -> Floats:
+        table = np.array([self._end(k).y for k in self._ends])
+        spread = np.ptp(table, axis=0)
+        return np.where(spread > tolerances.VERTEX * abs(table).max(axis=0), spread, otherwise)
+
+    def _ranges(self) -> Floats:
+        return self._run.scale_of(*map(list, zip(*self._inner.vertices(), strict=True)))
+
+    def _new_hull(self) -> InnerFront:
+        return InnerFront(self._axes, self._axes, self._sizes, lambda: None)
+
+    def _add(self, weights: Floats) -> None:
+        if (best := self._level.best(weights)) and best.x is not None:
+            self._inner.add_point(best.x, best.y)
+
+    def _rebuild(self) -> None:
+        """From the best trials by now, so that a rough end does not outlive a better one."""
+        self._inner = inner = self._new_hull()
+        for weights in *self._ends.values(), *self._inside:
+            self._add(weights)
+        for side in inner.sides() if len(inner) else ():
+            inner.raise_floor(side, self._level.bound(side.weights))
+        self._on_hull(self._inner if len(self._inner) else None)
+
+    def rebuild(self) -> None:
+        """Take in the trials since the last hull."""
+        try:
+            self._rebuild()
+        except Inconsistent:
+            self._on_hull(None)
+
+
+def rounds(goal: float) -> list[float]:
+    """Tolerances down to the goal, each several times finer than the last."""
+    tolerances = [min(goal, COARSEST)]
+    while tolerances[0] * 2 < COARSEST:
+        tolerances.insert(0, min(tolerances[0] * _REFINEMENT, COARSEST))
+    return tolerances

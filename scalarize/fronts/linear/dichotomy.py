@@ -1,0 +1,204 @@
+"""All vertices of a two-objective linear program."""
+
+import heapq
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.run.run import Run
+from scalarize.run.termination import Contradiction, Infeasible, Unbounded
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+_AXES = np.eye(2)
+_COARSE = 1e-3
+"""Above this gap the widest chord goes first. Below it neighbours do, for a warm basis."""
+_FAR = 0.02
+"""Above this gap a nearly optimal decision is a better start than a neighbour's basis."""
+
+
+def dichotomy(run: Run) -> None:
+    """Minimise along the normal of each chord between known points (Aneja and Nair, 1979).
+
+    The optimum is a new point below the chord, or proves that the chord is an edge. Takes linear
+    programs with two objectives, bounded or not, and proves the front complete. One solve finds
+    each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
+    vertex.
+    """
+    run.findings.kind = "vertices"
+    ends = _ends(run)
+    if ends:
+        chords = _Chords(run, *ends)
+        run.error_bound = chords.error_bound
+        try:
+            run.drive(chords, spare=False)
+            run.findings.finished = chords.error_bound(run.scale()) == 0
+        finally:
+            _drop_points_inside_edges(run)
+    else:
+        run.findings.finished, run.error_bound = True, lambda scale: 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Support:
+    """A point, and weights for which it is optimal."""
+
+    y: Floats
+    weights: Floats
+
+
+_Chord = tuple[_Support, _Support]
+
+
+def _ends(run: Run) -> tuple[_Support, _Support] | None:
+    """The outermost vertices, or None if the front is a line."""
+    outcomes: dict[int, Outcome] = {}
+    programs = [Program([_AXES[k], _AXES[1 - k]], start=run.start_for(_AXES[k])) for k in (0, 1)]
+
+    def record(k: int, outcome: Outcome) -> None:
+        outcomes[k] = outcome
+        if outcome.verdict is Verdict.OPTIMAL:
+            run.add(*outcome.point())
+            run.findings.outer.append((_AXES[k], outcome.bounds[0]))
+
+    run.solve_each(programs, record, in_order=False)
+    if all(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes.values()):
+        raise Infeasible
+    if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes.values()):
+        return _far_ends(run, outcomes)
+    run.findings.extremes = np.array([outcomes[k].y for k in (0, 1)])
+    run.findings.ideal = run.findings.extremes.diagonal().copy()
+    first, last = map(_Support, run.findings.extremes, _AXES)
+    return first, last
+
+
+def _far_ends(run: Run, outcomes: dict[int, Outcome]) -> tuple[_Support, _Support] | None:
+    """The same if an objective has no best value, so that the front runs off or is empty."""
+    findings = run.findings
+    endless = [k for k in (0, 1) if not outcomes[k].bounds]
+    if not endless or any(outcomes[k].verdict is not Verdict.UNBOUNDED for k in endless):
+        raise Contradiction
+    prices = _prices(run, endless)
+    if abs(prices.prod() - 1) <= tolerances.VERTEX:
+        findings.kind = "line"
+    elif prices.prod() < 1:
+        raise Unbounded(0, 1)
+    findings.directions = [prices[k] * _AXES[1 - k] - _AXES[k] for k in endless]
+    ends = []
+    for k in (0, 1):
+        weights = _AXES[k] + _AXES[1 - k] / prices[k]
+        if k in endless:
+            stages = [weights] if findings.kind == "line" else [weights, _AXES[1 - k]]
+            outcomes[k] = run.solve(Program(stages))
+            run.add(*_optimum(outcomes[k]))
+            findings.outer.append((weights, outcomes[k].bounds[0]))
+        ends.append(_Support(_optimum(outcomes[k])[1], weights))
+        if findings.kind == "line":
+            break
+    findings.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
+    return None if findings.kind == "line" else (ends[0], ends[1])
+
+
+def _prices(run: Run, endless: list[int]) -> Floats:
+    """For each objective, the least that a unit of it costs in the other, far out."""
+    prices = np.full(2, np.inf)
+    with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
+        for k in endless:
+            ceiling = np.where(_AXES[k], -1.0, np.inf)
+            outcome = solve(Program([_AXES[1 - k]], ceiling))
+            if outcome.verdict is Verdict.UNBOUNDED:
+                raise Unbounded(*endless)
+            x, y = _optimum(outcome)
+            if y[1 - k] <= tolerances.NOISE * (abs(run.model.outcomes[1 - k]) @ abs(x)):
+                raise Unbounded(k)
+            prices[k] = y[1 - k] / -y[k]
+    return prices
+
+
+def _optimum(outcome: Outcome) -> tuple[Floats, Floats]:
+    if outcome.verdict is not Verdict.OPTIMAL:
+        raise Contradiction
+    return outcome.point()
+
+
+class _Chords:
+    """The chords not yet proved to be edges, in a heap."""
+
+    def __init__(self, run: Run, first: _Support, last: _Support) -> None:
+        self._run = run
+        self._scale = run.scale()
+        self._noise = tolerances.NOISE * np.maximum(abs(first.y), abs(last.y))
+        self._heap: list[tuple[float, int, float, _Support, _Support]] = []
+        self._asked: dict[_Chord, float] = {}
+        self._clock = itertools.count()
+        self._enough = (run.tolerance or 0.0) * (1 - tolerances.VERTEX)
+        self._given_up = 0.0
+        self._push(first, last)
+
+    def error_bound(self, scale: Floats) -> float:
+        gap = max([self._given_up, *self._asked.values(), *(entry[2] for entry in self._heap)])
+        return float(gap * (self._scale / scale).max())
+
+    def propose(self) -> tuple[Program, _Chord] | None:
+        if not self._heap:
+            return None
+        gap, left, right = heapq.heappop(self._heap)[2:]
+        self._asked[left, right] = gap
+        weights = self._normal(left.y, right.y)
+        start = self._run.start_for(weights) if gap > _FAR else None
+        return Program([weights], start=start), (left, right)
+
+    def record(self, chord: _Chord, outcome: Outcome) -> None:
+        (left, right), (x, y) = chord, _optimum(outcome)
+        weights = self._normal(left.y, right.y)
+        self._run.findings.outer.append((weights, float(weights @ y)))
+        if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
+            self._run.add(x, y)
+            middle = _Support(y, weights)
+            self._push(middle, right)
+            self._push(left, middle)
+        del self._asked[chord]
+
+    def _normal(self, left: Floats, right: Floats) -> Floats:
+        """Scaled so that a weighted difference is a share of the range in both objectives."""
+        weights = np.array([left[1] - right[1], right[0] - left[0]])
+        return np.asarray(weights / (weights @ self._scale))
+
+    def _push(self, left: _Support, right: _Support) -> None:
+        if not ((right.y - left.y) * (1, -1) > self._noise).all():
+            return
+        gap = self._gap(left, right)
+        if self._enough and gap <= self._enough:
+            self._given_up = max(self._given_up, gap, tolerances.NOISE)
+        else:
+            rank = -gap if gap > _COARSE else 0.0
+            heapq.heappush(self._heap, (rank, -next(self._clock), gap, left, right))
+
+    def _gap(self, left: _Support, right: _Support) -> float:
+        """How far below the chord the two supporting lines cross."""
+        along = right.y - left.y
+        slopes = [abs(end.weights @ along) / (end.weights @ self._scale) for end in (left, right)]
+        # Lowering the chord by t × scale leaves a part between the lines while t ≤ a b / (a + b).
+        return float(slopes[0] * slopes[1] / (sum(slopes) or 1))
+
+
+def _drop_points_inside_edges(run: Run) -> None:
+    """A weighted sum along an edge's normal may end anywhere on that edge."""
+    findings, scale = run.findings, run.scale()
+    points = np.array(findings.y)
+    noise = tolerances.NOISE * abs(points).max(axis=0)
+    hull: list[int] = []
+    for index in np.lexsort(points.T[::-1]):
+        if hull and points[index, 1] >= points[hull[-1], 1] - noise[1]:
+            continue
+        while len(hull) >= 2:
+            left, middle, right = points[[*hull[-2:], index]]
+            normal = np.array([left[1] - right[1], right[0] - left[0]])
+            if normal @ (left - middle) > normal @ (noise + tolerances.NOISE * scale):
+                break
+            hull.pop()
+        hull.append(index)
+    findings.x, findings.y = [findings.x[i] for i in hull], [findings.y[i] for i in hull]

@@ -1,0 +1,52 @@
+"""The directions in which a linear program's outcomes run off."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from scalarize.run.run import Run, Solver
+from scalarize.run.termination import Contradiction
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Program, Verdict
+
+
+class Recession:
+    def __init__(self, run: Run, solve: Solver) -> None:
+        self._run, self._solve = run, solve
+
+    def steepest(self, weights: Floats, ceiling: Floats | None = None) -> Floats | None:
+        """The direction that lowers a weighted sum most, or None if none does."""
+        outcome = self._solve(Program([weights], ceiling))
+        if outcome.verdict is not Verdict.OPTIMAL:
+            raise Contradiction
+        x, y = outcome.point()
+        y = np.where(abs(y) > tolerances.NOISE * (abs(self._run.model.outcomes) @ abs(x)), y, 0.0)
+        # A direction that gains is stretched until it meets the box.
+        return y if weights @ y < 0 and abs(y).max() > 0.5 else None
+
+    def culprits(self, directions: list[Floats]) -> list[int]:
+        """The objectives to blame when these directions leave every point dominated."""
+        count = len(directions[0])
+        plain = self._run.view.cone is None
+        free_gain = self.steepest(np.ones(count), np.zeros(count)) if plain else None
+        falling = np.array(directions if free_gain is None else [free_gain]) < 0
+        return list(map(int, np.flatnonzero(falling.any(axis=0)))) or list(range(count))
+
+
+@contextlib.contextmanager
+def recession_of(run: Run) -> Iterator[Recession]:
+    with run.aside(
+        lambda: LinearBackend(_boxed(run.model.recession_cone()), run.deadline)
+    ) as solve:
+        yield Recession(run, solve)
+
+
+def _boxed(cone: LinearModel) -> LinearModel:
+    ones = np.ones(len(cone.outcomes))
+    lower, upper = np.append(cone.row_lower, -ones), np.append(cone.row_upper, ones)
+    return replace(cone, rows=cone.all_rows, row_lower=lower, row_upper=upper)

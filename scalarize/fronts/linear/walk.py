@@ -1,0 +1,186 @@
+"""A linear front by pivoting from basis to basis, with Benson's method to fall back on."""
+
+import contextlib
+from dataclasses import dataclass
+
+import numpy as np
+from scalarize_solvers.corners import search as corners
+
+from scalarize.errors import ScalarizeError
+from scalarize.fronts.linear.benson import SideSearch, side_search
+from scalarize.fronts.linear.walk_checkpoint import keep_saved
+from scalarize.polyhedra.clusters import clusters
+from scalarize.polyhedra.hull import meets
+from scalarize.problem.fingerprint import digest
+from scalarize.run.run import Run
+from scalarize.run.termination import Contradiction, Stopped
+from scalarize_solvers import kernels, tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.long_columns import has_long_columns
+from scalarize_solvers.linear.walk.tableau import Lost, Start, suits
+from scalarize_solvers.linear.walk.walker import Pivoting, Walker, Weights
+from scalarize_solvers.model.linear_model import LinearModel
+
+_SHARE_OF_LIMIT = 0.5
+"""The walk covers the front from one end, so the rest of a time limit goes to spreading points."""
+_TRIAL = 0.05
+"""Seconds. A walk that then falls behind the likely pace of Benson's method must take turns."""
+_SHARE_OF_TURNS = 0.25
+_TURN = 0.1
+_SOLVES_A_VERTEX = 3
+
+
+def walk(run: Run) -> None:
+    """Visit every basis that is optimal for some weights (Rudloff, Ulus and Vanderbei, 2017).
+
+    Takes linear programs whose dense tableau is small, with any number of objectives, and proves
+    the front complete. Expect a few solves, and then two pivots a basis. If the front has no
+    vertex or the walk cannot vouch for its answer, Benson's method takes over.
+    """
+    if run.tolerance is not None:
+        raise ScalarizeError("The method 'walk' takes no tolerance. Use 'benson'.")
+    if not suits(run.model):
+        raise ScalarizeError("This model is too large for the walk's dense tableau. Use 'benson'.")
+    kernels.WALK.load()
+    _Attempt(run, patient=True).solve()
+
+
+def walk_if_it_pays(run: Run) -> None:
+    """Start with Benson's method, and try the walk once it is loaded or worth loading."""
+    _Attempt(run, patient=False).solve()
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """What it takes to repeat a walk."""
+
+    model: LinearModel
+    start: Start
+    weights: Weights
+
+    def walker(self, corners: bool) -> Walker:
+        return Walker(kernels.WALK.load(), self.model, self.start, self.weights, corners)
+
+    def __call__(self) -> tuple[Floats, Floats]:
+        """Walk again, for the weights at each corner of each region, and its vertex's outcomes."""
+        walker = self.walker(corners=True)
+        while not walker.finished:
+            walker.advance()
+        weights, owners = walker.corners()
+        return weights, np.vstack([x @ self.model.outcomes.T for x in walker.x])[owners]
+
+
+class _Attempt:
+    def __init__(self, run: Run, patient: bool) -> None:
+        self._run, self._patient = run, patient
+        self._blocks: list[Floats] = []
+
+    def solve(self) -> None:
+        self._run.findings.method = "benson"
+        try:
+            with side_search(self._run) as search:
+                search.open()
+                if not (self._is_ready(search) and self._walk(search)):
+                    search.finish()
+        except Stopped as ending:
+            if self._blocks and not isinstance(ending, Contradiction):
+                self._keep_both()
+            raise
+
+    def _is_ready(self, search: SideSearch) -> bool:
+        run = self._run
+        if run.tolerance is not None or not suits(run.model):
+            return False
+        if run.solver.highs_only and not self._patient:
+            return False
+        return not search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
+
+    def _walk(self, search: SideSearch) -> bool:
+        """Whether pivoting found the whole front. A degenerate model tries its corners first."""
+        run, route = self._run, self._route(search)
+        if has_long_columns(run.model):  # the kernels' tolerances would hide vertices
+            return False
+        # Only the walk can save its state.
+        degenerate = not self._patient and not run.journal and corners.suits(run.model, route.start)
+        if degenerate and (kernel := kernels.CORNERS.if_worthwhile(run.deadline, urgent=True)):
+            with contextlib.suppress(Lost):
+                by_corners = corners.CornerSearch(kernel, run.model, route.start, route.weights)
+                return self._pivot(search, by_corners, route)
+        try:
+            walker = route.walker(corners=False)
+            if run.journal:
+                keep_saved(
+                    run.journal, walker, digest((run.journal.form, route.start, route.weights))
+                )
+            return self._pivot(search, walker, route)
+        except Lost:
+            self._stop_saving()
+            return False
+
+    def _pivot(self, search: SideSearch, walker: Pivoting, route: Route) -> bool:
+        """In turns with Benson's method, as neither can tell that it is the slower."""
+        run = self._run
+        clock, turns = run.deadline.elapsed, 0.0
+        pace = _SOLVES_A_VERTEX * search.seconds_a_solve
+        try:
+            began = clock()
+            self._blocks, resumed_at, run.so_far = walker.x, walker.count, self._so_far
+            while not walker.finished:
+                run.check_limits()
+                allowed = _TRIAL + pace * (walker.count - resumed_at) + _SHARE_OF_TURNS * turns
+                if self._patient or (clock() - began - turns < allowed and not run.replaying):
+                    walker.advance()
+                    run.report()
+                else:
+                    start = clock()
+                    if search.refine(lambda end=start + _TURN: clock() > end):  # type: ignore[misc]
+                        return False
+                    turns += clock() - start
+                if not self._patient and clock() > _SHARE_OF_LIMIT * run.deadline.seconds:
+                    return False
+        except Lost:
+            self._blocks = []
+            raise
+        self._stop_saving()
+        findings, search.superseded = run.findings, True
+        findings.x, findings.y = self._walked()
+        findings.directions = _distinct(walker.directions, route.weights.scale)
+        findings.method, findings.outer = "walk", []
+        findings.corners = route if isinstance(walker, Walker) else None
+        findings.filtered = findings.finished = True
+        run.error_bound = lambda scale: 0.0
+        return True
+
+    def _stop_saving(self) -> None:
+        if self._run.journal:
+            self._run.journal.extra = dict
+
+    def _route(self, search: SideSearch) -> Route:
+        run, scale = self._run, self._run.scale()
+        extreme, generators = run.view.weight_cone()
+        weights = Weights(extreme * scale, meets(extreme, generators), search.inside * scale, scale)
+        assert search.start.basic is not None
+        return Route(run.model, Start(search.start.point()[0], search.start.basic), weights)
+
+    def _walked(self) -> tuple[list[Floats], list[Floats]]:
+        outcomes = self._run.model.outcomes.T
+        x = [row for block in self._blocks for row in block]
+        return x, [row for block in self._blocks for row in block @ outcomes]
+
+    def _so_far(self) -> tuple[list[Floats], list[Floats]]:
+        """The hull's vertices and the walk's. A few are in both."""
+        findings, (x, y) = self._run.findings, self._walked()
+        return findings.x + x, findings.y + y
+
+    def _keep_both(self) -> None:
+        """Add the vertices of an unfinished walk to those of the hull."""
+        findings, (x, y) = self._run.findings, self._so_far()
+        kept = clusters((np.array(y) - y[0]) / self._run.scale())[0].tolist()
+        findings.x, findings.y = [x[k] for k in kept], [y[k] for k in kept]
+
+
+def _distinct(directions: list[Floats], scale: Floats) -> list[Floats]:
+    rows = np.array(directions).reshape(-1, len(scale)) / scale
+    rows /= abs(rows).max(axis=1, keepdims=True)
+    rows[abs(rows) <= tolerances.WALK_ON_WALL] = 0
+    return list(rows[clusters(rows)[0]] * scale)

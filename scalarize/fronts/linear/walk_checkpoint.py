@@ -1,0 +1,44 @@
+"""The walk in a checkpoint. It makes no solves to replay, so its own state is saved."""
+
+from functools import partial
+
+import numpy as np
+
+from scalarize.run.checkpoint.packing import Pieces, packed_arrays, unpacked_arrays
+from scalarize.run.checkpoint.replay import Blocks, Journal
+from scalarize_solvers.linear.walk.walker import Walker
+
+_STATE, _VERTICES = "walk", "walk vertices"
+
+
+def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
+    """Put the walker where an earlier run on this route left it, and save it from now on."""
+    file = journal.file
+    state = unpacked_arrays(file.read(_STATE, 0)) if file.numbers(_STATE) else {}
+    if state and str(state.pop("route")) == route:
+        blocks = (unpacked_arrays(file.read(_VERTICES, k)) for k in file.numbers(_VERTICES))
+        walker.restore(state, [_dense(**block) for block in blocks])
+    number = saved = len(walker.x)
+
+    def blocks_to_save() -> Blocks:
+        nonlocal number, saved
+        if len(walker.x) == saved or not walker.at_rest:
+            return {}
+        x, number, saved = walker.x[saved:], number + 1, len(walker.x)
+        now = partial(packed_arrays, walker.state() | {"route": route})
+        return {_STATE: (0, now), _VERTICES: (number - 1, partial(_sparse, x))}
+
+    journal.extra = blocks_to_save
+
+
+def _sparse(blocks: list[np.ndarray]) -> Pieces:
+    masks = [x != 0 for x in blocks]
+    values = np.concatenate([x[mask] for x, mask in zip(blocks, masks, strict=True)])
+    used = np.vstack(masks)
+    return packed_arrays({"used": np.packbits(used), "values": values, "shape": used.shape})
+
+
+def _dense(used: np.ndarray, values: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    x = np.zeros(shape)
+    x[np.unpackbits(used, count=x.size).reshape(shape) != 0] = values
+    return x

@@ -1,0 +1,65 @@
+"""The points found for three or more objectives, and the zones that they leave open."""
+
+import numpy as np
+
+from scalarize.fronts.integer.search_region import NO_LIMIT, Region
+from scalarize.fronts.mixed.boxes.inner import TIE, Box, Optimum
+from scalarize.fronts.mixed.boxes.proofs import FAR
+from scalarize.run.partial_front import Findings
+from scalarize_solvers.arrays import Flags, Floats
+
+_THINNING = 0.2
+"""A point is not kept if another is within this share of the tolerance. Zones multiply fast."""
+
+
+class Cloud:
+    def __init__(self, unit: Floats) -> None:
+        self._axes = np.eye(len(unit))
+        self._x: list[Floats] = []
+        self._y = np.zeros((0, len(unit)))
+        self._region = Region(unit, 0 * unit)
+
+    def add(self, x: Floats, y: Floats) -> None:
+        if self._region.add(y):
+            kept = np.flatnonzero((self._y < y).any(axis=1))
+            self._x, self._y = [*(self._x[k] for k in kept), x], np.vstack([self._y[kept], y])
+
+    def rescale(self, scale: Floats) -> None:
+        """Zones are exact, in any unit."""
+
+    def trace(self, optimum: Optimum, scale: Floats, tolerance: float) -> None:
+        """Its ends and its middle. Later, each zone asks the integers near it for more."""
+        for weights in *(self._axes + TIE), self._axes.sum(axis=0):
+            if (found := optimum(weights / scale, None)) is None:
+                continue
+            if not (self._y <= found[1] + _THINNING * tolerance * scale).all(axis=1).any():
+                self.add(*found)
+
+    def points(self) -> tuple[list[Floats], list[Floats]]:
+        return list(self._x), list(self._y)
+
+    def pieces(self, scale: Floats, length: float) -> Floats:
+        tops = self._region.upper_bounds
+        return np.where(tops < NO_LIMIT, tops, FAR)[:, None]
+
+    def box(self, pieces: Floats, wanted: Flags, widest: int, scale: Floats, aim: float) -> Box:
+        """One objective under ceilings on the others: the one whose proof may close most zones."""
+        top, others = pieces[widest, 0], pieces[wanted, 0]
+        inside = others <= top
+        reach = [
+            np.delete(inside, k, axis=1).all(axis=1).sum() * (top[k] < FAR) for k in range(len(top))
+        ]
+        axis = self._axes[np.argmax(reach)]
+        short = top - aim * scale
+        ceiling = np.where((top == FAR) | (axis == 1), np.inf, short)
+        return Box(axis / scale, ceiling, aim, float(axis / scale @ short))
+
+    def best(self, weights: Floats, ceiling: Floats) -> Floats | None:
+        inside = np.flatnonzero((self._y <= ceiling).all(axis=1))
+        return self._x[inside[(self._y[inside] @ weights).argmin()]] if len(inside) else None
+
+    def candidates(self, scale: Floats, spacing: float) -> tuple[list[Floats], Floats, float]:
+        return self._x, self._y, 0.0
+
+    def publish(self, findings: Findings) -> None:
+        findings.kind, (findings.x, findings.y) = "samples", self.points()

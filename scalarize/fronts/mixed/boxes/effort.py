@@ -1,0 +1,48 @@
+"""How long a solve may take, and whether HiGHS's own heuristics are worth their time."""
+
+import numpy as np
+
+from scalarize.run.run import Run
+from scalarize_solvers.integer.box_solve import BoxSolve
+from scalarize_solvers.program import Outcome, Verdict
+
+_LEAST_SECONDS = 1.0
+_SHARE_OF_LIMIT = 0.2
+_LAST_MOMENT = 0.1
+"""Seconds before the time limit by which a solve should be back, for its bound to count."""
+_WORST_SHORTFALL = 4.0
+_MOST_WASTED = 0.08
+"""The share of the run that crossovers which find nothing may take."""
+_FIRST_COSTS = {True: 0.0, False: 2.0}
+"""Lean solves go first, and heuristics are tried once those take this many seconds."""
+
+
+class Effort:
+    def __init__(self, run: Run) -> None:
+        self._run, self._costs = run, dict(_FIRST_COSTS)
+        self.wasted = 0.0
+        """Seconds of crossovers that found nothing."""
+
+    def seconds(self, most: float, tries: int) -> float:
+        """As long as the run has lasted, but only a share of its limit until that has failed."""
+        deadline = self._run.deadline
+        elapsed, share = deadline.elapsed(), _SHARE_OF_LIMIT * 2.0 ** min(tries, 3)
+        left = max(deadline.seconds - elapsed - _LAST_MOMENT, _LAST_MOMENT)
+        allowed = min(most, max(_LEAST_SECONDS, elapsed), share * deadline.seconds, left)
+        return self._run.choose("seconds", round(allowed, 3))
+
+    def lean(self) -> bool:
+        return bool(self._run.choose("lean", self._costs[True] <= self._costs[False]))
+
+    def may_cross(self) -> bool:
+        affordable = self.wasted <= _MOST_WASTED * self._run.deadline.elapsed()
+        return bool(self._run.choose("cross", affordable))
+
+    def note(self, request: BoxSolve, outcome: Outcome, seconds: float) -> None:
+        """A solve that was cut short counts for more, by the factor that it missed its gap."""
+        if outcome.verdict is not Verdict.OPTIMAL:
+            left = np.inf if outcome.y is None else request.weights @ outcome.y - outcome.bounds[0]
+            seconds *= float(np.clip(left / request.gap, 1, _WORST_SHORTFALL))
+        self._costs[request.lean] = (self._costs[request.lean] + seconds) / 2
+        if not request.lean and len(outcome.met) < 2 and outcome.verdict is Verdict.OPTIMAL:
+            self._costs[True] /= 2  # the heuristics found nothing, so a lean solve would have done

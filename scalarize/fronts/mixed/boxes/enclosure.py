@@ -1,0 +1,195 @@
+"""The front lies between the points found and what the solves rule out."""
+
+from functools import partial
+
+import moocore
+import numpy as np
+
+from scalarize.fronts.mixed.boxes.cloud import Cloud
+from scalarize.fronts.mixed.boxes.inner import Inner, Point, choice_of
+from scalarize.fronts.mixed.boxes.path import Path
+from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
+from scalarize.run.approximation import Points
+from scalarize.run.partial_front import Findings
+from scalarize.run.run import Run, Solver
+from scalarize.run.termination import Stopped
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+_NEIGHBOURS = 4
+_PIECE, _SHORTEST_PIECE = 0.7, 0.004
+"""A piece's length, as a share of the goal and of the ranges."""
+_CONTRADICTED = 1e-4
+"""A point this share of the ranges inside a proof shows that the solver erred."""
+_NEXT_TO_NOTHING = 0.15
+"""As a share of the goal."""
+_LEAST_KEPT = 0.05
+
+
+class Enclosure:
+    def __init__(self, run: Run, solve_fixed: Solver, goal: float) -> None:
+        self._run, self._solve_fixed, self.goal = run, solve_fixed, goal
+        self.axes = np.eye(len(run.model.outcomes))
+        self.free = np.full(len(self.axes), np.inf)
+        self.proofs = Proofs(len(self.axes))
+        self.inner: Inner | None = None
+        self.guess = self.scale = np.ones(len(self.axes))
+        """The ranges of the relaxation, and those that the search works to."""
+        self.few = few_choices(run.model) is not None
+        """Whether each solve tries every choice of the integers."""
+        self.contradicted = False
+        self._reviewed: Points = [], []
+        self._traced: set[bytes] = set()
+
+    def begin(self) -> bool:
+        """Each objective's least value gives the first bound and a guess at the ranges.
+
+        That is in the relaxation, unless each choice of the integers can have its own LP. False if
+        there is no such value.
+        """
+        run = self._run
+        with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve:
+            ends = [
+                run.solve(BoxSolve(axis, self.free, 0.0, np.inf))
+                if self.few
+                else _optimal(solve, Program([axis]))
+                for axis in self.axes
+            ]
+        solved = [end for end in ends if end and end.y is not None]
+        if len(solved) < len(ends):
+            return False
+        for axis, end in zip(self.axes, solved, strict=True):
+            self.proofs.add(self.free, axis, end.bounds[0])
+        self._guess_ranges([end.point()[1] for end in solved])
+        self.take_in([x for end in solved for x in end.met], trace=len(self.axes) > 2)
+        return True
+
+    def _guess_ranges(self, table: list[Floats]) -> None:
+        terms = abs(self._run.model.outcomes).sum(axis=1)
+        spread, size = np.ptp(table, axis=0), abs(np.array(table)).max(axis=0)
+        # A weak relaxation may show no trade-off at all.
+        size = np.where(size > tolerances.ROW * terms, size, terms + (terms == 0))
+        self.guess = self.scale = np.where(spread > 1e-3 * size, spread, size)
+
+    def restart(self, decisions: list[Floats], cases: list[Proofs]) -> None:
+        """Forget all else."""
+        self.inner, self.proofs = None, Proofs(len(self.axes), () if self.contradicted else cases)
+        if decisions:
+            self._guess_ranges([self._run.model.outcomes @ x for x in decisions])
+        self.take_in(decisions, trace=False)
+
+    def take_in(self, decisions: list[Floats], trace: bool) -> None:
+        """Feasible ones. With `trace`, each new choice of the integers gets its LP front too."""
+        model = self._run.model
+        if self.inner is None:
+            if not decisions:
+                return
+            pair, origin = len(self.axes) == 2, model.outcomes @ decisions[0]
+            self.inner = Path(model, origin, self.guess) if pair else Cloud(self.guess)
+        try:
+            for x in decisions:
+                self.inner.add(x, model.outcomes @ x)
+            for x in decisions:
+                if trace and (key := choice_of(model, x)) not in self._traced:
+                    self._traced.add(key)
+                    self.inner.trace(partial(self._optimum, x), self.scale, self.goal)
+        finally:  # also if the run is stopped, since its bound is then published
+            self._review()
+
+    def points(self) -> Points:
+        return self.inner.points() if self.inner else ([], [])
+
+    def pieces(self) -> Floats:
+        assert self.inner is not None
+        return self.inner.pieces(self.scale, max(_PIECE * self.goal, _SHORTEST_PIECE))
+
+    def error_bound(self, scale: Floats) -> float | None:
+        if self.inner is None:
+            return None
+        gap = float(self.proofs.gaps(self.pieces(), scale).max()) + tolerances.CHECKED
+        return gap if gap < np.inf else None
+
+    def nearest(self, top: Floats) -> list[Floats]:
+        """A decision for each choice of the integers, by how little it misses a zone."""
+        x, y = self._reviewed
+        misses = ((np.array(y) - top) / self.scale).clip(min=0).sum(axis=1)
+        order = np.argsort(misses, kind="stable")[: 5 * _NEIGHBOURS].tolist()
+        return list({choice_of(self._run.model, x[k]): x[k] for k in order}.values())
+
+    def fill(self, top: Floats, aim: float) -> bool:
+        """Whether an LP, on the integers of a point nearby, finds a point deep inside a zone."""
+        ceiling = np.where(top < FAR, top - aim * self.scale, np.inf)
+        for x in self.nearest(top)[:_NEIGHBOURS]:
+            point = self._optimum(x, 1 / self.scale, ceiling)
+            if point and (point[1] <= ceiling + aim * self.scale / 2).all():
+                self.take_in([point[0]], trace=False)
+                return True
+        return False
+
+    def is_infeasible(self, x: Floats) -> bool:
+        """Whether no decision has the integers of x."""
+        return self._solve_fixed(Program([0 * self.scale], fixed=x)).verdict is Verdict.INFEASIBLE
+
+    def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:
+        """These points and its own, for a look at a run that has gone on to an exact method."""
+        own = self.points()
+        x, y = [*x, *own[0]], [*y, *own[1]]
+        kept = np.flatnonzero(moocore.is_nondominated(np.array(y))).tolist()
+        return [x[k] for k in kept], [y[k] for k in kept]
+
+    def start_for(self, weights: Floats) -> Floats | None:
+        return self.inner.best(weights, self.free) if self.inner else None
+
+    def findings(self) -> Findings:
+        findings = Findings(method="boxes", exact=False)
+        if self.inner is None:
+            return findings
+        self.inner.publish(findings)
+        findings.unproved = {y.tobytes() for y in findings.y}
+        y, scale = np.array(findings.y), self.scale
+        findings.extremes = np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T])
+        findings.ideal = findings.extremes.diagonal().copy()
+        gaps = self.proofs.gaps(np.where(self.axes, findings.ideal, FAR)[:, None], scale)
+        findings.ideal_bound = findings.ideal - (gaps + tolerances.CHECKED) * scale
+        return findings
+
+    def _review(self) -> None:
+        assert self.inner is not None
+        self.inner.rescale(self._run.scale_of(*self.inner.points()))
+        x, y = self._reviewed = self.inner.points()
+        ranges, least = self._run.scale_of(x, y), np.min(y, axis=0)
+        self.scale = _trimmed(np.array(y), ranges, self.goal)
+        if len(least) == 2:  # no end of the true front lies short of what is proved
+            ends = [self.proofs.least(k, np.where(self.axes[k], np.inf, least)) for k in (0, 1)]
+            self.scale = np.clip(ends - least, self.scale, ranges)
+        if any(self.proofs.refute(point, _CONTRADICTED * self.scale) for point in y):
+            self.proofs, self.contradicted = Proofs(len(self.axes)), True
+
+    def _optimum(self, x: Floats, weights: Floats, ceiling: Floats | None) -> Point | None:
+        outcome = _optimal(self._solve_fixed, Program([weights], ceiling, fixed=x))
+        if outcome is None or not self._run.model.admits(outcome.point()[0], self.free):
+            return None
+        return outcome.point()
+
+
+def _optimal(solve: Solver, program: Program) -> Outcome | None:
+    """No claim needs these LPs, so one that fails is passed over."""
+    try:
+        outcome = solve(program)
+    except Stopped as stopped:
+        if stopped.reason != "solver_failure":
+            raise
+        return None
+    return outcome if outcome.verdict is Verdict.OPTIMAL else None
+
+
+def _trimmed(y: Floats, scale: Floats, goal: float) -> Floats:
+    """The ranges without ends that pay much for next to nothing. Those would loosen the goal."""
+    if len(scale) > 2:
+        return scale
+    shares = (y - y.min(axis=0)) / scale
+    kept = np.array([shares[shares[:, 1 - k] <= _NEXT_TO_NOTHING * goal, k].min() for k in (0, 1)])
+    return np.asarray(scale * (kept.clip(min=_LEAST_KEPT) if kept.all() else 1.0))

@@ -1,0 +1,275 @@
+"""The whole front of a mixed-integer program with two objectives: points and segments."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalarize.fronts.integer.search_region import NO_LIMIT
+from scalarize.fronts.integer.zones import ZoneSearch
+from scalarize.fronts.mixed.envelope import End, Envelope, Segment, publish_path
+from scalarize.run.run import Run, Solver
+from scalarize.run.termination import Contradiction, Stopped
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+Piece = tuple[float, float, float, float]
+"""u and v of the left and the right end of a segment, or twice those of a jump's inner corner."""
+
+_AXES = np.eye(2)
+_FIRST_PROBES = 12
+_GAP = 0.25
+_COARSEST = 1e-3
+_MOST_PASSES, _SAME_RANGE = 3, 1.0005
+
+
+def segments(run: Run) -> None:
+    """Trace the LP front of each integer solution met, and ask the MILP where they are beaten.
+
+    This is the idea of the boxed line method (Perini, Boland, Pecin and Savelsbergh, 2020), on one
+    envelope of all that was traced. Each of its segments and jumps gets a solve in its own box,
+    which proves it or finds a better integer solution. Takes two objectives, and proves the front
+    complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves a segment.
+    """
+    run.findings.kind = "segments"
+    ZoneSearch(run).find_extremes()
+    fixed = FixedIntegers(run.model)
+    with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
+        for _ in range(_MOST_PASSES):
+            search = _Search(run, solve_fixed)
+            try:
+                search.finish(fixed)
+            finally:
+                search.publish()
+            if search.has_true_ranges():
+                return
+    run.findings.exact = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Question:
+    piece: Piece
+    gap: float
+    weights: Floats
+    ceiling: Floats
+    allowed: float
+    """By how much the answer may miss the optimum."""
+    resolution: float
+
+
+class _Proofs:
+    """Each says that no feasible point up to a ceiling has a weighted sum below a bound."""
+
+    def __init__(self) -> None:
+        self._table, self._count = np.empty((5, 64)), 0
+
+    def add(self, ceiling: Floats, weights: Floats, bound: float) -> None:
+        if self._count == self._table.shape[1]:
+            self._table = np.hstack([self._table, self._table])
+        self._table[:, self._count] = *ceiling, *weights, bound
+        self._count += 1
+
+    def gap(self, piece: Piece) -> float:
+        """The least t such that nothing feasible beats a point of the piece by t in both."""
+        most_u, most_v, a, b, bounds = self._table[:, : self._count]
+        left_u, left_v, right_u, right_v = piece
+        sums = np.maximum(a * left_u + b * left_v, a * right_u + b * right_v)
+        gaps = np.maximum(np.maximum(right_u - most_u, left_v - most_v), sums - bounds)
+        return float(gaps.min(initial=np.inf))
+
+    def refute(self, end: End, margin: float) -> bool:
+        most_u, most_v, a, b, bounds = self._table[:, : self._count]
+        u, v = end.u + margin, end.v + margin
+        return bool(((u <= most_u) & (v <= most_v) & (a * u + b * v < bounds)).any())
+
+
+class _Search:
+    """Works in shares of the range between the extremes, with weights that add up to 1."""
+
+    def __init__(self, run: Run, solve_fixed: Solver) -> None:
+        self._run, self._solve_fixed = run, solve_fixed
+        findings, model = run.findings, run.model
+        assert findings.ideal is not None
+        self._origin, self._scale = findings.ideal, run.scale_of(findings.x, findings.y)
+        terms = (abs(model.outcomes) @ abs(np.array(findings.x)).max(axis=0)) * ~model.whole
+        noise = float((tolerances.NOISE * terms / self._scale).max())
+        self._resolution = max(tolerances.SEGMENT, 100 * noise)
+        self._enough = (run.tolerance or 0.0) * (1 - tolerances.SEGMENT)
+        self._envelope, self._proofs = Envelope(tolerances.ON_FACET + noise), _Proofs()
+        self._starts: dict[Piece, Segment] = {}
+        self._heap: list[tuple[float, Piece]] = []
+        self._asked: dict[Piece, float] = {}
+        self._questions = 0
+
+    def finish(self, fixed: FixedIntegers) -> None:
+        run, findings = self._run, self._run.findings
+        findings.exact = findings.finished = False
+        floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
+        for k in 0, 1:
+            self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
+        try:
+            self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
+            for x in run.journal.earlier_integers(run.model) if run.journal else ():
+                if fixed.allows(x, np.full(2, np.inf)):
+                    self._trace(x)
+            self._note_pieces()
+        finally:  # until the first pieces are noted, this bound would find no gap
+            run.error_bound, run.so_far = self._error_bound, self._so_far
+        run.drive(self, repeatable=run.tolerance is not None)
+        findings.finished = not self._widest()
+        findings.exact = findings.finished and self._resolution == tolerances.SEGMENT
+
+    def has_true_ranges(self) -> bool:
+        """The proof is in shares of the extremes' ranges, and better extremes can shrink those."""
+        findings = self._run.findings
+        bound = self._error_bound(self._run.scale_of(findings.x, findings.y))
+        return bound <= max(self._resolution * _SAME_RANGE, self._run.tolerance or 0)
+
+    def _so_far(self) -> tuple[list[Floats], list[Floats]]:
+        x = [stop.end.x for stop in self._envelope.path()]
+        return x, [self._run.model.outcomes @ each for each in x]
+
+    def publish(self) -> None:
+        findings = self._run.findings
+        publish_path(self._envelope, self._run.model.outcomes, findings)
+        if findings.y:  # they are now known to a share of the range, and were only to a unit
+            findings.extremes = np.array([findings.y[0], findings.y[-1]])
+            findings.ideal = findings.extremes.diagonal().copy()
+
+    def propose(self) -> tuple[Program, _Question] | None:
+        while (gap := self._widest()) > self._enough:
+            piece = heapq.heappop(self._heap)[1]
+            if piece not in self._asked:
+                self._asked[piece] = gap
+                return self._ask(piece, gap)
+        return None
+
+    def record(self, question: _Question, outcome: Outcome) -> None:
+        if outcome.verdict is Verdict.UNBOUNDED:
+            raise Contradiction
+        bound = np.inf
+        if outcome.verdict is Verdict.OPTIMAL:
+            end = self._end(*outcome.point())
+            if self._proofs.refute(end, self._resolution):
+                raise Contradiction
+            bound = float(question.weights @ end[:2]) - question.allowed
+            if not self._envelope.dominates(end.u, end.v) and not self._enter([end]):
+                self._coarsen(question)
+                return
+        self._proofs.add(question.ceiling, question.weights, bound)
+        piece = question.piece
+        del self._asked[piece]
+        if piece in self._starts:
+            if self._proofs.gap(piece) >= question.gap:
+                raise Contradiction  # asking again would get the same answer
+            heapq.heappush(self._heap, (-question.gap, piece))
+
+    def _ask(self, piece: Piece, gap: float) -> tuple[Program, _Question]:
+        left_u, left_v, right_u, right_v = piece
+        weights = np.array([left_v - right_v, right_u - left_u])
+        weights = weights / weights.sum() if weights.any() else _AXES[int(left_v < NO_LIMIT)]
+        self._questions += 1
+        whole = self._run.model.whole  # such an outcome is told apart exactly, by its step
+        inset = np.where(whole, 0.5 / self._scale, 0.9 * self._resolution)
+        if self._enough or self._run.may_not_finish() or self._questions <= _FIRST_PROBES:
+            inset = np.maximum(
+                inset, max(gap / 2, 0.99 * self._enough)
+            )  # a solve that halves the gap
+        top = np.array([right_u, left_v])
+        # Along an axis, the optimum itself says how low that outcome can be.
+        ceiling = np.where((weights == 1) | (top == NO_LIMIT), np.inf, top - inset)
+        limits = self._origin + ceiling * self._scale
+        limits = np.where(whole, np.floor(limits), limits)
+        ceiling = (limits + whole - self._origin) / self._scale
+        # HiGHS's tolerances on a cost are absolute, so it is counted in units near the gap.
+        allowed = 0.0 if whole[weights > 0].all() else self._resolution / 2
+        cost = weights / self._scale * (_GAP / allowed) if allowed else weights
+        program = Program(
+            [cost], limits, gap=_GAP, start=self._starts[piece].at(0.5).x, strict=True
+        )
+        return program, _Question(piece, gap, weights, ceiling, allowed, self._resolution)
+
+    def _coarsen(self, question: _Question) -> None:
+        """The ceiling was within the solver's tolerance of a point. Ask again from further off."""
+        if question.resolution > _COARSEST:
+            raise Stopped("solver_failure", "its answers keep missing the model's rows")
+        self._resolution = max(self._resolution, 4 * question.resolution)
+        del self._asked[question.piece]
+        heapq.heappush(self._heap, (-question.gap, question.piece))
+
+    def _widest(self) -> float:
+        """The widest gap of a piece that is not proved, with that piece on top of the heap."""
+        while self._heap:
+            listed, piece = self._heap[0]
+            gap = self._proofs.gap(piece) if piece in self._starts else 0.0
+            if gap <= self._resolution:
+                heapq.heappop(self._heap)
+            elif gap < -listed:
+                heapq.heapreplace(self._heap, (-gap, piece))
+            else:
+                return gap
+        return 0.0
+
+    def _error_bound(self, scale: Floats) -> float:
+        gap = max(self._resolution, self._widest(), *self._asked.values())
+        return float(gap * (self._scale / scale).max())
+
+    def _end(self, x: Floats, y: Floats) -> End:
+        u, v = ((y - self._origin) / self._scale).tolist()
+        return End(u, v, x)
+
+    def _enter(self, points: list[End]) -> bool:
+        """Trace the front of each point's integers. False if one falls short of its point."""
+        untraced = list(points)
+        try:
+            for point in points:
+                if self._trace(point.x):
+                    untraced = [other for other in untraced if other is not point]
+        finally:
+            for point in untraced:
+                self._envelope.insert(Segment(point, point))
+            self._note_pieces()
+        margin = self._resolution / 4
+        return all(self._envelope.dominates(u + margin, v + margin) for u, v, _ in points)
+
+    def _trace(self, x: Floats) -> bool:
+        """Enter the front that x's integers allow, but for parts that are plainly dominated."""
+        left, right = (self._best_with(x, list(stages)) for stages in (_AXES, _AXES[::-1]))
+        chords = [Segment(left, right)] if left and right else []
+        while chords:
+            chords += self._refine(chords.pop())
+        return bool(left and right)
+
+    def _refine(self, chord: Segment) -> list[Segment]:
+        left, right = chord.left, chord.right
+        if self._envelope.dominates(left.u, right.v):
+            return []
+        normal = np.array([left.v - right.v, right.u - left.u])
+        if normal.min() <= self._envelope.slack:
+            end = left if normal[0] <= normal[1] else right
+            self._envelope.insert(Segment(end, end))
+            return []
+        middle = self._best_with(left.x, [normal / self._scale])
+        if middle and chord.margins(middle)[2] < -self._envelope.slack:
+            return [Segment(middle, right), Segment(left, middle)]
+        self._envelope.insert(chord)
+        return []
+
+    def _best_with(self, x: Floats, stages: list[Floats]) -> End | None:
+        outcome = self._solve_fixed(Program(stages, fixed=x))
+        return self._end(*outcome.point()) if outcome.verdict is Verdict.OPTIMAL else None
+
+    def _note_pieces(self) -> None:
+        envelope, known = self._envelope, self._starts
+        first, last = envelope.segments[0].left, envelope.segments[-1].right
+        corners = [(b.u, a.v, a) for a, b in envelope.gaps()]
+        corners += [(first.u, NO_LIMIT, first), (NO_LIMIT, last.v, last)]
+        self._starts = {(u, v, u, v): Segment(end, end) for u, v, end in corners}
+        for segment in envelope.segments:
+            if segment.left[:2] != segment.right[:2]:
+                self._starts[(*segment.left[:2], *segment.right[:2])] = segment
+        for piece in self._starts.keys() - known.keys():
+            heapq.heappush(self._heap, (-np.inf, piece))

@@ -1,0 +1,1 @@
+"""Front methods for convex and nonconvex models."""

@@ -1,0 +1,108 @@
+"""Points of a front from reference points, each with the normal that its multipliers give."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scalarize.run.run import Run
+from scalarize.run.termination import Infeasible, Stopped, Unbounded
+from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
+from scalarize.strategies.space import ObjectiveSpace
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import total
+from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    x: Floats
+    y: Floats
+    values: Floats
+    """The searched objectives, minimised, in the user's units."""
+    normal: Floats | None
+
+
+class Prober:
+    """Solves Pascoletti–Serafini problems. Along an axis, those are epsilon-constraint problems."""
+
+    def __init__(self, run: Run, direction: Floats) -> None:
+        self._run, self.direction = run, direction
+        names, count = run.view.searched.names, len(direction)
+        self._space = ObjectiveSpace(names, ["min"] * count, np.ones(count), self._unused)
+        self._kept = np.zeros((0, count))
+        self.extremes = [self._extreme(k) for k in range(count)]
+        table = np.array([extreme.values for extreme in self.extremes])
+        self.low, self.high = table.min(axis=0), table.max(axis=0)
+        self.scale = run.scale() * run.view.scaled.unit_sizes
+        rows = run.view.rows
+        self._to_objectives = np.eye(count) if rows is None else np.linalg.pinv(rows)
+        run.findings.extremes = np.array([extreme.y for extreme in self.extremes])
+        run.findings.ideal = run.findings.extremes.diagonal().copy()
+
+    def length(self, step: Floats, normalised: bool) -> float:
+        """Of a step in the searched objectives, measured in the user's own."""
+        units = abs(self._to_objectives) @ self.scale if normalised else 1.0
+        return float(np.linalg.norm(self._to_objectives @ step / units))
+
+    def probe(self, reference: Floats) -> Probe | None:
+        """None if no decision meets the bounds, or the solver fails on them."""
+        own = PascolettiSerafini(reference, self.direction).subproblem(self._space)
+        full = replace(own, minimize=[*own.minimize, total(self._space.outcome / self.scale)])
+        if self._run.model.integer.any():
+            return self._solve(full)
+        found = self._solve(own)
+        if found is None or _is_strict(found.normal, self.scale):
+            return found
+        better = self._solve(full)
+        return better and replace(better, normal=found.normal)
+
+    def keep(self, point: Probe) -> None:
+        """Add it to the findings, unless one that differs only by noise is there."""
+        if (
+            not (abs(self._kept - point.values) <= tolerances.SAME_POINT * self._sizes())
+            .all(1)
+            .any()
+        ):
+            self._kept = np.vstack([self._kept, point.values])
+            self._run.add(point.x, point.y)
+
+    def forget(self) -> None:
+        self._kept, self._run.findings.x, self._run.findings.y = self._kept[:0], [], []
+
+    def _sizes(self) -> Floats:
+        return self._run.scale() * self._run.view.scaled.unit_sizes
+
+    def _extreme(self, k: int) -> Probe:
+        order = [k, *(other for other in range(len(self.direction)) if other != k)]
+        outcome = self._run.solve(Subproblem(list(self._space.outcome[order])))
+        if outcome.verdict is Verdict.INFEASIBLE:
+            raise Infeasible
+        if outcome.verdict is Verdict.UNBOUNDED:
+            raise Unbounded(order[len(outcome.bounds)])
+        point = replace(self._as_probe(outcome), normal=np.eye(len(order))[k])
+        self._run.add(point.x, point.y)
+        return point
+
+    def _solve(self, subproblem: Subproblem) -> Probe | None:
+        try:
+            outcome = self._run.solve(subproblem)
+        except Stopped as stopped:
+            if stopped.reason != "solver_failure":
+                raise
+            self._run.findings.failures += 1
+            return None
+        return self._as_probe(outcome) if outcome.verdict is Verdict.OPTIMAL else None
+
+    def _as_probe(self, outcome: Outcome) -> Probe:
+        (x, y), scaled = outcome.point(), self._run.view.scaled
+        return Probe(x, y, scaled.objectives(y) * scaled.signs, outcome.normal)
+
+    def _unused(self, _: Subproblem) -> Floats:
+        raise NotImplementedError
+
+
+def _is_strict(normal: Floats | None, scale: Floats) -> bool:
+    """Whether every objective has weight, so that the optimum is efficient as it is."""
+    return normal is not None and (normal * scale).min() > tolerances.SAME_POINT * (normal @ scale)

@@ -1,0 +1,1 @@
+"""Workers: threads, processes and other machines."""

@@ -1,0 +1,1 @@
+"""From each modelling tool, or from arrays, to a compiled model."""

@@ -1,0 +1,115 @@
+"""What keeps a Pyomo model from being compiled into another model without a word."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.frontends.pyomo_source import Evaluator
+from scalarize_solvers import tolerances
+
+_UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
+_TO_DISCRETISE = "DerivativeVar", "Integral"
+"""Pyomo turns these into plain variables and expressions once all their sets are discretised."""
+_SOS_SUFFIXES = "sosno", "ref", "sos", "sosref"
+_HINTS = (
+    "dual",
+    "rc",
+    "slack",
+    "priority",
+    "direction",
+    "scaling_factor",
+    "sstatus",
+    "lazy",
+    "lrc",
+    "urc",
+)
+_HINT_PREFIXES = "ipopt_", "sens_", "red_hessian", "dof_", "iis"
+"""Suffixes that steer a solver or carry its results, and so leave the model as it is."""
+_MOST_ROWS = 200
+"""Rows to test, evenly spread. One rule makes many rows, so a fault in it shows in a few."""
+
+
+def check_components(model: Any) -> None:
+    if not isinstance(model, BlockData):
+        raise ScalarizeError(f"Expected a Pyomo model, not {type(model).__name__}.")
+    if not model.parent_component().is_constructed():
+        raise ScalarizeError("This Pyomo model is abstract. Pass model.create_instance(data).")
+    for component in model.component_objects(active=True):
+        kind = component.ctype.__name__
+        if kind in _TO_DISCRETISE:
+            raise ScalarizeError(
+                f"{component.name!r} is a {kind} that is not discretised. Apply a transformation "
+                "such as 'dae.collocation' to each of its sets first."
+            )
+        if component.ctype is pyo.Suffix:
+            _check_suffix(component)
+        # Anything else that can be active is a constraint of some kind, and must not be skipped.
+        elif isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
+            parts = component.values() if component.is_indexed() else [component]
+            if any(part.active for part in parts):
+                raise ScalarizeError(
+                    f"{component.name!r} is a {kind}, which is not handled. "
+                    "Transform it into linear constraints first."
+                )
+
+
+def _check_suffix(suffix: Any) -> None:
+    name = suffix.local_name
+    if len(suffix) and name in _SOS_SUFFIXES:
+        raise ScalarizeError(
+            f"The suffix {suffix.name!r} declares special ordered sets, which are not handled. "
+            "Write them with binary variables."
+        )
+    if (
+        len(suffix)
+        and suffix.export_enabled()
+        and name not in _HINTS
+        and not name.startswith(_HINT_PREFIXES)
+    ):
+        raise ScalarizeError(
+            f"The suffix {suffix.name!r} is meant for a solver, and may change the model in a way "
+            "that is not handled. If it does not, deactivate it."
+        )
+
+
+def check_matrices(
+    compiled: Compiled, variables: Sequence[Any], objectives: Sequence[Any], rules: Sequence[Any]
+) -> None:
+    """At a random decision, the matrices must give what the user's expressions give."""
+    model, own = compiled.model, len(variables)
+    x = np.random.default_rng(0).uniform(0.5, 1.5, len(model.lower))
+    x = np.where(model.lower == model.upper, model.lower, x)
+    evaluate = Evaluator(variables, x[None, :own], tolerances.FLOAT_ROW * abs(x[None, :own]))
+    rows = np.unique(np.linspace(0, len(rules) - 1, min(len(rules), _MOST_ROWS)).astype(int))
+    matrix = sparse.vstack([sparse.csr_array(model.outcomes), model.rows[rows]], "csr")
+    with np.errstate(all="ignore"):
+        x = x if model.curves is None else model.curves.settled(x)
+        values, allowed = matrix @ x, tolerances.FLOAT_ROW * (abs(matrix) @ abs(x))
+        cases = [
+            (goal, goal.expr, 0.0, -c)
+            for goal, c in zip(objectives, compiled.constants, strict=True)
+        ]
+        for row in rows.tolist():
+            low, body, high = rules[row].to_bounded_expression(evaluate_bounds=True)
+            sides = (low, model.row_lower[row]), (high, model.row_upper[row])
+            stated, ours = next(
+                (s for s in sides if s[0] is not None and np.isfinite(s[0])), (np.nan, 0)
+            )
+            cases.append((rules[row], body, stated, ours))
+        for (owner, expression, stated, ours), value, slack in zip(
+            cases, values, allowed, strict=True
+        ):
+            true, error = evaluate(expression)
+            slack += error[0] + tolerances.FLOAT_ROW * (abs(stated) + abs(ours))
+            if abs((true[0] - stated) - (value - ours)) > slack:
+                raise ScalarizeError(
+                    f"Pyomo's standard form of {owner.name!r} does not give that expression's own "
+                    "value, so it cannot be compiled safely. Write it as a plain sum of terms."
+                )

@@ -1,0 +1,1 @@
+"""From a compiled model to the scaled one that solvers get."""

@@ -1,0 +1,1 @@
+"""What every run shares: settings, limits, the choice of solver, and the final check."""

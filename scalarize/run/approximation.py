@@ -1,0 +1,75 @@
+"""Feasible points near a linear front, with a proved bound, that are not proved efficient."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import moocore
+import numpy as np
+
+from scalarize.polyhedra.inner import InnerFront
+from scalarize.polyhedra.support import unsupported
+from scalarize.run.partial_front import Findings
+from scalarize_solvers.arrays import Floats
+
+Points = tuple[list[Floats], list[Floats]]
+"""x and y of each."""
+
+
+class RoughFront(Protocol):
+    """What a run needs of the points and the bound that went before an exact method."""
+
+    def error_bound(self, scale: Floats) -> float | None: ...
+
+    def start_for(self, weights: Floats) -> Floats | None: ...
+
+    def joined_with(self, x: list[Floats], y: list[Floats]) -> Points: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """It stands in for the front until exact vertices have made it needless.
+
+    More points only bring a hull nearer the front, so its bound holds beside any others.
+    """
+
+    hull: InnerFront
+
+    def error_bound(self, scale: Floats) -> float | None:
+        bound = self.hull.largest_gap(scale)
+        return bound if bound < np.inf else None
+
+    def start_for(self, weights: Floats) -> Floats:
+        """Its best decision for a weighted sum."""
+        return min(self.hull.vertices(), key=lambda point: float(weights @ point[1]))[0]
+
+    def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:
+        """These exact vertices, and those of its own points that they do not make needless."""
+        own = self.hull.vertices()
+        if y:
+            kept = _beyond(np.array(y), [point for _, point in own])
+            own = [own[place] for place in kept]
+        return [*x, *(point[0] for point in own)], [*y, *(point[1] for point in own)]
+
+    def merge_into(self, findings: Findings, finished: bool) -> None:
+        exact = len(findings.y)
+        findings.x, findings.y = self.joined_with(findings.x, findings.y)
+        findings.unproved = {y.tobytes() for y in findings.y[exact:]}
+        findings.kind, findings.filtered, findings.incumbents = "vertices", False, []
+        floors = self.hull.floors()
+        findings.outer += [(weights, least) for weights, least in floors if least > -np.inf]
+        on_axes = {int(w.argmax()): least for w, least in floors if np.count_nonzero(w) == 1}
+        if findings.ideal is None and len(on_axes) == len(findings.y[0]):
+            findings.ideal_bound = np.array([on_axes[k] for k in sorted(on_axes)])
+        if finished:
+            points = np.array(findings.y)
+            findings.ideal, findings.extremes = points.min(axis=0), points[points.argmin(axis=0)]
+
+
+def _beyond(exact: Floats, points: list[Floats]) -> list[int]:
+    """The places of the points that are vertices of the hull of all."""
+    together = np.vstack([exact, points])
+    spread = np.ptp(together, axis=0)
+    shares = (together - together.min(axis=0)) / np.where(spread > 0, spread, 1)
+    kept = np.flatnonzero(moocore.is_nondominated(shares))
+    kept = kept[~unsupported(shares[kept])]
+    return [int(place) - len(exact) for place in kept if place >= len(exact)]

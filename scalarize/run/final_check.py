@@ -1,0 +1,169 @@
+"""The one check that every returned decision passes: the user's own model must accept it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.cones.polyhedral import orthant
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.feasibility import Feasibility, slacks_of
+from scalarize.results.front import Front
+from scalarize.results.status import Status
+from scalarize.run.objective_map import View
+from scalarize.run.termination import Stopped
+from scalarize.views.text import counted
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Flags, Floats, difference, reduce_rows
+from scalarize_solvers.linear.algorithm_choice import is_large
+from scalarize_solvers.linear.backend import solve_once
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Program
+
+FAILURE = "the solver's answer misses the model's own constraints"
+_BLOCK = 2**18
+"""Values checked at a time, so that a large front's decisions are never held several times."""
+_MOST_REPAIRS = 50
+_FARTHEST = 1e9
+"""Sides further than this many violations away play no part in a repair."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """Decisions and their points in the user's units, a row each."""
+
+    decisions: Floats
+    points: Floats
+    sound: Flags
+    """Those that passed as they were, or whose repair left their points where they were."""
+    usable: Flags
+    """Those too, and those that a repair has moved. The rest must be dropped."""
+
+
+def checked_decisions(view: View, x: list[Floats], points: Floats, scale: Floats) -> Checked:
+    """`x` is in the solver's units. A point has moved if it is off by a share of `scale`."""
+    variables, judge = view.problem.variables, _Judge(view.problem, scale)
+    flags = np.ones((2, len(x)), dtype=bool)
+    checked = Checked(np.empty((len(x), variables.size)), points.copy(), flags[0], flags[1])
+    step = _BLOCK // len(view.scaled.shifts) + 1
+    for first in range(0, len(x), step):
+        part = slice(first, first + step)
+        columns = view.scaled.columns(np.array(x[part]))
+        for row in np.flatnonzero(~judge.passes_at_once(columns, points[part])).tolist():
+            found = judge.settle(columns[row], points[place := first + row])
+            columns[row], checked.points[place], checked.sound[place], checked.usable[place] = found
+        checked.decisions[part] = variables.decisions(columns)
+    return checked
+
+
+class _Judge:
+    def __init__(self, problem: Compiled, scale: Floats) -> None:
+        self._problem, self._model, self._scale = problem, problem.model, scale
+        self._feasibility = Feasibility(problem)
+        self._repairs = _MOST_REPAIRS
+        self._polishes = 0 if is_large(problem.model) else _MOST_REPAIRS
+        """Repairs of decisions that pass, but only just."""
+
+    def passes_at_once(self, columns: Floats, points: Floats) -> Flags:
+        """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
+        problem, curves = self._problem, self._model.curves
+        if problem.table is not None:
+            return np.ones(len(columns), dtype=bool)
+        if curves is None:
+            return self._feasibility.is_clean(columns, points)
+        if not (curves.cones or curves.bounded) or problem.source is None:
+            return self._feasibility.holds(curves.all_settled(columns), points)
+        decisions = problem.variables.decisions(columns)
+        judgements = problem.source.judge(decisions, 0 * decisions)
+        return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
+
+    def settle(self, x: Floats, point: Floats) -> tuple[Floats, Floats, bool, bool]:
+        """The decision and the point to return, and whether they are sound and usable."""
+        model, linear = self._model, self._model.curves is None
+        passes = linear and self._holds(x, point)
+        self._polishes, self._repairs = self._polishes - passes, self._repairs - (not passes)
+        affordable = (self._polishes if passes else self._repairs) >= 0
+        mended = _repaired(model, self._feasibility, x) if linear and affordable else None
+        if mended is not None:
+            values = model.outcomes @ mended + self._problem.constants
+            near = bool((abs(values - point) <= tolerances.ROW * self._scale).all())
+            if self._feasibility.is_clean(mended[None], point[None])[0]:
+                return mended, point, True, True
+            if (near or not passes) and self._holds(mended, values):
+                return mended, values, near, True
+        return x, point, passes, passes
+
+    def _holds(self, x: Floats, point: Floats) -> bool:
+        return bool(self._feasibility.holds(x[None], point[None])[0])
+
+
+def what_is_left(front: Front, checked: Checked) -> Front:
+    """The front itself if all is sound. Else its usable points, with no claim but feasibility.
+
+    A proof that leaned on a false point may have passed over true ones, so none survives.
+    """
+    if checked.sound.all():
+        return front
+    kept = np.flatnonzero(checked.usable)
+    if len(kept):
+        kept = kept[
+            (front.cone or orthant(len(front.names))).nondominated(front.points[kept], front.senses)
+        ]
+    lost = Stopped("solver_failure", FAILURE)
+    still_sample = front.status is Status.SAMPLE and len(kept)
+    unknown = "error_bound", "outer", "ideal", "ideal_bound", "nadir", "extremes"
+    absent: dict[str, Any] = dict.fromkeys(
+        (*unknown, "joined_to_next", "included", "_bends", "_corners", "_gaps")
+    )
+    return replace(
+        front,
+        status=Status.SAMPLE if still_sample else Status.STOPPED,
+        stop_reason=None if still_sample else lost.reason,
+        message=f"{lost.cause()}, so nothing is proved: {counted(len(kept), 'samples')}.",
+        kind="samples",
+        points=front.points[kept],
+        directions=front.directions[:0],
+        _decisions=front._decisions[kept],
+        _efficient=np.zeros(len(kept), dtype=bool),
+        _solved=np.zeros(len(kept), dtype=bool),
+        _strategies=front._strategies and [front._strategies[k] for k in kept],
+        **absent,
+    )
+
+
+def _repaired(model: LinearModel, feasibility: Feasibility, x: Floats) -> Floats | None:
+    """The least change of the continuous values that meets all rows, if there is one.
+
+    The change is counted in units of the violation, so the solver's tolerance is a share of that.
+    """
+    if model.integer.all() or not np.isfinite(x).all():
+        return None
+    x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
+    free = np.flatnonzero(~model.integer)
+    rows = sparse.csr_array(
+        model.rows[:, free] @ sparse.diags_array(sizes := slacks_of(model, x)[free])
+    )
+    largest = reduce_rows(np.maximum, abs(rows), np.inf)
+    if (unit := (feasibility.excess(x[None])[0] / largest).max(initial=0)) == 0:
+        return x
+    kept, activity, terms = largest < np.inf, model.rows @ x, abs(model.rows) @ abs(x)
+    low, high = (
+        (difference(side, activity, terms)[kept] / largest[kept] / unit)
+        for side in (model.row_lower, model.row_upper)
+    )
+    rows = sparse.diags_array(1 / largest[kept]) @ rows[kept]
+    room = np.append((model.upper - x)[free], (x - model.lower)[free]) / np.tile(sizes, 2) / unit
+    change = LinearModel(
+        np.ones((1, len(room))),
+        sparse.hstack([rows, -rows], "csr"),
+        np.where(low < -_FARTHEST, -np.inf, low),
+        np.where(high > _FARTHEST, np.inf, high),
+        np.zeros(len(room)),
+        np.where(room > _FARTHEST, np.inf, room),
+        np.zeros(len(room), dtype=bool),
+    )
+    if (step := solve_once(change, Program([np.ones(1)])).x) is None:
+        return None
+    x[free] += (step[: len(free)] - step[len(free) :]) * sizes * unit
+    return np.asarray(np.clip(x, model.lower, model.upper))

@@ -1,0 +1,67 @@
+"""A run's status in a sentence."""
+
+import numpy as np
+
+from scalarize.results.status import Status
+from scalarize.run.run import Run
+from scalarize.run.termination import Ending, Stopped, Unbounded
+from scalarize.views.text import counted
+
+INFEASIBLE = "No decision meets all the model's constraints."
+_OUT_OF_BOUNDS = "No decision meets both the model's constraints and `bounds`."
+LOCAL = "The optima are local: better decisions may exist."
+
+
+def front_message(
+    run: Run, status: Status, ending: Ending | None, count: int, bound: float | None, bounded: bool
+) -> str:
+    if status is Status.INFEASIBLE:
+        return _OUT_OF_BOUNDS if bounded else INFEASIBLE
+    if isinstance(ending, Unbounded):
+        return _unbounded(run, [run.view.searched.names[k] for k in ending.objectives])
+    points = counted(count, "points" if run.findings.unproved else run.findings.kind)
+    within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
+    if isinstance(ending, Stopped):
+        return f"{ending.cause()}, so the front is incomplete: {points}{within}."
+    if run.findings.kind == "line" and len(run.view.problem.names) > 2:
+        whole = "The whole front" if status is Status.COMPLETE else "The front"
+        return f"{whole} has no vertex: it runs both ways from {points} along `directions`{within}."
+    if run.findings.kind == "line":
+        return "The whole front is a line, with no vertex: one of its points, and both directions."
+    if status is Status.COMPLETE:
+        endless = ", and it runs off along `directions`" if run.findings.directions else ""
+        under = " within the bounds" if bounded else " under the cone" if run.view.cone else ""
+        return f"The whole front{under} has {points}{endless}."
+    if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
+        return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
+    return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
+
+
+def caveats(run: Run) -> str:
+    failures = run.findings.failures
+    failed = f" Solves that failed and were passed over: {failures}." if failures else ""
+    if run.solver.local:
+        return f" {LOCAL}{failed}"
+    return failed + ("" if run.solver.proves else " This solver's gap is not known to be zero.")
+
+
+def _unbounded(run: Run, names: list[str]) -> str:
+    if len(names) > 1:
+        cause = f"Objectives {' and '.join(map(repr, names))} improve together without limit"
+    else:
+        cause = f"Objective {names[0]!r} has no finite best value"
+    linear = run.solver.exact and not run.model.integer.any() and not run.findings.sample
+    effect = "every point is dominated" if linear else "the front is endless or empty"
+    return f"{cause}, so {effect}. Add the bound that is missing."
+
+
+def _resolutions(run: Run) -> str:
+    if run.findings.unproved:
+        return " They are near the front, and not proved to be on it."
+    if run.findings.kind == "samples" and run.model.integer.any():
+        return " The front itself is continuous. A smaller tolerance gives more points."
+    if run.findings.exact or run.findings.kind != "points":
+        return ""
+    names, sizes = run.view.searched.names, run.view.scaled.unit_sizes
+    stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.whole)]
+    return f" Objectives with no usable step were resolved: {', '.join(stepless)}."

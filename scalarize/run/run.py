@@ -1,0 +1,328 @@
+"""The run: what every front method shares. Limits, interrupts, workers, counting and progress."""
+
+import contextlib
+import itertools
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from scalarize.parallel.threads import Crew, Workers
+from scalarize.run.approximation import Points, RoughFront
+from scalarize.run.checkpoint.replay import Journal, Recorded
+from scalarize.run.objective_map import View
+from scalarize.run.partial_front import Findings
+from scalarize.run.progress import Progress, Watcher
+from scalarize.run.solver_choice import SolverChoice
+from scalarize.run.termination import NO_START, Ending, Infeasible, Stopped
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.integer.box_solve import BoxSolve
+from scalarize_solvers.integer.neighbourhood import Neighbourhood
+from scalarize_solvers.linear.decomposition.recourse import Recourse
+from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.subproblem import Subproblem
+from scalarize_solvers.user_options import UserOptions, WithOptions
+
+Note = TypeVar("Note")
+Request = Subproblem | Program | Neighbourhood | Recourse | BoxSolve
+Solver = Callable[[Program], Outcome]
+
+_TICK = 0.05
+"""Seconds between looks at the clock while a solve runs."""
+_GRACE = 1.0
+"""Seconds that solves get to return once the run is over. Later ones are left behind."""
+_LAG = 4
+"""Solves in flight in a repeatable search, whatever the number of workers."""
+_SPREAD_AFTER = 0.15
+_WATCH_SHARE = 0.05
+"""The share of a run's time that looks at its progress may take."""
+_HIGHS, _NO_OPTIONS = SolverChoice(), UserOptions()
+
+
+class Search(Protocol, Generic[Note]):
+    """A method's part in `Run.drive`. A note says what a subproblem was for."""
+
+    def propose(self) -> tuple[Request, Note] | None:
+        """The next subproblem, or None if there is none until more outcomes are in."""
+
+    def record(self, note: Note, outcome: Outcome) -> None: ...
+
+
+class Run:
+    """A method asks it for solves, and keeps `findings` and `error_bound` current."""
+
+    def __init__(
+        self,
+        view: View,
+        workers: Crew,
+        deadline: Deadline,
+        tolerance: float | None,
+        watcher: Watcher | None = None,
+        solver: SolverChoice = _HIGHS,
+        journal: Journal | None = None,
+        options: UserOptions = _NO_OPTIONS,
+        starts: Sequence[Floats] = (),
+    ) -> None:
+        self.starts = starts
+        """Feasible decisions from the user, or from a checkpoint that cannot be replayed."""
+        self.solver, self.journal, self._options = solver, journal, options
+        workers = Recorded(workers, journal, deadline) if journal else workers
+        self.view, self.model = view, view.scaled.model
+        self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
+        self.findings = Findings()
+        self.error_bound: Callable[[Floats], float | None] = lambda scale: None
+        """Set by the method: what it has proved, relative to a scale."""
+        self.so_far: Callable[[], Points] = lambda: (self.findings.x, self.findings.y)
+        """Set by a method whose points reach the findings only at its end."""
+        self.approximation: RoughFront | None = None
+        """What decomposition or "boxes" has found, if it went first."""
+        self.solves = 0
+        self.room = 1.0
+        """How many subproblems may be out at once."""
+        self._low: Floats | None = None
+        self._high: Floats | None = None
+        self._scale = view.scale(view.ranges(None, None))
+        self._watcher, self._look_due, self._looked = watcher, 0.0, (0.0, -1)
+        self._tickets = 0
+        self._stop_reason = "time_limit"
+        self._handler: Callable[..., None] | None = None
+
+    def add(self, x: Floats, y: Floats) -> None:
+        """Take note of a point of the front."""
+        self.findings.x.append(x)
+        self.findings.y.append(y)
+        values = self.view.values(x, y)
+        if self._low is None or self._high is None:
+            self._low = self._high = values
+        elif ((self._low <= values) & (values <= self._high)).all():
+            return
+        self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
+        self._scale = self.view.scale(self.view.ranges(self._low, self._high))
+
+    def scale(self) -> Floats:
+        """Each outcome's range so far, in the solver's units. The same array until it changes."""
+        return self._scale
+
+    def scale_of(self, x: list[Floats], y: list[Floats]) -> Floats:
+        """The same for these points alone."""
+        view = self.view
+        values = view.values(x, np.array(y)) if len(y) else None
+        ends = (None, None) if values is None else (values.min(axis=0), values.max(axis=0))
+        return view.scale(view.ranges(*ends))
+
+    def proved_bound(self, scale: Floats) -> float | None:
+        """The best error bound that is known, relative to a scale."""
+        rough = self.approximation.error_bound(scale) if self.approximation else None
+        bounds = self.error_bound(scale), rough
+        known = [bound for bound in bounds if bound is not None]
+        return min(known) if known and self.solver.proves else None
+
+    def start_for(self, weights: Floats) -> Floats | None:
+        """A feasible decision that is nearly optimal for a weighted sum, if one is known."""
+        return self.approximation.start_for(weights) if self.approximation else None
+
+    def may_not_finish(self) -> bool:
+        """Whether so much of the time limit is gone that a good spread should come first."""
+        late = self.deadline.elapsed() > _SPREAD_AFTER * self.deadline.seconds
+        return bool(self.choose("late", late))
+
+    def choose(self, what: str, value: float) -> float:
+        """Whatever hangs on the clock or the machine must pass here, for a replay to be exact."""
+        return self.journal.choose(self._tickets, what, value) if self.journal else value
+
+    @property
+    def replaying(self) -> bool:
+        return self.journal is not None and self.journal.replaying
+
+    def attempt(self, work: Callable[[], object], stay_warm: bool = False) -> Ending | None:
+        """Do a run's whole work, and say how it ended if that was early.
+
+        With `stay_warm`, idle workers are kept for another attempt.
+        """
+        model = self.model
+        try:
+            with self._active(stay_warm):
+                if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
+                    raise Infeasible
+                work()
+        except Ending as ending:
+            if isinstance(ending, Infeasible) and self.solver.local:
+                return Stopped("solver_failure", NO_START)
+            return ending
+        except MemoryError:  # the bookkeeping may be half done
+            self.error_bound, self.findings.finished = lambda scale: None, False
+            self.approximation = None
+            return Stopped("solver_failure", "there is not enough memory")
+        return None
+
+    def solve(self, subproblem: Request) -> Outcome:
+        return self._solve_on(self.workers, subproblem)
+
+    @contextlib.contextmanager
+    def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
+        """A solver for another model, on a worker of its own that starts when first asked."""
+        workers: Crew = Workers(lambda: WithOptions(make_backend(), self._options), 1)
+        workers = Recorded(workers, self.journal, self.deadline) if self.journal else workers
+        try:
+            yield partial(self._solve_on, workers)
+        finally:
+            self._release(workers)
+
+    def _solve_on(self, workers: Crew, subproblem: Request) -> Outcome:
+        self._submit(subproblem, workers)
+        return self._collect(workers)[1]
+
+    def drive(self, search: Search[Note], repeatable: bool = False, spare: bool = True) -> None:
+        """Keep the workers busy with a search until it has no more to ask.
+
+        If `repeatable`, outcomes are recorded in the order asked and after a fixed lag, so that
+        neither timing nor the number of workers can change what the search sees. Without `spare`,
+        no subproblem waits for a worker, so that each is chosen knowing as much as possible.
+        """
+        count = self.workers.count
+        # A spare subproblem a worker hides the time spent here, which one worker gains nothing by.
+        window = _LAG if repeatable else 2 * count if spare and count > 1 else count
+        self._exchange(search.propose, search.record, window, in_order=repeatable)
+
+    def solve_each(
+        self, requests: Sequence[Request], record: Callable[[int, Outcome], None], in_order: bool
+    ) -> None:
+        """Solve independent subproblems side by side, and record each with its position."""
+        waiting = zip(requests, itertools.count())
+        self._exchange(lambda: next(waiting, None), record, 32 * self.workers.count, in_order)
+
+    def _exchange(
+        self,
+        propose: Callable[[], tuple[Request, Note] | None],
+        record: Callable[[Note, Outcome], None],
+        window: int,
+        in_order: bool,
+    ) -> None:
+        notes: dict[int, Note] = {}
+        arrived: dict[int, Outcome] = {}
+        while True:
+            try:
+                self.room = self.choose("window", window)
+                while len(notes) < self.room and (proposal := propose()):
+                    notes[self._submit(proposal[0], self.workers)] = proposal[1]
+                if not notes:
+                    return
+                while not arrived or (in_order and next(iter(notes)) not in arrived):
+                    arrived.update([self._collect(self.workers)])
+            except Stopped:
+                for ticket, outcome in arrived.items():  # those that were waiting their turn
+                    record(notes[ticket], outcome)
+                raise
+            ticket = next(iter(notes if in_order else arrived))
+            record(notes.pop(ticket), arrived.pop(ticket))
+
+    @contextlib.contextmanager
+    def _active(self, stay_warm: bool) -> Iterator[None]:
+        """While inside, Ctrl-C ends the run in good order. On leaving, the workers end."""
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            # An exception could land in the middle of a method's bookkeeping; a flag cannot.
+            self._handler = lambda *_: self._interrupt()
+            signal.signal(signal.SIGINT, self._handler)
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.error_bound, self.findings.finished = lambda scale: None, False
+            self.approximation = None
+            raise Stopped("interrupted") from None
+        finally:
+            if not stay_warm or self.workers.pending:
+                self._release(self.workers)
+            if self.journal:
+                self.journal.finish()
+            if ours:
+                self._handler = None
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextlib.contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """For the user's own code, which looks at no flag: Ctrl-C raises there as usual."""
+        if self._handler is None:
+            yield
+            return
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, self._handler)
+
+    def _release(self, workers: Crew) -> None:
+        """Cancel what these workers still have, keep its incumbents, and end them."""
+        if workers.pending:
+            self.deadline.cancel()
+        end = self.deadline.elapsed() + _GRACE
+        while workers.pending and self.deadline.elapsed() < end:
+            if answer := workers.collect(_TICK):
+                self._keep_incumbent(answer[1], workers)
+        workers.close()
+
+    def _interrupt(self, reason: str = "interrupted") -> None:
+        self._stop_reason = reason
+        self.deadline.cancel()
+
+    def _submit(self, subproblem: Request, workers: Crew) -> int:
+        self.check_limits()
+        self._tickets += 1
+        workers.submit(self._tickets, subproblem)
+        return self._tickets
+
+    def _collect(self, workers: Crew) -> tuple[int, Outcome]:
+        self.report()
+        while not (answer := workers.collect(_TICK)):
+            self.check_limits()
+            self.report()
+        outcome = answer[1]
+        self.solves += outcome.solves
+        if outcome.verdict in (Verdict.STOPPED, Verdict.FAILED):
+            self._keep_incumbent(outcome, workers)
+            self.check_limits()
+            raise Stopped("solver_failure", outcome.message)
+        return answer
+
+    def _keep_incumbent(self, outcome: Outcome, workers: Crew) -> None:
+        if outcome.x is not None and workers is self.workers:
+            self.findings.incumbents.append(outcome.point())
+
+    def check_limits(self) -> None:
+        if self.journal:
+            self.journal.save_if_due()
+        if self.deadline.passed():
+            raise Stopped(self._stop_reason)
+
+    def report(self) -> None:
+        """Tell the watcher, once there is news or a while has passed."""
+        now, (then, solves) = self.deadline.elapsed(), self._looked
+        if self._watcher is None or now < self._look_due or self.deadline.cancelled:
+            return
+        if self.solves != solves or now > then + 4 * _TICK:
+            stop = self._watcher.look(self._progress())
+            spent = self.deadline.elapsed() - now
+            self._look_due = now + max(self._watcher.interval, spent / _WATCH_SHARE)
+            self._looked = now, self.solves
+            if stop:
+                self._interrupt("callback")
+
+    def _progress(self) -> Progress:
+        view, (count, width) = self.view, self.model.outcomes.shape
+        x, y = map(list, self.so_far())
+        if self.approximation:
+            x, y = self.approximation.joined_with(x, y)
+
+        def decisions() -> Floats:
+            return view.problem.variables.decisions(view.scaled.columns(np.reshape(x, (-1, width))))
+
+        points = view.points(x, np.reshape(y, (-1, count)))
+        bound = self.proved_bound(self.scale_of(x, y)) if y else None
+        return Progress(points, bound, self.solves, self.deadline.elapsed(), decisions)

@@ -1,0 +1,163 @@
+"""Setting a run up: the options that all entry points share, and the back end."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from scalarize.parallel.executors import Remote, checked_executor
+from scalarize.parallel.threads import Crew, Workers, available_cores
+from scalarize.run.checkpoint.replay import Journal
+from scalarize.run.objective_map import View
+from scalarize.run.progress import Watcher
+from scalarize.run.run import Run
+from scalarize.run.solver_choice import SolverChoice, choose_solver
+from scalarize.run.solver_options import check_with_solver, checked_options
+from scalarize.run.warm_start import completed, feasible_ones, starts_from
+from scalarize.validation.numbers import count, number
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.cold_start import PlainBackend
+from scalarize_solvers.integer.pool import Pool
+from scalarize_solvers.linear.algorithm_choice import Experience, is_large
+from scalarize_solvers.linear.decomposition.recourse import RecourseSolvers
+from scalarize_solvers.lowering import Frame
+from scalarize_solvers.matrix_backend import MatrixBackend, Shared
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.table import TableBackend
+from scalarize_solvers.user_options import UserOptions, WithOptions
+
+_MOST_LP_WORKERS = 4
+"""By default. Each holds a copy of the model, and a front has few wide gaps to work on at once."""
+
+
+class Settings:
+    """Checked options. The time limit counts from their making."""
+
+    def __init__(
+        self,
+        time_limit: Any = None,
+        workers: Any = None,
+        solver: Any = None,
+        tolerance: Any = None,
+        *,
+        start: Any = None,
+        executor: Any = None,
+        checkpoint: Any = None,
+        solver_options: Any = None,
+        verbose: Any = False,
+        gap: Any = None,
+    ) -> None:
+        seconds = None if time_limit is None else number(time_limit, "The time limit", 0, True)
+        self.deadline = Deadline(seconds)
+        self.workers = None if workers is None else count(workers, "The number of workers")
+        self.solver = None if solver is None else str(solver).lower()
+        self.tolerance = (
+            None if tolerance is None else number(tolerance, "The tolerance", 0) or None
+        )
+        self.gap = 0.0 if gap is None else number(gap, "The `gap`", 0)
+        self.start, self.checkpoint = start, checkpoint
+        self.executor = None if executor is None else checked_executor(executor)
+        self.options = checked_options(solver_options, verbose)
+        self.watcher: Watcher | None = None
+
+
+def start_run(
+    view: View,
+    settings: Settings,
+    solver: SolverChoice | None = None,
+    journal: Journal | None = None,
+) -> Run:
+    """By default a small LP gets one worker: its solves are short, and best kept warm."""
+    solver, deadline = solver or choose_solver(view.problem, settings.solver), settings.deadline
+    check_with_solver(settings.options, solver)
+    starts, saved = starts_from(view, settings.start, deadline), []
+    if journal and (model := view.scaled.model).integer.any():
+        starts += completed(model, journal.earlier_integers(model), deadline)
+        saved = feasible_ones(model, journal.decisions())
+    kit = _Kit(
+        frame_of(view), view.problem.table, solver, starts + saved, settings.options, settings.gap
+    )
+    curves = view.scaled.model.curves
+    travels = solver.threads and not (curves and curves.bounded)  # those hold cvxpy's own objects
+    if settings.executor is not None and not travels:
+        warnings.warn(
+            "This model or solver cannot leave the process, so it runs here.", stacklevel=2
+        )
+    if settings.executor is not None and travels:
+        workers: Crew = Remote(
+            settings.executor, kit.solver_afar, _lost, deadline, settings.workers
+        )
+    else:
+        usual = _usual_workers(view.scaled.model)
+        count = (settings.workers or usual) if solver.threads else 1
+        workers = Workers(partial(kit.backend, deadline, kit.shared(deadline, count > 1)), count)
+    return Run(
+        view,
+        workers,
+        deadline,
+        settings.tolerance,
+        settings.watcher,
+        solver,
+        journal,
+        settings.options,
+        starts,
+    )
+
+
+def _usual_workers(model: LinearModel) -> int:
+    if model.integer.any():
+        return available_cores()
+    return min(available_cores(), _MOST_LP_WORKERS) if is_large(model) and not model.curves else 1
+
+
+def frame_of(view: View) -> Frame:
+    scaled = view.scaled
+    sizes = abs(scaled.model.outcomes).max(axis=1, initial=0)
+    return Frame(
+        scaled.model,
+        scaled.unit_sizes,
+        scaled.constants * scaled.signs,
+        np.where(sizes > 0, sizes, 1.0),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Kit:
+    """All that a worker needs to make its back end."""
+
+    frame: Frame
+    table: Floats | None
+    solver: SolverChoice
+    starts: list[Floats]
+    options: UserOptions
+    gap: float
+
+    def shared(self, deadline: Deadline, spare_core: bool) -> Shared:
+        pool = Pool(self.frame.model)
+        for x in self.starts:
+            pool.add(x)
+        return Shared(pool, Experience(spare_core), RecourseSolvers(self.frame.model, deadline))
+
+    def backend(self, deadline: Deadline, shared: Shared) -> Backend:
+        frame, make = self.frame, self.solver.make_engine
+        if self.table is not None:
+            return TableBackend(self.table, frame.model.outcomes, frame.origin)
+        highs_only = self.solver.highs_only or self.solver.plain
+        backend: Backend = MatrixBackend(
+            frame, deadline, shared, highs_only, make and make(deadline), self.gap
+        )
+        if self.solver.plain:
+            backend = PlainBackend(frame.model, deadline, backend)
+        return WithOptions(backend, self.options)
+
+    def solver_afar(self, deadline: Deadline) -> Callable[[Any], Outcome]:
+        return self.backend(deadline, self.shared(deadline, False)).solve
+
+
+def _lost(why: str) -> Outcome:
+    return Outcome(Verdict.FAILED, message=why)

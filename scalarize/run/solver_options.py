@@ -1,0 +1,105 @@
+"""Checks the user's `solver_options` against the solver that will get them, before any solve."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from scalarize.errors import ScalarizeError
+from scalarize.run.solver_choice import SolverChoice
+from scalarize.validation.numbers import flag
+from scalarize_solvers import highs, tolerances
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import Curves
+from scalarize_solvers.program import Verdict
+from scalarize_solvers.user_options import UserOptions
+
+_USE_GAP = "Use `tolerance` for a front, or `gap` for one point."
+_NO_PROOF = "It would void what scalarize proves."
+_RESERVED = {
+    "time_limit": "Use `time_limit`.",
+    "output_flag": "Use `verbose`.",
+    "log_to_console": "Use `verbose`.",
+    **dict.fromkeys(("mip_rel_gap", "mip_abs_gap", "MIPGap", "MIPGapAbs"), _USE_GAP),
+    **dict.fromkeys(("limits/gap", "limits/absgap"), _USE_GAP),
+    **dict.fromkeys(("objective_bound", "objective_target", "solve_relaxation"), _NO_PROOF),
+    **dict.fromkeys(("infinite_bound", "infinite_cost", "small_matrix_value"), _NO_PROOF),
+    **dict.fromkeys(("user_objective_scale", "user_bound_scale", "kkt_tolerance"), _NO_PROOF),
+}
+"""Options that scalarize must set itself, each with the way out."""
+_LOOSEST = {
+    "primal_feasibility_tolerance": tolerances.SIMPLEX,
+    "dual_feasibility_tolerance": tolerances.SIMPLEX,
+    "mip_feasibility_tolerance": tolerances.INTEGRALITY,
+    **dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerances.CONIC),
+}
+_NO_VERTEX = {"run_crossover": ("off", "choose"), "solver": ("pdlp", "hipdlp")}
+
+
+def checked_options(values: Any, verbose: Any) -> UserOptions:
+    """What can be checked without knowing the solver."""
+    values = {} if values is None else values
+    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+        raise ScalarizeError(
+            f"`solver_options` must map names to values, as in {{'threads': 4}}, not {values!r}."
+        )
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+    for name, value in plain.items():
+        if name in _RESERVED:
+            raise ScalarizeError(f"The solver option {name!r} cannot be set. {_RESERVED[name]}")
+        if name in _LOOSEST and not (isinstance(value, float) and value <= _LOOSEST[name]):
+            raise ScalarizeError(
+                f"The solver option {name!r} must be a number of at most {_LOOSEST[name]:g}, "
+                "which is what scalarize's proofs rest on."
+            )
+        if isinstance(value, str) and value.lower() in _NO_VERTEX.get(name, ()):
+            raise ScalarizeError(
+                f"The solver option {name!r} cannot be {value!r}: scalarize needs exact vertices."
+            )
+    return UserOptions(plain, flag(verbose, "`verbose`"))
+
+
+def check_with_solver(options: UserOptions, solver: SolverChoice) -> None:
+    for name, value in options.values.items():
+        if solver.make_engine is None:
+            _check_with_highs(name, value)
+        elif fault := _trial_fault(UserOptions({name: value}), solver):
+            raise ScalarizeError(
+                f"The solver refuses the option {name!r} with the value {value!r} ({fault}). "
+                "Check both in the solver's manual."
+            )
+
+
+def _check_with_highs(name: str, value: Any) -> None:
+    fault = highs.option_fault(name, value)
+    if fault == "name":
+        close = get_close_matches(name, highs.option_names(), n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else "Its manual lists them."
+        raise ScalarizeError(f"HiGHS has no option {name!r}. {hint}")
+    if fault:
+        raise ScalarizeError(
+            f"HiGHS refuses {value!r} for its option {name!r}, whose default is "
+            f"{highs.default_values({name: 0})[name]!r}."
+        )
+
+
+def _trial_fault(options: UserOptions, solver: SolverChoice) -> str | None:
+    """Solvers differ in how they list their options, but all can be given a tiny problem."""
+    one, row = np.ones(1), sparse.csr_array(np.ones((1, 1)))
+    model = LinearModel(one[None], row, one, 2 * one, 0 * one, 3 * one, one == 0, Curves())
+
+    def attempt() -> str | None:
+        assert solver.make_engine is not None
+        try:
+            with options.applied():
+                answer = solver.make_engine(Deadline())(model, one, one)
+        except Exception as error:  # each solver has its own kinds
+            return " ".join(str(error).split()) or type(error).__name__
+        return None if answer.verdict is Verdict.OPTIMAL else answer.message or "it then fails"
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(attempt).result()

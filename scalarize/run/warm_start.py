@@ -1,0 +1,69 @@
+"""Starts for an integer search, from an earlier front."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.problem.decisions import columns_of
+from scalarize.results.front import Front
+from scalarize.results.loading import load
+from scalarize.run.objective_map import View
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.linear.backend import LinearBackend, solve_once
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Program
+
+
+def starts_from(view: View, start: Any, deadline: Deadline) -> list[Floats]:
+    """Its decisions that are feasible here, in the solver's units. Nothing else is trusted."""
+    if start is None:
+        return []
+    front = load(start) if isinstance(start, str | os.PathLike) else start
+    if not isinstance(front, Front):
+        raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")
+    scaled, model = view.scaled, view.scaled.model
+    columns = columns_of(view.problem.variables, front._variables, front._decisions)
+    if model.curves is not None or view.problem.table is not None:
+        return []
+    free, starts = np.full(len(model.outcomes), np.inf), []
+    for x in (columns - scaled.shifts) / scaled.column_units:
+        if deadline.passed():
+            break
+        if np.isnan(x).any():
+            lower, upper = np.where(np.isnan(x), (model.lower, model.upper), x)
+            rest = replace(model, lower=lower, upper=upper)
+            if (x := solve_once(rest, Program([np.ones(len(free))])).x) is None:
+                continue
+        x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
+        if model.admits(x, free):
+            starts.append(x)
+    return starts
+
+
+def completed(model: LinearModel, integers: list[Floats], deadline: Deadline) -> list[Floats]:
+    """Feasible decisions with these values of the integer columns."""
+    if model.integer.all() or model.curves is not None or not integers:
+        return []
+    weights, free = np.ones(len(model.outcomes)), np.full(len(model.outcomes), np.inf)
+
+    def complete() -> list[Floats | None]:
+        backend = LinearBackend(model, deadline, fixed=FixedIntegers(model))
+        return [backend.solve(Program([weights], fixed=x)).x for x in integers]
+
+    with ThreadPoolExecutor(1) as thread:  # HiGHS ties its settings to the calling thread
+        found = thread.submit(complete).result()
+    return [x for x in found if x is not None and model.admits(x, free)]
+
+
+def feasible_ones(model: LinearModel, saved: list[Floats]) -> list[Floats]:
+    """Of a checkpoint's decisions, which include those of relaxations and of other models."""
+    width = len(model.lower)
+    x = np.reshape([each for each in saved if len(each) == width], (-1, width))
+    x = x[(x[:, model.integer] % 1 == 0).all(axis=1)]
+    return list(x[model.admitted(x)])

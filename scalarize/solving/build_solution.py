@@ -1,0 +1,191 @@
+"""From a back end's answer to a Solution."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scalarize.problem.presolve.epigraph import tightened
+from scalarize.results.solution import Solution
+from scalarize.run.final_check import FAILURE, checked_decisions
+from scalarize.run.messages import INFEASIBLE, caveats
+from scalarize.run.termination import NO_START, Ending, Stopped, Unbounded
+from scalarize.solving.session import Plan, Session
+from scalarize.strategies.goal_program import GoalProgram
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.expressions import Constraint
+from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.subproblem import Subproblem
+
+
+def is_optimal(plan: Plan, outcome: Outcome) -> bool:
+    """Whether the strategy's own stages are solved, whatever became of the tie-break."""
+    return outcome.x is not None and len(outcome.bounds) >= len(plan.own.minimize)
+
+
+def proved_gap(plan: Plan, outcome: Outcome) -> float:
+    """The largest relative gap of the strategy's own stages."""
+    return max(outcome.gaps[: len(plan.own.minimize)], default=0.0)
+
+
+def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
+    """The Solution for a finished solve."""
+    if outcome.verdict is Verdict.INFEASIBLE and session.run.solver.local:
+        message = f"No decision was found: {NO_START}, or loosen the strategy's bounds."
+        return without_point(session, plan.strategy, "stopped", message)
+    if outcome.verdict is Verdict.INFEASIBLE:
+        return _infeasible(session, plan)
+    if not is_optimal(plan, outcome):
+        stage = "" if len(plan.own.minimize) == 1 else f" in stage {len(outcome.bounds) + 1}"
+        message = (
+            f"The strategy's cost has no finite best value{stage}. Add the bound that is missing."
+        )
+        return without_point(session, plan.strategy, "unbounded", message)
+    efficient, message = efficiency(session, plan, outcome)
+    solver = session.run.solver
+    gap = proved_gap(plan, outcome) if solver.proves else None
+    status = "optimal" if gap == 0 else "local" if solver.local else "feasible"
+    solution = with_point(session, plan, *outcome.point(), status, efficient, message)
+    if solution.message != message:  # the final check has withdrawn the claim
+        return solution
+    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, outcome.normal))
+
+
+def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, str]:
+    """Whether an optimal answer is proved efficient, and that in words."""
+    under = "" if plan.cone is None else " under the cone"
+    if outcome.verdict is Verdict.UNBOUNDED:
+        return False, "Optimal, but an objective improves without limit among the optima."
+    if not session.run.solver.proves:
+        return False, caveats(session.run).strip()
+    if gap := proved_gap(plan, outcome):
+        return False, f"Within {gap:.2%} of the optimum, and not proved efficient."
+    if any(outcome.gaps):
+        return False, "Optimal, but ties were broken only within the gap."
+    if plan.efficient:
+        return True, f"Optimal, and efficient{under}."
+    if plan.full is plan.own:
+        return False, "Optimal for the textbook problem, which does not prove it efficient."
+    if session.gap:
+        return False, "Optimal, and efficient among the optima. A wider test needs a gap of 0."
+    with contextlib.suppress(Stopped):
+        if session.improvement(*outcome.point(), plan.cone) is None:
+            return True, f"Optimal, and efficient{under}."
+        return (
+            False,
+            "Optimal, and efficient among the optima, but a decision outside them dominates it.",
+        )
+    return False, "Optimal, and efficient among the optima. The run ended before a wider test."
+
+
+def early_answer(session: Session, strategy: Any, plan: Plan | None, ending: Ending) -> Solution:
+    """The Solution for a run that ended before its solve did."""
+    if isinstance(ending, Stopped):
+        if plan is None or not session.run.findings.incumbents:
+            return without_point(
+                session, strategy, "stopped", f"{ending.cause()} before any decision was found."
+            )
+        message = f"{ending.cause()}. This is the best decision found."
+        return with_point(
+            session, plan, *session.run.findings.incumbents[-1], "feasible", False, message
+        )
+    if isinstance(ending, Unbounded):
+        return without_point(session, strategy, "unbounded", unbounded_message(session, ending))
+    return without_point(session, strategy, "infeasible", INFEASIBLE)
+
+
+def unbounded_message(session: Session, ending: Unbounded) -> str:
+    names = " and ".join(repr(session.problem.names[k]) for k in ending.objectives) or "its cost"
+    return (
+        f"The ideal point or the ranges are needed, but {names} has no finite best value. Add the "
+        "bound that is missing, or give a reference and raw weights."
+    )
+
+
+def with_point(
+    session: Session, plan: Plan, x: Floats, y: Floats, status: str, efficient: bool, message: str
+) -> Solution:
+    view, strategy = session.view, plan.strategy
+    if not efficient:
+        x, y = tightened(view.problem, view.scaled, x, y)
+    points = view.scaled.objectives(y)[None]
+    checked = checked_decisions(view, [x], points, abs(points[0]))
+    if not checked.sound[0]:
+        cause = Stopped("solver_failure", FAILURE).cause()
+        if not checked.usable[0]:
+            return without_point(session, strategy, "stopped", f"{cause}, so there is no decision.")
+        status, efficient, message = (
+            "feasible",
+            False,
+            f"{cause}. This is the nearest feasible one.",
+        )
+    values = checked.points[0] * view.scaled.signs
+    return Solution(
+        status=status,
+        message=message,
+        efficient=efficient,
+        names=session.problem.names,
+        senses=session.problem.senses,
+        objectives=checked.points[0, : session.count],
+        scores=plan.own.values(values[None])[0],
+        strategies=() if strategy is None else (strategy,),
+        _decision=checked.decisions[0],
+        _variables=session.problem.variables,
+        _goals=strategy._report(session.space, values)
+        if isinstance(strategy, GoalProgram)
+        else None,
+    )
+
+
+def without_point(session: Session, strategy: Any, status: str, message: str) -> Solution:
+    return Solution(
+        status=status,
+        message=message,
+        efficient=False,
+        names=session.problem.names,
+        senses=session.problem.senses,
+        objectives=np.full(session.count, np.nan),
+        strategies=(strategy,),
+        _decision=None,
+        _variables=session.problem.variables,
+    )
+
+
+def is_feasible(session: Session, plan: Plan, rules: list[Constraint]) -> bool:
+    nothing = 0 * plan.own.minimize[0]
+    return session.run.solve(Subproblem([nothing], rules)).verdict is not Verdict.INFEASIBLE
+
+
+def _infeasible(session: Session, plan: Plan) -> Solution:
+    """Drops bounds one by one while the rest stay infeasible. Each of those left is to blame."""
+    rules = [
+        rule.named(rule.label or f"constraint {k}") for k, rule in enumerate(plan.own.subject_to, 1)
+    ]
+    with contextlib.suppress(Stopped):
+        for rule in list(rules):
+            rest = [other for other in rules if other is not rule]
+            rules = rules if is_feasible(session, plan, rest) else rest
+    labels = tuple(rule.label for rule in rules)
+    if len(labels) > 1:
+        message = f"These bounds conflict: {', '.join(labels)}. Loosen one of them."
+    else:
+        message = f"No decision meets the bound {labels[0]}. Loosen it." if labels else INFEASIBLE
+    return replace(without_point(session, plan.strategy, "infeasible", message), conflict=labels)
+
+
+def _tradeoffs(session: Session, normal: Floats | None) -> Floats | None:
+    """Along the plane w·y = constant, y_i changes by −w_j / w_i for a unit of y_j."""
+    if normal is None or session.count < 2:
+        return None
+    effects = abs(normal) * session.frame.units * session.frame.sizes
+    noise = tolerances.SIMPLEX if session.run.solver.exact else tolerances.HELD
+    weights = np.where(effects > noise * effects.max(), normal, 0.0)
+    if weights[session.count :].any() or not weights.any():
+        return None
+    signed = weights[: session.count] * session.problem.signs
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.where(signed[:, None] != 0, -signed / signed[:, None] + 0.0, np.nan)
+    np.fill_diagonal(rates, 1)
+    return rates

@@ -1,0 +1,1 @@
+"""Checks on the numbers and labels that users pass."""

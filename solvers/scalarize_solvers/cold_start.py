@@ -1,0 +1,56 @@
+"""A back end for second opinions: a fresh HiGHS on its default options for every solve."""
+
+import numpy as np
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import unit_of
+from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+
+class PlainBackend:
+    """Solves Programs of one stage. Only its gap is set, to zero, and it gets no start.
+
+    An answer that does not stand after rounding, as happens with large coefficients, an unclear
+    verdict and any other request go to the `careful` back end.
+    """
+
+    def __init__(self, model: LinearModel, deadline: Deadline, careful: Backend) -> None:
+        self._model, self._deadline, self._careful = model, deadline, careful
+
+    def solve(self, program: Program) -> Outcome:
+        if not isinstance(program, Program):
+            return self._careful.solve(program)
+        model, (weights,) = self._model, program.minimize
+        ceiling, cost = program.ceiling_for(len(weights)), weights @ model.outcomes
+        unit = 1.0 if model.integer.any() and abs(cost).max() >= 1 else unit_of(cost) / 2**8
+        highs = HighsModel(model.all_rows, self._deadline, model.integer)
+        highs.set_cost(cost / unit)
+        highs.set_bounds(model.lower, model.upper)
+        highs.set_row_bounds(*model.row_bounds(ceiling))
+        if program.cutoff < np.inf and self._none_below(highs, program.cutoff / unit):
+            return Outcome(Verdict.INFEASIBLE)
+        verdict = highs.run()
+        if verdict is Verdict.STOPPED or (verdict is Verdict.INFEASIBLE and not model.delicate):
+            return Outcome(verdict)
+        if verdict is Verdict.OPTIMAL:
+            raw = highs.solution()
+            x = np.clip(np.where(model.integer, np.round(raw), raw), model.lower, model.upper)
+            drift = abs(cost @ (x - raw)) / unit
+            if model.admits(x, ceiling, strict=True) and drift < tolerances.WHOLE_GAP / 2:
+                return Outcome(verdict, x, model.outcomes @ x, (float(cost @ x),))
+        return self._careful.solve(program)
+
+    def _none_below(self, highs: HighsModel, cutoff: float) -> bool:
+        """This needs only HiGHS's bound, which holds even if its solutions fail after rounding."""
+        proved = True
+        for presolve in ("choose", "off")[: 1 + self._model.delicate]:
+            highs.configure({"objective_bound": cutoff, "presolve": presolve})
+            verdict = highs.run() if proved else Verdict.FAILED
+            bounded = verdict is Verdict.OPTIMAL and highs.dual_bound() >= cutoff
+            proved = bounded or verdict is Verdict.INFEASIBLE
+            highs.forget()
+        highs.configure({"objective_bound": np.inf, "presolve": "choose"})
+        return proved

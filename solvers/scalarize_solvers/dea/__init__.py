@@ -1,0 +1,1 @@
+"""Solvers for the LPs of data envelopment analysis."""

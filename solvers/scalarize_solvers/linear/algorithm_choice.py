@@ -1,0 +1,216 @@
+"""Chooses the algorithm for each solve of a large LP, by what earlier solves took.
+
+No algorithm wins everywhere. From a near basis the simplex method needs few pivots, but from a far
+one it can be ten times slower than starting afresh with presolve. So a warm solve gets about as
+long as a cold one took, and is then given up. That loses at most a small factor on any model.
+"""
+
+import contextvars
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.highs import HighsModel, Options
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Verdict
+
+_LARGE = 20_000
+"""Matrix entries. Below this a cold solve takes a fraction of a second, and choosing gains
+little."""
+_KEPT_BASES = 64
+_NEAR = 0.05
+"""Weights whose ratios differ by less than this share need so few pivots that loading another
+basis would not pay."""
+_LEAST_WEIGHT = 1e-5
+"""As a share of the largest. Smaller weights are all about as far from a given one as zero is."""
+_TRIAL_SHARE = 0.15
+"""The share of the time so far that trials of an algorithm that seems slower may lose."""
+_HEAD_START = 1e-5
+"""Seconds per matrix entry before the interior-point method joins the first cold solve. Most
+solves end sooner, and then it has cost nothing."""
+
+
+class Algorithm(Enum):
+    WARM_PRIMAL = "warm primal simplex"
+    WARM_DUAL = "warm dual simplex"
+    COLD_DUAL = "dual simplex with presolve"
+    INTERIOR = "interior point with crossover"
+
+
+OPTIONS: dict[Algorithm, Options] = {
+    Algorithm.WARM_PRIMAL: {"solver": "simplex", "simplex_strategy": 4},
+    Algorithm.WARM_DUAL: {"solver": "simplex", "simplex_strategy": 1},
+    Algorithm.COLD_DUAL: {"solver": "simplex", "simplex_strategy": 1},
+    Algorithm.INTERIOR: {"solver": "ipm", "simplex_strategy": 1},
+}
+
+
+def is_large(model: LinearModel) -> bool:
+    return bool(model.rows.nnz >= _LARGE)
+
+
+@dataclass
+class _Record:
+    seconds: float = np.inf
+    """A moving average of its solves. One that ran out of time counts double."""
+    lost: float = 0.0
+    """Seconds spent on its solves that ran out of time."""
+    reach: float = np.inf
+    """For a warm algorithm: the least change of cost at which it ran out of time."""
+
+    def observe(self, seconds: float) -> None:
+        self.seconds = seconds if self.seconds == np.inf else (self.seconds + seconds) / 2
+
+
+class Experience:
+    """What the workers of a run have seen of one LP: optimal bases, and each algorithm's times."""
+
+    def __init__(self, spare_core: bool = False) -> None:
+        self.spare_core = spare_core
+        self.records = {algorithm: _Record() for algorithm in Algorithm}
+        self.seconds = 0.0
+        self._bases: list[tuple[Floats, object]] = []
+        self._lock = threading.Lock()
+
+    def keep(self, direction: Floats, basis: object) -> None:
+        """When full, it drops the basis nearest the new one, so that the rest stay spread."""
+        with self._lock:
+            if len(self._bases) == _KEPT_BASES:
+                del self._bases[self._nearest(direction)[0]]
+            self._bases.append((direction, basis))
+
+    def nearest(self, direction: Floats) -> tuple[float, object | None]:
+        with self._lock:
+            if not self._bases:
+                return np.inf, None
+            place, distance = self._nearest(direction)
+            return distance, self._bases[place][1]
+
+    def cold_seconds(self) -> float:
+        return min(self.records[each].seconds for each in (Algorithm.COLD_DUAL, Algorithm.INTERIOR))
+
+    def _nearest(self, direction: Floats) -> tuple[int, float]:
+        distances = abs(np.array([kept for kept, _ in self._bases]) - direction).sum(axis=1)
+        return int(distances.argmin()), float(distances.min())
+
+
+class AlgorithmChooser:
+    """Solves the LP that one HiGHS model holds, with whichever algorithm has been quickest."""
+
+    def __init__(self, highs: HighsModel, model: LinearModel, experience: Experience) -> None:
+        self._highs, self._experience, self._records = highs, experience, experience.records
+        self._sizes = abs(model.outcomes).sum(axis=1)
+        self._head_start = _HEAD_START * model.rows.nnz
+        self._direction: Floats | None = None
+        """Of the cost for which the model's own basis is optimal."""
+
+    def solve(self, weights: Floats, feasible: bool, near: bool, end: float) -> Verdict:
+        """`feasible`: the model's basis meets the bounds. `near`: it is the best start."""
+        began = time.monotonic()
+        distance = 0.0 if near else self._load_nearest(self._direction_of(weights), feasible)
+        verdict = Verdict.STOPPED
+        if distance < np.inf:
+            verdict = self._warm(distance, feasible, end)
+        if verdict is Verdict.STOPPED and not self._highs.is_over(end):
+            verdict = self._cold(end)
+        if verdict is Verdict.OPTIMAL and not near:
+            self.note_basis(weights)
+        else:  # a later stage fixes variables, and HiGHS then forgets at which bound they were
+            self._direction = None
+        self._experience.seconds += time.monotonic() - began
+        return verdict
+
+    def has_bases(self) -> bool:
+        return self._experience.cold_seconds() < np.inf
+
+    def note_basis(self, weights: Floats) -> None:
+        """The model holds an optimal basis for these weights."""
+        self._direction = self._direction_of(weights)
+        self._experience.keep(self._direction, self._highs.basis())
+
+    def _direction_of(self, weights: Floats) -> Floats:
+        """Logarithms, so that distances do not hang on the objectives' units."""
+        sized = weights * self._sizes
+        return np.asarray(np.arcsinh(sized / (abs(sized).max() or 1) / _LEAST_WEIGHT))
+
+    def _load_nearest(self, direction: Floats, feasible: bool) -> float:
+        """How far the cost is from that of the basis to start from. Infinite if there is none."""
+        own = np.inf if self._direction is None else float(abs(direction - self._direction).sum())
+        distance, basis = self._experience.nearest(direction)
+        if basis is None or (own < np.inf and (own <= distance + _NEAR or not feasible)):
+            return own
+        self._highs.set_basis(basis)
+        return distance
+
+    def _warm(self, distance: float, feasible: bool, end: float) -> Verdict:
+        """A change of costs suits the primal method and one of bounds the dual, until shown not."""
+        order = Algorithm.WARM_PRIMAL, Algorithm.WARM_DUAL
+        cold = self._experience.cold_seconds()
+        for algorithm in order if feasible else order[::-1]:
+            record = self._records[algorithm]
+            affordable = record.lost + cold <= _TRIAL_SHARE * self._experience.seconds
+            if distance < record.reach or affordable:
+                verdict = self._timed(algorithm, cold, end)
+                if verdict is Verdict.STOPPED:
+                    record.reach = min(record.reach, max(distance, _NEAR) / 2)
+                return verdict
+        return Verdict.STOPPED
+
+    def _cold(self, end: float) -> Verdict:
+        usual, other = sorted(
+            (Algorithm.COLD_DUAL, Algorithm.INTERIOR), key=lambda each: self._records[each].seconds
+        )
+        seconds = self._records[usual].seconds
+        self._highs.forget()
+        if seconds == np.inf and self._experience.spare_core:
+            return self._race(end)
+        if self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
+            if (verdict := self._timed(other, seconds, end)) is not Verdict.STOPPED:
+                return verdict
+            self._highs.forget()
+        return self._timed(usual, np.inf, end)
+
+    def _timed(self, algorithm: Algorithm, allowance: float, end: float) -> Verdict:
+        began, record = time.monotonic(), self._records[algorithm]
+        self._highs.configure(OPTIONS[algorithm])
+        verdict = self._highs.run(min(allowance, end - began))
+        seconds = time.monotonic() - began
+        if verdict is Verdict.OPTIMAL:
+            record.observe(seconds)
+        elif verdict is Verdict.STOPPED and seconds >= allowance:
+            record.observe(2 * seconds)
+            record.lost += seconds
+        return verdict
+
+    def _race(self, end: float) -> Verdict:
+        """The interior-point method on a copy and another core. The first to finish wins."""
+        highs, over = self._highs, threading.Event()
+
+        def rival() -> object | None:
+            if over.wait(self._head_start):
+                return None
+            began, twin = time.monotonic(), highs.twin(over)
+            twin.configure(OPTIONS[Algorithm.INTERIOR])
+            if twin.run(end - began) is not Verdict.OPTIMAL:
+                return None
+            self._records[Algorithm.INTERIOR].observe(time.monotonic() - began)
+            over.set()
+            return twin.basis()
+
+        thread = ThreadPoolExecutor(1)
+        other = thread.submit(contextvars.copy_context().run, rival)
+        with highs.stopping_at(over):
+            verdict = self._timed(Algorithm.COLD_DUAL, np.inf, end)
+        beaten = over.is_set() and verdict is Verdict.STOPPED
+        over.set()
+        thread.shutdown(wait=False)
+        if not beaten:
+            return verdict
+        highs.set_basis(other.result())
+        highs.configure(OPTIONS[Algorithm.WARM_DUAL])
+        return highs.run(end - time.monotonic())

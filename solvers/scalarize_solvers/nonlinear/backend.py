@@ -1,0 +1,162 @@
+"""The back end for any engine that minimises one cost. It adds ceilings, stages and checks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import widened
+from scalarize_solvers.program import Outcome, Program, Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    verdict: Verdict
+    x: Floats | None = None
+    duals: Floats | None = None
+    """The cost's rate of change with each row's bound."""
+    accuracy: float = tolerances.OTHER_SOLVER
+    """By what share of its terms the cost may miss the optimum."""
+    message: str = ""
+
+
+Engine = Callable[[LinearModel, Floats, Floats | None], Answer]
+"""From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near."""
+
+
+class StagedBackend:
+    def __init__(self, model: LinearModel, engine: Engine) -> None:
+        self._model, self._engine = model, engine
+        self._solves = 0
+
+    def solve(self, program: Program) -> Outcome:
+        model, self._solves = self._model, 0
+        lower, upper = model.row_bounds(program.ceiling_for(len(model.outcomes)))
+        limited = replace(model, rows=model.all_rows, row_lower=lower, row_upper=upper)
+        costs = np.array(program.minimize) @ model.outcomes
+        first = answer = self._minimize(limited, costs[0], None)
+        x, bounds = first.x, list[float]()
+        for stage, cost in enumerate(costs):
+            if stage and x is not None:
+                answer = self._break_ties(limited, costs[:stage], cost, x)
+            if answer.verdict is not Verdict.OPTIMAL or answer.x is None:
+                break
+            x = answer.x
+            bounds.append(float(cost @ x) - self._margin(cost, answer))
+        verdict = (
+            Verdict.FAILED if bounds and answer.verdict is Verdict.INFEASIBLE else answer.verdict
+        )
+        y = None if x is None else model.outcomes @ x
+        return Outcome(verdict, x, y, tuple(bounds), self._solves, answer.message, first.duals)
+
+    def _margin(self, cost: Floats, answer: Answer) -> float:
+        assert answer.x is not None
+        whole = not (cost % 1).any() and not cost[~self._model.integer].any()
+        return 0.0 if whole else answer.accuracy * _size(cost, answer.x)
+
+    def _break_ties(self, model: LinearModel, earlier: Floats, cost: Floats, x: Floats) -> Answer:
+        """A slack of δ on a smooth optimum lets it drift by √δ, and a small weight only by that.
+
+        So where the optima cannot be described exactly, the weight comes first, and rows join it
+        only if an earlier stage then suffers.
+        """
+        sizes = np.array([_size(row, x) for row in earlier])
+        limits = earlier @ x + tolerances.HELD * sizes
+        if model.integer.any():
+            whole = ~(earlier % 1).any(axis=1) & ~earlier[:, ~model.integer].any(axis=1)
+            return self._minimize(
+                _held(model, earlier, np.where(whole, earlier @ x, limits)), cost, x
+            )
+        if (face := _optimal_face(model, earlier, x)) is not None:
+            answer = self._minimize(face, cost, x)
+            if answer.x is not None and (earlier @ answer.x <= limits).all():
+                return answer
+        main, slight = (1 / sizes) @ earlier, tolerances.TIE_WEIGHT * cost / _size(cost, x)
+        blend = main + slight
+        answer = self._minimize(model, blend, x)
+        if answer.x is not None and (earlier @ answer.x <= limits).all():
+            loss, gain = main @ (answer.x - x), slight @ (x - answer.x)
+            # Leaving a smooth optimum loses half of what it gains, and moving among ties nothing.
+            tied = loss < gain / 4 - tolerances.CONIC / 10 or gain > tolerances.HELD / 10
+            return answer if tied else replace(answer, x=x)
+        if answer.verdict is Verdict.STOPPED:
+            return answer
+        answer = self._minimize(_held(model, earlier, limits), blend, x)
+        drift = 3 * np.sqrt(tolerances.HELD) * tolerances.TIE_WEIGHT
+        drifted = answer.x is not None and slight @ (x - answer.x) < drift
+        return replace(answer, x=x) if drifted else answer
+
+    def _minimize(self, model: LinearModel, cost: Floats, near: Floats | None) -> Answer:
+        self._solves += 1
+        used = np.isfinite(model.row_lower) | np.isfinite(model.row_upper)
+        bounds = model.row_lower[used], model.row_upper[used]
+        rest = replace(model, rows=model.rows[used], row_lower=bounds[0], row_upper=bounds[1])
+        size = abs(cost).max() or 1.0
+        answer = self._engine(rest, cost / size, near)
+        if answer.x is None:
+            return answer
+        x = np.clip(np.where(model.integer, np.round(answer.x), answer.x), model.lower, model.upper)
+        x = x if model.curves is None else model.curves.settled(x)
+        if not meets_rows(rest, x, 10 * answer.accuracy):
+            return Answer(Verdict.FAILED, message="the solver's answer misses a constraint")
+        x = x if model.curves is None else model.curves.tightened(x)
+        if answer.duals is None:
+            return replace(answer, x=x)
+        duals = np.zeros(len(used))
+        duals[used] = answer.duals * size
+        return replace(answer, x=x, duals=duals)
+
+
+def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
+    """Rows of whole numbers must hold exactly."""
+    activity, count = model.rows @ x, len(model.row_lower)
+    slack = max(share, tolerances.ROW) * (1 + abs(model.rows) @ abs(x))
+    if model.integer.any():
+        slack *= model.row_tolerance[:count] > 0
+    return bool(
+        ((model.row_lower - slack <= activity) & (activity <= model.row_upper + slack)).all()
+    )
+
+
+def _size(cost: Floats, x: Floats) -> float:
+    return float(max(abs(cost) @ abs(x), abs(cost).max())) or 1.0
+
+
+def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel | None:
+    """Over a polyhedron: all that is as good as x, an optimum, in linear rows alone.
+
+    The optima of a convex quadratic share P r, and so the value of its linear part (Mangasarian,
+    1988). A small weight instead would trade by the objectives' sizes, which unscaled data skews.
+    """
+    curves = model.curves
+    if curves is None or curves.cones or curves.smooth:
+        return None
+    limiting = model.rows[np.isfinite(model.row_lower) | np.isfinite(model.row_upper)].indices
+    if any(q.column in limiting for q in curves.quadratics):
+        return None
+    squares, linear = [q for q in curves.quadratics if costs[:, q.column].any()], costs.copy()
+    linear[:, [q.column for q in squares]] = 0
+    linear = linear[linear.any(axis=1)]
+    face = _held(model, linear, linear @ x)
+    if not squares:
+        return face
+    shared = sparse.vstack([widened(q.root @ q.inner, len(x)) for q in squares], "csr")
+    return replace(
+        face,
+        rows=sparse.vstack([face.rows, shared], "csr"),
+        row_lower=np.append(face.row_lower, shared @ x),
+        row_upper=np.append(face.row_upper, shared @ x),
+    )
+
+
+def _held(model: LinearModel, costs: Floats, limits: Floats) -> LinearModel:
+    return replace(
+        model,
+        rows=sparse.vstack([model.rows, sparse.csr_array(costs)], format="csr"),
+        row_lower=np.append(model.row_lower, np.full(len(costs), -np.inf)),
+        row_upper=np.append(model.row_upper, limits),
+    )

@@ -1,0 +1,109 @@
+"""The engine for any solver that cvxpy has."""
+
+import copy
+import math
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from scalarize_solvers import user_options
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import Cones, Curves
+from scalarize_solvers.nonlinear.backend import Answer
+from scalarize_solvers.program import Verdict
+
+_VERDICTS = {cp.INFEASIBLE: Verdict.INFEASIBLE, cp.UNBOUNDED: Verdict.UNBOUNDED}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "SCIP": {"numerics/feastol": 1e-8},
+    "GUROBI": {"MIPGap": 0},
+    "SCIPY": {"scipy_options": {"method": "highs", "mip_rel_gap": 0}},
+    "SCS": {"eps": 1e-8},
+    "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000},
+}
+_TIME_LIMITS = {"SCIP": "limits/time", "GUROBI": "TimeLimit", "SCS": "time_limit_secs"}
+
+
+def through_cvxpy(
+    name: str, deadline: Deadline, model: LinearModel, cost: Floats, near: Floats | None
+) -> Answer:
+    whole = np.flatnonzero(model.integer)
+    x = cp.Variable(len(cost), integer=(whole,) if len(whole) else False)
+    curves = model.curves or Curves()
+    sides = (
+        _between(model.rows @ x, model.row_lower, model.row_upper) if model.rows.shape[0] else []
+    )
+    rules = [rule for _, _, rule in sides + _between(x, model.lower, model.upper)]
+    terms = []
+    for q in curves.quadratics:
+        term = cp.sum_squares(q.root @ (q.inner @ x[: q.inner.shape[1]] + q.shift))
+        if q.column in model.rows.indices:
+            rules.append(term <= x[q.column])
+        else:  # in the cost alone, so that a QP solver can take it
+            terms.append(cost[q.column] * term)
+            rules.append(x[q.column] == 0)
+    rules += _in_cones(curves.cones, x) if curves.cones else []
+    problem = cp.Problem(cp.Minimize(cost @ x + sum(terms)), rules)
+    status = _solve(problem, name, deadline)
+    if status != cp.OPTIMAL:
+        verdict = Verdict.STOPPED if deadline.passed() else _VERDICTS.get(status, Verdict.FAILED)
+        return Answer(verdict, message=f"{name} ended with '{status}'")
+    if len(whole) or any(rule.dual_value is None for _, _, rule in sides):
+        return Answer(Verdict.OPTIMAL, x.value)
+    duals = np.zeros(len(model.row_lower))
+    for places, sign, rule in sides:
+        duals[places] += sign * rule.dual_value
+    return Answer(Verdict.OPTIMAL, x.value, duals)
+
+
+def _solve(problem: Any, name: str, deadline: Deadline) -> str:
+    user = user_options.current()
+    options = copy.deepcopy({**_OPTIONS.get(name, {}), **user.values})
+    if name in _TIME_LIMITS and deadline.remaining() < math.inf:
+        options[_TIME_LIMITS[name]] = deadline.remaining()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # an inaccurate answer shows in its status
+            given = {"scip_params": options} if name == "SCIP" else options
+            problem.solve(name, verbose=user.verbose, **given)
+    except cp.SolverError as error:
+        return str(error)
+    return str(problem.status)
+
+
+def _between(values: Any, lower: Floats, upper: Floats) -> list[tuple[Any, int, Any]]:
+    """Each rule with its entries, and the sign that makes its dual a rate of change."""
+    equal = lower == upper
+    same, low, high = map(
+        np.flatnonzero, (equal, ~equal & (lower > -np.inf), ~equal & (upper < np.inf))
+    )
+    return [
+        *([(same, -1, values[same] == upper[same])] if len(same) else []),
+        *([(low, 1, values[low] >= lower[low])] if len(low) else []),
+        *([(high, -1, values[high] <= upper[high])] if len(high) else []),
+    ]
+
+
+def _in_cones(cones: Cones, x: Any) -> list[Any]:
+    slack, rules, end = cones.sides - cones.rows @ x[: cones.rows.shape[1]], [], 0
+
+    def take(size: int) -> Any:
+        nonlocal end
+        end += size
+        return slack[end - size : end]
+
+    for part in map(take, cones.second_order):
+        rules.append(cp.SOC(part[0], part[1:]))
+    for side in cones.semidefinite:
+        matrix, (j, i) = cp.Variable((side, side), PSD=True), np.tril_indices(side)
+        rules.append(cp.multiply(np.where(i == j, 1, math.sqrt(2)), matrix[i, j]) == take(len(i)))
+    if cones.exponential:
+        part = take(3 * cones.exponential)
+        rules.append(cp.ExpCone(part[::3], part[1::3], part[2::3]))
+    if cones.powers:
+        part = take(3 * len(cones.powers))
+        rules.append(cp.PowCone3D(part[::3], part[1::3], part[2::3], np.array(cones.powers)))
+    return rules

@@ -1,0 +1,109 @@
+"""The engine for any solver that Pyomo has."""
+
+import contextlib
+import importlib
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from scalarize_solvers import user_options
+from scalarize_solvers.arrays import Floats, Sparse
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.model.autodiff import ARITHMETIC, SLOPES
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import Curves, Quadratic
+from scalarize_solvers.nonlinear.backend import Answer
+from scalarize_solvers.program import Verdict
+
+_FUNCTIONS = ARITHMETIC | {name: getattr(pyo, name) for name in SLOPES}
+_VERDICTS = {"infeasible": Verdict.INFEASIBLE, "unbounded": Verdict.UNBOUNDED}
+_SOLVED = "optimal", "locallyOptimal", "globallyOptimal"
+INTERIOR = "ipopt", "pounce"
+
+
+def find_solver(name: str) -> Any:
+    """The solver, or None if it is not installed."""
+    if name == "pounce":
+        with contextlib.suppress(ImportError):
+            importlib.import_module("pyomo_pounce")  # which registers it
+    with LoggingIntercept(module="pyomo"):
+        for known in name, f"{name}_direct":
+            if known in pyo.SolverFactory and (solver := pyo.SolverFactory(known)).available(False):
+                return solver
+    return None
+
+
+def through_pyomo(
+    name: str,
+    solver: Any,
+    deadline: Deadline,
+    model: LinearModel,
+    cost: Floats,
+    start: Floats | None,
+) -> Answer:
+    built = _build(model, cost, start)
+    options: dict[str, Any] = {}
+    if name in INTERIOR:
+        built.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        # An "acceptable" point would be reported as an optimum.
+        options = {"tol": 1e-10, "acceptable_iter": 0, "bound_relax_factor": 0}
+        if deadline.remaining() < math.inf:
+            options["max_wall_time"] = deadline.remaining() + 1e-3
+    user = user_options.current()
+    options.update(user.values)
+    with LoggingIntercept(module="pyomo"):
+        results = solver.solve(built, load_solutions=False, options=options, tee=user.verbose)
+        status = str(results.solver.termination_condition)
+        if status not in _SOLVED or str(results.solver.status) != "ok":
+            verdict = (
+                Verdict.STOPPED if deadline.passed() else _VERDICTS.get(status, Verdict.FAILED)
+            )
+            return Answer(verdict, message=f"{name} ended with '{status}'")
+        built.solutions.load_from(results)
+    x = np.array([variable.value or 0.0 for variable in built.x.values()])
+    if name not in INTERIOR:
+        return Answer(Verdict.OPTIMAL, x)
+    duals = np.zeros(len(model.row_lower))
+    for i, row in built.rows.items():
+        duals[i] = built.dual.get(row, 0.0)
+    return Answer(Verdict.OPTIMAL, x, duals)
+
+
+def _build(model: LinearModel, cost: Floats, start: Floats | None) -> Any:
+    curves, built = model.curves or Curves(), pyo.ConcreteModel()
+    first = np.clip(0 * cost if start is None else start, model.lower, model.upper)
+    built.x = pyo.Var(
+        range(len(cost)),
+        domain=lambda _, j: pyo.Integers if model.integer[j] else pyo.Reals,
+        bounds=lambda _, j: (float(model.lower[j]), float(model.upper[j])),
+    )
+    columns = list(built.x.values())
+    for variable, value in zip(columns, first.tolist(), strict=True):
+        variable.set_value(value, skip_validation=True)
+    # A curved term goes where its column stood, which solvers handle better than a tie.
+    for quadratic in curves.quadratics:
+        columns[quadratic.column] = _quadratic(quadratic, columns)
+    for column, tape in curves.smooth:
+        columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
+    built.rows = pyo.Constraint(pyo.NonNegativeIntegers)
+    for i, body in enumerate(_products(model.rows, columns)):
+        low, high = float(model.row_lower[i]), float(model.row_upper[i])
+        if not isinstance(body, int):  # an empty row is judged when the answer is checked
+            built.rows[i] = body == low if low == high else (low, body, high)
+    terms = (value * columns[j] for j, value in enumerate(cost.tolist()) if value)
+    built.cost = pyo.Objective(expr=sum(terms) + 0 * built.x[0])
+    return built
+
+
+def _products(matrix: Sparse, columns: list[Any]) -> list[Any]:
+    terms = [a * columns[j] for a, j in zip(matrix.data.tolist(), matrix.indices, strict=True)]
+    return [sum(terms[a:b]) for a, b in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)]
+
+
+def _quadratic(quadratic: Quadratic, columns: list[Any]) -> Any:
+    parts = zip(_products(quadratic.inner, columns), quadratic.shift.tolist(), strict=True)
+    r = [part + shift for part, shift in parts]
+    return sum(a * b for a, b in zip(r, _products(quadratic.P, r), strict=True))

@@ -1,0 +1,1 @@
+"""A parametric solver for convex quadratic programs."""

@@ -1,0 +1,97 @@
+"""Solvers that the user names: SCIP through cvxpy, and an interior-point solver through Pyomo."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import scalarize as sz
+from fronts.nonlinear.test_adaptive import square_root_in_pyomo
+from helpers import TRAPS, answer, assert_same_points, gaps_of, library, mixture_error
+from scalarize.run import solver_choice
+from scalarize_models.markowitz import market, markowitz
+
+
+def least_variance_of_pairs(level):
+    """For two assets the variance is a parabola in the share of one, so clip its lowest point."""
+    (mean, S), best = market(8), np.inf
+    for i, j in itertools.permutations(range(8), 2):
+        if mean[i] > mean[j] and mean[i] >= level:
+            lowest = (S[j, j] - S[i, j]) / (S[i, i] + S[j, j] - 2 * S[i, j])
+            a = np.clip(lowest, max(0, (level - mean[j]) / (mean[i] - mean[j])), 1)
+            best = min(best, a * a * S[i, i] + 2 * a * (1 - a) * S[i, j] + (1 - a) ** 2 * S[j, j])
+    return best
+
+
+@pytest.mark.slow
+def test_scip_on_a_portfolio_of_two_assets():
+    problem = sz.Problem.from_cvxpy(*markowitz(8, most=2))
+    with pytest.raises(sz.ScalarizeError, match=r"scalarize\[scip\].*solver=\"scip\""):
+        sz.pareto(problem)
+    front = sz.pareto(problem, sz.AdaptiveEpsilon(spacing=0.015), solver="scip")
+    assert front.status == "sample" and len(front) >= 5
+    for solution in front:
+        variance, level = solution.objectives
+        assert (solution.variables["share"] > 1e-6).sum() <= 2
+        assert variance == pytest.approx(least_variance_of_pairs(level - 1e-9), rel=1e-4)
+    point = sz.solve(problem, sz.EpsilonConstraint("variance", {"return": 0.07}), solver="SCIP")
+    assert point.status == "optimal"
+    assert point.objectives[0] == pytest.approx(least_variance_of_pairs(0.07), rel=1e-4)
+
+
+@pytest.mark.parametrize("trap", ["weak_ties", "mip_gap", "constant_terms", "mixed_segments"])
+def test_scip_on_integer_traps(trap):
+    front = sz.pareto(TRAPS / f"{trap}.mop", solver="scip")
+    assert front.status == "complete"
+    assert_same_points(front.points, answer(TRAPS / f"{trap}.mop")[:, : len(front.names)])
+
+
+def test_a_solver_with_an_unknown_gap_proves_nothing(monkeypatch):
+    monkeypatch.setattr(solver_choice, "_CLOSE_THE_GAP", set())
+    front = sz.pareto(TRAPS / "weak_ties.mop", solver="scip")
+    assert (front.status, front.error_bound, front[0].efficient) == ("sample", None, False)
+
+
+def test_pounce_on_the_square_root_example():
+    front = sz.pareto(square_root_in_pyomo(), sz.AdaptiveEpsilon(spacing=0.2), solver="pounce")
+    assert len(front) == 15 and "local" in front.message
+    assert gaps_of(front)[1:] == pytest.approx(0.2, rel=0.15)
+    point = sz.solve(
+        square_root_in_pyomo(), sz.EpsilonConstraint("f2", {"f1": 1.5}), solver="pounce"
+    )
+    assert point.tradeoffs[1, 0] == pytest.approx(-2.3666, abs=1e-3)
+
+
+@pytest.mark.parametrize("solver", ["pounce", "osqp", "scs"])
+def test_other_solvers_bound_a_convex_front(solver):
+    front = sz.pareto(library("schaffer"), solver=solver, tolerance=0.02)
+    assert front.status == "within_tolerance" and front.error_bound <= 0.02
+    assert np.sqrt(front.points).sum(axis=1) == pytest.approx(2, abs=1e-4)
+
+
+def test_an_interior_point_solver_does_not_prove_an_lp_complete():
+    front = sz.pareto(TRAPS / "lp_flat_ends.mop", solver="clarabel", tolerance=1e-4)
+    assert front.status == "within_tolerance"
+    assert mixture_error(front, answer(TRAPS / "lp_flat_ends.mop")) <= front.error_bound <= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("model", "solver", "cause"),
+    [
+        ("schaffer", "no_such", "neither cvxpy nor Pyomo"),
+        ("schaffer", "highs", "Use 'clarabel'"),
+        ("srn", "clarabel", "cannot take a nonlinear Pyomo model"),
+        ("winston", "pounce", "need a cvxpy solver"),
+        ("project_selection", "clarabel", "takes no integers"),
+        ("project_selection", "pounce", "takes no integers"),
+    ],
+)
+def test_a_solver_that_does_not_fit_says_what_to_do(model, solver, cause):
+    with pytest.raises(sz.ScalarizeError, match=cause):
+        sz.pareto(library(model), solver=solver)
+
+
+def test_a_missing_extra_names_its_install_command(monkeypatch):
+    monkeypatch.setattr("scalarize_solvers.nonlinear.pyomo_solver.find_solver", lambda name: None)
+    with pytest.raises(sz.ScalarizeError, match=r"pip install \"scalarize\[pounce\]\""):
+        sz.pareto(library("srn"), solver="pounce")

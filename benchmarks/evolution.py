@@ -21,7 +21,7 @@ from scalarize.problem.problem import compiled_form
 SECONDS, SEEDS = 10, range(5)
 
 
-class Recorded(Problem):
+class RecordingPool(Problem):
     """Evaluates a whole generation at once, and keeps every feasible point that it meets."""
 
     def __init__(self, compiled, decode=lambda X: X, **sizes):
@@ -45,16 +45,16 @@ def peer(name, problem, seed):
     size = len(model.lower)
     if name.startswith("ap"):  # a permutation is always feasible, and so needs no repair
         side = round(size**0.5)
-        task = Recorded(
+        task = RecordingPool(
             compiled, lambda X: np.eye(side)[X].reshape(len(X), -1), n_var=side, xl=0, xu=side - 1
         )
         parts = PermutationRandomSampling(), OrderCrossover(), InversionMutation(), None
     elif model.integer.all():
-        task = Recorded(compiled, n_var=size, xl=0, xu=1)
+        task = RecordingPool(compiled, n_var=size, xl=0, xu=1)
         parts = BinaryRandomSampling(), UniformCrossover(), BitflipMutation(), repair
     else:
         bounds = sz.evolution.to_pymoo(problem)
-        task, parts = Recorded(compiled, n_var=size, xl=bounds.xl, xu=bounds.xu), None
+        task, parts = RecordingPool(compiled, n_var=size, xl=bounds.xl, xu=bounds.xu), None
     keys = "sampling", "crossover", "mutation", "repair"
     options = dict(zip(keys, parts, strict=True)) if parts else {"repair": repair}
     minimize(task, NSGA2(pop_size=100, **options), ("time", SECONDS), seed=seed)

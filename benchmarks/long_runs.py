@@ -151,19 +151,19 @@ def cluster():
     for name, factor in ("3kp40", 1), ("3kp40", 100), ("mobkp2_n500", 100):
         problem, alone = sz.read(DATA / "integer" / f"{name}.mop"), None
         for count in 1, 4, 16, 64:
-            crews = []
+            pools = []
 
-            def crew(make, count, crews=crews, factor=factor):
-                crews.append(Simulated(make, count, 0.001, factor))
-                return crews[0]
+            def pool(make, count, pools=pools, factor=factor):
+                pools.append(Simulated(make, count, 0.001, factor))
+                return pools[0]
 
             with (
-                mock.patch("scalarize.run.settings.Workers", crew),
+                mock.patch("scalarize.run.settings.ThreadPool", pool),
                 ThreadPoolExecutor(1) as thread,
             ):
                 front = thread.submit(sz.pareto, problem, workers=count).result()
-            alone = alone or crews[0].clock
-            row(name, factor, count, front.solves, crews[0].clock, f"{alone / crews[0].clock:.1f}")
+            alone = alone or pools[0].clock
+            row(name, factor, count, front.solves, pools[0].clock, f"{alone / pools[0].clock:.1f}")
 
 
 if __name__ == "__main__":

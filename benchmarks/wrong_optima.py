@@ -19,7 +19,7 @@ from scalarize_solvers import kernels
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 COLUMNS = 7
 GRID = np.indices([3] * COLUMNS).reshape(COLUMNS, -1).T
@@ -48,7 +48,7 @@ def trial(seed: int) -> Counter[str]:
         for name, backend in backends.items():
             outcome = backend.solve(Program([np.eye(3)[0]], ceiling))
             found = np.inf if outcome.y is None else outcome.y[0]
-            counts[name] += bool(outcome.verdict is not Verdict.FAILED and found != best)
+            counts[name] += bool(outcome.status is not SolveStatus.FAILED and found != best)
     return counts
 
 

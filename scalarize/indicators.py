@@ -106,7 +106,7 @@ def largest_gap(points: Any, exact: Any = None, *, sense: Sense = None) -> float
     Neighbours are those that the shortest spanning tree joins.
     """
     sets, _ = _minimised(sense, points, *([] if exact is None else [exact]))
-    y = np.vstack([sets[0], *(whole[whole.argmin(axis=0)] for whole in sets[1:])])
+    y = np.vstack([sets[0], *(integral[integral.argmin(axis=0)] for integral in sets[1:])])
     here, left, distances, largest = y[0], y[1:], np.full(len(y) - 1, np.inf), 0.0
     while len(left):
         distances = np.minimum(distances, np.linalg.norm(left - here, axis=1))

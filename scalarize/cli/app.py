@@ -398,7 +398,7 @@ def models() -> None:
 
 
 def complain(kind: str, message: object) -> None:
-    from scalarize.views.text import printable
+    from scalarize.files.text import printable
 
     typer.echo(f"{kind}: {printable(' '.join(str(message).split()))}", err=True)
 

@@ -116,7 +116,7 @@ def _worth(text: str, table: UnitTable) -> tuple[tuple[str, ...], tuple[float | 
 
 
 def _malmquist(request: Request, table: UnitTable) -> dea.Malmquist:
-    """Periods come in rising order if they are whole numbers, and otherwise as in the file."""
+    """Periods come in rising order if they are integers, and otherwise as in the file."""
     column, groups = table.names([request.period or ""])[0], defaultdict[str, list[Row]](list)
     for row in table.rows:
         if column not in row.cells:

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scalarize.cones.polyhedral import PolyhedralGeometry
+from scalarize.cones.rounded import RoundedGeometry
+from scalarize.cones.tradeoffs import tradeoff_weights
 from scalarize.errors import ScalarizeError
-from scalarize.problem.compiled import Compiled, signs_of
+from scalarize.problem.compiled import Compiled, distinct_names, signs_of
 from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.validation.labels import go_by_position, in_order, labels_of
 from scalarize.validation.numbers import count, finite_array, number
@@ -35,8 +38,6 @@ class Cone(ABC):
     @staticmethod
     def from_matrix(A: ArrayLike) -> "Cone":
         """{d : A d ≥ 0}. Each row is a weighting of the objectives that the user might hold."""
-        from scalarize.cones.polyhedral import PolyhedralCone
-
         return PolyhedralCone(finite_array(A, "A cone's matrix", 2))._labelled_as(A)
 
     @staticmethod
@@ -56,9 +57,10 @@ class Cone(ABC):
         >>> Cone.from_tradeoffs(["cost", "co2"], {("co2", "cost"): (40, 120)})
         Cone.from_matrix([[1.0, 120.0], [1.0, 40.0]])
         """
-        from scalarize.cones.tradeoffs import tradeoff_cone
-
-        return tradeoff_cone(names, worth)
+        own = distinct_names(names, len(names), "objective")
+        cone = PolyhedralCone(tradeoff_weights(own, worth))
+        cone._names = own
+        return cone
 
     @staticmethod
     def p_order(dimension: int, p: float = 2) -> "Cone":
@@ -78,8 +80,6 @@ class Cone(ABC):
         `alpha` is one number or one a row. B is one matrix or one a row, and the identity unless
         given. One row makes a Bishop–Phelps cone.
         """
-        from scalarize.cones.rounded import RoundedCone
-
         return RoundedCone.checked(A, alpha, p, in_order(B, labels_of(A), "B"))._labelled_as(A)
 
     @property
@@ -122,6 +122,18 @@ class Cone(ABC):
     @abstractmethod
     def _description(self) -> dict[str, Any]:
         """The arguments of `from_matrix` or of `from_norms` that make it, for JSON."""
+
+
+class PolyhedralCone(PolyhedralGeometry, Cone):
+    """A cone with flat sides."""
+
+
+class RoundedCone(RoundedGeometry, Cone):
+    """A cone whose sides are curved by a norm."""
+
+
+def orthant(dimension: int) -> PolyhedralCone:
+    return PolyhedralCone(np.eye(dimension), np.eye(dimension))
 
 
 def own_cone(problem: Compiled) -> Cone | None:

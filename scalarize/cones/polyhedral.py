@@ -1,18 +1,17 @@
 """Cones with flat sides."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import moocore
 import numpy as np
 
-from scalarize.cones.cone import Cone
 from scalarize.cones.rays import generators_of
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 
 
-class PolyhedralCone(Cone):
+class PolyhedralGeometry:
     """{d : A d ≥ 0}. Dominance under it is Pareto dominance of A y (Engau and Wiecek, 2009)."""
 
     def __init__(self, A: Floats, generators: Floats | None = None) -> None:
@@ -43,9 +42,9 @@ class PolyhedralCone(Cone):
         """Whether it has an interior."""
         return not self._generators_on(self._matrix[self._matrix.any(axis=1)]).all(axis=1).any()
 
-    def dual(self) -> Cone:
+    def dual(self) -> Self:
         rows = self.generators if len(self.generators) else np.zeros((1, self.dimension))
-        return PolyhedralCone(rows)
+        return type(self)(rows)
 
     def __repr__(self) -> str:
         return f"Cone.from_matrix({self._matrix.tolist()})"
@@ -73,7 +72,3 @@ class PolyhedralCone(Cone):
 
     def _description(self) -> dict[str, Any]:
         return {"A": self._matrix.tolist()}
-
-
-def orthant(dimension: int) -> PolyhedralCone:
-    return PolyhedralCone(np.eye(dimension), np.eye(dimension))

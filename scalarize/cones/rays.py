@@ -17,7 +17,7 @@ def generators_of(rows: Floats) -> Floats:
     size = rows.shape[1]
     lines: list[Vector] = np.eye(size, dtype=int).tolist()
     rays: list[tuple[Vector, int]] = []  # each with a bit for every row that it lies on
-    for place, row in enumerate(map(_whole, rows.tolist())):
+    for place, row in enumerate(map(_integral, rows.tolist())):
         bit = 1 << place
         if pivot := next((line for line in lines if _dot(row, line)), None):
             lines = [_onto(row, line, pivot) for line in lines if line is not pivot]
@@ -59,13 +59,13 @@ def _reduced(vector: Vector) -> Vector:
     return [v // divisor for v in vector]
 
 
-def _whole(values: Sequence[float]) -> Vector:
+def _integral(values: Sequence[float]) -> Vector:
     fractions = [meant(value) for value in values]
     denominator = math.lcm(*(value.denominator for value in fractions))
     return _reduced([int(value * denominator) for value in fractions])
 
 
 def _floats(vector: Vector) -> list[float]:
-    """Whole numbers where floats can hold them, since those keep an objective's step."""
+    """Integers where floats can hold them, since those keep an objective's step."""
     largest = max(map(abs, vector))
     return [float(Fraction(v, 1 if largest < 2**53 else largest)) for v in vector]

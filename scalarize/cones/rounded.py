@@ -1,11 +1,10 @@
 """Cones whose sides are curved by a norm."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers import tolerances
@@ -15,7 +14,7 @@ from scalarize_solvers.expressions import Curved, Expression
 _BISECTIONS = 80
 
 
-class RoundedCone(Cone):
+class RoundedGeometry:
     """{d : A_i d ≥ ‖B_i d‖_p for every i}."""
 
     def __init__(self, A: Floats, B: Floats, p: float) -> None:
@@ -23,7 +22,7 @@ class RoundedCone(Cone):
         self.axes, self._B, self._p = A, B, p
 
     @classmethod
-    def checked(cls, A: Any, alpha: Any, p: float, B: Any) -> "RoundedCone":
+    def checked(cls, A: Any, alpha: Any, p: float, B: Any) -> Self:
         A = finite_array(A, "A cone's matrix", 2)
         rows, size = A.shape
         factors = finite_array(alpha, "alpha", 1)
@@ -45,18 +44,18 @@ class RoundedCone(Cone):
         sizes = abs(rows).max(axis=0)
         return bool(sizes.all() and np.linalg.matrix_rank(rows / sizes) == self.dimension)
 
-    def dual(self) -> Cone:
+    def dual(self) -> Self:
         """Closed forms: a p-order cone in any coordinates, and one row against a Euclidean norm."""
         a, B, p = self.axes[0], self._B[0], self._p
         if len(self.axes) == 1 and self.is_pointed and len(B) == self.dimension - 1:
             inverse = np.linalg.inv(np.vstack([a, B])).T
             q = np.inf if p == 1 else 1 / (1 - 1 / p)
-            return RoundedCone(inverse[:1], inverse[None, 1:], q)
+            return type(self)(inverse[:1], inverse[None, 1:], q)
         if len(self.axes) == 1 and p == 2 and np.linalg.matrix_rank(B) == self.dimension:
             inverse = np.linalg.inv(np.linalg.cholesky(B.T @ B))
             axis = inverse @ a
             if axis @ axis > 1:  # a round cone, whose dual has the complementary angle
-                return RoundedCone(
+                return type(self)(
                     (axis @ inverse)[None], np.sqrt(axis @ axis - 1) * inverse[None], 2
                 )
         raise ScalarizeError(

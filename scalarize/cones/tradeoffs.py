@@ -1,20 +1,19 @@
 """A cone from statements of what one objective is worth in another."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from scalarize.cones.polyhedral import PolyhedralCone
 from scalarize.cones.rays import generators_of
 from scalarize.errors import ScalarizeError
-from scalarize.problem.compiled import distinct_names, positions
+from scalarize.problem.compiled import positions
 from scalarize.validation.numbers import number
+from scalarize_solvers.arrays import Floats
 
 
-def tradeoff_cone(names: Sequence[str], worth: Mapping[tuple[str, str], Any]) -> PolyhedralCone:
+def tradeoff_weights(names: tuple[str, ...], worth: Mapping[tuple[str, str], Any]) -> Floats:
     """The statements bound the ratios of weights. The extreme weights left are the cone's rows."""
-    names = distinct_names(names, len(names), "objective")
     axes = np.eye(len(names))
     rules = list(axes)
     if not isinstance(worth, Mapping):
@@ -36,6 +35,4 @@ def tradeoff_cone(names: Sequence[str], worth: Mapping[tuple[str, str], Any]) ->
         raise ScalarizeError(
             f"The trade-offs contradict each other: they leave no worth to {', '.join(worthless)}."
         )
-    cone = PolyhedralCone(weights)
-    cone._names = names
-    return cone
+    return weights

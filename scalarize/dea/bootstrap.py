@@ -12,7 +12,7 @@ from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
-from scalarize.parallel.executors import map_afar
+from scalarize.parallel.executors import map_remotely
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Flags, Floats
 
@@ -60,7 +60,9 @@ def bootstrap(
         raise ScalarizeError("The bootstrap needs finite scores above 0, and an inefficient unit.")
     distances, make = scores**power, partial(_rescorer, options, units, moving)
     draws = ((distances / _smoothed_draw(distances, random)) ** power for _ in range(replications))
-    repeats = list(map(make(None), draws)) if executor is None else map_afar(executor, make, draws)
+    repeats = (
+        list(map(make(None), draws)) if executor is None else map_remotely(executor, make, draws)
+    )
     mirrored = 2 * distances - np.array(repeats) ** power
     ends = np.sort(
         np.quantile(mirrored, [(1 - level) / 2, (1 + level) / 2], axis=0) ** power, axis=0

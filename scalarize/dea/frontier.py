@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 import moocore
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone
-from scalarize.cones.polyhedral import PolyhedralCone
+from scalarize.cones.cone import Cone, PolyhedralCone, checked_cone
 from scalarize.dea.units import UNDESIRABLE, Units
 from scalarize.errors import ScalarizeError, unknown
 from scalarize_solvers.arrays import Floats, Indices

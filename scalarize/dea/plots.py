@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.units import INPUT, OUTPUT
+from scalarize.files.text import printable
 from scalarize.views.axes import LITERAL, titled_axes
-from scalarize.views.text import printable
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

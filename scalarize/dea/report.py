@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scalarize.dea.units import INPUT, OUTPUT
+from scalarize.files.text import printable
 from scalarize.views.page import page, table_data
-from scalarize.views.text import printable
 
 if TYPE_CHECKING:
     from scalarize.dea.scores import Scores

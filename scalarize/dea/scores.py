@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.options import Options
-from scalarize.dea.sheets import Sheet, frame_of, save_sheet, sheet_text
+from scalarize.dea.sheets import Sheet, outcome_scaling, save_sheet, sheet_text
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError
 from scalarize_solvers import tolerances
@@ -82,7 +82,7 @@ class Scores:
 
     def to_frame(self, *, scale: bool = False) -> "pd.DataFrame":
         """`scale` adds scale efficiency and the kind of returns, which take three more runs."""
-        return frame_of(self._sheet(scale))
+        return outcome_scaling(self._sheet(scale))
 
     def save(self, path: str | os.PathLike[str], *, scale: bool = False) -> None:
         """Write the table as .csv or .xlsx, a report as .html, or both pictures as .png or .svg."""

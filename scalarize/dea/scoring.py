@@ -23,7 +23,7 @@ from scalarize.dea.options import (
 from scalarize.dea.scores import Scores
 from scalarize.dea.units import INPUT, OUTPUT, Units
 from scalarize.errors import ScalarizeError
-from scalarize.parallel.executors import map_afar
+from scalarize.parallel.executors import map_remotely
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.dea.envelopment import Projection
@@ -103,7 +103,7 @@ def scores_of(options: Options, units: Units, reference: Units, executor: Any = 
     if executor is None:
         return on_own_thread(score_all)
     return make(Deadline()).result(
-        [each for part in map_afar(executor, make, jobs) for each in part]
+        [each for part in map_remotely(executor, make, jobs) for each in part]
     )
 
 

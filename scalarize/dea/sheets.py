@@ -10,8 +10,9 @@ import numpy as np
 
 from scalarize.dea.report import report
 from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.text import printable
 from scalarize.files.writing import check_target, replace_file
-from scalarize.views.text import aligned, printable
+from scalarize.views.text import aligned
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,7 @@ class Tabled(ABC):
         return sheet_text(self._sheet(), 20)
 
     def to_frame(self) -> "pd.DataFrame":
-        return frame_of(self._sheet())
+        return outcome_scaling(self._sheet())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv or .xlsx file."""
@@ -40,7 +41,7 @@ class Tabled(ABC):
     def _sheet(self) -> Sheet: ...
 
 
-def frame_of(sheet: Sheet) -> "pd.DataFrame":
+def outcome_scaling(sheet: Sheet) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(sheet)
@@ -64,17 +65,19 @@ def save_sheet(
     """With scores, it can also write their pictures or their report."""
     file = Path(path)
     check_target(file, TABLES + VIEWS * (scores is not None))
-    ending = file.suffix.lower()
-    if scores is None or ending in TABLES:
+    termination = file.suffix.lower()
+    if scores is None or termination in TABLES:
         table = sheet()
         rows = [table, *_rows(table)]
-        replace_file(file, csv_bytes(rows) if ending == ".csv" else workbook_bytes(rows, "DEA"))
-    elif ending == ".html":
+        replace_file(
+            file, csv_bytes(rows) if termination == ".csv" else workbook_bytes(rows, "DEA")
+        )
+    elif termination == ".html":
         replace_file(file, report(scores))
     else:
         from scalarize.views.axes import panels
 
-        replace_file(file, panels([scores.plot, scores.plot_scores], ending[1:]))
+        replace_file(file, panels([scores.plot, scores.plot_scores], termination[1:]))
 
 
 def _rows(sheet: Sheet) -> list[Any]:

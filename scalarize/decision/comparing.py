@@ -6,9 +6,9 @@ import numpy as np
 
 from scalarize.decision.candidates import Candidates
 from scalarize.errors import ScalarizeError
+from scalarize.files.text import printable
 from scalarize.results.front import Front
 from scalarize.results.solution import Solution
-from scalarize.views.text import printable
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 
@@ -72,7 +72,7 @@ def fixed_variables(front: Front) -> dict[str, float]:
 
 
 def _varies(decisions: Floats) -> Flags:
-    """Whole numbers are exact. Others carry a solver's noise."""
+    """Integers are exact. Others carry a solver's noise."""
     sizes = abs(decisions).max(axis=0)
     noise = tolerances.FLOAT_ROW * (sizes + min(1, sizes.max())) * (decisions % 1 != 0).any(axis=0)
     return np.asarray(np.ptp(decisions, axis=0) > noise)

@@ -8,13 +8,14 @@ import numpy as np
 
 from scalarize.decision.candidates import Candidates
 from scalarize.errors import ScalarizeError
+from scalarize.files.text import printable
 from scalarize.fronts.pareto import pareto
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.problem import Problem
 from scalarize.results.front import Front
 from scalarize.validation.numbers import count
 from scalarize.views.overlays import is_convex
-from scalarize.views.text import axis_labels, printable
+from scalarize.views.text import axis_labels
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 

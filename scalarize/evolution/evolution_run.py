@@ -7,12 +7,12 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.archive import Archive
-from scalarize.evolution.encodings.base import Coding
-from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.encodings.base import Encoding
+from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.population import Population
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
-from scalarize_solvers.program import Outcome
+from scalarize_solvers.program import SolveResult
 
 SOLVE_PRICE = 20
 """The evaluations that a solve counts as, where it is not part of evaluating an individual."""
@@ -24,34 +24,34 @@ class Spent(Exception):
 
 @runtime_checkable
 class Method(Protocol):
-    def _search(self, engine: "Engine") -> None:
-        """Search until done, or until the engine raises an ending."""
+    def _search(self, evolution: "EvolutionRun") -> None:
+        """Search until done, or until the run raises an ending."""
 
 
-class Engine:
+class EvolutionRun:
     """Everything that is evaluated is offered to the archive."""
 
-    def __init__(self, coding: Coding, rng: np.random.Generator, budget: int | None) -> None:
-        self.coding, self.run, self.rng, self.budget = coding, coding.run, rng, budget
+    def __init__(self, encoding: Encoding, rng: np.random.Generator, budget: int | None) -> None:
+        self.encoding, self.run, self.rng, self.budget = encoding, encoding.run, rng, budget
         self.count = len(self.run.model.outcomes)
         model = self.run.model
-        noisy = isinstance(coding, LinearCoding) and not model.integer.all()
-        self.archive = Archive(model.outcomes, bool(model.whole.all()), noisy)
+        noisy = isinstance(encoding, LinearEncoding) and not model.integer.all()
+        self.archive = Archive(model.outcomes, bool(model.integral.all()), noisy)
         self.founders: Population | None = None
         """Individuals that were evaluated before the method began."""
         self.run.so_far = self.archive.listed
 
-    def linear(self, who: str) -> LinearCoding:
-        if not isinstance(self.coding, LinearCoding):
+    def linear(self, who: str) -> LinearEncoding:
+        if not isinstance(self.encoding, LinearEncoding):
             raise ScalarizeError(
                 f"{who} needs a linear model with its decision as genes. Use 'nsga2'."
             )
-        return self.coding
+        return self.encoding
 
     def progress(self) -> float:
         """The share of the budget that is gone. Evaluations count if given, and otherwise time."""
         if self.budget is not None:
-            return self.coding.evaluations / self.budget
+            return self.encoding.evaluations / self.budget
         return self.run.deadline.elapsed() / self.run.deadline.seconds
 
     def afford(self, wanted: int, price: int = 1) -> int:
@@ -60,7 +60,7 @@ class Engine:
         self.run.report()
         if self.budget is None:
             return wanted
-        if (left := (self.budget - self.coding.evaluations) // price) <= 0:
+        if (left := (self.budget - self.encoding.evaluations) // price) <= 0:
             raise Spent
         return min(wanted, left)
 
@@ -72,35 +72,35 @@ class Engine:
         rows = np.broadcast_to(weights, (count, self.count)) if weights.ndim == 1 else weights
         try:
             if count:
-                self.coding.decode(population, rows[:count])
+                self.encoding.decode(population, rows[:count])
         finally:
             self.archive.add(population)
         if count < len(genes):
             raise Spent
         return population
 
-    def solve(self, requests: Sequence[Neighbourhood]) -> list[Outcome]:
-        coding, outcomes = self.linear("This method"), []
+    def solve(self, requests: Sequence[Neighbourhood]) -> list[SolveResult]:
+        encoding, results = self.linear("This method"), []
         count = self.afford(len(requests), SOLVE_PRICE)
         try:
-            coding.solve(requests[:count], lambda _, outcome: outcomes.append(outcome))
+            encoding.solve(requests[:count], lambda _, result: results.append(result))
         finally:
-            coding.evaluations += SOLVE_PRICE * len(outcomes)
-            self.archive.add(coding.individuals([x for outcome in outcomes for x in outcome.met]))
+            encoding.evaluations += SOLVE_PRICE * len(results)
+            self.archive.add(encoding.individuals([x for result in results for x in result.met]))
         if count < len(requests):
             raise Spent
-        return outcomes
+        return results
 
     def first(self, count: int, weights: Floats | None = None) -> Population:
         """A random population, after any founders."""
-        population = self.evaluate(self.coding.random(count), weights)
+        population = self.evaluate(self.encoding.random(count), weights)
         return population if self.founders is None else (self.founders + population)[:count]
 
     def breed(
         self, a: Floats, b: Floats, weights: Floats | None = None, changes: float = 1.0
     ) -> Population:
         """A child of each pair of parents' genes."""
-        genes = self.coding.genes
+        genes = self.encoding.genes
         return self.evaluate(genes.mutate(genes.cross(a, b), changes), weights)
 
     def offspring(
@@ -125,8 +125,8 @@ class Engine:
 
     def points(self, population: Population) -> Floats:
         """In the user's units and senses."""
-        return self.run.view.scaled.objectives(population.y)
+        return self.run.objective_map.scaled.objectives(population.y)
 
     def decisions(self, population: Population) -> Floats:
-        view = self.run.view
-        return view.problem.variables.decisions(view.scaled.columns(population.x))
+        objective_map = self.run.objective_map
+        return objective_map.problem.variables.decisions(objective_map.scaled.columns(population.x))

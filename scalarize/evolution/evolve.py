@@ -7,15 +7,15 @@ import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone, own_cone
 from scalarize.errors import ScalarizeError, memory_checked, unknown
-from scalarize.evolution.encodings.base import Coding
-from scalarize.evolution.encodings.functions import FormulaCoding, FunctionCoding
-from scalarize.evolution.encodings.linear import LinearCoding
+from scalarize.evolution.encodings.base import Encoding
+from scalarize.evolution.encodings.functions import FormulaEncoding, FunctionEncoding
+from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.encodings.parameters import (
-    ParameterCoding,
+    ParameterEncoding,
     Parameters,
     tchebycheff_weights,
 )
-from scalarize.evolution.evolution_run import Engine, Method, Spent
+from scalarize.evolution.evolution_run import EvolutionRun, Method, Spent
 from scalarize.evolution.methods import METHODS
 from scalarize.evolution.population import Population
 from scalarize.parallel.executors import Processes
@@ -26,8 +26,8 @@ from scalarize.problem.problem import black_box_of, compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
 from scalarize.results.status import Status
-from scalarize.run.build_front import conclude
-from scalarize.run.objective_map import View
+from scalarize.run.build_front import build_front
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.settings import Settings, start_run
 from scalarize.run.solver_choice import SolverChoice
 from scalarize.run.termination import Stopped
@@ -99,24 +99,24 @@ def run_evolution(problem: Any, method: Any, options: Options, settings: Setting
     if isinstance(method, type):
         raise ScalarizeError(f"Pass a method such as {method.__name__}(), not its class.")
     problem = problem_from(problem)
-    engine = engine_for(problem, options, settings)
-    name = "hybrid" if isinstance(engine.coding, LinearCoding) else "nsga2"
+    evolution = evolution_for(problem, options, settings)
+    name = "hybrid" if isinstance(evolution.encoding, LinearEncoding) else "nsga2"
     chosen = METHODS[method or name]() if method is None or isinstance(method, str) else method
     name = next((k for k, kind in METHODS.items() if type(chosen) is kind), "fitness")
-    run, coding = engine.run, engine.coding
-    run.findings.kind, run.findings.sample = "samples", True
-    ending = run.attempt(lambda: _search(engine, chosen))
-    if coding.failures and coding.failures == coding.evaluations and black_box_of(problem):
-        raise all_failed(coding.failures, coding.first_failure)
-    run.findings.incumbents = engine.archive.points()
-    if ending is None and not len(engine.archive):
-        ending = Stopped("budget")
-    front = conclude(run, name, ending)
-    counts: dict[str, Any] = {"evaluations": coding.evaluations, "failures": coding.failures}
-    return replace(front, message=_message(front, coding), **counts)
+    run, encoding = evolution.run, evolution.encoding
+    run.partial_front.kind, run.partial_front.sample = "samples", True
+    termination = run.attempt(lambda: _search(evolution, chosen))
+    if encoding.failures and encoding.failures == encoding.evaluations and black_box_of(problem):
+        raise all_failed(encoding.failures, encoding.first_failure)
+    run.partial_front.incumbents = evolution.archive.points()
+    if termination is None and not len(evolution.archive):
+        termination = Stopped("budget")
+    front = build_front(run, name, termination)
+    counts: dict[str, Any] = {"evaluations": encoding.evaluations, "failures": encoding.failures}
+    return replace(front, message=_message(front, encoding), **counts)
 
 
-def engine_for(problem: Any, options: Options, settings: Settings) -> Engine:
+def evolution_for(problem: Any, options: Options, settings: Settings) -> EvolutionRun:
     problem, seed, budget = problem_from(problem), options.seed, options.evaluations
     rng = np.random.default_rng(None if seed is None else count(seed, "The seed", 0))
     budget = None if budget is None else count(budget, "The number of evaluations")
@@ -127,42 +127,46 @@ def engine_for(problem: Any, options: Options, settings: Settings) -> Engine:
     ):
         raise unknown("genes", options.genes, ["decision", "parameters"])
     if box := black_box_of(problem):
-        engine = _on_function(box, options, settings, rng, budget)
+        evolution = _on_function(box, options, settings, rng, budget)
     else:
-        engine = Engine(_coding(compiled_form(problem), options, settings, rng), rng, budget)
-    view = engine.run.view
-    engine.run.view = replace(view, cone=_filter(options.cone, view.problem))
+        evolution = EvolutionRun(
+            _encoding(compiled_form(problem), options, settings, rng), rng, budget
+        )
+    objective_map = evolution.run.objective_map
+    evolution.run.objective_map = replace(
+        objective_map, cone=_filter(options.cone, objective_map.problem)
+    )
     if options.start is not None:
-        known = starts_from(view, options.start, settings.deadline)
-        engine.founders = engine.linear("`start`").individuals(known)
-        engine.archive.add(engine.founders)
-    return engine
+        known = starts_from(objective_map, options.start, settings.deadline)
+        evolution.founders = evolution.linear("`start`").individuals(known)
+        evolution.archive.add(evolution.founders)
+    return evolution
 
 
-def _coding(
+def _encoding(
     compiled: Compiled, options: Options, settings: Settings, rng: np.random.Generator
-) -> Coding:
+) -> Encoding:
     if compiled.table is not None:
         raise ScalarizeError("A table needs no evolution: `pareto` filters it at once.")
     model, genes, repeatable = compiled.model, options.genes, options.evaluations is not None
     if repeatable:  # other workers or solvers would bring in timing
         settings.workers, settings.executor = 1, None
-        settings.solver = None if model.curves else "highs"
-    if genes is None and model.curves is not None:
-        direct = FormulaCoding.suits(model) and (model.curves.smooth or model.integer.any())
+        settings.solver = None if model.nonlinear else "highs"
+    if genes is None and model.nonlinear is not None:
+        direct = FormulaEncoding.suits(model) and (model.nonlinear.smooth or model.integer.any())
         genes = "decision" if direct else "parameters"
     if genes not in (None, "decision"):
         own = genes if isinstance(genes, Parameters) else tchebycheff_weights(len(compiled.names))
-        return ParameterCoding(Session(compiled, [], settings), own, rng, repeatable)
-    view = View(compiled, compiled, scale(compiled))
-    if model.curves is None:
-        return LinearCoding(start_run(view, settings), rng)
-    if not FormulaCoding.suits(model):
+        return ParameterEncoding(Session(compiled, [], settings), own, rng, repeatable)
+    objective_map = ObjectiveMap(compiled, compiled, scale(compiled))
+    if model.nonlinear is None:
+        return LinearEncoding(start_run(objective_map, settings), rng)
+    if not FormulaEncoding.suits(model):
         raise ScalarizeError(
             "Chance cannot meet this nonlinear model's equalities or cones. "
             'Use genes="parameters".'
         )
-    return FormulaCoding(start_run(view, settings, SolverChoice()), rng)
+    return FormulaEncoding(start_run(objective_map, settings, SolverChoice()), rng)
 
 
 def _on_function(
@@ -171,7 +175,7 @@ def _on_function(
     settings: Settings,
     rng: np.random.Generator,
     budget: int | None,
-) -> Engine:
+) -> EvolutionRun:
     if options.genes not in (None, "decision"):
         raise ScalarizeError('A function has no solver to take parameters. Use genes="decision".')
     executor, settings.executor = settings.executor, None
@@ -183,16 +187,16 @@ def _on_function(
         else _probes(box, rng, min(budget or _MOST_PROBES, _MOST_PROBES), settings)
     )
     compiled = box.compiled(box.declared or len(probes[-1][1][0]))
-    run = start_run(View(compiled, compiled, scale(compiled)), settings)
-    coding = FunctionCoding(run, box, rng, executor)
-    engine = Engine(coding, rng, budget)
+    run = start_run(ObjectiveMap(compiled, compiled, scale(compiled)), settings)
+    encoding = FunctionEncoding(run, box, rng, executor)
+    evolution = EvolutionRun(encoding, rng, budget)
     genes = np.reshape([x for x, _ in probes], (-1, len(box.lower)))
-    engine.founders = Population.blank(genes, run.model.outcomes)
+    evolution.founders = Population.blank(genes, run.model.outcomes)
     for row, (_, result) in enumerate(probes):
-        coding.record(engine.founders, row, result)
-    engine.archive.add(engine.founders)
-    engine.founders = engine.founders[engine.founders.feasible]
-    return engine
+        encoding.record(evolution.founders, row, result)
+    evolution.archive.add(evolution.founders)
+    evolution.founders = evolution.founders[evolution.founders.feasible]
+    return evolution
 
 
 def _probes(
@@ -215,22 +219,24 @@ def _filter(cone: Cone | None, compiled: Compiled) -> Cone | None:
     return cone
 
 
-def _search(engine: Engine, method: Method) -> None:
+def _search(evolution: EvolutionRun, method: Method) -> None:
     """A spent budget is the usual end."""
     try:
-        method._search(engine)
+        method._search(evolution)
     except Spent:
         pass
     except Stopped as stopped:
-        if stopped.reason != "time_limit" or not len(engine.archive):
+        if stopped.reason != "time_limit" or not len(evolution.archive):
             raise
     finally:
-        engine.coding.close()
+        evolution.encoding.close()
 
 
-def _message(front: Front, coding: Coding) -> str:
+def _message(front: Front, encoding: Encoding) -> str:
     if front.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return front.message
-    lost = f" {coding.failures:,} failed; the first: {coding.first_failure}" * bool(coding.failures)
+    lost = f" {encoding.failures:,} failed; the first: {encoding.first_failure}" * bool(
+        encoding.failures
+    )
     proof = "No point is proved efficient" if len(front) else "None was feasible"
-    return f"{front.message} Evaluations: {coding.evaluations:,}. {proof}.{lost}"
+    return f"{front.message} Evaluations: {encoding.evaluations:,}. {proof}.{lost}"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.moves import MOST_DENSE_ENTRIES, padded, stepped
 
@@ -15,63 +15,65 @@ _MOST_SUMS = 600
 _CHILDREN = 32
 
 
-def step(engine: Engine, rank: Callable[[Floats], Indices]) -> None:
+def step(evolution: EvolutionRun, rank: Callable[[Floats], Indices]) -> None:
     """Pareto local search: all steps from some members, on the columns that `rank` puts first."""
-    coding, archive = engine.linear("Local search"), engine.archive
+    encoding, archive = evolution.linear("Local search"), evolution.archive
     fresh = np.flatnonzero(archive.fresh)
-    members = engine.rng.permutation(fresh)[: engine.afford(_VISITS)]
+    members = evolution.rng.permutation(fresh)[: evolution.afford(_VISITS)]
     if not len(members):
         return
     archive.fresh[members] = False
-    coding.evaluations += len(members)
-    seeds, outcomes, found = archive[members], padded(coding.model.outcomes), []
+    encoding.evaluations += len(members)
+    seeds, outcomes, found = archive[members], padded(encoding.model.outcomes), []
     for place, (x, y) in enumerate(zip(seeds.x, seeds.y, strict=True)):
-        ups, downs = coding.moves.movable(x, rank(y), _MOVABLE)
+        ups, downs = encoding.moves.movable(x, rank(y), _MOVABLE)
         up, down = np.nonzero((outcomes[:, ups, None] < outcomes[:, None, downs]).any(axis=0))
-        fitting = coding.moves.fitting(x, ups[up], downs[down])
+        fitting = encoding.moves.fitting(x, ups[up], downs[down])
         found.append([np.full(len(fitting), place), ups[up[fitting]], downs[down[fitting]]])
     seed, up, down = np.hstack(found)
     new = archive.unbeaten(seeds.y[seed] + (outcomes[:, up] - outcomes[:, down]).T)
-    archive.add(coding.individuals(stepped(seeds.x[seed[new]], up[new], down[new])))
+    archive.add(encoding.individuals(stepped(seeds.x[seed[new]], up[new], down[new])))
 
 
-def add_differences(engine: Engine) -> None:
+def add_differences(evolution: EvolutionRun) -> None:
     """Members a + b − c from one stretch of the front, where that would be a new point."""
-    coding, archive = engine.linear("Local search"), engine.archive
-    coding.evaluations += engine.afford(_NEIGHBOURS)
-    near = archive.nearest(engine.members(1)[0], _NEIGHBOURS * int(engine.rng.integers(1, 4)))
-    seeds = archive[engine.rng.permutation(near)[:_NEIGHBOURS]]
+    encoding, archive = evolution.linear("Local search"), evolution.archive
+    encoding.evaluations += evolution.afford(_NEIGHBOURS)
+    near = archive.nearest(evolution.members(1)[0], _NEIGHBOURS * int(evolution.rng.integers(1, 4)))
+    seeds = archive[evolution.rng.permutation(near)[:_NEIGHBOURS]]
     # A sum of 0-1 vectors leaves its bounds where a and b both differ from c.
     differ = (
         1.0
-        * (seeds.x[:, None] != seeds.x)[:, :, np.ptp(seeds.x, axis=0) * coding.model.integer > 0]
+        * (seeds.x[:, None] != seeds.x)[:, :, np.ptp(seeds.x, axis=0) * encoding.model.integer > 0]
     )
     c, a, b = np.nonzero(np.triu(differ @ differ.transpose(0, 2, 1) == 0, 1))
     a, b, c = (part[(a != c) & (b != c)] for part in (a, b, c))
     new = archive.unbeaten(seeds.y[a] + seeds.y[b] - seeds.y[c])
     new = new[: min(_MOST_SUMS, MOST_DENSE_ENTRIES // seeds.x.shape[1])]
-    archive.add(coding.individuals(coding.moves.sums(seeds.x, a[new], b[new], c[new], len(new))))
+    archive.add(
+        encoding.individuals(encoding.moves.sums(seeds.x, a[new], b[new], c[new], len(new)))
+    )
 
 
-def recombine(engine: Engine, weights_at: Callable[[Floats], Floats]) -> None:
+def recombine(evolution: EvolutionRun, weights_at: Callable[[Floats], Floats]) -> None:
     """Children of members that lie near each other."""
-    archive, centres = engine.archive, engine.members(4)
+    archive, centres = evolution.archive, evolution.members(4)
     near = np.array([archive.nearest(member, _NEIGHBOURS) for member in centres])
     rows = np.arange(_CHILDREN) % len(centres)
-    a, b = (near[rows, engine.rng.integers(near.shape[1], size=_CHILDREN)] for _ in range(2))
+    a, b = (near[rows, evolution.rng.integers(near.shape[1], size=_CHILDREN)] for _ in range(2))
     weights = np.array([weights_at(archive.y[member]) for member in centres])[rows]
-    weights *= engine.rng.lognormal(0, 0.2, weights.shape)
-    engine.breed(archive[a].genes, archive[b].genes, weights)
+    weights *= evolution.rng.lognormal(0, 0.2, weights.shape)
+    evolution.breed(archive[a].genes, archive[b].genes, weights)
 
 
-def blend(engine: Engine) -> None:
+def blend(evolution: EvolutionRun) -> None:
     """Mixtures of members that have the same integers, which are feasible too."""
-    coding, archive = engine.linear("Local search"), engine.archive
-    coding.evaluations += engine.afford(_CHILDREN)
-    x = archive[archive.nearest(engine.members(1)[0], _CHILDREN)].x
-    whole = x[:, coding.model.integer]
-    a, b = np.nonzero(np.triu((whole[:, None] == whole).all(axis=2), 1))
-    pairs = engine.rng.permutation(len(a))[: 2 * _CHILDREN]
-    a, b, shares = a[pairs], b[pairs], engine.rng.random((len(pairs), 1))
-    mixtures = np.clip(x[a] + shares * (x[b] - x[a]), coding.model.lower, coding.model.upper)
-    archive.add(coding.individuals(mixtures))
+    encoding, archive = evolution.linear("Local search"), evolution.archive
+    encoding.evaluations += evolution.afford(_CHILDREN)
+    x = archive[archive.nearest(evolution.members(1)[0], _CHILDREN)].x
+    integral = x[:, encoding.model.integer]
+    a, b = np.nonzero(np.triu((integral[:, None] == integral).all(axis=2), 1))
+    pairs = evolution.rng.permutation(len(a))[: 2 * _CHILDREN]
+    a, b, shares = a[pairs], b[pairs], evolution.rng.random((len(pairs), 1))
+    mixtures = np.clip(x[a] + shares * (x[b] - x[a]), encoding.model.lower, encoding.model.upper)
+    archive.add(encoding.individuals(mixtures))

@@ -11,7 +11,7 @@ _MOST_POINTS = {3: 800, 4: 200, 5: 60, 6: 30}
 _FEWEST_POINTS, _MOST_CORNERS = 12, 20_000
 
 
-class Outline:
+class OuterApproximation:
     """Every feasible outcome y has `weights` y ≥ `floors`."""
 
     def __init__(self, count: int) -> None:

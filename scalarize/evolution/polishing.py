@@ -40,7 +40,7 @@ def polish(
     weights = (pseudo_weights_of(values) + tolerances.TIE_WEIGHT * 100) / front.scale
     strategies = [
         PascolettiSerafini(front.points[k], front.scale)
-        if compiled.model.curves
+        if compiled.model.nonlinear
         else Hybrid(weights[k], front.points[k])
         for k in spread_out(values, len(values))
     ]

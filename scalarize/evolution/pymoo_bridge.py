@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError, require
-from scalarize.evolution.encodings.functions import FormulaCoding
+from scalarize.evolution.encodings.functions import FormulaEncoding
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.oracles import Oracle
 from scalarize.evolution.variation import Genes
@@ -72,7 +72,7 @@ def pymoo_repair(problem: Any, seed: int | None = None) -> Any:
         compiled_form(problem_from(problem)),
     )
     model, rng = compiled.model, np.random.default_rng(seed)
-    if model.curves is not None:
+    if model.nonlinear is not None:
         raise ScalarizeError("Repair is derived from linear rows, and this model is nonlinear.")
     costs = compiled.signs[:, None] * model.outcomes
     repair = Repair(replace(model, outcomes=costs), Deadline())
@@ -107,17 +107,19 @@ def pymoo_survival(oracle: Oracle, problem: Any = None) -> Any:
 
 
 def _as_function(compiled: Compiled) -> BlackBox:
-    model, curves = compiled.model, compiled.model.curves
-    if compiled.table is not None or (curves is not None and (curves.cones or curves.bounded)):
+    model, nonlinear = compiled.model, compiled.model.nonlinear
+    if compiled.table is not None or (
+        nonlinear is not None and (nonlinear.cones or nonlinear.bounded)
+    ):
         raise ScalarizeError("pymoo needs formulas, and a table or a model with cones has none.")
-    own = FormulaCoding.own_columns(model)
+    own = FormulaEncoding.own_columns(model)
     lower, upper = implied_box(model)
     genes = Genes(lower[own], upper[own], model.integer[own], np.random.default_rng())
 
     def columns(decision: Floats) -> Floats:
         x = np.zeros(len(own))
         x[own] = decision
-        return x if curves is None else curves.settled(x)
+        return x if nonlinear is None else nonlinear.settled(x)
 
     def excess(decision: Floats) -> Floats:
         activity = model.rows @ columns(decision)

@@ -38,7 +38,7 @@ class _Dialogue(NIMBUS):
                 raise ScalarizeError("A reference point needs a value for each objective.")
             wanted = self._space.point(values)
             self._record(
-                {"reference": self._user(wanted)}, self._desk.solve([self._towards(wanted)])
+                {"reference": self._user(wanted)}, self._warm.solve([self._towards(wanted)])
             )
         elif mode == "goals":
             if not (targets := self._space.by_name(values, "The goals")):
@@ -46,7 +46,7 @@ class _Dialogue(NIMBUS):
             upper = {name for name, sense in zip(names, senses, strict=True) if sense == "min"}
             goals = [Goal(n, v) if n in upper else Goal(n, None, v) for n, v in targets.items()]
             self._record(
-                {"goals": targets}, self._desk.solve([GoalProgram(goals, normalize="range")])
+                {"goals": targets}, self._warm.solve([GoalProgram(goals, normalize="range")])
             )
         elif mode == "nimbus":
             triples = zip(names, map(str, classes), values, strict=False)

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.files.text import printable
 from scalarize.files.writing import shortest
-from scalarize.views.text import printable
 
 Rows = Iterable[Iterable[Any]]
 

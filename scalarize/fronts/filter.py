@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from scalarize.cones.polyhedral import orthant
+from scalarize.cones.cone import orthant
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
 
 
 def table_filter(run: Run) -> None:
     """Keep the rows that no other dominates, under any cone. Complete, and needs no solve."""
-    table = run.view.problem.table
+    table = run.objective_map.problem.table
     assert table is not None
     if not len(table):  # `bounds` have left no row
         raise Infeasible
     y = table @ run.model.outcomes.T
-    for row in np.flatnonzero((run.view.cone or orthant(y.shape[1])).nondominated(y)):
+    for row in np.flatnonzero((run.objective_map.cone or orthant(y.shape[1])).nondominated(y)):
         run.add(table[row], y[row])
-    run.findings.finished, run.error_bound = True, lambda scale: 0.0
+    run.partial_front.finished, run.error_bound = True, lambda scale: 0.0

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone, own_cone
-from scalarize.cones.rounded import RoundedCone
+from scalarize.cones.cone import Cone, RoundedCone, checked_cone, own_cone
 from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.fronts.filter import table_filter
 from scalarize.fronts.integer.dominance_cuts import dominance_cuts, outer_branching
@@ -32,10 +31,10 @@ from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.results.front import Front
-from scalarize.run.build_front import conclude
+from scalarize.run.build_front import build_front
 from scalarize.run.checkpoint.replay import Journal, form_of, saved_solves
 from scalarize.run.checkpoint.store import Checkpoint
-from scalarize.run.objective_map import View
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Progress
 from scalarize.run.run import Run
 from scalarize.run.settings import Settings, start_run
@@ -49,7 +48,7 @@ Method = Callable[[Run], None]
 
 def _plain_linear(run: Run) -> None:
     pair = len(run.model.outcomes) == 2
-    run.findings.method = "dichotomy" if pair else "benson"
+    run.partial_front.method = "dichotomy" if pair else "benson"
     (dichotomy if pair else walk_if_it_pays)(run)
 
 
@@ -175,18 +174,18 @@ def find_front(
             "`bounds` cannot be used with a cone, under which a point outside them may dominate "
             "one inside. Add them to the model as constraints, or filter the front afterwards."
         )
-    view = View.of(within_bounds(compiled, bounds), cone, transform=False)
-    chosen, work = _choose(view, method, settings.solver)
+    objective_map = ObjectiveMap.of(within_bounds(compiled, bounds), cone, transform=False)
+    chosen, work = _choose(objective_map, method, settings.solver)
     if points:
-        chosen, work = _sampler(view, points, method, chosen, work)
+        chosen, work = _sampler(objective_map, points, method, chosen, work)
         method, plan = "adaptive", AdaptiveEpsilon(points=points)  # as checkpoints know it
     elif plan:
         work = partial(adaptive, plan=plan)
     if isinstance(cone, RoundedCone) and chosen != "filter":
         whole = chosen in _FINITE and chosen != "supported"
-        _check_filter(cone, whole and view.scaled.continuous.sum() < 2)
-    if chosen in ("dichotomy", "adaptive", "benders") and view.weighing is not None:
-        view = View.of(view.problem, cone, transform=True)
+        _check_filter(cone, whole and objective_map.scaled.continuous.sum() < 2)
+    if chosen in ("dichotomy", "adaptive", "benders") and objective_map.weighing is not None:
+        objective_map = ObjectiveMap.of(objective_map.problem, cone, transform=True)
     options = (
         method,
         plan and asdict(plan),
@@ -194,13 +193,15 @@ def find_front(
         settings.tolerance,
         settings.solver,
     )
-    with _journal(settings.checkpoint, view, options) as (view, journal):
-        run = start_run(view, settings, journal=journal)
-        return conclude(run, chosen, run.attempt(lambda: work(run)), bounds)
+    with _journal(settings.checkpoint, objective_map, options) as (objective_map, journal):
+        run = start_run(objective_map, settings, journal=journal)
+        return build_front(run, chosen, run.attempt(lambda: work(run)), bounds)
 
 
-def _choose(view: View, method: str | None, solver: str | None) -> tuple[str, Method]:
-    problem_class, suited = _class_of(view, solver)
+def _choose(
+    objective_map: ObjectiveMap, method: str | None, solver: str | None
+) -> tuple[str, Method]:
+    problem_class, suited = _class_of(objective_map, solver)
     if method is not None and method not in suited:
         raise ScalarizeError(
             f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
@@ -208,7 +209,9 @@ def _choose(view: View, method: str | None, solver: str | None) -> tuple[str, Me
     if method is None and "benders" in suited:
         plain = dichotomy if suited[0] == "dichotomy" else walk_if_it_pays
         return suited[0], partial(benders, plain=plain, insist=False)
-    if method == "boxes" or (method is None and "boxes" in suited and is_hard(view.scaled.model)):
+    if method == "boxes" or (
+        method is None and "boxes" in suited and is_hard(objective_map.scaled.model)
+    ):
         return suited[0], partial(boxes, exact=METHODS[suited[0]], insist=method is not None)
     return method or suited[0], METHODS[method or suited[0]]
 
@@ -225,12 +228,16 @@ def _checked_points(
 
 
 def _sampler(
-    view: View, points: int, method: str | None, usual: str, whole: Method
+    objective_map: ObjectiveMap, points: int, method: str | None, usual: str, whole: Method
 ) -> tuple[str, Method]:
     """How to get so many points, given the method that would find the whole front."""
     if usual == "filter":
         return usual, partial(sample_of_table, count=points, method=whole)
-    if usual in ("dichotomy", "walk") and view.cone is None and is_large(view.scaled.model):
+    if (
+        usual in ("dichotomy", "walk")
+        and objective_map.cone is None
+        and is_large(objective_map.scaled.model)
+    ):
         return usual, partial(sample_of_front, count=points, method=whole)
     by_solves = partial(sample_by_solves, count=points, exactly=method is None)
     if method is None and getattr(whole, "func", None) is boxes:
@@ -239,43 +246,56 @@ def _sampler(
 
 
 @contextlib.contextmanager
-def _journal(path: Any, view: View, options: Any) -> Iterator[tuple[View, Journal | None]]:
+def _journal(
+    path: Any, objective_map: ObjectiveMap, options: Any
+) -> Iterator[tuple[ObjectiveMap, Journal | None]]:
     """An LP keeps the scaling that its checkpoint was begun in, so that its solves replay."""
     if path is None:
-        yield view, None
+        yield objective_map, None
         return
-    with contextlib.closing(Checkpoint(path, fingerprint(view.problem), digest(options))) as file:
+    with contextlib.closing(
+        Checkpoint(path, fingerprint(objective_map.problem), digest(options))
+    ) as file:
         saved = next((event.request for event in saved_solves(file)), None)
         if (
             saved
-            and not saved.startswith(form_of(view.scaled))
-            and not view.scaled.model.integer.any()
+            and not saved.startswith(form_of(objective_map.scaled))
+            and not objective_map.scaled.model.integer.any()
         ):
-            first = scale(view.searched, first=True)
-            view = replace(view, scaled=first) if saved.startswith(form_of(first)) else view
-        yield view, Journal(file, view.scaled)
+            first = scale(objective_map.searched, first=True)
+            objective_map = (
+                replace(objective_map, scaled=first)
+                if saved.startswith(form_of(first))
+                else objective_map
+            )
+        yield objective_map, Journal(file, objective_map.scaled)
 
 
-def _class_of(view: View, solver_name: str | None) -> tuple[str, tuple[str, ...]]:
+def _class_of(objective_map: ObjectiveMap, solver_name: str | None) -> tuple[str, tuple[str, ...]]:
     """The problem's class in words, and the methods that take it, with the default first."""
-    number, continuous = len(view.searched.names), view.scaled.continuous.sum()
-    if view.problem.table is not None:
+    number, continuous = len(objective_map.searched.names), objective_map.scaled.continuous.sum()
+    if objective_map.problem.table is not None:
         return "a table", ("filter",)
-    model, solver = view.scaled.model, choose_solver(view.problem, solver_name)
-    if solver.local or (model.curves and model.integer.any()):
+    model, solver = objective_map.scaled.model, choose_solver(objective_map.problem, solver_name)
+    if solver.local or (model.nonlinear and model.integer.any()):
         return "a nonconvex problem", ("adaptive",)
     if not solver.exact and not model.integer.any():
-        exact = has_turning_points(model) and view.cone is None and solver_name is None
+        exact = has_turning_points(model) and objective_map.cone is None and solver_name is None
         return "this convex problem", ("turning_points",) * exact + ("sandwich", "adaptive")
     if not model.integer.any():
         linear = ("dichotomy", *_POLYHEDRAL) if number == 2 else _POLYHEDRAL
         return f"a linear program with {number} objectives", (*linear, "adaptive")
     suited: tuple[str, ...] = _FINITE if continuous < 2 else ("zones", "supported")
     if number == 2 and continuous:
-        filtered = isinstance(view.cone, RoundedCone)
+        filtered = isinstance(objective_map.cone, RoundedCone)
         suited = (*suited, "segments") if filtered else ("segments", *suited)
     # Between traced points, an epigraph's columns would overstate its objective.
-    if continuous and solver.exact and not view.filters and not view.problem.epigraphs:
+    if (
+        continuous
+        and solver.exact
+        and not objective_map.filters
+        and not objective_map.problem.epigraphs
+    ):
         suited = (*suited, "boxes")
     kind = "a mixed-integer" if continuous else "an integer"
     return f"{kind} program with {number} objectives", (*suited, "adaptive")

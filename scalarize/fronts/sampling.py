@@ -15,7 +15,7 @@ from scalarize.run.termination import Contradiction, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.expressions import Expression, maximum
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _MOST_GRIDS = 4
@@ -30,17 +30,17 @@ def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
     With three or more objectives that method fills a grid, and some cells are empty. To get
     `exactly` so many points, the grid is refined until there are enough, and then thinned.
     """
-    findings, found = run.findings, 0
+    front, found = run.partial_front, 0
     for doubling in range(_MOST_GRIDS):
         adaptive(run, AdaptiveEpsilon(points=count * 2**doubling))
-        _keep(run, _nondominated(np.array(findings.y)))
-        if not exactly or len(run.model.outcomes) == 2 or not found < len(findings.y) < count:
+        _keep(run, _nondominated(np.array(front.y)))
+        if not exactly or len(run.model.outcomes) == 2 or not found < len(front.y) < count:
             break
-        found = len(findings.y)
-    if exactly and len(findings.y) > count:
-        _keep(run, spread_out(np.array(findings.y), count))
+        found = len(front.y)
+    if exactly and len(front.y) > count:
+        _keep(run, spread_out(np.array(front.y), count))
     if run.solver.proves:
-        scale = run.scale_of(findings.x, findings.y)
+        scale = run.scale_of(front.x, front.y)
         integer = run.model.integer.any()
         gap = _gap_of_zones(run, scale, count * exactly) if integer else _gap_of_hull(run, scale)
         run.error_bound = lambda other: gap * float((scale / other).max())
@@ -51,40 +51,42 @@ def sample_of_front(run: Run, count: int, method: Callable[[Run], None]) -> None
 
     Its chords lie within about 1 / count² of a smooth front, so a finer one would gain little.
     """
-    findings, pair = run.findings, len(run.model.outcomes) == 2
+    front, pair = run.partial_front, len(run.model.outcomes) == 2
     run.tolerance = float(np.clip(0.5 / count**2, *_TOLERANCES)) if pair else _TOLERANCE_BEYOND_TWO
     method(run)
-    if findings.directions:
-        raise Unbounded(*map(int, np.flatnonzero((np.array(findings.directions) < 0).any(axis=0))))
-    x, y = np.array(findings.x), np.array(findings.y)
-    scale = run.scale_of(findings.x, findings.y)
+    if front.directions:
+        raise Unbounded(*map(int, np.flatnonzero((np.array(front.directions) < 0).any(axis=0))))
+    x, y = np.array(front.x), np.array(front.y)
+    scale = run.scale_of(front.x, front.y)
     shares = _along_the_path(y / scale, count) if pair else _over_the_facets(run, count)
     proved = run.proved_bound(scale)
     assert proved is not None
-    on_front = {row.tobytes() for row in y} - findings.unproved
-    findings.x = list(np.clip(shares @ x, run.model.lower, run.model.upper))
-    findings.y = list(shares @ y)
-    findings.unproved = {row.tobytes() for row in findings.y} - on_front
-    findings.kind, findings.sample, findings.filtered = "samples", True, False
-    sides = [side.weights for side in _hull(run).sides()]
-    lost = max(((shares @ y @ w).min() - (y @ w).min()) / (w @ scale) for w in sides)
+    on_front = {row.tobytes() for row in y} - front.unproved
+    front.x = list(np.clip(shares @ x, run.model.lower, run.model.upper))
+    front.y = list(shares @ y)
+    front.unproved = {row.tobytes() for row in front.y} - on_front
+    front.kind, front.sample, front.filtered = "samples", True, False
+    facets = [facet.weights for facet in _hull(run).facets()]
+    lost = max(((shares @ y @ w).min() - (y @ w).min()) / (w @ scale) for w in facets)
     gap = proved + max(float(lost), 0.0)
     run.approximation, run.error_bound = None, lambda other: gap * float((scale / other).max())
 
 
 def sample_of_table(run: Run, count: int, method: Callable[[Run], None]) -> None:
     method(run)
-    findings, every = run.findings, np.array(run.findings.y)
+    front, every = run.partial_front, np.array(run.partial_front.y)
     _keep(run, spread_out(every, count))
-    findings.sample, kept = True, np.array(findings.y)
+    front.sample, kept = True, np.array(front.y)
     run.error_bound = lambda scale: (
-        None if run.view.cone else max(float(((kept - y) / scale).max(axis=1).min()) for y in every)
+        None
+        if run.objective_map.cone
+        else max(float(((kept - y) / scale).max(axis=1).min()) for y in every)
     )
 
 
 def _keep(run: Run, rows: Indices) -> None:
-    findings = run.findings
-    findings.x, findings.y = [findings.x[k] for k in rows], [findings.y[k] for k in rows]
+    front = run.partial_front
+    front.x, front.y = ([front.x[k] for k in rows], [front.y[k] for k in rows])
 
 
 def _nondominated(y: Floats) -> Indices:
@@ -94,16 +96,16 @@ def _nondominated(y: Floats) -> Indices:
 def _hull(run: Run) -> InnerFront:
     axes = np.eye(len(run.model.outcomes))
     hull = InnerFront(axes, axes, abs(run.model.outcomes), run.check_limits)
-    for x, y in zip(run.findings.x, run.findings.y, strict=True):
+    for x, y in zip(run.partial_front.x, run.partial_front.y, strict=True):
         hull.add_point(x, y)
     return hull
 
 
 def _gap_of_hull(run: Run, scale: Floats) -> float:
     """On a convex model: how far the front lies beyond any facet of the points' hull."""
-    y, sides = np.array(run.findings.y), [side.weights for side in _hull(run).sides()]
-    weights = [w / (w @ scale) for w in sides]
-    least = [outcome.bounds[0] for outcome in _optima(run, [Program([w]) for w in weights])]
+    y, facets = np.array(run.partial_front.y), [facet.weights for facet in _hull(run).facets()]
+    weights = [w / (w @ scale) for w in facets]
+    least = [result.bounds[0] for result in _optima(run, [Program([w]) for w in weights])]
     return max(0.0, *(float((y @ w).min()) - low for w, low in zip(weights, least, strict=True)))
 
 
@@ -112,9 +114,9 @@ def _gap_of_zones(run: Run, scale: Floats, count: int) -> float:
 
     While there are fewer than `count` points, an efficient one from the deepest zone joins them.
     """
-    scaled, axes = run.view.scaled, np.eye(len(scale))
+    scaled, axes = run.objective_map.scaled, np.eye(len(scale))
     region = Region(scale, np.zeros(len(scale)))
-    for y in run.findings.y:
+    for y in run.partial_front.y:
         region.add(y)
     values = (Expression(axes, 0 * scale) - scaled.constants * scaled.signs) / scaled.unit_sizes
     # Each solve may miss its optimum by a small share of the largest coefficient.
@@ -124,25 +126,25 @@ def _gap_of_zones(run: Run, scale: Floats, count: int) -> float:
         closed = np.flatnonzero(top < NO_LIMIT)
         return Subproblem([maximum((values[closed] - top[closed]) / scale[closed])])
 
-    known: dict[tuple[float, ...], Outcome] = {}
+    known: dict[tuple[float, ...], SolveResult] = {}
     while True:
         tops = [*map(tuple, region.upper_bounds.tolist())]
         new = [top for top in tops if top not in known]
         known.update(zip(new, _optima(run, [depth(np.array(top)) for top in new]), strict=True))
-        deepest = min((known[top] for top in tops), key=lambda outcome: outcome.bounds[0])
-        if len(run.findings.y) >= count or deepest.bounds[0] > -margin:
+        deepest = min((known[top] for top in tops), key=lambda result: result.bounds[0])
+        if len(run.partial_front.y) >= count or deepest.bounds[0] > -margin:
             return float(max(0.0, -deepest.bounds[0]) + margin)
         x, y = _optima(run, [Program([np.ones(len(scale))], deepest.point()[1])])[0].point()
         region.add(y)
         run.add(x, y)
 
 
-def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[Outcome]:
-    outcomes: list[Outcome] = []
-    run.solve_each(requests, lambda _, outcome: outcomes.append(outcome), in_order=True)
-    if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes):
+def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[SolveResult]:
+    results: list[SolveResult] = []
+    run.solve_each(requests, lambda _, result: results.append(result), in_order=True)
+    if any(result.status is not SolveStatus.OPTIMAL for result in results):
         raise Contradiction  # the points are feasible, and the ideal point is finite
-    return outcomes
+    return results
 
 
 def _along_the_path(points: Floats, count: int) -> Floats:
@@ -155,9 +157,9 @@ def _along_the_path(points: Floats, count: int) -> Floats:
 
 def _over_the_facets(run: Run, count: int) -> Floats:
     """The same for more objectives: from the vertices, and points between those of one facet."""
-    y, hull = np.array(run.findings.y), _hull(run)
+    y, hull = np.array(run.partial_front.y), _hull(run)
     place, axes = {row.tobytes(): k for k, row in enumerate(y)}, np.eye(len(y))
-    facets = ([place[p.tobytes()] for _, p in hull.points_on(side)] for side in hull.sides())
+    facets = ([place[p.tobytes()] for _, p in hull.points_on(facet)] for facet in hull.facets())
     pairs = sorted({pair for facet in facets for pair in itertools.combinations(sorted(facet), 2)})
     steps = np.linspace(0, 1, 3 + 2 * count // max(len(pairs), 1))[1:-1]
     shares = np.vstack([axes, *(s * axes[a] + (1 - s) * axes[b] for a, b in pairs for s in steps)])

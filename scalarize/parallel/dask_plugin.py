@@ -4,10 +4,10 @@ from typing import Any
 
 from distributed import WorkerPlugin
 
-from scalarize.parallel.executors import drop, hold
+from scalarize.parallel.remote_worker import drop, hold
 
 
-class Parcel(WorkerPlugin):  # type: ignore[misc]
+class ModelPlugin(WorkerPlugin):  # type: ignore[misc]
     def __init__(self, token: str, payload: bytes, seconds: float) -> None:
         self._token, self._payload, self._seconds = token, payload, seconds
 

@@ -4,13 +4,13 @@ import contextlib
 import itertools
 import queue
 import secrets
-import threading
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
 
 from scalarize.errors import ScalarizeError
+from scalarize.parallel.remote_worker import drop, work
 from scalarize.parallel.threads import available_cores
 from scalarize_solvers.backend import Deadline
 
@@ -19,13 +19,10 @@ Maker = Callable[[Deadline], Callable[[Any], Result]]
 """Run once on each of a worker's threads. What it returns answers that thread's jobs."""
 
 _MOST_TRIES = 4
-_MOST_HELD = 8
-_held: dict[str, tuple[bytes, Deadline, threading.local]] = {}
-"""In a worker's process: what it has been sent, by token."""
 
 
-class Remote(Generic[Result]):
-    """Like `Workers`. A job whose worker is lost is sent again, and in the end counts as failed."""
+class RemotePool(Generic[Result]):
+    """A job whose worker is lost is sent again, and in the end counts as failed."""
 
     def __init__(
         self,
@@ -50,23 +47,23 @@ class Remote(Generic[Result]):
 
     def submit(self, ticket: int, job: object) -> None:
         if self._is_dask and not self._sent:
-            from scalarize.parallel.dask_plugin import Parcel
+            from scalarize.parallel.dask_plugin import ModelPlugin
 
-            parcel, self._sent = Parcel(self._token, *self._load()), True
+            parcel, self._sent = ModelPlugin(self._token, *self._load()), True
             self._executor.register_plugin(parcel, name=self._token)
         self._send(ticket, _packed(job), 0, loaded=False)
 
     def collect(self, seconds: float) -> tuple[int, Result] | None:
         try:
-            ticket, outcome = self._done.get(timeout=seconds)
+            ticket, result = self._done.get(timeout=seconds)
         except queue.Empty:
             return None
         job, tries, _ = self._jobs.pop(ticket)
-        if isinstance(outcome, tuple):
-            return ticket, outcome[0]
-        if outcome is not None and tries + 1 == _MOST_TRIES:
-            return ticket, self._failed(f"{type(outcome).__name__}: {outcome}")
-        self._send(ticket, job, tries + (outcome is not None), loaded=outcome is None)
+        if isinstance(result, tuple):
+            return ticket, result[0]
+        if result is not None and tries + 1 == _MOST_TRIES:
+            return ticket, self._failed(f"{type(result).__name__}: {result}")
+        self._send(ticket, job, tries + (result is not None), loaded=result is None)
         return None
 
     def close(self) -> None:
@@ -119,14 +116,14 @@ class Processes:
         return loky.get_reusable_executor(self._max_workers)
 
 
-def map_afar(executor: Any, make: Maker[Result], jobs: Iterable[Any]) -> list[Result]:
+def map_remotely(executor: Any, make: Maker[Result], jobs: Iterable[Any]) -> list[Result]:
     """The answers to independent jobs, in their order. Jobs are drawn only as workers need them."""
 
     def fail(why: str) -> Result:
         raise ScalarizeError(f"The workers keep failing at a job. The last time: {why}")
 
     answers: dict[int, Result] = {}
-    with contextlib.closing(Remote(executor, make, fail, Deadline())) as remote:
+    with contextlib.closing(RemotePool(executor, make, fail, Deadline())) as remote:
         waiting = enumerate(jobs)
         while True:
             for ticket, job in itertools.islice(waiting, 4 * remote.count - remote.pending):
@@ -142,29 +139,6 @@ def checked_executor(executor: Any) -> Any:
             f"`executor` must be a Dask client or an Executor, not {type(executor).__name__}."
         )
     return executor
-
-
-def hold(token: str, payload: bytes, seconds: float) -> None:
-    _held.setdefault(token, (payload, Deadline(seconds), threading.local()))
-
-
-def drop(token: str) -> None:
-    if held := _held.pop(token, None):
-        held[1].cancel()
-
-
-def work(token: str, load: tuple[bytes, float] | None, job: bytes) -> tuple[Any] | None:
-    """On a worker. None asks for the job again, with the load."""
-    if load is not None:
-        for old in list(_held)[:-_MOST_HELD]:  # a plain executor is never told that a run is over
-            _held.pop(old, None)
-        hold(token, *load)
-    if (held := _held.get(token)) is None:
-        return None
-    payload, deadline, mine = held
-    if not hasattr(mine, "answer"):
-        mine.answer = cloudpickle.loads(payload)(deadline)
-    return (mine.answer(cloudpickle.loads(job)),)
 
 
 def _packed(value: object) -> bytes:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from scalarize_solvers.backend import Backend
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 _BACKLOG = 16
 _GATHERING = 0.005
@@ -24,7 +24,7 @@ def available_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """Subproblems go in with a ticket, and outcomes come back with it as they finish."""
 
     count: int
@@ -32,11 +32,11 @@ class Crew(Protocol):
     @property
     def pending(self) -> int: ...
     def submit(self, ticket: int, subproblem: object, /) -> None: ...
-    def collect(self, seconds: float, /) -> tuple[int, Outcome] | None: ...
+    def collect(self, seconds: float, /) -> tuple[int, SolveResult] | None: ...
     def close(self) -> None: ...
 
 
-class Workers:
+class ThreadPool:
     """A crew in this process."""
 
     def __init__(self, make_backend: Callable[[], Backend], count: int) -> None:
@@ -45,7 +45,7 @@ class Workers:
         self._make_backend = make_backend
         self._threads: list[threading.Thread] = []
         self._inbox: queue.SimpleQueue[tuple[int, object] | None] = queue.SimpleQueue()
-        self._outbox: queue.SimpleQueue[tuple[int, Outcome]] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[tuple[int, SolveResult]] = queue.SimpleQueue()
 
     def submit(self, ticket: int, subproblem: object) -> None:
         self.pending += 1
@@ -57,7 +57,7 @@ class Workers:
             self._threads[-1].start()
         self._inbox.put((ticket, subproblem))
 
-    def collect(self, seconds: float) -> tuple[int, Outcome] | None:
+    def collect(self, seconds: float) -> tuple[int, SolveResult] | None:
         """The next outcome, or None if none comes in time."""
         if self.pending > _BACKLOG * self.count and self._outbox.empty():
             time.sleep(_GATHERING)
@@ -81,7 +81,7 @@ class Workers:
             ticket, subproblem = job
             try:
                 backend = backend or self._make_backend()
-                outcome = backend.solve(subproblem)
+                result = backend.solve(subproblem)
             except BaseException as error:  # whatever it is, the points so far must survive it
-                outcome = Outcome(Verdict.FAILED, message=f"{type(error).__name__}: {error}")
-            self._outbox.put((ticket, outcome))
+                result = SolveResult(SolveStatus.FAILED, message=f"{type(error).__name__}: {error}")
+            self._outbox.put((ticket, result))

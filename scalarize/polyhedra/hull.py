@@ -1,9 +1,9 @@
 """The hull of points, directions and an ordering cone, by incremental double description.
 
-A side of the hull is a row (w, v), with w·y ≥ v on the whole hull and equality on a facet. The
-sides are the extreme rays of a cone that each point or direction cuts, so a new side is a mixture
+A facet of the hull is a row (w, v), with w·y ≥ v on the whole hull and equality on a facet. The
+facets are the extreme rays of a cone that each point or direction cuts, so a new facet is a mixture
 of two neighbours: one that the newcomer breaks and one that it does not (Fukuda and Prodon, 1996).
-Neighbours are told from who lies on which side alone, so that degeneracy needs no arithmetic.
+Neighbours are told from who lies on which facet alone, so that degeneracy needs no arithmetic.
 """
 
 import itertools
@@ -22,7 +22,7 @@ _BLOCK = 2**22
 class Hull:
     """Members are numbered as they come: the cone's generators, the first point, then the rest.
 
-    Sides live in slots, which are used again. Slot 0 is the side at infinity, which has no weights.
+    Facets live in slots, which are used again. Slot 0 is the facet at infinity, with no weights.
     """
 
     def __init__(
@@ -30,20 +30,20 @@ class Hull:
     ) -> None:
         """Of a pointed cone with an interior: the weights on its facets, and its generators.
 
-        `check` is called often during a cut. If it raises, the sides stay as they were.
+        `check` is called often during a cut. If it raises, the facets stay as they were.
         """
         self._check = check
         self.joggle: np.random.Generator | None = None
         """If set, it moves each point a little, so that no tie is left to judge (as Qhull can)."""
         self.generators = len(generators)
         self._size = weights.shape[1]
-        self._sides = np.zeros((0, self._size + 1))
+        self._facets = np.zeros((0, self._size + 1))
         self._floors = np.zeros(0)
         """By slot: a value that w·y is known not to fall below, over the set being approximated.
-        That least value is concave in w, so mixing two sides' floors gives a floor."""
+        That least value is concave in w, so mixing two facets' floors gives a floor."""
         self.live = np.zeros(0, dtype=bool)
         self.births = np.zeros(0, dtype=np.intp)
-        """By slot: the member that made the side. It tells a side from later ones in its slot."""
+        """By slot: the member that made the facet. It tells a facet from later ones in its slot."""
         self._on: list[set[int]] = []
         self._holders: list[set[int]] = [set() for _ in range(self.generators + 1)]
         self._is_point = [False] * self.generators + [True]
@@ -59,11 +59,11 @@ class Hull:
         return np.flatnonzero(self.live)[1:]
 
     def weights(self, slots: Indices | int) -> Floats:
-        return self._sides[slots, :-1]
+        return self._facets[slots, :-1]
 
     def excesses(self, slots: Indices | int) -> Floats:
-        """By how much each side's value lies above its floor."""
-        return np.asarray(self._sides[slots, -1] - self._floors[slots])
+        """By how much each facet's value lies above its floor."""
+        return np.asarray(self._facets[slots, -1] - self._floors[slots])
 
     def floor(self, slot: int) -> float:
         return float(self._floors[slot] + self.weights(slot) @ self._origin)
@@ -72,18 +72,18 @@ class Hull:
         return self._on[slot]
 
     def raise_floor(self, slot: int, least: float | None) -> None:
-        """Take note of the least value of a side's weighted sum. None if that is its own."""
-        value = self._sides[slot, -1]
+        """Take note of the least value of a facet's weighted sum. None if that is its own."""
+        value = self._facets[slot, -1]
         self._floors[slot] = value if least is None else least - self.weights(slot) @ self._origin
 
     def is_beaten(self, slot: int, y: Floats, terms: Floats) -> bool:
-        """Whether y lies clearly outside a side. `terms` are the sizes that it was summed from."""
+        """Whether y lies clearly outside a facet. `terms` are the sizes that it was summed from."""
         weights, noise = self.weights(slot), self._noise_with(terms)
         margin = abs(weights) @ (tolerances.VERTEX * (self._high - self._low) + 2 * noise)
-        return bool(weights @ (y - self._origin) < self._sides[slot, -1] - margin)
+        return bool(weights @ (y - self._origin) < self._facets[slot, -1] - margin)
 
     def add_point(self, y: Floats, terms: Floats) -> tuple[int, Indices]:
-        """Returns the new member, and the slots of the sides that it made."""
+        """Returns the new member, and the slots of the facets that it made."""
         self._noise = self._noise_with(terms)
         if not len(self._origin):
             self._origin = y
@@ -103,14 +103,14 @@ class Hull:
         return member in self._cutters
 
     def lines(self) -> list[int]:
-        """The generators and directions that lie on every side."""
+        """The generators and directions that lie on every facet."""
         count = self.live.sum()
         return [member for member, held in enumerate(self._holders) if len(held) == count]
 
     def is_closed(self, lines: int) -> bool:
-        """Whether each corner of each side lies on enough of its neighbours, as it must.
+        """Whether each corner of each facet lies on enough of its neighbours, as it must.
 
-        A side beside a lost one fails this.
+        A facet beside a lost one fails this.
         """
         extreme = [self.is_extreme(member) for member in range(len(self._holders))]
         for slot in self.slots().tolist():
@@ -127,7 +127,7 @@ class Hull:
         return True
 
     def is_extreme(self, member: int) -> bool:
-        """Whether no other of its kind lies on all its sides. Of equals, the first counts."""
+        """Whether no other of its kind lies on all its facets. Of equals, the first counts."""
         held, count = self._holders[member], len(self.live) - len(self._free)
         if not held or len(held) == count:
             return False
@@ -139,13 +139,13 @@ class Hull:
         )
 
     def stands_out(self, member: int, y: Floats, others: Floats) -> bool:
-        """Whether a member at y clearly beats all others, under the mean of its sides' weights."""
+        """Whether a member at y clearly beats all others, under the mean of its facets' weights."""
         if not (slots := sorted(self._holders[member] - {0})):
             return False
         margins = tolerances.VERTEX * (self._high - self._low) + 2 * self._noise
-        sides = self._sides[slots, :-1]
-        sizes = abs(sides) @ margins
-        weights = (sides / np.where(sizes > 0, sizes, 1)[:, None]).mean(axis=0)
+        facets = self._facets[slots, :-1]
+        sizes = abs(facets) @ margins
+        weights = (facets / np.where(sizes > 0, sizes, 1)[:, None]).mean(axis=0)
         return bool(((others - y) @ weights > abs(weights) @ margins).all())
 
     def blur(self) -> float:
@@ -158,19 +158,19 @@ class Hull:
         return np.asarray(np.maximum(self._noise, noise))
 
     def _begin(self, weights: Floats, generators: Floats) -> None:
-        sides = np.zeros((len(weights) + 1, self._size + 1))
-        sides[0, -1], sides[1:, :-1] = -1, weights / abs(weights).sum(axis=1, keepdims=True)
+        facets = np.zeros((len(weights) + 1, self._size + 1))
+        facets[0, -1], facets[1:, :-1] = -1, weights / abs(weights).sum(axis=1, keepdims=True)
         on = [
             {*np.flatnonzero(row).tolist(), self.generators} for row in meets(weights, generators)
         ]
         floors = np.append(0.0, np.full(len(weights), -np.inf))
-        self._store(sides, floors, [set(range(self.generators)), *on], 0)
+        self._store(facets, floors, [set(range(self.generators)), *on], 0)
 
     def _cut(self, row: Floats, slack: Floats) -> tuple[int, Indices]:
-        heights = self._sides @ row
-        # Weights sum to 1, so only these few sides need their own tolerance.
+        heights = self._facets @ row
+        # Weights sum to 1, so only these few facets need their own tolerance.
         near = np.flatnonzero((heights <= _BAND * slack.max()) & self.live)
-        margins, low = abs(self._sides[near, :-1]) @ slack, heights[near]
+        margins, low = abs(self._facets[near, :-1]) @ slack, heights[near]
         if ((abs(low) * _BAND > margins) & (abs(low) < _BAND * margins)).any():
             self._doubt()
         broken, touched = near[low < -margins], near[abs(low) <= margins]
@@ -188,9 +188,9 @@ class Hull:
         member = len(self._holders) - 1
         self._cutters.add(member)
         shares = heights[inner], -heights[outer]
-        sides = shares[0][:, None] * self._sides[outer] + shares[1][:, None] * self._sides[inner]
+        facets = shares[0][:, None] * self._facets[outer] + shares[1][:, None] * self._facets[inner]
         floors = shares[0] * self._floors[outer] + shares[1] * self._floors[inner]
-        sizes = abs(sides[:, :-1]).sum(axis=1)
+        sizes = abs(facets[:, :-1]).sum(axis=1)
         pairs = zip(outer.tolist(), inner.tolist(), strict=True)
         on = [(self._on[a] & self._on[b]) | {member} for a, b in pairs]
         for slot in broken.tolist():
@@ -198,10 +198,10 @@ class Hull:
                 self._holders[other].remove(slot)
             self._free.append(slot)
         self.live[broken] = False
-        return self._store(sides / sizes[:, None], floors / sizes, on, member)
+        return self._store(facets / sizes[:, None], floors / sizes, on, member)
 
     def _edges(self, broken: Indices, heights: Floats) -> tuple[Indices, Indices]:
-        """The pairs of neighbours that are a broken side and one strictly kept."""
+        """The pairs of neighbours that are a broken facet and one strictly kept."""
         slots, table = self._incidence(set().union(*(self._on[s] for s in broken.tolist())))
         rows, kept = np.searchsorted(slots, broken), heights[slots] > 0
         outer, inner = [], []
@@ -218,7 +218,7 @@ class Hull:
         return slots[outer], slots[inner]
 
     def _neighbours(self, table: Floats, row: int, close: Indices) -> Indices:
-        """Two sides are neighbours if no third holds all the members that they share."""
+        """Two facets are neighbours if no third holds all the members that they share."""
         own = table[row].nonzero()[0]
         if len(own) <= self._size:  # its members are independent, so enough of them make an edge
             if len(close) != self._size:
@@ -236,7 +236,7 @@ class Hull:
         return np.concatenate(found)
 
     def _incidence(self, members: Iterable[int]) -> tuple[Indices, Floats]:
-        """The sides that hold any of these members, and a table of which holds which."""
+        """The facets that hold any of these members, and a table of which holds which."""
         holders = [self._holders[member] for member in members]
         lengths = [len(held) for held in holders]
         entries = np.fromiter(itertools.chain.from_iterable(holders), np.intp, sum(lengths))
@@ -248,7 +248,7 @@ class Hull:
         table[places[entries], np.repeat(np.arange(len(holders)), lengths)] = 1
         return slots, table  # type: ignore[return-value]
 
-    def _store(self, sides: Floats, floors: Floats, on: list[set[int]], birth: int) -> Indices:
+    def _store(self, facets: Floats, floors: Floats, on: list[set[int]], birth: int) -> Indices:
         if len(self._free) < len(on):
             self._grow(len(on) + len(self.live) // 2)
         slots = [self._free.pop() for _ in on]
@@ -257,14 +257,14 @@ class Hull:
             for member in members:
                 self._holders[member].add(slot)
         made = np.array(slots, dtype=np.intp)
-        self._sides[made], self._floors[made] = sides, floors
+        self._facets[made], self._floors[made] = facets, floors
         self.live[made], self.births[made] = True, birth
         return made
 
     def _grow(self, more: int) -> None:
         self._free[:0] = range(len(self.live) + more - 1, len(self.live) - 1, -1)
         self._on += [set() for _ in range(more)]
-        self._sides, self._floors = lengthened(self._sides, more), lengthened(self._floors, more)
+        self._facets, self._floors = lengthened(self._facets, more), lengthened(self._floors, more)
         self.live, self.births = lengthened(self.live, more), lengthened(self.births, more)
 
     def _doubt(self) -> None:

@@ -1,4 +1,4 @@
-"""An inner approximation of a convex front, and what is proved about each of its sides."""
+"""An inner approximation of a convex front, and what is proved about each of its facets."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from scalarize_solvers.arrays import Floats, Indices, lengthened
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class Facet:
     slot: int
     birth: int
     weights: Floats
@@ -21,7 +21,7 @@ class Side:
 
 
 class InnerFront:
-    """A side's gap is how far the true front may lie beyond it, in multiples of a given step."""
+    """A facet's gap is how far the true front may lie beyond it, in multiples of a given step."""
 
     def __init__(
         self, weights: Floats, generators: Floats, sizes: Floats, check: Callable[[], None]
@@ -40,7 +40,7 @@ class InnerFront:
         return self._hull.before_doubt is None
 
     def confirm(self) -> bool:
-        """Lay a doubt to rest, if no side has gone missing."""
+        """Lay a doubt to rest, if no facet has gone missing."""
         if self.is_sound or self._hull.is_closed(len(self.lines())):
             self._hull.before_doubt = None
         return self.is_sound
@@ -76,41 +76,41 @@ class InnerFront:
             self._directions[member] = direction
         return cuts
 
-    def sides(self) -> list[Side]:
-        return [self._side(slot) for slot in self._hull.slots().tolist()]
+    def facets(self) -> list[Facet]:
+        return [self._facet(slot) for slot in self._hull.slots().tolist()]
 
-    def points_on(self, side: Side) -> list[tuple[Floats, Floats]]:
-        members = sorted(self._hull.members_on(side.slot))
+    def points_on(self, facet: Facet) -> list[tuple[Floats, Floats]]:
+        members = sorted(self._hull.members_on(facet.slot))
         return [self._points[member] for member in members if member in self._points]
 
     def floors(self) -> list[tuple[Floats, float]]:
-        """Each side's weights, with the value that its weighted sum is proved to reach at least."""
-        return [(side.weights, self._hull.floor(side.slot)) for side in self.sides()]
+        """Each facet's weights, with the proved least value of its weighted sum."""
+        return [(facet.weights, self._hull.floor(facet.slot)) for facet in self.facets()]
 
-    def has(self, side: Side) -> bool:
-        return bool(self._hull.live[side.slot] and self._hull.births[side.slot] == side.birth)
+    def has(self, facet: Facet) -> bool:
+        return bool(self._hull.live[facet.slot] and self._hull.births[facet.slot] == facet.birth)
 
-    def take_latest(self) -> Side | None:
-        """The newest side that nobody has taken."""
+    def take_latest(self) -> Facet | None:
+        """The newest facet that nobody has taken."""
         while self._stack:
             slot = self._stack.pop()
             if self._waiting[slot] and self._hull.live[slot] and self._hull.excesses(slot) > 0:
                 return self._take(slot)
         return None
 
-    def take_widest(self, step: Floats, above: float) -> Side | None:
+    def take_widest(self, step: Floats, above: float) -> Facet | None:
         slots = np.flatnonzero(self._waiting & self._hull.live)
         gaps = self._hull.excesses(slots) / (self._hull.weights(slots) @ step)
         return self._take(int(slots[gaps.argmax()])) if gaps.max(initial=0) > above else None
 
-    def raise_floor(self, side: Side, least: float | None) -> None:
-        self._hull.raise_floor(side.slot, least)
+    def raise_floor(self, facet: Facet, least: float | None) -> None:
+        self._hull.raise_floor(facet.slot, least)
 
-    def is_beaten(self, side: Side, x: Floats, y: Floats) -> bool:
-        return self._hull.is_beaten(side.slot, y, self._sizes @ abs(x))
+    def is_beaten(self, facet: Facet, x: Floats, y: Floats) -> bool:
+        return self._hull.is_beaten(facet.slot, y, self._sizes @ abs(x))
 
-    def gap(self, side: Side, step: Floats) -> float:
-        return float(self._hull.excesses(side.slot) / (side.weights @ step))
+    def gap(self, facet: Facet, step: Floats) -> float:
+        return float(self._hull.excesses(facet.slot) / (facet.weights @ step))
 
     def largest_gap(self, step: Floats) -> float:
         """Every hull that was sound lies inside this one, so the best of their bounds holds."""
@@ -176,11 +176,11 @@ class InnerFront:
         self._waiting[made] = True
         self._stack += made.tolist()
 
-    def _take(self, slot: int) -> Side:
+    def _take(self, slot: int) -> Facet:
         self._waiting[slot] = False
-        return self._side(slot)
+        return self._facet(slot)
 
-    def _side(self, slot: int) -> Side:
+    def _facet(self, slot: int) -> Facet:
         hull = self._hull
         on_wall = min(hull.members_on(slot)) < hull.generators
-        return Side(slot, int(hull.births[slot]), hull.weights(slot).copy(), on_wall)
+        return Facet(slot, int(hull.births[slot]), hull.weights(slot).copy(), on_wall)

@@ -90,7 +90,7 @@ class Feasibility:
     @cached_property
     def _inexact(self) -> Flags:
         """All rows but those of whole multiples of integer columns, which floats sum exactly."""
-        return ~self._model.whole_rows(self._model.rows)
+        return ~self._model.integral_rows(self._model.rows)
 
     @cached_property
     def _sides(self) -> Floats:

@@ -16,9 +16,9 @@ def fingerprint(compiled: Compiled) -> str:
 
     Stored files hold it, so what goes into it must not change.
     """
-    model, curves = compiled.model, compiled.model.curves
+    model, nonlinear = compiled.model, compiled.model.nonlinear
     linear = model.outcomes, model.rows, model.row_lower, model.row_upper, model.lower, model.upper
-    curved = curves and (curves.quadratics, curves.cones, curves.smooth)
+    curved = nonlinear and (nonlinear.quadratics, nonlinear.cones, nonlinear.smooth)
     objectives = compiled.names, compiled.senses, compiled.constants
     return digest((objectives, linear, model.integer, curved, compiled.table, compiled.cone))
 

@@ -39,22 +39,22 @@ def read(
     those to keep, in order.
     """
     file = Path(path)
-    ending = Path(file.name.lower().removesuffix(".gz")).suffix
-    if ending in _TABLES:
+    termination = Path(file.name.lower().removesuffix(".gz")).suffix
+    if termination in _TABLES:
         return Problem(read_alternatives(file, objectives, maximize))
     if maximize:
         raise ScalarizeError("Only a table's senses can be chosen. A model has its own.")
     script, colon, name = str(path).rpartition(":")
     if colon and script.lower().endswith(".py"):
         return read_script(Path(script), name, objectives)
-    if ending == ".py":
+    if termination == ".py":
         return read_script(file, None, objectives)
-    if ending not in _READERS:
+    if termination not in _READERS:
         raise ScalarizeError(
             f"Cannot read {file}: the name must end in .mop, .mps, .lp, .vlp, .py, .csv or .xlsx."
         )
-    compiled = _READERS[ending](file)
-    require_several(compiled.names, _HINTS.get(_READERS[ending], ""))
+    compiled = _READERS[termination](file)
+    require_several(compiled.names, _HINTS.get(_READERS[termination], ""))
     return Problem(selected(compiled, objectives))
 
 

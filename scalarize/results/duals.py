@@ -37,7 +37,7 @@ class Prover:
     def _scaled(self) -> Scaled:
         if self._source is None:
             raise ScalarizeError("A dual solution needs the model, which a saved front lacks.")
-        if self._source.model.curves is not None:
+        if self._source.model.nonlinear is not None:
             raise ScalarizeError("Dual solutions are given for linear programs only.")
         if (scaled := scale(self._source)).model.integer.any():
             raise ScalarizeError("An integer program has no dual solution.")
@@ -46,11 +46,11 @@ class Prover:
     def dual(self, weights: Floats) -> Dual:
         scaled, source = self._scaled, self._source
         assert source is not None
-        outcome = solve_once(scaled.model, Program([weights * scaled.unit_sizes]))
-        if outcome.duals is None:
-            raise ScalarizeError(f"No dual solution was found: {outcome.message}.")
+        result = solve_once(scaled.model, Program([weights * scaled.unit_sizes]))
+        if result.duals is None:
+            raise ScalarizeError(f"No dual solution was found: {result.message}.")
         model, signed = source.model, weights * source.signs
-        rows = outcome.duals[: len(scaled.row_units)] / scaled.row_units
+        rows = result.duals[: len(scaled.row_units)] / scaled.row_units
         rows = _with_bounds(rows, model.row_lower, model.row_upper)
         columns = signed @ model.outcomes - rows @ model.rows
         terms = abs(signed) @ abs(model.outcomes) + abs(rows) @ abs(model.rows)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scalarize.cones.polyhedral import PolyhedralCone, orthant
+from scalarize.cones.cone import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError
 from scalarize.polyhedra.clusters import clusters
 from scalarize.polyhedra.faces import Members, efficient_faces, holders_of, maximal

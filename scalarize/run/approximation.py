@@ -8,7 +8,7 @@ import numpy as np
 
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.polyhedra.support import unsupported
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize_solvers.arrays import Floats
 
 Points = tuple[list[Floats], list[Floats]]
@@ -50,19 +50,22 @@ class Approximation:
             own = [own[place] for place in kept]
         return [*x, *(point[0] for point in own)], [*y, *(point[1] for point in own)]
 
-    def merge_into(self, findings: Findings, finished: bool) -> None:
-        exact = len(findings.y)
-        findings.x, findings.y = self.joined_with(findings.x, findings.y)
-        findings.unproved = {y.tobytes() for y in findings.y[exact:]}
-        findings.kind, findings.filtered, findings.incumbents = "vertices", False, []
+    def merge_into(self, front: PartialFront, finished: bool) -> None:
+        exact = len(front.y)
+        front.x, front.y = self.joined_with(front.x, front.y)
+        front.unproved = {y.tobytes() for y in front.y[exact:]}
+        front.kind, front.filtered, front.incumbents = "vertices", False, []
         floors = self.hull.floors()
-        findings.outer += [(weights, least) for weights, least in floors if least > -np.inf]
+        front.outer += [(weights, least) for weights, least in floors if least > -np.inf]
         on_axes = {int(w.argmax()): least for w, least in floors if np.count_nonzero(w) == 1}
-        if findings.ideal is None and len(on_axes) == len(findings.y[0]):
-            findings.ideal_bound = np.array([on_axes[k] for k in sorted(on_axes)])
+        if front.ideal is None and len(on_axes) == len(front.y[0]):
+            front.ideal_bound = np.array([on_axes[k] for k in sorted(on_axes)])
         if finished:
-            points = np.array(findings.y)
-            findings.ideal, findings.extremes = points.min(axis=0), points[points.argmin(axis=0)]
+            points = np.array(front.y)
+            front.ideal, front.extremes = (
+                points.min(axis=0),
+                points[points.argmin(axis=0)],
+            )
 
 
 def _beyond(exact: Floats, points: list[Floats]) -> list[int]:

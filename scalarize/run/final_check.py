@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from scalarize.cones.polyhedral import orthant
+from scalarize.cones.cone import orthant
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.feasibility import Feasibility, slacks_of
 from scalarize.results.front import Front
 from scalarize.results.status import Status
-from scalarize.run.objective_map import View
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.termination import Stopped
 from scalarize.views.text import counted
 from scalarize_solvers import tolerances
@@ -41,15 +41,17 @@ class Checked:
     """Those too, and those that a repair has moved. The rest must be dropped."""
 
 
-def checked_decisions(view: View, x: list[Floats], points: Floats, scale: Floats) -> Checked:
+def checked_decisions(
+    objective_map: ObjectiveMap, x: list[Floats], points: Floats, scale: Floats
+) -> Checked:
     """`x` is in the solver's units. A point has moved if it is off by a share of `scale`."""
-    variables, judge = view.problem.variables, _Judge(view.problem, scale)
+    variables, judge = objective_map.problem.variables, _Judge(objective_map.problem, scale)
     flags = np.ones((2, len(x)), dtype=bool)
     checked = Checked(np.empty((len(x), variables.size)), points.copy(), flags[0], flags[1])
-    step = _BLOCK // len(view.scaled.shifts) + 1
+    step = _BLOCK // len(objective_map.scaled.shifts) + 1
     for first in range(0, len(x), step):
         part = slice(first, first + step)
-        columns = view.scaled.columns(np.array(x[part]))
+        columns = objective_map.scaled.columns(np.array(x[part]))
         for row in np.flatnonzero(~judge.passes_at_once(columns, points[part])).tolist():
             found = judge.settle(columns[row], points[place := first + row])
             columns[row], checked.points[place], checked.sound[place], checked.usable[place] = found
@@ -67,20 +69,20 @@ class _Judge:
 
     def passes_at_once(self, columns: Floats, points: Floats) -> Flags:
         """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
-        problem, curves = self._problem, self._model.curves
+        problem, nonlinear = self._problem, self._model.nonlinear
         if problem.table is not None:
             return np.ones(len(columns), dtype=bool)
-        if curves is None:
+        if nonlinear is None:
             return self._feasibility.is_clean(columns, points)
-        if not (curves.cones or curves.bounded) or problem.source is None:
-            return self._feasibility.holds(curves.all_settled(columns), points)
+        if not (nonlinear.cones or nonlinear.bounded) or problem.source is None:
+            return self._feasibility.holds(nonlinear.all_settled(columns), points)
         decisions = problem.variables.decisions(columns)
         judgements = problem.source.judge(decisions, 0 * decisions)
         return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
 
     def settle(self, x: Floats, point: Floats) -> tuple[Floats, Floats, bool, bool]:
         """The decision and the point to return, and whether they are sound and usable."""
-        model, linear = self._model, self._model.curves is None
+        model, linear = self._model, self._model.nonlinear is None
         passes = linear and self._holds(x, point)
         self._polishes, self._repairs = self._polishes - passes, self._repairs - (not passes)
         affordable = (self._polishes if passes else self._repairs) >= 0

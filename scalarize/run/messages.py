@@ -4,7 +4,7 @@ import numpy as np
 
 from scalarize.results.status import Status
 from scalarize.run.run import Run
-from scalarize.run.termination import Ending, Stopped, Unbounded
+from scalarize.run.termination import Stopped, Termination, Unbounded
 from scalarize.views.text import counted
 
 INFEASIBLE = "No decision meets all the model's constraints."
@@ -13,24 +13,33 @@ LOCAL = "The optima are local: better decisions may exist."
 
 
 def front_message(
-    run: Run, status: Status, ending: Ending | None, count: int, bound: float | None, bounded: bool
+    run: Run,
+    status: Status,
+    termination: Termination | None,
+    count: int,
+    bound: float | None,
+    bounded: bool,
 ) -> str:
     if status is Status.INFEASIBLE:
         return _OUT_OF_BOUNDS if bounded else INFEASIBLE
-    if isinstance(ending, Unbounded):
-        return _unbounded(run, [run.view.searched.names[k] for k in ending.objectives])
-    points = counted(count, "points" if run.findings.unproved else run.findings.kind)
+    if isinstance(termination, Unbounded):
+        return _unbounded(
+            run, [run.objective_map.searched.names[k] for k in termination.objectives]
+        )
+    points = counted(count, "points" if run.partial_front.unproved else run.partial_front.kind)
     within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
-    if isinstance(ending, Stopped):
-        return f"{ending.cause()}, so the front is incomplete: {points}{within}."
-    if run.findings.kind == "line" and len(run.view.problem.names) > 2:
+    if isinstance(termination, Stopped):
+        return f"{termination.cause()}, so the front is incomplete: {points}{within}."
+    if run.partial_front.kind == "line" and len(run.objective_map.problem.names) > 2:
         whole = "The whole front" if status is Status.COMPLETE else "The front"
         return f"{whole} has no vertex: it runs both ways from {points} along `directions`{within}."
-    if run.findings.kind == "line":
+    if run.partial_front.kind == "line":
         return "The whole front is a line, with no vertex: one of its points, and both directions."
     if status is Status.COMPLETE:
-        endless = ", and it runs off along `directions`" if run.findings.directions else ""
-        under = " within the bounds" if bounded else " under the cone" if run.view.cone else ""
+        endless = ", and it runs off along `directions`" if run.partial_front.directions else ""
+        under = (
+            " within the bounds" if bounded else " under the cone" if run.objective_map.cone else ""
+        )
         return f"The whole front{under} has {points}{endless}."
     if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
         return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
@@ -38,7 +47,7 @@ def front_message(
 
 
 def caveats(run: Run) -> str:
-    failures = run.findings.failures
+    failures = run.partial_front.failures
     failed = f" Solves that failed and were passed over: {failures}." if failures else ""
     if run.solver.local:
         return f" {LOCAL}{failed}"
@@ -50,18 +59,18 @@ def _unbounded(run: Run, names: list[str]) -> str:
         cause = f"Objectives {' and '.join(map(repr, names))} improve together without limit"
     else:
         cause = f"Objective {names[0]!r} has no finite best value"
-    linear = run.solver.exact and not run.model.integer.any() and not run.findings.sample
+    linear = run.solver.exact and not run.model.integer.any() and not run.partial_front.sample
     effect = "every point is dominated" if linear else "the front is endless or empty"
     return f"{cause}, so {effect}. Add the bound that is missing."
 
 
 def _resolutions(run: Run) -> str:
-    if run.findings.unproved:
+    if run.partial_front.unproved:
         return " They are near the front, and not proved to be on it."
-    if run.findings.kind == "samples" and run.model.integer.any():
+    if run.partial_front.kind == "samples" and run.model.integer.any():
         return " The front itself is continuous. A smaller tolerance gives more points."
-    if run.findings.exact or run.findings.kind != "points":
+    if run.partial_front.exact or run.partial_front.kind != "points":
         return ""
-    names, sizes = run.view.searched.names, run.view.scaled.unit_sizes
-    stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.whole)]
+    names, sizes = run.objective_map.searched.names, run.objective_map.scaled.unit_sizes
+    stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.integral)]
     return f" Objectives with no usable step were resolved: {', '.join(stepless)}."

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scalarize.cones.cone import Cone
-from scalarize.cones.polyhedral import PolyhedralCone
+from scalarize.cones.cone import Cone, PolyhedralCone
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.presolve.scaling import Scaled, scale
@@ -18,7 +17,7 @@ from scalarize_solvers.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class ObjectiveMap:
     """Under a polyhedral cone {d : A d ≥ 0}, a method searches the Pareto front of A f.
 
     The methods for polyhedra keep to f and weigh by the cone, which spares them a dimension for
@@ -35,7 +34,9 @@ class View:
     """The cone, if the method weighs by it."""
 
     @classmethod
-    def of(cls, problem: Compiled, cone: Cone | None = None, transform: bool = True) -> "View":
+    def of(
+        cls, problem: Compiled, cone: Cone | None = None, transform: bool = True
+    ) -> "ObjectiveMap":
         """Without `transform`, a linear program keeps its objectives if the cone is solid."""
         if not isinstance(cone, PolyhedralCone) or problem.table is not None:
             return cls(problem, problem, scale(problem), cone)
@@ -47,7 +48,7 @@ class View:
     @classmethod
     def scaled_by(
         cls, problem: Compiled, cone: Cone | None, scaling: Callable[[Compiled], Scaled]
-    ) -> "View":
+    ) -> "ObjectiveMap":
         """With another scaling. Any polyhedral cone is searched through its rows."""
         if not isinstance(cone, PolyhedralCone):
             return cls(problem, problem, scaling(problem), cone)
@@ -102,7 +103,7 @@ class View:
         if low is None or high is None:
             return np.ones(len(self.problem.names))
         spread, noise = high - low, tolerances.NOISE * (abs(high) + self._sizes)
-        if self.problem.model.curves is not None:
+        if self.problem.model.nonlinear is not None:
             noise = tolerances.SAME_POINT * abs(high) + tolerances.CONIC * self._sizes
         real = spread > noise * self._inexact
         if real.all():
@@ -124,7 +125,7 @@ class View:
 
     @cached_property
     def _inexact(self) -> Floats | float:
-        return np.where(self.scaled.model.whole, 0.0, 1.0) if self.rows is None else 1.0
+        return np.where(self.scaled.model.integral, 0.0, 1.0) if self.rows is None else 1.0
 
 
 def _check_epigraphs(problem: Compiled, rows: Floats) -> None:

@@ -10,7 +10,7 @@ Corners = Callable[[], tuple[Floats, Floats]]
 
 
 @dataclass(eq=False)
-class Findings:
+class PartialFront:
     kind: str = "points"
     x: list[Floats] = field(default_factory=list)
     y: list[Floats] = field(default_factory=list)

@@ -10,26 +10,26 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from scalarize.parallel.threads import Crew, Workers
+from scalarize.parallel.threads import ThreadPool, WorkerPool
 from scalarize.run.approximation import Points, RoughFront
-from scalarize.run.checkpoint.replay import Journal, Recorded
-from scalarize.run.objective_map import View
-from scalarize.run.partial_front import Findings
+from scalarize.run.checkpoint.replay import Journal, RecordingPool
+from scalarize.run.objective_map import ObjectiveMap
+from scalarize.run.partial_front import PartialFront
 from scalarize.run.progress import Progress, Watcher
 from scalarize.run.solver_choice import SolverChoice
-from scalarize.run.termination import NO_START, Ending, Infeasible, Stopped
+from scalarize.run.termination import NO_START, Infeasible, Stopped, Termination
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.integer.box_solve import BoxSolve
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.linear.decomposition.recourse import Recourse
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 from scalarize_solvers.user_options import UserOptions, WithOptions
 
 Note = TypeVar("Note")
 Request = Subproblem | Program | Neighbourhood | Recourse | BoxSolve
-Solver = Callable[[Program], Outcome]
+Solver = Callable[[Program], SolveResult]
 
 _TICK = 0.05
 """Seconds between looks at the clock while a solve runs."""
@@ -49,16 +49,16 @@ class Search(Protocol, Generic[Note]):
     def propose(self) -> tuple[Request, Note] | None:
         """The next subproblem, or None if there is none until more outcomes are in."""
 
-    def record(self, note: Note, outcome: Outcome) -> None: ...
+    def record(self, note: Note, result: SolveResult) -> None: ...
 
 
 class Run:
-    """A method asks it for solves, and keeps `findings` and `error_bound` current."""
+    """A method asks it for solves, and keeps `partial_front` and `error_bound` current."""
 
     def __init__(
         self,
-        view: View,
-        workers: Crew,
+        objective_map: ObjectiveMap,
+        workers: WorkerPool,
         deadline: Deadline,
         tolerance: float | None,
         watcher: Watcher | None = None,
@@ -70,14 +70,14 @@ class Run:
         self.starts = starts
         """Feasible decisions from the user, or from a checkpoint that cannot be replayed."""
         self.solver, self.journal, self._options = solver, journal, options
-        workers = Recorded(workers, journal, deadline) if journal else workers
-        self.view, self.model = view, view.scaled.model
+        workers = RecordingPool(workers, journal, deadline) if journal else workers
+        self.objective_map, self.model = objective_map, objective_map.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
-        self.findings = Findings()
+        self.partial_front = PartialFront()
         self.error_bound: Callable[[Floats], float | None] = lambda scale: None
         """Set by the method: what it has proved, relative to a scale."""
-        self.so_far: Callable[[], Points] = lambda: (self.findings.x, self.findings.y)
-        """Set by a method whose points reach the findings only at its end."""
+        self.so_far: Callable[[], Points] = lambda: (self.partial_front.x, self.partial_front.y)
+        """Set by a method whose points reach the partial front only at its end."""
         self.approximation: RoughFront | None = None
         """What decomposition or "boxes" has found, if it went first."""
         self.solves = 0
@@ -85,7 +85,7 @@ class Run:
         """How many subproblems may be out at once."""
         self._low: Floats | None = None
         self._high: Floats | None = None
-        self._scale = view.scale(view.ranges(None, None))
+        self._scale = objective_map.scale(objective_map.ranges(None, None))
         self._watcher, self._look_due, self._looked = watcher, 0.0, (0.0, -1)
         self._tickets = 0
         self._stop_reason = "time_limit"
@@ -93,15 +93,15 @@ class Run:
 
     def add(self, x: Floats, y: Floats) -> None:
         """Take note of a point of the front."""
-        self.findings.x.append(x)
-        self.findings.y.append(y)
-        values = self.view.values(x, y)
+        self.partial_front.x.append(x)
+        self.partial_front.y.append(y)
+        values = self.objective_map.values(x, y)
         if self._low is None or self._high is None:
             self._low = self._high = values
         elif ((self._low <= values) & (values <= self._high)).all():
             return
         self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
-        self._scale = self.view.scale(self.view.ranges(self._low, self._high))
+        self._scale = self.objective_map.scale(self.objective_map.ranges(self._low, self._high))
 
     def scale(self) -> Floats:
         """Each outcome's range so far, in the solver's units. The same array until it changes."""
@@ -109,10 +109,10 @@ class Run:
 
     def scale_of(self, x: list[Floats], y: list[Floats]) -> Floats:
         """The same for these points alone."""
-        view = self.view
-        values = view.values(x, np.array(y)) if len(y) else None
+        objective_map = self.objective_map
+        values = objective_map.values(x, np.array(y)) if len(y) else None
         ends = (None, None) if values is None else (values.min(axis=0), values.max(axis=0))
-        return view.scale(view.ranges(*ends))
+        return objective_map.scale(objective_map.ranges(*ends))
 
     def proved_bound(self, scale: Floats) -> float | None:
         """The best error bound that is known, relative to a scale."""
@@ -138,7 +138,7 @@ class Run:
     def replaying(self) -> bool:
         return self.journal is not None and self.journal.replaying
 
-    def attempt(self, work: Callable[[], object], stay_warm: bool = False) -> Ending | None:
+    def attempt(self, work: Callable[[], object], stay_warm: bool = False) -> Termination | None:
         """Do a run's whole work, and say how it ended if that was early.
 
         With `stay_warm`, idle workers are kept for another attempt.
@@ -149,30 +149,30 @@ class Run:
                 if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
                     raise Infeasible
                 work()
-        except Ending as ending:
-            if isinstance(ending, Infeasible) and self.solver.local:
+        except Termination as termination:
+            if isinstance(termination, Infeasible) and self.solver.local:
                 return Stopped("solver_failure", NO_START)
-            return ending
+            return termination
         except MemoryError:  # the bookkeeping may be half done
-            self.error_bound, self.findings.finished = lambda scale: None, False
+            self.error_bound, self.partial_front.finished = lambda scale: None, False
             self.approximation = None
             return Stopped("solver_failure", "there is not enough memory")
         return None
 
-    def solve(self, subproblem: Request) -> Outcome:
+    def solve(self, subproblem: Request) -> SolveResult:
         return self._solve_on(self.workers, subproblem)
 
     @contextlib.contextmanager
     def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
         """A solver for another model, on a worker of its own that starts when first asked."""
-        workers: Crew = Workers(lambda: WithOptions(make_backend(), self._options), 1)
-        workers = Recorded(workers, self.journal, self.deadline) if self.journal else workers
+        workers: WorkerPool = ThreadPool(lambda: WithOptions(make_backend(), self._options), 1)
+        workers = RecordingPool(workers, self.journal, self.deadline) if self.journal else workers
         try:
             yield partial(self._solve_on, workers)
         finally:
             self._release(workers)
 
-    def _solve_on(self, workers: Crew, subproblem: Request) -> Outcome:
+    def _solve_on(self, workers: WorkerPool, subproblem: Request) -> SolveResult:
         self._submit(subproblem, workers)
         return self._collect(workers)[1]
 
@@ -189,7 +189,10 @@ class Run:
         self._exchange(search.propose, search.record, window, in_order=repeatable)
 
     def solve_each(
-        self, requests: Sequence[Request], record: Callable[[int, Outcome], None], in_order: bool
+        self,
+        requests: Sequence[Request],
+        record: Callable[[int, SolveResult], None],
+        in_order: bool,
     ) -> None:
         """Solve independent subproblems side by side, and record each with its position."""
         waiting = zip(requests, itertools.count())
@@ -198,12 +201,12 @@ class Run:
     def _exchange(
         self,
         propose: Callable[[], tuple[Request, Note] | None],
-        record: Callable[[Note, Outcome], None],
+        record: Callable[[Note, SolveResult], None],
         window: int,
         in_order: bool,
     ) -> None:
         notes: dict[int, Note] = {}
-        arrived: dict[int, Outcome] = {}
+        arrived: dict[int, SolveResult] = {}
         while True:
             try:
                 self.room = self.choose("window", window)
@@ -214,8 +217,8 @@ class Run:
                 while not arrived or (in_order and next(iter(notes)) not in arrived):
                     arrived.update([self._collect(self.workers)])
             except Stopped:
-                for ticket, outcome in arrived.items():  # those that were waiting their turn
-                    record(notes[ticket], outcome)
+                for ticket, result in arrived.items():  # those that were waiting their turn
+                    record(notes[ticket], result)
                 raise
             ticket = next(iter(notes if in_order else arrived))
             record(notes.pop(ticket), arrived.pop(ticket))
@@ -234,7 +237,7 @@ class Run:
         try:
             yield
         except KeyboardInterrupt:
-            self.error_bound, self.findings.finished = lambda scale: None, False
+            self.error_bound, self.partial_front.finished = lambda scale: None, False
             self.approximation = None
             raise Stopped("interrupted") from None
         finally:
@@ -258,7 +261,7 @@ class Run:
         finally:
             signal.signal(signal.SIGINT, self._handler)
 
-    def _release(self, workers: Crew) -> None:
+    def _release(self, workers: WorkerPool) -> None:
         """Cancel what these workers still have, keep its incumbents, and end them."""
         if workers.pending:
             self.deadline.cancel()
@@ -272,28 +275,28 @@ class Run:
         self._stop_reason = reason
         self.deadline.cancel()
 
-    def _submit(self, subproblem: Request, workers: Crew) -> int:
+    def _submit(self, subproblem: Request, workers: WorkerPool) -> int:
         self.check_limits()
         self._tickets += 1
         workers.submit(self._tickets, subproblem)
         return self._tickets
 
-    def _collect(self, workers: Crew) -> tuple[int, Outcome]:
+    def _collect(self, workers: WorkerPool) -> tuple[int, SolveResult]:
         self.report()
         while not (answer := workers.collect(_TICK)):
             self.check_limits()
             self.report()
-        outcome = answer[1]
-        self.solves += outcome.solves
-        if outcome.verdict in (Verdict.STOPPED, Verdict.FAILED):
-            self._keep_incumbent(outcome, workers)
+        result = answer[1]
+        self.solves += result.solves
+        if result.status in (SolveStatus.STOPPED, SolveStatus.FAILED):
+            self._keep_incumbent(result, workers)
             self.check_limits()
-            raise Stopped("solver_failure", outcome.message)
+            raise Stopped("solver_failure", result.message)
         return answer
 
-    def _keep_incumbent(self, outcome: Outcome, workers: Crew) -> None:
-        if outcome.x is not None and workers is self.workers:
-            self.findings.incumbents.append(outcome.point())
+    def _keep_incumbent(self, result: SolveResult, workers: WorkerPool) -> None:
+        if result.x is not None and workers is self.workers:
+            self.partial_front.incumbents.append(result.point())
 
     def check_limits(self) -> None:
         if self.journal:
@@ -315,14 +318,16 @@ class Run:
                 self._interrupt("callback")
 
     def _progress(self) -> Progress:
-        view, (count, width) = self.view, self.model.outcomes.shape
+        objective_map, (count, width) = self.objective_map, self.model.outcomes.shape
         x, y = map(list, self.so_far())
         if self.approximation:
             x, y = self.approximation.joined_with(x, y)
 
         def decisions() -> Floats:
-            return view.problem.variables.decisions(view.scaled.columns(np.reshape(x, (-1, width))))
+            return objective_map.problem.variables.decisions(
+                objective_map.scaled.columns(np.reshape(x, (-1, width)))
+            )
 
-        points = view.points(x, np.reshape(y, (-1, count)))
+        points = objective_map.points(x, np.reshape(y, (-1, count)))
         bound = self.proved_bound(self.scale_of(x, y)) if y else None
         return Progress(points, bound, self.solves, self.deadline.elapsed(), decisions)

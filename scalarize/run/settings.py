@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.parallel.executors import Remote, checked_executor
-from scalarize.parallel.threads import Crew, Workers, available_cores
+from scalarize.parallel.executors import RemotePool, checked_executor
+from scalarize.parallel.threads import ThreadPool, WorkerPool, available_cores
 from scalarize.run.checkpoint.replay import Journal
-from scalarize.run.objective_map import View
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Watcher
 from scalarize.run.run import Run
 from scalarize.run.solver_choice import SolverChoice, choose_solver
@@ -20,14 +20,14 @@ from scalarize.run.warm_start import completed, feasible_ones, starts_from
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
-from scalarize_solvers.cold_start import PlainBackend
+from scalarize_solvers.cold_start import ColdStartBackend
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear.algorithm_choice import Experience, is_large
 from scalarize_solvers.linear.decomposition.recourse import RecourseSolvers
-from scalarize_solvers.lowering import Frame
+from scalarize_solvers.lowering import OutcomeScaling
 from scalarize_solvers.matrix_backend import MatrixBackend, Shared
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.table import TableBackend
 from scalarize_solvers.user_options import UserOptions, WithOptions
 
@@ -67,37 +67,49 @@ class Settings:
 
 
 def start_run(
-    view: View,
+    objective_map: ObjectiveMap,
     settings: Settings,
     solver: SolverChoice | None = None,
     journal: Journal | None = None,
 ) -> Run:
     """By default a small LP gets one worker: its solves are short, and best kept warm."""
-    solver, deadline = solver or choose_solver(view.problem, settings.solver), settings.deadline
+    solver, deadline = (
+        solver or choose_solver(objective_map.problem, settings.solver),
+        settings.deadline,
+    )
     check_with_solver(settings.options, solver)
-    starts, saved = starts_from(view, settings.start, deadline), []
-    if journal and (model := view.scaled.model).integer.any():
+    starts, saved = starts_from(objective_map, settings.start, deadline), []
+    if journal and (model := objective_map.scaled.model).integer.any():
         starts += completed(model, journal.earlier_integers(model), deadline)
         saved = feasible_ones(model, journal.decisions())
-    kit = _Kit(
-        frame_of(view), view.problem.table, solver, starts + saved, settings.options, settings.gap
+    factory = _BackendFactory(
+        outcome_scaling(objective_map),
+        objective_map.problem.table,
+        solver,
+        starts + saved,
+        settings.options,
+        settings.gap,
     )
-    curves = view.scaled.model.curves
-    travels = solver.threads and not (curves and curves.bounded)  # those hold cvxpy's own objects
+    nonlinear = objective_map.scaled.model.nonlinear
+    travels = solver.threads and not (
+        nonlinear and nonlinear.bounded
+    )  # those hold cvxpy's own objects
     if settings.executor is not None and not travels:
         warnings.warn(
             "This model or solver cannot leave the process, so it runs here.", stacklevel=2
         )
     if settings.executor is not None and travels:
-        workers: Crew = Remote(
-            settings.executor, kit.solver_afar, _lost, deadline, settings.workers
+        workers: WorkerPool = RemotePool(
+            settings.executor, factory.remote_solver, _lost, deadline, settings.workers
         )
     else:
-        usual = _usual_workers(view.scaled.model)
+        usual = _usual_workers(objective_map.scaled.model)
         count = (settings.workers or usual) if solver.threads else 1
-        workers = Workers(partial(kit.backend, deadline, kit.shared(deadline, count > 1)), count)
+        workers = ThreadPool(
+            partial(factory.backend, deadline, factory.shared(deadline, count > 1)), count
+        )
     return Run(
-        view,
+        objective_map,
         workers,
         deadline,
         settings.tolerance,
@@ -112,13 +124,15 @@ def start_run(
 def _usual_workers(model: LinearModel) -> int:
     if model.integer.any():
         return available_cores()
-    return min(available_cores(), _MOST_LP_WORKERS) if is_large(model) and not model.curves else 1
+    return (
+        min(available_cores(), _MOST_LP_WORKERS) if is_large(model) and not model.nonlinear else 1
+    )
 
 
-def frame_of(view: View) -> Frame:
-    scaled = view.scaled
+def outcome_scaling(objective_map: ObjectiveMap) -> OutcomeScaling:
+    scaled = objective_map.scaled
     sizes = abs(scaled.model.outcomes).max(axis=1, initial=0)
-    return Frame(
+    return OutcomeScaling(
         scaled.model,
         scaled.unit_sizes,
         scaled.constants * scaled.signs,
@@ -127,10 +141,10 @@ def frame_of(view: View) -> Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class _Kit:
+class _BackendFactory:
     """All that a worker needs to make its back end."""
 
-    frame: Frame
+    scaling: OutcomeScaling
     table: Floats | None
     solver: SolverChoice
     starts: list[Floats]
@@ -138,26 +152,26 @@ class _Kit:
     gap: float
 
     def shared(self, deadline: Deadline, spare_core: bool) -> Shared:
-        pool = Pool(self.frame.model)
+        pool = Pool(self.scaling.model)
         for x in self.starts:
             pool.add(x)
-        return Shared(pool, Experience(spare_core), RecourseSolvers(self.frame.model, deadline))
+        return Shared(pool, Experience(spare_core), RecourseSolvers(self.scaling.model, deadline))
 
     def backend(self, deadline: Deadline, shared: Shared) -> Backend:
-        frame, make = self.frame, self.solver.make_engine
+        scaling, make = self.scaling, self.solver.make_solver
         if self.table is not None:
-            return TableBackend(self.table, frame.model.outcomes, frame.origin)
+            return TableBackend(self.table, scaling.model.outcomes, scaling.origin)
         highs_only = self.solver.highs_only or self.solver.plain
         backend: Backend = MatrixBackend(
-            frame, deadline, shared, highs_only, make and make(deadline), self.gap
+            scaling, deadline, shared, highs_only, make and make(deadline), self.gap
         )
         if self.solver.plain:
-            backend = PlainBackend(frame.model, deadline, backend)
+            backend = ColdStartBackend(scaling.model, deadline, backend)
         return WithOptions(backend, self.options)
 
-    def solver_afar(self, deadline: Deadline) -> Callable[[Any], Outcome]:
+    def remote_solver(self, deadline: Deadline) -> Callable[[Any], SolveResult]:
         return self.backend(deadline, self.shared(deadline, False)).solve
 
 
-def _lost(why: str) -> Outcome:
-    return Outcome(Verdict.FAILED, message=why)
+def _lost(why: str) -> SolveResult:
+    return SolveResult(SolveStatus.FAILED, message=why)

@@ -8,7 +8,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import Engine
+from scalarize_solvers.nonlinear.backend import ContinuousSolver
 from scalarize_solvers.nonlinear.multistart import Multistart
 
 _STARTS, _OTHER_STARTS = 6, 2
@@ -19,7 +19,7 @@ _CLOSE_THE_GAP = {"scip", "gurobi", "scipy", "glpk_mi"}
 
 @dataclass(frozen=True)
 class SolverChoice:
-    make_engine: Callable[[Deadline], Engine] | None = None
+    make_solver: Callable[[Deadline], ContinuousSolver] | None = None
     """None for HiGHS."""
     highs_only: bool = False
     local: bool = False
@@ -33,23 +33,23 @@ class SolverChoice:
     @property
     def exact(self) -> bool:
         """Whether it lands on vertices. The others come within a tolerance of an optimum."""
-        return self.make_engine is None
+        return self.make_solver is None
 
 
 def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
-    model, curves = problem.model, problem.model.curves
-    smooth = curves is not None and bool(curves.smooth)
-    own = "highs" if curves is None else "slsqp" if smooth else "clarabel"
+    model, nonlinear = problem.model, problem.model.nonlinear
+    smooth = nonlinear is not None and bool(nonlinear.smooth)
+    own = "highs" if nonlinear is None else "slsqp" if smooth else "clarabel"
     if name in ("highs", "slsqp") and name != own:
-        kind = "linear" if curves is None else "nonlinear" if smooth else "convex"
+        kind = "linear" if nonlinear is None else "nonlinear" if smooth else "convex"
         raise ScalarizeError(f"The solver {name!r} is not for this {kind} model. Use {own!r}.")
-    name = None if name == own and curves else name
-    if name is None and curves and model.integer.any():
+    name = None if name == own and nonlinear else name
+    if name is None and nonlinear and model.integer.any():
         raise ScalarizeError(
             "This model is nonlinear and has integer variables, which no built-in solver takes. "
             'Install SCIP with pip install "scalarize[scip]", and pass solver="scip".'
         )
-    if name in (None, "highs") and curves is None:
+    if name in (None, "highs") and nonlinear is None:
         return SolverChoice(highs_only=name is not None)
     if name is not None:
         return _installed(model, name, smooth)
@@ -57,16 +57,16 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
         from scalarize_solvers.nonlinear.slsqp import slsqp
 
         return _local(lambda deadline: partial(slsqp, deadline), _STARTS)
-    from scalarize_solvers.nonlinear.conic import ConicEngine
+    from scalarize_solvers.nonlinear.conic import ConicSolver
 
-    return SolverChoice(ConicEngine)
+    return SolverChoice(ConicSolver)
 
 
-def _local(make: Callable[[Deadline], Engine], starts: int) -> SolverChoice:
-    def make_engine(deadline: Deadline) -> Engine:
+def _local(make: Callable[[Deadline], ContinuousSolver], starts: int) -> SolverChoice:
+    def make_solver(deadline: Deadline) -> ContinuousSolver:
         return Multistart(make(deadline), starts, deadline)
 
-    return SolverChoice(make_engine, local=True, proves=False, threads=False)
+    return SolverChoice(make_solver, local=True, proves=False, threads=False)
 
 
 def _installed(model: LinearModel, name: str, smooth: bool) -> SolverChoice:
@@ -89,12 +89,12 @@ def _installed(model: LinearModel, name: str, smooth: bool) -> SolverChoice:
         )
     if (solver := find_solver(name)) is None:
         raise ScalarizeError(_missing(name, in_cvxpy, cp.installed_solvers()))
-    if model.curves and model.curves.cones:
+    if model.nonlinear and model.nonlinear.cones:
         raise ScalarizeError(f"This model has cones, which need a cvxpy solver, not {name!r}.")
     if integer and name in INTERIOR:
         raise ScalarizeError(f'The solver {name!r} takes no integers. Try solver="scip".')
 
-    def make(deadline: Deadline) -> Engine:
+    def make(deadline: Deadline) -> ContinuousSolver:
         return partial(through_pyomo, name, solver, deadline)
 
     if smooth:

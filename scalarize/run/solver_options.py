@@ -14,8 +14,8 @@ from scalarize.validation.numbers import flag
 from scalarize_solvers import highs, tolerances
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.model.nonlinear_terms import Curves
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
+from scalarize_solvers.program import SolveStatus
 from scalarize_solvers.user_options import UserOptions
 
 _USE_GAP = "Use `tolerance` for a front, or `gap` for one point."
@@ -65,7 +65,7 @@ def checked_options(values: Any, verbose: Any) -> UserOptions:
 
 def check_with_solver(options: UserOptions, solver: SolverChoice) -> None:
     for name, value in options.values.items():
-        if solver.make_engine is None:
+        if solver.make_solver is None:
             _check_with_highs(name, value)
         elif fault := _trial_fault(UserOptions({name: value}), solver):
             raise ScalarizeError(
@@ -90,16 +90,16 @@ def _check_with_highs(name: str, value: Any) -> None:
 def _trial_fault(options: UserOptions, solver: SolverChoice) -> str | None:
     """Solvers differ in how they list their options, but all can be given a tiny problem."""
     one, row = np.ones(1), sparse.csr_array(np.ones((1, 1)))
-    model = LinearModel(one[None], row, one, 2 * one, 0 * one, 3 * one, one == 0, Curves())
+    model = LinearModel(one[None], row, one, 2 * one, 0 * one, 3 * one, one == 0, NonlinearTerms())
 
     def attempt() -> str | None:
-        assert solver.make_engine is not None
+        assert solver.make_solver is not None
         try:
             with options.applied():
-                answer = solver.make_engine(Deadline())(model, one, one)
+                answer = solver.make_solver(Deadline())(model, one, one)
         except Exception as error:  # each solver has its own kinds
             return " ".join(str(error).split()) or type(error).__name__
-        return None if answer.verdict is Verdict.OPTIMAL else answer.message or "it then fails"
+        return None if answer.status is SolveStatus.OPTIMAL else answer.message or "it then fails"
 
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(attempt).result()

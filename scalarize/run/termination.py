@@ -11,12 +11,12 @@ _CAUSES = {
 NO_START = "no start led to a feasible point; give the variables better initial values or bounds"
 
 
-class Ending(Exception):
+class Termination(Exception):
     """Any of the below."""
 
 
-class Stopped(Ending):
-    """The run is over early. The findings so far stand."""
+class Stopped(Termination):
+    """The run is over early. The points so far stand."""
 
     def __init__(self, reason: str, detail: str = "") -> None:
         self.reason, self.detail = reason, detail
@@ -32,11 +32,11 @@ class Contradiction(Stopped):
         super().__init__("solver_failure", "two of the solver's answers contradict each other")
 
 
-class Infeasible(Ending):
+class Infeasible(Termination):
     """The model has no feasible point."""
 
 
-class Unbounded(Ending):
+class Unbounded(Termination):
     """The front is empty or endless, because of these objectives."""
 
     def __init__(self, *objectives: int) -> None:

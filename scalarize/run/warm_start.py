@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.decisions import columns_of
+from scalarize.problem.variables import columns_of
 from scalarize.results.front import Front
 from scalarize.results.loading import load
-from scalarize.run.objective_map import View
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.linear.backend import LinearBackend, solve_once
@@ -20,16 +20,16 @@ from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 
 
-def starts_from(view: View, start: Any, deadline: Deadline) -> list[Floats]:
+def starts_from(objective_map: ObjectiveMap, start: Any, deadline: Deadline) -> list[Floats]:
     """Its decisions that are feasible here, in the solver's units. Nothing else is trusted."""
     if start is None:
         return []
     front = load(start) if isinstance(start, str | os.PathLike) else start
     if not isinstance(front, Front):
         raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")
-    scaled, model = view.scaled, view.scaled.model
-    columns = columns_of(view.problem.variables, front._variables, front._decisions)
-    if model.curves is not None or view.problem.table is not None:
+    scaled, model = objective_map.scaled, objective_map.scaled.model
+    columns = columns_of(objective_map.problem.variables, front._variables, front._decisions)
+    if model.nonlinear is not None or objective_map.problem.table is not None:
         return []
     free, starts = np.full(len(model.outcomes), np.inf), []
     for x in (columns - scaled.shifts) / scaled.column_units:
@@ -48,7 +48,7 @@ def starts_from(view: View, start: Any, deadline: Deadline) -> list[Floats]:
 
 def completed(model: LinearModel, integers: list[Floats], deadline: Deadline) -> list[Floats]:
     """Feasible decisions with these values of the integer columns."""
-    if model.integer.all() or model.curves is not None or not integers:
+    if model.integer.all() or model.nonlinear is not None or not integers:
         return []
     weights, free = np.ones(len(model.outcomes)), np.full(len(model.outcomes), np.inf)
 

@@ -10,59 +10,59 @@ from scalarize.problem.presolve.epigraph import tightened
 from scalarize.results.solution import Solution
 from scalarize.run.final_check import FAILURE, checked_decisions
 from scalarize.run.messages import INFEASIBLE, caveats
-from scalarize.run.termination import NO_START, Ending, Stopped, Unbounded
+from scalarize.run.termination import NO_START, Stopped, Termination, Unbounded
 from scalarize.solving.session import Plan, Session
 from scalarize.strategies.goal_program import GoalProgram
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import Constraint
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 
-def is_optimal(plan: Plan, outcome: Outcome) -> bool:
+def is_optimal(plan: Plan, result: SolveResult) -> bool:
     """Whether the strategy's own stages are solved, whatever became of the tie-break."""
-    return outcome.x is not None and len(outcome.bounds) >= len(plan.own.minimize)
+    return result.x is not None and len(result.bounds) >= len(plan.own.minimize)
 
 
-def proved_gap(plan: Plan, outcome: Outcome) -> float:
+def proved_gap(plan: Plan, result: SolveResult) -> float:
     """The largest relative gap of the strategy's own stages."""
-    return max(outcome.gaps[: len(plan.own.minimize)], default=0.0)
+    return max(result.gaps[: len(plan.own.minimize)], default=0.0)
 
 
-def answer(session: Session, plan: Plan, outcome: Outcome) -> Solution:
+def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
     """The Solution for a finished solve."""
-    if outcome.verdict is Verdict.INFEASIBLE and session.run.solver.local:
+    if result.status is SolveStatus.INFEASIBLE and session.run.solver.local:
         message = f"No decision was found: {NO_START}, or loosen the strategy's bounds."
         return without_point(session, plan.strategy, "stopped", message)
-    if outcome.verdict is Verdict.INFEASIBLE:
+    if result.status is SolveStatus.INFEASIBLE:
         return _infeasible(session, plan)
-    if not is_optimal(plan, outcome):
-        stage = "" if len(plan.own.minimize) == 1 else f" in stage {len(outcome.bounds) + 1}"
+    if not is_optimal(plan, result):
+        stage = "" if len(plan.own.minimize) == 1 else f" in stage {len(result.bounds) + 1}"
         message = (
             f"The strategy's cost has no finite best value{stage}. Add the bound that is missing."
         )
         return without_point(session, plan.strategy, "unbounded", message)
-    efficient, message = efficiency(session, plan, outcome)
+    efficient, message = efficiency(session, plan, result)
     solver = session.run.solver
-    gap = proved_gap(plan, outcome) if solver.proves else None
+    gap = proved_gap(plan, result) if solver.proves else None
     status = "optimal" if gap == 0 else "local" if solver.local else "feasible"
-    solution = with_point(session, plan, *outcome.point(), status, efficient, message)
+    solution = with_point(session, plan, *result.point(), status, efficient, message)
     if solution.message != message:  # the final check has withdrawn the claim
         return solution
-    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, outcome.normal))
+    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, result.normal))
 
 
-def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, str]:
+def efficiency(session: Session, plan: Plan, result: SolveResult) -> tuple[bool, str]:
     """Whether an optimal answer is proved efficient, and that in words."""
     under = "" if plan.cone is None else " under the cone"
-    if outcome.verdict is Verdict.UNBOUNDED:
+    if result.status is SolveStatus.UNBOUNDED:
         return False, "Optimal, but an objective improves without limit among the optima."
     if not session.run.solver.proves:
         return False, caveats(session.run).strip()
-    if gap := proved_gap(plan, outcome):
+    if gap := proved_gap(plan, result):
         return False, f"Within {gap:.2%} of the optimum, and not proved efficient."
-    if any(outcome.gaps):
+    if any(result.gaps):
         return False, "Optimal, but ties were broken only within the gap."
     if plan.efficient:
         return True, f"Optimal, and efficient{under}."
@@ -71,7 +71,7 @@ def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, st
     if session.gap:
         return False, "Optimal, and efficient among the optima. A wider test needs a gap of 0."
     with contextlib.suppress(Stopped):
-        if session.improvement(*outcome.point(), plan.cone) is None:
+        if session.improvement(*result.point(), plan.cone) is None:
             return True, f"Optimal, and efficient{under}."
         return (
             False,
@@ -80,24 +80,33 @@ def efficiency(session: Session, plan: Plan, outcome: Outcome) -> tuple[bool, st
     return False, "Optimal, and efficient among the optima. The run ended before a wider test."
 
 
-def early_answer(session: Session, strategy: Any, plan: Plan | None, ending: Ending) -> Solution:
+def early_answer(
+    session: Session, strategy: Any, plan: Plan | None, termination: Termination
+) -> Solution:
     """The Solution for a run that ended before its solve did."""
-    if isinstance(ending, Stopped):
-        if plan is None or not session.run.findings.incumbents:
+    if isinstance(termination, Stopped):
+        if plan is None or not session.run.partial_front.incumbents:
             return without_point(
-                session, strategy, "stopped", f"{ending.cause()} before any decision was found."
+                session,
+                strategy,
+                "stopped",
+                f"{termination.cause()} before any decision was found.",
             )
-        message = f"{ending.cause()}. This is the best decision found."
+        message = f"{termination.cause()}. This is the best decision found."
         return with_point(
-            session, plan, *session.run.findings.incumbents[-1], "feasible", False, message
+            session, plan, *session.run.partial_front.incumbents[-1], "feasible", False, message
         )
-    if isinstance(ending, Unbounded):
-        return without_point(session, strategy, "unbounded", unbounded_message(session, ending))
+    if isinstance(termination, Unbounded):
+        return without_point(
+            session, strategy, "unbounded", unbounded_message(session, termination)
+        )
     return without_point(session, strategy, "infeasible", INFEASIBLE)
 
 
-def unbounded_message(session: Session, ending: Unbounded) -> str:
-    names = " and ".join(repr(session.problem.names[k]) for k in ending.objectives) or "its cost"
+def unbounded_message(session: Session, termination: Unbounded) -> str:
+    names = (
+        " and ".join(repr(session.problem.names[k]) for k in termination.objectives) or "its cost"
+    )
     return (
         f"The ideal point or the ranges are needed, but {names} has no finite best value. Add the "
         "bound that is missing, or give a reference and raw weights."
@@ -107,11 +116,11 @@ def unbounded_message(session: Session, ending: Unbounded) -> str:
 def with_point(
     session: Session, plan: Plan, x: Floats, y: Floats, status: str, efficient: bool, message: str
 ) -> Solution:
-    view, strategy = session.view, plan.strategy
+    objective_map, strategy = session.objective_map, plan.strategy
     if not efficient:
-        x, y = tightened(view.problem, view.scaled, x, y)
-    points = view.scaled.objectives(y)[None]
-    checked = checked_decisions(view, [x], points, abs(points[0]))
+        x, y = tightened(objective_map.problem, objective_map.scaled, x, y)
+    points = objective_map.scaled.objectives(y)[None]
+    checked = checked_decisions(objective_map, [x], points, abs(points[0]))
     if not checked.sound[0]:
         cause = Stopped("solver_failure", FAILURE).cause()
         if not checked.usable[0]:
@@ -121,7 +130,7 @@ def with_point(
             False,
             f"{cause}. This is the nearest feasible one.",
         )
-    values = checked.points[0] * view.scaled.signs
+    values = checked.points[0] * objective_map.scaled.signs
     return Solution(
         status=status,
         message=message,
@@ -155,7 +164,7 @@ def without_point(session: Session, strategy: Any, status: str, message: str) ->
 
 def is_feasible(session: Session, plan: Plan, rules: list[Constraint]) -> bool:
     nothing = 0 * plan.own.minimize[0]
-    return session.run.solve(Subproblem([nothing], rules)).verdict is not Verdict.INFEASIBLE
+    return session.run.solve(Subproblem([nothing], rules)).status is not SolveStatus.INFEASIBLE
 
 
 def _infeasible(session: Session, plan: Plan) -> Solution:
@@ -179,7 +188,7 @@ def _tradeoffs(session: Session, normal: Floats | None) -> Floats | None:
     """Along the plane w·y = constant, y_i changes by −w_j / w_i for a unit of y_j."""
     if normal is None or session.count < 2:
         return None
-    effects = abs(normal) * session.frame.units * session.frame.sizes
+    effects = abs(normal) * session.scaling.units * session.scaling.sizes
     noise = tolerances.SIMPLEX if session.run.solver.exact else tolerances.HELD
     weights = np.where(effects > noise * effects.max(), normal, 0.0)
     if weights[session.count :].any() or not weights.any():

@@ -22,7 +22,7 @@ from scalarize.validation.labels import as_mapping, in_order, labels_of
 from scalarize.validation.numbers import finite_array
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 
@@ -65,13 +65,13 @@ def efficiency_test(
     session = Session(compiled, [], settings)
     if not session.run.solver.proves:
         raise ScalarizeError("Efficiency cannot be proved here, since the optima may be local.")
-    scaled, cone = session.view.scaled, cone or session.cone
+    scaled, cone = session.objective_map.scaled, cone or session.cone
     x = (columns - scaled.shifts) / scaled.column_units
     y = scaled.model.outcomes @ x
-    found: list[Outcome | None] = []
+    found: list[SolveResult | None] = []
     _raise_if_stopped(session.run.attempt(lambda: found.append(session.improvement(x, y, cone))))
     better = None
-    if found[0] is not None and found[0].verdict is Verdict.OPTIMAL:
+    if found[0] is not None and found[0].status is SolveStatus.OPTIMAL:
         test = Subproblem([session.tie_break(cone)])
         plan = Plan(None, test, test, cone, True)
         message = "Efficient, and it dominates the decision tested."
@@ -121,14 +121,14 @@ def _completed(compiled: Compiled, values: Floats, settings: Settings) -> Floats
         ) is None:
             break
         session = Session(held, [], settings)
-        found: list[Outcome] = []
+        found: list[SolveResult] = []
         best = Subproblem([session.tie_break(None)])
-        ending = session.run.attempt(lambda: found.append(session.run.solve(best)))  # noqa: B023
-        _raise_if_stopped(ending)
-        if not isinstance(ending, Infeasible) and found[0].verdict is Verdict.UNBOUNDED:
+        termination = session.run.attempt(lambda: found.append(session.run.solve(best)))  # noqa: B023
+        _raise_if_stopped(termination)
+        if not isinstance(termination, Infeasible) and found[0].status is SolveStatus.UNBOUNDED:
             raise ScalarizeError("The variables that the decision leaves out have no best values.")
         if found and found[0].x is not None:
-            return session.view.scaled.columns(found[0].x)
+            return session.objective_map.scaled.columns(found[0].x)
     raise ScalarizeError(
         "The decision is not feasible, so it cannot be efficient. Check its values."
     )
@@ -150,6 +150,6 @@ def _held(compiled: Compiled, values: Floats, slack: Floats) -> Compiled | None:
     return replace(compiled, model=held)
 
 
-def _raise_if_stopped(ending: Exception | None) -> None:
-    if isinstance(ending, Stopped):
-        raise ScalarizeError(f"{ending.cause()} before the efficiency test was done.")
+def _raise_if_stopped(termination: Exception | None) -> None:
+    if isinstance(termination, Stopped):
+        raise ScalarizeError(f"{termination.cause()} before the efficiency test was done.")

@@ -13,7 +13,7 @@ _BLOCK = 2000
 """The nearest-neighbour walk is quadratic, so larger sets are halved first."""
 
 
-def tour(subproblems: Sequence[Subproblem], sizes: Floats) -> list[int]:
+def nearest_neighbour_order(subproblems: Sequence[Subproblem], sizes: Floats) -> list[int]:
     """Those of one shape stay together. `sizes` says how much each outcome can move."""
     groups: dict[int, list[tuple[int, Floats]]] = defaultdict(list)
     for place, subproblem in enumerate(subproblems):

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.files.text import printable
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.run.messages import INFEASIBLE
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped, Unbounded
 from scalarize.solving.session import Session
-from scalarize.views.text import aligned, numbers, printable
+from scalarize.views.text import aligned, numbers
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

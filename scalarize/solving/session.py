@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone, own_cone
-from scalarize.cones.polyhedral import PolyhedralCone
-from scalarize.cones.rounded import RoundedCone
+from scalarize.cones.cone import Cone, PolyhedralCone, RoundedCone, checked_cone, own_cone
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.extra_outcomes import with_extras
 from scalarize.problem.presolve.scaling import scale
-from scalarize.run.objective_map import View
-from scalarize.run.settings import Settings, frame_of, start_run
+from scalarize.run.objective_map import ObjectiveMap
+from scalarize.run.settings import Settings, outcome_scaling, start_run
 from scalarize.run.termination import Infeasible, Unbounded
 from scalarize.strategies.achievement import Achievement
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
@@ -27,7 +25,7 @@ from scalarize.strategies.weighted_sum import WeightedSum
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import Curved, Expression, maximum, total
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _MONOTONE = WeightedSum, EpsilonConstraint, Hybrid, Lexicographic, Tchebycheff, Achievement
@@ -53,26 +51,28 @@ class Session:
         expressions = [e for strategy in strategies for e in _expressions_of(strategy)]
         extended, extras = with_extras(problem, expressions)
         monotone = bool(strategies) and problem.cone is None and all(map(_wants_less, strategies))
-        self.view = View(extended, extended, scale(extended, monotone, settle=False))
-        self.problem, self.frame = problem, frame_of(self.view)
-        self.run = start_run(self.view, settings)
-        self.gap = settings.gap if self.frame.model.integer.any() else 0.0
+        self.objective_map = ObjectiveMap(
+            extended, extended, scale(extended, monotone, settle=False)
+        )
+        self.problem, self.scaling = problem, outcome_scaling(self.objective_map)
+        self.run = start_run(self.objective_map, settings)
+        self.gap = settings.gap if self.scaling.model.integer.any() else 0.0
         self.cone = own_cone(problem)
         """What efficiency means where a strategy has no cone of its own."""
         self.count = count = len(problem.names)
-        self.whole = self.frame.model.whole[:count]
-        self.units = self.frame.units[:count]
-        self.sizes = self.units * self.frame.sizes[:count]
+        self.integral = self.scaling.model.integral[:count]
+        self.units = self.scaling.units[:count]
+        self.sizes = self.units * self.scaling.sizes[:count]
         """How much a variable can move each objective."""
         if problem.table is not None:
             spread = np.ptp(problem.table[:, :count], axis=0)
             self.sizes = np.where(spread > 0, spread, 1.0)
-        varies = self.frame.model.outcomes[:count].any(axis=1)
+        varies = self.scaling.model.outcomes[:count].any(axis=1)
         self.space = ObjectiveSpace(
             problem.names, problem.senses, self.sizes * varies, self._optimize, extras
         )
         self._axes = np.eye(count, len(extended.names))
-        self._grains = np.where(self.whole, self.units, 0.1 * self.sizes)
+        self._grains = np.where(self.integral, self.units, 0.1 * self.sizes)
         self._worse = self._directions(np.eye(count))
 
     def plan(self, strategy: Any) -> Plan:
@@ -91,7 +91,7 @@ class Session:
 
     def values(self, y: Floats) -> Floats:
         """All outcomes as a subproblem sees them."""
-        return np.asarray(self.view.scaled.objectives(y) * self.view.scaled.signs)
+        return np.asarray(self.objective_map.scaled.objectives(y) * self.objective_map.scaled.signs)
 
     def tie_break(self, cone: Cone | None) -> Expression:
         """A cost that rises along every direction of the cone, in units that suit the solver."""
@@ -99,25 +99,25 @@ class Session:
             return total(cone.axes @ self.space.outcome)
         if isinstance(cone, PolyhedralCone):
             return total(cone.rows @ self.space.outcome / (abs(cone.rows) @ self.sizes))
-        return total(self.space.outcome / (self.units if self.whole.all() else self.sizes))
+        return total(self.space.outcome / (self.units if self.integral.all() else self.sizes))
 
-    def improvement(self, x: Floats, y: Floats, cone: Cone | None) -> Outcome | None:
+    def improvement(self, x: Floats, y: Floats, cone: Cone | None) -> SolveResult | None:
         """Benson's test: an efficient outcome that dominates this one, or None if there is none."""
         rows, here = self.space.cone(cone).rows, self.values(y)[: self.count]
         excess = rows @ (self.space.outcome - here)
         test, share = Subproblem([self.tie_break(cone)], [excess <= 0]), tolerances.IMPROVEMENT
-        if self.frame.model.curves is not None:
+        if self.scaling.model.nonlinear is not None:
             # At an efficient point those bounds leave no interior, which these solvers need.
             worst = maximum(excess / (abs(rows) @ (self.sizes + abs(here))))
             test, share = Subproblem([worst, self.tie_break(cone)]), 100 * tolerances.TIE_WEIGHT
         self.check_epigraphs(test, "The efficiency test")
-        outcome = self.run.solve(test)
-        if outcome.verdict is not Verdict.OPTIMAL:
-            return outcome if outcome.verdict is Verdict.UNBOUNDED else None
-        terms = abs(self.frame.model.outcomes[: self.count]) @ (abs(x) + abs(outcome.point()[0]))
-        noise = np.where(self.whole, 0.5, share * (terms + tolerances.ROW))
-        moved = abs(outcome.point()[1] - y)[: self.count]
-        return outcome if (moved > noise * (self.problem.table is None)).any() else None
+        result = self.run.solve(test)
+        if result.status is not SolveStatus.OPTIMAL:
+            return result if result.status is SolveStatus.UNBOUNDED else None
+        terms = abs(self.scaling.model.outcomes[: self.count]) @ (abs(x) + abs(result.point()[0]))
+        noise = np.where(self.integral, 0.5, share * (terms + tolerances.ROW))
+        moved = abs(result.point()[1] - y)[: self.count]
+        return result if (moved > noise * (self.problem.table is None)).any() else None
 
     def check_epigraphs(self, subproblem: Subproblem, who: str) -> None:
         for name in sorted(self.problem.epigraphs):
@@ -152,12 +152,12 @@ class Session:
         return bool(noticed > 2 * tolerances.MIXED_GAP * largest)
 
     def _optimize(self, subproblem: Subproblem) -> Floats:
-        outcome = self.run.solve(subproblem)
-        if outcome.verdict is Verdict.INFEASIBLE:
+        result = self.run.solve(subproblem)
+        if result.status is SolveStatus.INFEASIBLE:
             raise Infeasible
-        if outcome.verdict is Verdict.UNBOUNDED:
-            raise Unbounded(*np.flatnonzero(subproblem.minimize[len(outcome.bounds)].linear[0]))
-        return self.values(outcome.point()[1])
+        if result.status is SolveStatus.UNBOUNDED:
+            raise Unbounded(*np.flatnonzero(subproblem.minimize[len(result.bounds)].linear[0]))
+        return self.values(result.point()[1])
 
 
 def _expressions_of(strategy: Any) -> Iterable[Any]:

@@ -53,8 +53,8 @@ def solve(
         plans.append(plan)
         solutions.append(answer(session, plan, session.run.solve(plan.full)))
 
-    if (ending := session.run.attempt(work)) is not None:
-        solutions.append(early_answer(session, strategy, next(iter(plans), None), ending))
+    if (termination := session.run.attempt(work)) is not None:
+        solutions.append(early_answer(session, strategy, next(iter(plans), None), termination))
     return replace(solutions[0], solves=session.run.solves)
 
 

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone
-from scalarize.cones.polyhedral import orthant
+from scalarize.cones.cone import Cone, orthant
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files import limits
 from scalarize.problem.presolve.epigraph import tightened
@@ -21,7 +20,7 @@ from scalarize.results.status import Status
 from scalarize.run.final_check import checked_decisions, what_is_left
 from scalarize.run.messages import INFEASIBLE, caveats
 from scalarize.run.settings import Settings
-from scalarize.run.termination import Ending, Infeasible, Stopped, Unbounded
+from scalarize.run.termination import Infeasible, Stopped, Termination, Unbounded
 from scalarize.solving.build_solution import (
     efficiency,
     is_feasible,
@@ -30,12 +29,12 @@ from scalarize.solving.build_solution import (
     unbounded_message,
 )
 from scalarize.solving.grids import check_size
-from scalarize.solving.ordering import tour
+from scalarize.solving.ordering import nearest_neighbour_order
 from scalarize.solving.session import Plan, Session
 from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 
 @memory_checked()
@@ -87,7 +86,7 @@ class _Sweep:
     def __init__(self, session: Session, strategies: list[Any]) -> None:
         self._session, self._strategies = session, strategies
         self._plans: list[Plan] = []
-        self._outcomes: dict[int, Outcome] = {}
+        self._outcomes: dict[int, SolveResult] = {}
         self._efficient: dict[int, bool] = {}
 
     def solve(self) -> None:
@@ -95,46 +94,50 @@ class _Sweep:
         for strategy in self._strategies:
             session.run.check_limits()
             plans.append(session.plan(strategy))
-        order = tour([plan.own for plan in plans], session.frame.units * session.frame.sizes)
+        order = nearest_neighbour_order(
+            [plan.own for plan in plans], session.scaling.units * session.scaling.sizes
+        )
         session.run.solve_each(
             [plans[place].full for place in order],
-            lambda turn, outcome: self._outcomes.update({order[turn]: outcome}),
+            lambda turn, result: self._outcomes.update({order[turn]: result}),
             in_order=False,
         )
-        verdicts = {outcome.verdict for outcome in self._outcomes.values()}
-        if verdicts == {Verdict.INFEASIBLE} and not is_feasible(session, plans[0], []):
+        verdicts = {result.status for result in self._outcomes.values()}
+        if verdicts == {SolveStatus.INFEASIBLE} and not is_feasible(session, plans[0], []):
             raise Infeasible
         for place in self._found():
             self._efficient[place] = efficiency(session, plans[place], self._outcomes[place])[0]
 
-    def front(self, ending: Ending | None) -> Front:
-        session, view = self._session, self._session.view
-        if isinstance(ending, Unbounded):
-            raise ScalarizeError(unbounded_message(session, ending))
+    def front(self, termination: Termination | None) -> Front:
+        session, objective_map = self._session, self._session.objective_map
+        if isinstance(termination, Unbounded):
+            raise ScalarizeError(unbounded_message(session, termination))
         found = np.array(self._found(), dtype=int)
         efficient = np.array([self._is_efficient(place) for place in found], dtype=bool)
         x, y = self._points(found, efficient)
-        values = view.values(x, y)
+        values = objective_map.values(x, y)
         groups = self._distinct(y[:, : session.count], values[:, : session.count])
-        points = view.scaled.objectives(y)
+        points = objective_map.scaled.objectives(y)
         groups.sort(key=lambda group: points[group[0]].tolist())
         first = np.array([group[0] for group in groups], dtype=int)
         ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
         gaps = np.array([proved_gap(self._plans[k], self._outcomes[k]) for k in found])
         gaps = np.array([gaps[group].min() for group in groups])
-        early = Status.STOPPED if isinstance(ending, Stopped) else Status.INFEASIBLE
-        checked = checked_decisions(view, list(x[first]), points[first], view.ranges(*ends))
+        early = Status.STOPPED if isinstance(termination, Stopped) else Status.INFEASIBLE
+        checked = checked_decisions(
+            objective_map, list(x[first]), points[first], objective_map.ranges(*ends)
+        )
         front = Front(
-            status=early if ending else Status.SAMPLE,
-            message=self._message(len(groups), ending),
-            stop_reason=ending.reason if isinstance(ending, Stopped) else None,
+            status=early if termination else Status.SAMPLE,
+            message=self._message(len(groups), termination),
+            stop_reason=termination.reason if isinstance(termination, Stopped) else None,
             method="sweep",
             kind="samples",
             names=session.problem.names,
             senses=session.problem.senses,
             points=checked.points[:, : session.count],
             directions=np.zeros((0, session.count)),
-            scale=view.ranges(*ends)[: session.count],
+            scale=objective_map.ranges(*ends)[: session.count],
             cone=self._cone,
             solves=session.run.solves,
             seconds=session.run.deadline.elapsed(),
@@ -150,13 +153,13 @@ class _Sweep:
 
     def _found(self) -> list[int]:
         return sorted(
-            k for k, outcome in self._outcomes.items() if is_optimal(self._plans[k], outcome)
+            k for k, result in self._outcomes.items() if is_optimal(self._plans[k], result)
         )
 
     def _is_efficient(self, place: int) -> bool:
         """Under the front's cone. A point that is efficient under another need not be."""
-        plan, outcome = self._plans[place], self._outcomes[place]
-        finished = plan.efficient and outcome.verdict is Verdict.OPTIMAL and not any(outcome.gaps)
+        plan, result = self._plans[place], self._outcomes[place]
+        finished = plan.efficient and result.status is SolveStatus.OPTIMAL and not any(result.gaps)
         return self._efficient.get(place, finished) and plan.cone is self._cone
 
     @cached_property
@@ -166,11 +169,11 @@ class _Sweep:
         return next(iter(cones.values())) if len(cones) == 1 else None
 
     def _points(self, found: Indices, efficient: np.ndarray) -> tuple[Floats, Floats]:
-        view = self._session.view
+        objective_map = self._session.objective_map
         pairs = [self._outcomes[place].point() for place in found]
         for k in np.flatnonzero(~efficient):
-            pairs[k] = tightened(view.problem, view.scaled, *pairs[k])
-        count, width = view.scaled.model.outcomes.shape
+            pairs[k] = tightened(objective_map.problem, objective_map.scaled, *pairs[k])
+        count, width = objective_map.scaled.model.outcomes.shape
         x, y = ([pair[side] for pair in pairs] for side in (0, 1))
         return np.array(x).reshape(-1, width), np.array(y).reshape(-1, count)
 
@@ -179,7 +182,7 @@ class _Sweep:
         if not len(y):
             return []
         session = self._session
-        inexact = ~session.whole & (session.problem.table is None)
+        inexact = ~session.integral & (session.problem.table is None)
         shares = tolerances.VERTEX, tolerances.NOISE
         if not session.run.solver.exact:
             shares = tolerances.CONIC, tolerances.CONIC
@@ -195,15 +198,15 @@ class _Sweep:
         kept = (self._cone or orthant(session.count)).nondominated(distinct)
         return [members[k] for k in np.flatnonzero(kept)]
 
-    def _message(self, points: int, ending: Ending | None) -> str:
-        if isinstance(ending, Infeasible):
+    def _message(self, points: int, termination: Termination | None) -> str:
+        if isinstance(termination, Infeasible):
             return INFEASIBLE
         failed = Counter(
-            outcome.verdict.name.lower()
-            for place, outcome in self._outcomes.items()
-            if not is_optimal(self._plans[place], outcome)
+            result.status.name.lower()
+            for place, result in self._outcomes.items()
+            if not is_optimal(self._plans[place], result)
         )
-        skipped = "".join(f", of which {number:,} {verdict}" for verdict, number in failed.items())
+        skipped = "".join(f", of which {number:,} {status}" for status, number in failed.items())
         text = f"{counted(points, 'samples')} from {len(self._outcomes):,} strategies{skipped}."
         text += caveats(self._session.run)
-        return f"{ending.cause()}: {text}" if isinstance(ending, Stopped) else text
+        return f"{termination.cause()}: {text}" if isinstance(termination, Stopped) else text

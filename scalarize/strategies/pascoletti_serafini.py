@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone
-from scalarize.cones.rounded import RoundedCone
+from scalarize.cones.cone import Cone, RoundedCone, checked_cone
 from scalarize.errors import ScalarizeError
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.cone import Cone, checked_cone
-from scalarize.cones.polyhedral import PolyhedralCone, orthant
+from scalarize.cones.cone import Cone, PolyhedralCone, checked_cone, orthant
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.extra_outcomes import key_of

@@ -6,14 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.cones.polyhedral import PolyhedralCone, orthant
-from scalarize.cones.rounded import RoundedCone
+from scalarize.cones.cone import PolyhedralCone, RoundedCone, orthant
 from scalarize.fronts.pareto import find_front
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
-from scalarize.run.objective_map import View
+from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.settings import Settings, start_run
 from scalarize.run.solver_choice import SolverChoice, choose_solver
 from scalarize.run.termination import Infeasible, Stopped
@@ -56,7 +55,7 @@ def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator
 
 def _solver(compiled: Compiled, settings: Settings) -> SolverChoice:
     """No built-in solver takes a curved model with integers, so its front came from another."""
-    curved_integer = compiled.model.curves is not None and compiled.model.integer.any()
+    curved_integer = compiled.model.nonlinear is not None and compiled.model.integer.any()
     return choose_solver(compiled, settings.solver or ("scip" if curved_integer else None))
 
 
@@ -86,7 +85,7 @@ def _absent(front: Front, outcomes: np.ndarray, whole: bool = True) -> Iterator[
 
 
 def _by_another_run(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
-    if settings.solver is None and compiled_form(problem).model.curves is None:
+    if settings.solver is None and compiled_form(problem).model.nonlinear is None:
         settings.solver = "highs"
     again = find_front(problem, None, front.cone, settings, bounds=front.bounds)
     if again.stop_reason:
@@ -104,9 +103,9 @@ def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool
         else front.scale
     )
     model = within_bounds(restated(compiled), front.bounds)
-    view = View.scaled_by(model, front.cone, partial(plain_scaling, ranges=ranges))
+    objective_map = ObjectiveMap.scaled_by(model, front.cone, partial(plain_scaling, ranges=ranges))
     solver = _solver(compiled, settings)
-    run = start_run(view, settings, replace(solver, plain=solver.exact))
+    run = start_run(objective_map, settings, replace(solver, plain=solver.exact))
     questioner = Questioner(run, front, model)
 
     def work() -> None:
@@ -115,9 +114,9 @@ def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool
         if front.status != "complete":
             prove_landmarks(questioner)
 
-    ending = run.attempt(work)
-    if isinstance(ending, Infeasible) and front.status != "infeasible":
+    termination = run.attempt(work)
+    if isinstance(termination, Infeasible) and front.status != "infeasible":
         yield "The model has no feasible decision."
     yield from questioner.faults
-    if isinstance(ending, Stopped):
-        raise ending
+    if isinstance(termination, Stopped):
+        raise termination

@@ -7,12 +7,12 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.decisions import columns_of
 from scalarize.problem.feasibility import slacks_of
 from scalarize.problem.frontends.from_function import BlackBox
 from scalarize.problem.presolve.steps import meant
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.source import Judgement
+from scalarize.problem.variables import columns_of
 from scalarize.results.front import Front
 from scalarize.views.text import numbers
 from scalarize_solvers import tolerances
@@ -64,11 +64,11 @@ def judgements(
         [source.names.index(name) for name in compiled.names],
         compiled.variables.decisions,
     )
-    curved = model.curves is not None and bool(model.curves.cones or model.curves.bounded)
+    curved = model.nonlinear is not None and bool(model.nonlinear.cones or model.nonlinear.bounded)
     complete = (
         not curved
         and not np.isnan(
-            columns[0] if model.curves is None else model.curves.settled(columns[0])
+            columns[0] if model.nonlinear is None else model.nonlinear.settled(columns[0])
         ).any()
     )
     for row, (values, allowed, broken) in enumerate(source.judge(read(known), abs(read(slacks)))):
@@ -110,12 +110,12 @@ class _Arithmetic:
         self._side_errors = np.minimum(compiled.side_errors, steps)
         uneven = model.rows.copy()
         uneven.data = 1.0 * (uneven.data % 1 != 0)
-        self._whole = (uneven.sum(axis=1) == 0) & self._exact
+        self._integral = (uneven.sum(axis=1) == 0) & self._exact
 
     def __call__(self, x: Floats, loose: Floats) -> Judgement:
         model = self._model
-        if model.curves is not None:
-            x = model.curves.settled(np.nan_to_num(x))
+        if model.nonlinear is not None:
+            x = model.nonlinear.settled(np.nan_to_num(x))
         if not np.isfinite(x).all():
             return Judgement(x, x, "the domain of a function")
         loose = np.maximum(loose, tolerances.CHECKED * abs(x) * ~model.integer)
@@ -145,7 +145,7 @@ class _Arithmetic:
         activity, terms = model.rows @ x, self._sizes @ abs(x)
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
         allowed = self._sizes @ loose + tolerances.NOISE * terms + self._side_errors
-        summed_exactly = self._whole & (terms < tolerances.LARGEST_WHOLE)
+        summed_exactly = self._integral & (terms < tolerances.LARGEST_INTEGER)
         near = np.where(summed_exactly, 0, -tolerances.FLOAT_ROW * terms)
         for row in np.flatnonzero(excess > np.where(self._exact, near, allowed)).tolist():
             if not self._exact[row] or self._breaks_exactly(row, x, terms[row]):
@@ -161,7 +161,7 @@ class _Arithmetic:
         activity = sum(meant(entry) * int(value) for entry, value in pairs if value)
         for sign, side in (-1, model.row_lower[row]), (1, model.row_upper[row]):
             if np.isfinite(side):
-                rounded = not self._whole[row] or side % 1
+                rounded = not self._integral[row] or side % 1
                 slack = Fraction(tolerances.ROUNDING * (terms + abs(side)) if rounded else 0)
                 slack += Fraction(self._side_errors[row])
                 if sign * (activity - (meant(float(side)) if side % 1 else int(side))) > slack:

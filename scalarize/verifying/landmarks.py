@@ -11,7 +11,7 @@ from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.expressions import Expression, maximum
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _MARGIN = 10 * tolerances.CHECKED
@@ -44,7 +44,7 @@ def listed_faults(front: Front) -> Iterator[str]:
 def prove_landmarks(questioner: Questioner) -> None:
     """For a front that is not complete. Otherwise its own claim has covered these."""
     front = questioner.front
-    if questioner.run.view.cone is None:
+    if questioner.run.objective_map.cone is None:
         _prove_ideal(questioner)
     questioner.ask([efficiency(questioner, row) for row in efficient_rows(front).tolist()])
 
@@ -80,9 +80,9 @@ def _prove_ideal(questioner: Questioner) -> None:
             questions.append(Question(program, least[k] - margins[k], beaten))
         reached = np.isfinite(bound[k]) and (questioner.y[:, k] <= least[k] + margins[k]).any()
         if _is_exact(front) and front.ideal is not None and not reached:
-            outcome = run.solve(program)
+            result = run.solve(program)
             wanted = least[k] + margins[k] if np.isfinite(bound[k]) else -np.inf
-            if outcome.verdict is Verdict.OPTIMAL and outcome.bounds[0] > wanted:
+            if result.status is SolveStatus.OPTIMAL and result.bounds[0] > wanted:
                 questioner.report(f"No decision reaches the ideal point's value of {name!r}.")
     questioner.ask(questions)
 
@@ -93,7 +93,7 @@ def _margins(questioner: Questioner, y: Floats) -> Floats:
     share = _MARGIN + (questioner.front.error_bound or 0) * run.model.integer.any()
     noise = tolerances.NOISE if run.solver.exact else tolerances.CHECKED
     return np.where(
-        run.model.whole, 0.5, min(share, 100 * _MARGIN) * questioner.scale + noise * abs(y)
+        run.model.integral, 0.5, min(share, 100 * _MARGIN) * questioner.scale + noise * abs(y)
     )
 
 
@@ -104,13 +104,13 @@ def efficiency(questioner: Questioner, row: int) -> Question:
         ".",
     )
     margins = _margins(questioner, y)
-    if run.model.curves is not None:
+    if run.model.nonlinear is not None:
         # A ceiling at an efficient point leaves no interior, so this asks for a gain in all.
-        scaled = run.view.scaled
+        scaled = run.objective_map.scaled
         values = Expression(np.eye(len(y)), -scaled.constants * scaled.signs) / scaled.unit_sizes
         return Question(Subproblem([maximum((values - y + margins) / scale)]), 0.0, fault)
-    if run.model.whole.all():
+    if run.model.integral.all():
         return Question(Program([np.ones(len(y))], y), y.sum() - 0.5, fault)
     weights = 1 / scale / (tolerances.CHECKED if run.model.integer.any() else 1)
-    gain = weights @ np.where(run.model.whole, 0.0, 10 * margins)
+    gain = weights @ np.where(run.model.integral, 0.0, 10 * margins)
     return Question(Program([weights], y), float(weights @ y - gain), fault)

@@ -12,7 +12,7 @@ from scalarize.problem.fingerprint import fingerprint
 from scalarize.problem.presolve.scaling import Scaled, scale
 from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats, power_of_two, reduce_rows, times_columns, whole_floor
+from scalarize_solvers.arrays import Floats, integer_floor, power_of_two, reduce_rows, times_columns
 from scalarize_solvers.model.linear_model import LinearModel
 
 _FINEST = 2.0**-30
@@ -34,12 +34,12 @@ def with_current_source(compiled: Compiled) -> Compiled:
 def restated(compiled: Compiled) -> Compiled:
     """From the source's own expressions, where those are linear."""
     source = compiled.source
-    if source is None or compiled.model.curves is not None or not (again := source.restated()):
+    if source is None or compiled.model.nonlinear is not None or not (again := source.restated()):
         return compiled
-    whole = replace(compiled, model=again[0], constants=again[1], names=source.names)
+    full = replace(compiled, model=again[0], constants=again[1], names=source.names)
     senses = dict(zip(compiled.names, compiled.senses, strict=True))
-    whole = replace(whole, senses=tuple(senses.get(name, "min") for name in source.names))
-    return checked(selected(whole, compiled.names))
+    full = replace(full, senses=tuple(senses.get(name, "min") for name in source.names))
+    return checked(selected(full, compiled.names))
 
 
 def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
@@ -48,7 +48,7 @@ def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
     Each row is only divided by a power of two, and each objective by its step or by a small share
     of its range. Clarabel does need a curved model's units near 1.
     """
-    if compiled.model.curves is not None:
+    if compiled.model.nonlinear is not None:
         return scale(compiled)
     model, columns = _with_fixed_columns_as_integers(compiled.model)
     outcomes = compiled.signs[:, None] * model.outcomes
@@ -57,14 +57,14 @@ def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
     rounding = np.minimum(compiled.side_errors / rows, tolerances.OF_A_STEP)
     rounding *= abs(model.rows) @ ~model.integer == 0
     low, high = model.row_lower / rows - rounding, model.row_upper / rows + rounding
-    whole = model.whole_rows(model.rows) & (rows == 1)  # 1.1 × 1000 is a little above 1100
+    integral = model.integral_rows(model.rows) & (rows == 1)  # 1.1 × 1000 is a little above 1100
     plain = LinearModel(
         np.array([row for row, _ in counted]),
         sparse.csr_array(sparse.diags_array(1 / rows) @ model.rows),
-        np.where(whole, -whole_floor(-low), low),
-        np.where(whole, whole_floor(high), high),
-        np.where(model.integer, -whole_floor(-model.lower), model.lower),
-        np.where(model.integer, whole_floor(model.upper), model.upper),
+        np.where(integral, -integer_floor(-low), low),
+        np.where(integral, integer_floor(high), high),
+        np.where(model.integer, -integer_floor(-model.lower), model.lower),
+        np.where(model.integer, integer_floor(model.upper), model.upper),
         model.integer,
     )
     units, continuous = (
@@ -96,7 +96,7 @@ def _row_units(model: LinearModel) -> Floats:
     sizes = abs(model.rows)
     own = times_columns(sizes, ~model.integer)
     middle = np.sqrt(reduce_rows(np.minimum, own, 0.0) * reduce_rows(np.maximum, own, 0.0))
-    least = np.where(model.whole_rows(model.rows), 1.0, reduce_rows(np.minimum, sizes, 1.0))
+    least = np.where(model.integral_rows(model.rows), 1.0, reduce_rows(np.minimum, sizes, 1.0))
     allowed = reduce_rows(np.maximum, sizes, 0.0) / tolerances.LARGEST_ENTRY
     return power_of_two(np.maximum(np.where(middle > 0, middle, least), allowed))
 

@@ -11,7 +11,7 @@ from scalarize.run.termination import Stopped
 from scalarize.verifying.decisions import judgements, point_text
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _ENOUGH_FAULTS = 5
@@ -36,18 +36,25 @@ class Questioner:
 
     def __init__(self, run: Run, front: Front, judge: Compiled) -> None:
         """`judge` is the model that a counterexample must be feasible in."""
-        self.run, self.front, self._view, self._judge = run, front, run.view, judge
+        self.run, self.front, self._objective_map, self._judge = (
+            run,
+            front,
+            run.objective_map,
+            judge,
+        )
         self.count = len(run.model.outcomes)
-        self.rows = np.eye(self.count) if run.view.rows is None else run.view.rows
-        self.y, self.scale = self.outcomes(front.points), run.view.scale(front.scale)
-        self.y = np.where(run.model.whole, np.round(self.y), self.y)
+        self.rows = np.eye(self.count) if run.objective_map.rows is None else run.objective_map.rows
+        self.y, self.scale = self.outcomes(front.points), run.objective_map.scale(front.scale)
+        self.y = np.where(run.model.integral, np.round(self.y), self.y)
         self._rough = run.model.integer.any() and (front.error_bound or 0) >= _ROUGH
         self.faults: list[str] = []
-        self._beyond: list[tuple[Question, Outcome]] = []
+        self._beyond: list[tuple[Question, SolveResult]] = []
 
     def outcomes(self, points: Floats) -> Floats:
-        scaled = self._view.scaled
-        values = (points * self._view.problem.signs) @ self.rows.T - scaled.constants * scaled.signs
+        scaled = self._objective_map.scaled
+        values = (
+            points * self._objective_map.problem.signs
+        ) @ self.rows.T - scaled.constants * scaled.signs
         return np.asarray(values / scaled.unit_sizes)
 
     def ask(self, questions: list[Question]) -> None:
@@ -75,31 +82,34 @@ class Questioner:
             request = replace(request, gap=_GAP, strict=True, cutoff=cutoff)
         return request, question
 
-    def record(self, question: Question, outcome: Outcome) -> None:
-        if outcome.verdict is Verdict.UNBOUNDED:
+    def record(self, question: Question, result: SolveResult) -> None:
+        if result.status is SolveStatus.UNBOUNDED:
             self.report("A direction in which the outcomes improve without limit is missing.")
-        elif outcome.verdict is Verdict.OPTIMAL:
-            request, value = question.request, outcome.bounds[0]
+        elif result.status is SolveStatus.OPTIMAL:
+            request, value = question.request, result.bounds[0]
             if isinstance(request, Program):  # its bound lies a gap below what was found
-                value = float(request.minimize[0] @ outcome.point()[1])
+                value = float(request.minimize[0] @ result.point()[1])
             if value < question.limit:
-                self._beyond.append((question, outcome))
+                self._beyond.append((question, result))
 
-    def _name(self, question: Question, outcome: Outcome) -> bool:
+    def _name(self, question: Question, result: SolveResult) -> bool:
         """By an efficient point that is at least as good, where that is one solve away."""
-        candidates = [outcome]
+        candidates = [result]
         if self.run.solver.exact:
-            better = self.run.solve(Program([1 / self.scale], outcome.point()[1], strict=True))
-            candidates[:0] = [better] * (better.verdict is Verdict.OPTIMAL)
+            better = self.run.solve(Program([1 / self.scale], result.point()[1], strict=True))
+            candidates[:0] = [better] * (better.status is SolveStatus.OPTIMAL)
         for x, y in (candidate.point() for candidate in candidates):
-            if next(judgements(self._judge, self._view.scaled.columns(x[None]))).broken is None:
-                self.report(point_text(self._view.points(x, y)).join(question.fault))
+            if (
+                next(judgements(self._judge, self._objective_map.scaled.columns(x[None]))).broken
+                is None
+            ):
+                self.report(point_text(self._objective_map.points(x, y)).join(question.fault))
                 return True
         return False
 
     def _ask_the_source(self, question: Question, program: Program) -> None:
         """The same question through the modelling tool's own solve, past all our matrices."""
-        source, scaled, front = self._judge.source, self._view.scaled, self.front
+        source, scaled, front = self._judge.source, self._objective_map.scaled, self.front
         if source is None:
             return
         places = [source.names.index(name) for name in front.names]
@@ -115,8 +125,8 @@ class Questioner:
         values = source.minimize(weights @ forms / size, rows[kept], sides[kept], seconds)
         if values is None:
             return
-        y, whole = self.outcomes(values[places]), self.run.model.whole
-        blur = np.where(whole, 0.25, tolerances.CHECKED * self.scale)
-        margin = np.where(whole, 0.0, 10 * blur + tolerances.CHECKED * abs(y))
+        y, integral = self.outcomes(values[places]), self.run.model.integral
+        blur = np.where(integral, 0.25, tolerances.CHECKED * self.scale)
+        margin = np.where(integral, 0.0, 10 * blur + tolerances.CHECKED * abs(y))
         if (y <= ceiling + blur).all() and weights @ (y + margin) < question.limit:
             self.report(point_text(values[places]).join(question.fault))

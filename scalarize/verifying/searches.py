@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import nnls
 
-from scalarize.cones.polyhedral import PolyhedralCone, orthant
+from scalarize.cones.cone import PolyhedralCone, orthant
 from scalarize.errors import ScalarizeError
-from scalarize.problem.decisions import columns_of
 from scalarize.problem.problem import Problem
+from scalarize.problem.variables import columns_of
 from scalarize.run.termination import Stopped
 from scalarize.verifying.decisions import decision_faults, point_name, point_text
 from scalarize.verifying.landmarks import efficiency
@@ -17,7 +17,7 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 _SHARES = 0.05, 0.5, 0.95
 
@@ -29,7 +29,11 @@ class Search:
             questioner.report,
             questioner.outcomes,
         )
-        self._run, self._front, self._view = questioner.run, questioner.front, questioner.run.view
+        self._run, self._front, self._objective_map = (
+            questioner.run,
+            questioner.front,
+            questioner.run.objective_map,
+        )
         self._count, self._y, self._scale = questioner.count, questioner.y, questioner.scale
         self._bound = 0.0 if self._front.status == "complete" else self._front.error_bound or 0.0
 
@@ -54,19 +58,19 @@ class Search:
 
     def _in_the_zones(self) -> None:
         """Below each local upper bound, one outcome is minimised with the others held there."""
-        whole, axes = self._run.model.whole, np.eye(self._count)
+        integral, axes = self._run.model.integral, np.eye(self._count)
         corners = np.full((1, self._count), np.inf)
         for point in self._y:
             self._run.check_limits()
             corners = _cut_by(point, corners)
         tops = corners - self._bound * self._scale * (1 + tolerances.VERTEX)
         # An outcome without a step is told apart only to one unit.
-        tops = np.where(whole, np.ceil(tops) - 1, tops - 1)
+        tops = np.where(integral, np.ceil(tops) - 1, tops - 1)
         questions = []
         for top in tops:
             k = int(np.isfinite(top).argmax())
             ceiling = np.where(axes[k], np.inf, top)
-            questions.append((Program([axes[k]], ceiling), top[k] + 0.5 * whole[k]))
+            questions.append((Program([axes[k]], ceiling), top[k] + 0.5 * integral[k]))
         self._ask(questions)
 
     def _along_the_path(self) -> None:
@@ -89,9 +93,11 @@ class Search:
         """Mixtures of ends with other integers are no decisions, so such a segment is sampled."""
         run, front, y = self._run, self._front, self._y
         assert front.joined_to_next is not None
-        columns = columns_of(self._view.problem.variables, front._variables, front._decisions)
+        columns = columns_of(
+            self._objective_map.problem.variables, front._variables, front._decisions
+        )
         choices, fixed = (
-            np.nan_to_num(columns) / self._view.scaled.column_units,
+            np.nan_to_num(columns) / self._objective_map.scaled.column_units,
             FixedIntegers(run.model),
         )
         differ = np.diff(choices[:, run.model.integer], axis=0).any(axis=1)
@@ -105,9 +111,11 @@ class Search:
                     for x in likely
                     if fixed.allows(x, ceiling)
                 )
-                if any(outcome.verdict is Verdict.OPTIMAL for outcome in lps):
+                if any(result.status is SolveStatus.OPTIMAL for result in lps):
                     return True
-                return run.solve(Program([np.zeros(2)], ceiling)).verdict is not Verdict.INFEASIBLE
+                return (
+                    run.solve(Program([np.zeros(2)], ceiling)).status is not SolveStatus.INFEASIBLE
+                )
 
             for row in np.flatnonzero(front.joined_to_next[:-1] & differ).tolist():
                 samples = (y[row] + share * (y[row + 1] - y[row]) + margin for share in _SHARES)
@@ -130,7 +138,7 @@ class Search:
         self._check_bends()
 
     def _check_bends(self) -> None:
-        front, compiled = self._front, self._view.problem
+        front, compiled = self._front, self._objective_map.problem
         assert front._bends is not None
         points, decisions = (
             (part[:-1] + part[1:]) / 2 for part in (front.points, front._decisions)
@@ -140,7 +148,7 @@ class Search:
             self._report("A parabola is not what the mixtures of its ends' decisions give.")
 
     def _beyond_the_facets(self) -> None:
-        front, units = self._front, self._view.scaled.unit_sizes
+        front, units = self._front, self._objective_map.scaled.unit_sizes
         try:
             facets = replace(front, kind="vertices").facets
         except ScalarizeError as error:
@@ -167,12 +175,16 @@ class Search:
     def _check_vertices(self, normals: Floats) -> None:
         """An efficient point lies on facets whose weights, together, grow along all of the cone."""
         front = self._front
-        cone = self._view.cone if isinstance(self._view.cone, PolyhedralCone) else None
+        cone = (
+            self._objective_map.cone
+            if isinstance(self._objective_map.cone, PolyhedralCone)
+            else None
+        )
         rays = (cone or orthant(len(front.names))).generators / front.scale
         normals = normals * front.scale
         normals /= abs(normals).sum(axis=1, keepdims=True)
         growing = normals @ (rays / abs(rays).max(axis=1, keepdims=True)).T > tolerances.NOISE
-        shares = (front.points - front.points[0]) * self._view.problem.signs / front.scale
+        shares = (front.points - front.points[0]) * self._objective_map.problem.signs / front.scale
         least = np.array([(shares @ weights).min() for weights in normals])
         on = (growing[normals @ point - least <= tolerances.CHECKED] for point in shares)
         suspects = [row for row, facets in enumerate(on) if not facets.any(axis=0).all()]
@@ -186,7 +198,7 @@ class Search:
                 directions, self._outcomes(directions) - self._outcomes(0 * directions), strict=True
             ):
                 step = step / abs(step / self._scale).max() + tolerances.CHECKED * self._scale
-                if solve(Program([np.zeros(self._count)], step)).verdict is Verdict.INFEASIBLE:
+                if solve(Program([np.zeros(self._count)], step)).status is SolveStatus.INFEASIBLE:
                     self._report(f"The outcomes do not run off along {point_text(direction)}.")
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.cones.polyhedral import orthant
+from scalarize.cones.cone import orthant
 from scalarize.errors import ScalarizeError, memory_checked
+from scalarize.files.text import printable
 from scalarize.problem.compiled import signs_of
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.read import problem_from
@@ -19,7 +20,6 @@ from scalarize.run.termination import Stopped
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
 from scalarize.verifying.plain_form import with_current_source
-from scalarize.views.text import printable
 from scalarize_solvers import tolerances
 
 _MOST_FAULTS = 20

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from scalarize.views.text import axis_labels, numbers, printable
+from scalarize.files.text import printable
+from scalarize.views.text import axis_labels, numbers
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.files.text import printable
 from scalarize.views import overlays
 from scalarize.views.axes import (
     LITERAL,
@@ -17,7 +18,7 @@ from scalarize.views.axes import (
     titled_axes,
 )
 from scalarize.views.many_objectives import matrix, parallel
-from scalarize.views.text import axis_labels, front_title, printable
+from scalarize.views.text import axis_labels, front_title
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scalarize.files.text import printable
+
 if TYPE_CHECKING:
     from scalarize.results.front import Front
     from scalarize.results.solution import Solution
@@ -83,11 +85,6 @@ def front_title(front: "Front") -> str:
 
 def axis_labels(front: Any) -> list[str]:
     return [f"{printable(n)} ({sense})" for n, sense in zip(front.names, front.senses, strict=True)]
-
-
-def printable(text: str) -> str:
-    """Text from a model, with control characters spelled out so that a terminal ignores them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def numbers(values: Iterable[float]) -> list[str]:

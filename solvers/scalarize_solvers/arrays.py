@@ -30,8 +30,8 @@ def unit_of(cost: Floats) -> float:
     return 2.0 ** math.frexp(abs(cost).max())[1]
 
 
-def whole_floor(values: Any, errors: Any = 0.0) -> Any:
-    """The largest whole number up to each value, forgiving its rounding and these errors."""
+def integer_floor(values: Any, errors: Any = 0.0) -> Any:
+    """The largest integer up to each value, forgiving its rounding and these errors."""
     forgiven = tolerances.FLOAT_ROW + tolerances.NOISE * abs(values) + errors
     return np.floor(values + np.minimum(forgiven, tolerances.OF_A_STEP))
 

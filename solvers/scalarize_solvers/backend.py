@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from scalarize_solvers.program import Outcome
+from scalarize_solvers.program import SolveResult
 
 
 class Deadline:
@@ -38,4 +38,4 @@ class Deadline:
 class Backend(Protocol):
     """Holds a model once and answers Subproblems or Programs, on the thread that made it."""
 
-    def solve(self, request: Any, /) -> Outcome: ...
+    def solve(self, request: Any, /) -> SolveResult: ...

@@ -7,20 +7,20 @@ from scalarize_solvers.arrays import unit_of
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
-class PlainBackend:
+class ColdStartBackend:
     """Solves Programs of one stage. Only its gap is set, to zero, and it gets no start.
 
     An answer that does not stand after rounding, as happens with large coefficients, an unclear
-    verdict and any other request go to the `careful` back end.
+    status and any other request go to the `careful` back end.
     """
 
     def __init__(self, model: LinearModel, deadline: Deadline, careful: Backend) -> None:
         self._model, self._deadline, self._careful = model, deadline, careful
 
-    def solve(self, program: Program) -> Outcome:
+    def solve(self, program: Program) -> SolveResult:
         if not isinstance(program, Program):
             return self._careful.solve(program)
         model, (weights,) = self._model, program.minimize
@@ -31,26 +31,28 @@ class PlainBackend:
         highs.set_bounds(model.lower, model.upper)
         highs.set_row_bounds(*model.row_bounds(ceiling))
         if program.cutoff < np.inf and self._none_below(highs, program.cutoff / unit):
-            return Outcome(Verdict.INFEASIBLE)
-        verdict = highs.run()
-        if verdict is Verdict.STOPPED or (verdict is Verdict.INFEASIBLE and not model.delicate):
-            return Outcome(verdict)
-        if verdict is Verdict.OPTIMAL:
+            return SolveResult(SolveStatus.INFEASIBLE)
+        status = highs.run()
+        if status is SolveStatus.STOPPED or (
+            status is SolveStatus.INFEASIBLE and not model.ill_conditioned
+        ):
+            return SolveResult(status)
+        if status is SolveStatus.OPTIMAL:
             raw = highs.solution()
             x = np.clip(np.where(model.integer, np.round(raw), raw), model.lower, model.upper)
             drift = abs(cost @ (x - raw)) / unit
-            if model.admits(x, ceiling, strict=True) and drift < tolerances.WHOLE_GAP / 2:
-                return Outcome(verdict, x, model.outcomes @ x, (float(cost @ x),))
+            if model.admits(x, ceiling, strict=True) and drift < tolerances.INTEGRAL_GAP / 2:
+                return SolveResult(status, x, model.outcomes @ x, (float(cost @ x),))
         return self._careful.solve(program)
 
     def _none_below(self, highs: HighsModel, cutoff: float) -> bool:
         """This needs only HiGHS's bound, which holds even if its solutions fail after rounding."""
         proved = True
-        for presolve in ("choose", "off")[: 1 + self._model.delicate]:
+        for presolve in ("choose", "off")[: 1 + self._model.ill_conditioned]:
             highs.configure({"objective_bound": cutoff, "presolve": presolve})
-            verdict = highs.run() if proved else Verdict.FAILED
-            bounded = verdict is Verdict.OPTIMAL and highs.dual_bound() >= cutoff
-            proved = bounded or verdict is Verdict.INFEASIBLE
+            status = highs.run() if proved else SolveStatus.FAILED
+            bounded = status is SolveStatus.OPTIMAL and highs.dual_bound() >= cutoff
+            proved = bounded or status is SolveStatus.INFEASIBLE
             highs.forget()
         highs.configure({"objective_bound": np.inf, "presolve": "choose"})
         return proved

@@ -13,7 +13,7 @@ import numpy as np
 from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Flags, Floats, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 Options = Mapping[str, bool | int | float | str]
 
@@ -23,12 +23,12 @@ ACCURATE: Options = {
 }
 
 _STATUS = highspy.HighsModelStatus
-_VERDICTS = {
-    _STATUS.kOptimal: Verdict.OPTIMAL,
-    _STATUS.kInfeasible: Verdict.INFEASIBLE,
-    _STATUS.kUnbounded: Verdict.UNBOUNDED,
-    _STATUS.kTimeLimit: Verdict.STOPPED,
-    _STATUS.kInterrupt: Verdict.STOPPED,
+_STATUSES = {
+    _STATUS.kOptimal: SolveStatus.OPTIMAL,
+    _STATUS.kInfeasible: SolveStatus.INFEASIBLE,
+    _STATUS.kUnbounded: SolveStatus.UNBOUNDED,
+    _STATUS.kTimeLimit: SolveStatus.STOPPED,
+    _STATUS.kInterrupt: SolveStatus.STOPPED,
 }
 _UNWATCHED_SECONDS = 0.75
 _QUICKLY_PRESOLVED = 20_000
@@ -191,12 +191,12 @@ class HighsModel:
         self._highs.clearSolver()
         self._warm = False
 
-    def run(self, seconds: float = np.inf) -> Verdict:
+    def run(self, seconds: float = np.inf) -> SolveStatus:
         """Solve, for at most `seconds` and never past the deadline."""
         status = self._run(seconds)
         if status == _STATUS.kUnboundedOrInfeasible:
             return self._unbounded_or_infeasible(seconds)
-        return _VERDICTS.get(status, Verdict.FAILED)
+        return _STATUSES.get(status, SolveStatus.FAILED)
 
     def share_after_presolve(self) -> float:
         """The share of the columns that presolve leaves."""
@@ -301,15 +301,15 @@ class HighsModel:
                 event.clear()
         self._watching = wanted
 
-    def _unbounded_or_infeasible(self, seconds: float) -> Verdict:
+    def _unbounded_or_infeasible(self, seconds: float) -> SolveStatus:
         cost = self._cost
         self.set_cost(np.zeros_like(cost))
         status = self._run(seconds)
         self.set_cost(cost)
         if status == _STATUS.kUnboundedOrInfeasible:  # a zero cost cannot be unbounded
-            return Verdict.INFEASIBLE
-        verdict = _VERDICTS.get(status, Verdict.FAILED)
-        return Verdict.UNBOUNDED if verdict is Verdict.OPTIMAL else verdict
+            return SolveStatus.INFEASIBLE
+        solve_status = _STATUSES.get(status, SolveStatus.FAILED)
+        return SolveStatus.UNBOUNDED if solve_status is SolveStatus.OPTIMAL else solve_status
 
 
 def default_values(options: Options) -> Options:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats, Sparse, power_of_two, whole_floor
+from scalarize_solvers.arrays import Floats, Sparse, integer_floor, power_of_two
 from scalarize_solvers.expressions import Atom, Curved, Expression, stack
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
@@ -26,7 +26,7 @@ class _Columns:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class OutcomeScaling:
     """A model whose outcomes y are `units` y + `origin` to a subproblem."""
 
     model: LinearModel
@@ -42,11 +42,13 @@ class Frame:
 class Lowering:
     """One subproblem as a `program` on `model`, which is the frame's own if that will do."""
 
-    def __init__(self, frame: Frame, subproblem: Subproblem, cuts: dict[Curved, Floats]) -> None:
-        self._frame, self._cuts = frame, cuts
-        self._integer = bool(frame.model.integer.any())
+    def __init__(
+        self, scaling: OutcomeScaling, subproblem: Subproblem, cuts: dict[Curved, Floats]
+    ) -> None:
+        self._scaling, self._cuts = scaling, cuts
+        self._integer = bool(scaling.model.integer.any())
         self._level = _INTEGER_LEVEL if self._integer else 1.0
-        share = tolerances.FLOAT_GAP if frame.model.integer.all() else tolerances.MIXED_GAP
+        share = tolerances.FLOAT_GAP if scaling.model.integer.all() else tolerances.MIXED_GAP
         self._gap = share * self._level
         self._row_slopes: Floats | None
         """The added rows' weights on y. None if they are the model's own rows for its outcomes."""
@@ -55,30 +57,30 @@ class Lowering:
         self._lowered: dict[Atom, Expression] = {}
         self.curved: list[tuple[Curved, Expression]] = []
         """Each curved atom, and the variable that stands for it."""
-        ceiling = np.full(len(frame.units), np.inf)
+        ceiling = np.full(len(scaling.units), np.inf)
         for rule in subproblem.subject_to:
             self._constrain(self.flatten(rule.excess), ceiling)
         costs = [self.flatten(stage) for stage in subproblem.minimize]
         self._costs = costs
-        weights = [cost.linear[0] * frame.units for cost in costs]
+        weights = [cost.linear[0] * scaling.units for cost in costs]
         if self._rows or (self._integer and not all(map(_is_one_outcome, weights[:-1]))):
             self.model, self.program = self._extended(stack(costs), ceiling)
         else:
             stages = [self._plain_cost(each) for each in weights]
             self.model, self.program = (
-                frame.model,
+                scaling.model,
                 Program(stages, ceiling if subproblem.subject_to else None, gap=self._gap),
             )
             self._row_slopes, self._slope = None, stages[0]
 
     def offsets(self) -> list[float]:
         """Each stage's constant, in the units of the program's cost."""
-        frame, offsets = self._frame, []
+        scaling, offsets = self._scaling, []
         for cost, weights in zip(self._costs, self.program.minimize, strict=True):
-            own = (cost.linear[0] * frame.units) @ frame.model.outcomes
+            own = (cost.linear[0] * scaling.units) @ scaling.model.outcomes
             largest = max([abs(own).max(), *(abs(matrix).max() for matrix, _ in cost.terms)])
             factor = abs(weights @ self.model.outcomes).max() / (largest or 1)
-            offsets.append(float(factor * (cost.linear[0] @ frame.origin + cost.constant[0])))
+            offsets.append(float(factor * (cost.linear[0] @ scaling.origin + cost.constant[0])))
         return offsets
 
     def gain_at(self, x: Floats) -> float:
@@ -87,9 +89,9 @@ class Lowering:
         At first it is a share of an objective's largest coefficient. If that is a large penalty
         which the answer avoids, the gap can exceed all that is left.
         """
-        model = self._frame.model
+        model = self._scaling.model
         if self.model is model and all(
-            model.whole[w != 0].all() and not (w % 1).any() for w in self.program.minimize
+            model.integral[w != 0].all() and not (w % 1).any() for w in self.program.minimize
         ):
             return 1.0
         sizes = abs(model.outcomes[model.outcomes.any(axis=1)])
@@ -129,81 +131,84 @@ class Lowering:
     def shortfall(self, atom: Curved, variable: Expression, x: Floats, y: Floats) -> float:
         """By how much a curved atom exceeds its variable, relative to its size."""
         ((matrix, columns),) = variable.terms
-        unit, own = matrix[0, 0], x[len(self._frame.model.lower) + columns.first]  # type: ignore[attr-defined]
-        value = atom.evaluate(self._frame.values(y))[0, 0]
+        unit, own = matrix[0, 0], x[len(self._scaling.model.lower) + columns.first]  # type: ignore[attr-defined]
+        value = atom.evaluate(self._scaling.values(y))[0, 0]
         return float((value / unit - own) / max(abs(own), self._level * 1e-2))
 
     def normal(self, duals: Floats) -> Floats:
         """Weights on the subproblem's outcomes for which the first stage's optimum is optimal."""
-        own = duals[len(self._frame.model.row_lower) :]
+        own = duals[len(self._scaling.model.row_lower) :]
         pull = own if self._row_slopes is None else own @ self._row_slopes
-        return np.asarray((self._slope - pull) / self._frame.units)
+        return np.asarray((self._slope - pull) / self._scaling.units)
 
     def _constrain(self, excess: Expression, ceiling: Floats) -> None:
         """A bound on one outcome goes into the ceiling, and anything else becomes a row."""
-        frame = self._frame
+        scaling = self._scaling
         plain = np.array([not excess.terms and _is_one_outcome(row) for row in excess.linear])
         for row, constant in zip(excess.linear[plain], excess.constant[plain], strict=True):
             k = row.argmax()
-            limit, origin = -constant / row[k] / frame.units[k], frame.origin[k] / frame.units[k]
+            limit, origin = (
+                -constant / row[k] / scaling.units[k],
+                scaling.origin[k] / scaling.units[k],
+            )
             side = limit - origin
-            if frame.model.whole[k]:
-                side = whole_floor(side + tolerances.SAME_VALUE * abs(origin))
+            if scaling.model.integral[k]:
+                side = integer_floor(side + tolerances.SAME_VALUE * abs(origin))
             ceiling[k] = min(ceiling[k], side)
         if not plain.all():
             self.require(excess[~plain])
 
     def _sizes(self, expression: Expression) -> Floats:
         """Each entry's largest coefficient, roughly."""
-        sizes = abs(expression.linear) * (self._frame.units * self._frame.sizes)
+        sizes = abs(expression.linear) * (self._scaling.units * self._scaling.sizes)
         columns = [abs(matrix) * self._level for matrix, _ in expression.terms]
         return np.asarray(np.hstack([sizes, *columns]).max(axis=1))
 
     def _plain_cost(self, weights: Floats) -> Floats:
-        whole = self._whole_multiple(weights)
-        size = (abs(weights) * self._frame.sizes).max() or 1
-        return weights * (self._level / size) if whole is None else whole
+        integral = self._integral_multiple(weights)
+        size = (abs(weights) * self._scaling.sizes).max() or 1
+        return weights * (self._level / size) if integral is None else integral
 
-    def _whole_multiple(self, weights: Floats) -> Floats | None:
+    def _integral_multiple(self, weights: Floats) -> Floats | None:
         """Small whole weights in the same proportion, on whole outcomes, for an exact solve."""
         if not self._integer:
             return None
         used = weights != 0
-        if not used.any() or not self._frame.model.whole[used].all():
+        if not used.any() or not self._scaling.model.integral[used].all():
             return None
         ratios = np.arange(1, 101)[:, None] * (weights / abs(weights[used]).min())
-        whole = np.round(ratios)
-        fits = (abs(ratios - whole) <= tolerances.SAME_VALUE * abs(ratios)).all(axis=1)
-        fits &= abs(whole) @ self._frame.sizes <= max(
-            tolerances.LARGEST_MERGED_COST, self._frame.sizes.sum()
+        integral = np.round(ratios)
+        fits = (abs(ratios - integral) <= tolerances.SAME_VALUE * abs(ratios)).all(axis=1)
+        fits &= abs(integral) @ self._scaling.sizes <= max(
+            tolerances.LARGEST_MERGED_COST, self._scaling.sizes.sum()
         )
-        return whole[fits.argmax()] if fits.any() else None
+        return integral[fits.argmax()] if fits.any() else None
 
     def _matrices(self, expression: Expression) -> tuple[Floats, Sparse, Floats]:
         """Scaled entries: their weights on y, their coefficients on all columns, their sides."""
-        frame = self._frame
+        scaling = self._scaling
         auxiliary = sparse.csr_array((len(expression), len(self._least)))
         for matrix, columns in expression.terms:
             part = sparse.coo_array(matrix)
             places = part.row, part.col + columns.first  # type: ignore[attr-defined]
             auxiliary = auxiliary + sparse.csr_array((part.data, places), shape=auxiliary.shape)
         scale = self._level / power_of_two(self._sizes(expression))
-        raw = expression.linear * frame.units
-        sides = -(expression.linear @ frame.origin + expression.constant)
-        if frame.model.integer.all():  # then rounding could cut off a point that lies on the side
-            terms = abs(expression.linear) @ abs(frame.origin) + abs(expression.constant)
+        raw = expression.linear * scaling.units
+        sides = -(expression.linear @ scaling.origin + expression.constant)
+        if scaling.model.integer.all():  # then rounding could cut off a point that lies on the side
+            terms = abs(expression.linear) @ abs(scaling.origin) + abs(expression.constant)
             sides += tolerances.SAME_VALUE * terms * (np.diff(auxiliary.indptr) == 0)
         weights, sides = raw * scale[:, None], sides * scale
         for row in np.flatnonzero(np.diff(auxiliary.indptr) == 0):
-            if (whole := self._whole_multiple(raw[row])) is not None:
-                factor = abs(whole).max() / abs(weights[row]).max()
-                weights[row], sides[row] = whole, whole_floor(sides[row] * factor)
-        own = sparse.csr_array(weights) @ sparse.csr_array(frame.model.outcomes)
+            if (integral := self._integral_multiple(raw[row])) is not None:
+                factor = abs(integral).max() / abs(weights[row]).max()
+                weights[row], sides[row] = integral, integer_floor(sides[row] * factor)
+        own = sparse.csr_array(weights) @ sparse.csr_array(scaling.model.outcomes)
         return weights, sparse.hstack([own, sparse.diags_array(scale) @ auxiliary], "csr"), sides
 
     def _extended(self, costs: Expression, ceiling: Floats) -> tuple[LinearModel, Program]:
         """A model with the new rows and columns, whose outcomes are the stages' costs."""
-        base, extra = self._frame.model, len(self._least)
+        base, extra = self._scaling.model, len(self._least)
         bounded = np.isfinite(ceiling)
         slopes, rows, sides = self._matrices(stack([*self._rows, costs]))
         stages = len(costs)
@@ -220,7 +225,7 @@ class Lowering:
             np.concatenate([base.lower, self._least]),
             np.concatenate([base.upper, np.full(extra, np.inf)]),
             np.concatenate([base.integer, np.zeros(extra, dtype=bool)]),
-            base.curves,
+            base.nonlinear,
         )
         return model, Program(list(np.eye(stages)), gap=self._gap)
 

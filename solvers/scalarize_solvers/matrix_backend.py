@@ -16,10 +16,10 @@ from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear.algorithm_choice import Experience
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.linear.decomposition.recourse import Recourse, RecourseSolvers
-from scalarize_solvers.lowering import Frame, Lowering
+from scalarize_solvers.lowering import Lowering, OutcomeScaling
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import Engine, StagedBackend
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.nonlinear.backend import ContinuousSolver, StagedBackend
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 
 _MOST_CUTS = 1000
@@ -37,23 +37,25 @@ class Shared:
 class MatrixBackend:
     def __init__(
         self,
-        frame: Frame,
+        scaling: OutcomeScaling,
         deadline: Deadline,
         shared: Shared,
         highs_only: bool,
-        engine: Engine | None = None,
+        solver: ContinuousSolver | None = None,
         gap: float = 0.0,
     ) -> None:
-        """With an `engine`, that solves everything instead of HiGHS.
+        """With a `solver`, that solves everything instead of HiGHS.
 
         `gap` is the share of its cost by which an integer Subproblem's answer may miss the optimum.
         """
-        self._engine, self._gap = engine, gap
-        self._frame, self._deadline, self._highs_only = frame, deadline, highs_only
+        self._solver, self._gap = solver, gap
+        self._scaling, self._deadline, self._highs_only = scaling, deadline, highs_only
         self._shared = shared
         self._last_extended: LinearBackend | None = None
 
-    def solve(self, request: Subproblem | Program | Neighbourhood | Recourse | BoxSolve) -> Outcome:
+    def solve(
+        self, request: Subproblem | Program | Neighbourhood | Recourse | BoxSolve
+    ) -> SolveResult:
         if isinstance(request, Recourse):
             return self._shared.recourse.solve(request)
         if isinstance(request, BoxSolve):
@@ -66,26 +68,26 @@ class MatrixBackend:
 
     @cached_property
     def _base(self) -> Backend:
-        return self._backend_for(self._frame.model, self._shared)
+        return self._backend_for(self._scaling.model, self._shared)
 
     @cached_property
     def _boxes(self) -> BoxSolver:
-        return BoxSolver(self._frame.model, self._deadline)
+        return BoxSolver(self._scaling.model, self._deadline)
 
     @cached_property
     def _heuristic(self) -> NeighbourhoodSolver:
-        return NeighbourhoodSolver(self._frame.model, self._deadline, self._highs_only)
+        return NeighbourhoodSolver(self._scaling.model, self._deadline, self._highs_only)
 
     def _backend_for(self, model: LinearModel, shared: Shared | None) -> Backend:
-        if self._engine is not None:
-            return StagedBackend(model, self._engine)
+        if self._solver is not None:
+            return StagedBackend(model, self._solver)
         if model.integer.any():
             pool = shared.pool if shared else Pool(model)
             return IntegerBackend(model, self._deadline, pool, self._highs_only)
         experience = shared.experience if shared else None
         return LinearBackend(model, self._deadline, self._highs_only, experience)
 
-    def _solve_with_cuts(self, subproblem: Subproblem) -> Outcome:
+    def _solve_with_cuts(self, subproblem: Subproblem) -> SolveResult:
         """Kelley's method: add a tangent wherever a curved atom is understated, and solve again.
 
         The cuts relax every stage, so an answer that the true atoms agree with is optimal.
@@ -93,64 +95,64 @@ class MatrixBackend:
         cuts: dict[Curved, Floats] = {}
         solves = 0
         for _ in range(_MOST_CUTS):
-            lowering = Lowering(self._frame, subproblem, cuts)
+            lowering = Lowering(self._scaling, subproblem, cuts)
             raw = self._solve_lowered(lowering)
             solves += raw.solves
-            outcome = self._lifted(raw, lowering, subproblem, solves)
-            if raw.verdict is Verdict.UNBOUNDED and lowering.curved and not raw.bounds:
+            result = self._lifted(raw, lowering, subproblem, solves)
+            if raw.status is SolveStatus.UNBOUNDED and lowering.curved and not raw.bounds:
                 break  # the cuts may be at fault
-            if raw.verdict is not Verdict.OPTIMAL or not self._cut(lowering, raw, outcome, cuts):
-                return outcome
-        return replace(outcome, verdict=Verdict.FAILED, message="the cuts did not converge")
+            if raw.status is not SolveStatus.OPTIMAL or not self._cut(lowering, raw, result, cuts):
+                return result
+        return replace(result, status=SolveStatus.FAILED, message="the cuts did not converge")
 
-    def _solve_lowered(self, lowering: Lowering) -> Outcome:
+    def _solve_lowered(self, lowering: Lowering) -> SolveResult:
         program = lowering.program
         if self._gap and not lowering.curved:  # cuts need exact optima to converge
             program = replace(program, relative_gap=self._gap, offsets=lowering.offsets())
-        own = lowering.model is self._frame.model
+        own = lowering.model is self._scaling.model
         backend = self._base if own else self._backend_for(lowering.model, None)
         if isinstance(backend, LinearBackend) and not own:
             if self._last_extended:
                 backend.start_from(self._last_extended)
             self._last_extended = backend
-        outcome = backend.solve(program)
+        result = backend.solve(program)
         if (
             isinstance(backend, IntegerBackend)
-            and outcome.verdict is Verdict.OPTIMAL
+            and result.status is SolveStatus.OPTIMAL
             and not self._gap
         ):
-            x = outcome.point()[0]
+            x = result.point()[0]
             if (gain := lowering.gain_at(x)) > 1:
                 again = backend.solve(
                     replace(program, minimize=[gain * cost for cost in program.minimize], start=x)
                 )
-                return replace(again, solves=outcome.solves + again.solves)
-        return outcome
+                return replace(again, solves=result.solves + again.solves)
+        return result
 
     def _lifted(
-        self, raw: Outcome, lowering: Lowering, subproblem: Subproblem, solves: int
-    ) -> Outcome:
+        self, raw: SolveResult, lowering: Lowering, subproblem: Subproblem, solves: int
+    ) -> SolveResult:
         """The answer in terms of the model and the subproblem."""
         if raw.x is None:
             return replace(raw, solves=solves)
-        model = self._frame.model
+        model = self._scaling.model
         x = raw.x[: len(model.lower)]
         y = model.outcomes @ x
-        optima = subproblem.values(self._frame.values(y))[0, : len(raw.bounds)]
+        optima = subproblem.values(self._scaling.values(y))[0, : len(raw.bounds)]
         normal = None if raw.duals is None else lowering.normal(raw.duals)
-        return Outcome(
-            raw.verdict, x, y, tuple(optima), solves, raw.message, normal=normal, gaps=raw.gaps
+        return SolveResult(
+            raw.status, x, y, tuple(optima), solves, raw.message, normal=normal, gaps=raw.gaps
         )
 
     def _cut(
-        self, lowering: Lowering, raw: Outcome, outcome: Outcome, cuts: dict[Curved, Floats]
+        self, lowering: Lowering, raw: SolveResult, result: SolveResult, cuts: dict[Curved, Floats]
     ) -> bool:
         """Add the tangents that are missing at this answer. False if none is."""
-        y, added = outcome.point()[1], False
-        near = tolerances.CURVE if self._engine is None else tolerances.HELD
+        y, added = result.point()[1], False
+        near = tolerances.CURVE if self._solver is None else tolerances.HELD
         for atom, variable in lowering.curved:
             if lowering.shortfall(atom, variable, raw.point()[0], y) > near:
-                slope = atom.slope(atom.argument.evaluate(self._frame.values(y))[0])
+                slope = atom.slope(atom.argument.evaluate(self._scaling.values(y))[0])
                 # With this tangent already there, what is left is the solver's own tolerance.
                 if (
                     abs(cuts[atom] - slope).max(axis=1).min()

@@ -45,7 +45,7 @@ class Program:
         return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)
 
 
-class Verdict(Enum):
+class SolveStatus(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
@@ -57,10 +57,10 @@ class Verdict(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """A back end's answer. Any x is feasible, whatever the verdict."""
+class SolveResult:
+    """A back end's answer. Any x is feasible, whatever the status."""
 
-    verdict: Verdict
+    status: SolveStatus
     x: Floats | None = None
     y: Floats | None = None
     """Recomputed from x."""

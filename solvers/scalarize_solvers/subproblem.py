@@ -7,7 +7,7 @@ import numpy as np
 
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import Constraint, Expression, ExpressionError
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +53,26 @@ class Subproblem:
         return all(part.rises_along(directions) for part in parts)
 
 
-def solve_relaxed(subproblem: Subproblem, solve: Callable[[Subproblem], Outcome]) -> Outcome:
+def solve_relaxed(
+    subproblem: Subproblem, solve: Callable[[Subproblem], SolveResult]
+) -> SolveResult:
     """Solve in parts, with a function that holds every stage at its optimum and reports it."""
     if not subproblem.relax:
         return solve(subproblem)
     stages, rules = list(subproblem.minimize), list(subproblem.subject_to)
     ends = sorted({len(stages), *(place + 1 for place in subproblem.relax if place < len(stages))})
-    result = Outcome(Verdict.OPTIMAL, solves=0)
+    result = SolveResult(SolveStatus.OPTIMAL, solves=0)
     for first, end in zip([0, *ends], ends, strict=False):
         part = solve(Subproblem(stages[first:end], tuple(rules)))
         if part.x is None:
             part = replace(part, x=result.x, y=result.y)
-        if first and part.verdict is Verdict.INFEASIBLE:
-            part = replace(part, verdict=Verdict.FAILED, message="a stage could not be held")
+        if first and part.status is SolveStatus.INFEASIBLE:
+            part = replace(part, status=SolveStatus.FAILED, message="a stage could not be held")
         bounds, solves = result.bounds + part.bounds, result.solves + part.solves
         result = replace(
             part, bounds=bounds, solves=solves, normal=None, gaps=result.gaps + part.gaps
         )
-        if part.verdict is not Verdict.OPTIMAL:
+        if part.status is not SolveStatus.OPTIMAL:
             break
         for place in range(first, end):
             limit = subproblem.relax.get(place, float)(bounds[place])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 
 
@@ -14,13 +14,13 @@ class TableBackend:
         self._table, self._y = table, table @ outcomes.T
         self._values = self._y + constants
 
-    def solve(self, subproblem: Subproblem) -> Outcome:
+    def solve(self, subproblem: Subproblem) -> SolveResult:
         return solve_relaxed(subproblem, self._solve_exactly)
 
-    def _solve_exactly(self, subproblem: Subproblem) -> Outcome:
+    def _solve_exactly(self, subproblem: Subproblem) -> SolveResult:
         rows = np.flatnonzero(subproblem.allows(self._values))
         if not len(rows):
-            return Outcome(Verdict.INFEASIBLE)
+            return SolveResult(SolveStatus.INFEASIBLE)
         optima = []
         for stage in subproblem.minimize:
             Y = self._values[rows]
@@ -28,4 +28,6 @@ class TableBackend:
             best = costs.argmin()
             optima.append(float(costs[best]))
             rows = rows[costs <= costs[best] + rounding + rounding[best]]
-        return Outcome(Verdict.OPTIMAL, self._table[rows[0]], self._y[rows[0]], tuple(optima))
+        return SolveResult(
+            SolveStatus.OPTIMAL, self._table[rows[0]], self._y[rows[0]], tuple(optima)
+        )

@@ -32,7 +32,7 @@ CHECKED = 1e-6
 SIMPLEX = 1e-9
 """Primal and dual feasibility of an LP. The default of 1e-7 hides shallow vertices."""
 
-WHOLE_GAP = 0.5
+INTEGRAL_GAP = 0.5
 """The absolute gap for a cost that takes whole values: any gap below 1 proves the optimum."""
 
 FLOAT_GAP = 1e-7
@@ -132,11 +132,11 @@ RESOLUTION = 2.0**-23
 CONTINUOUS_RESOLUTION = 2.0**-17
 """The same with continuous columns, which HiGHS may move by `INTEGRALITY`."""
 
-DELICATE = 2.0**13
+ILL_CONDITIONED = 2.0**13
 """With coefficients of this many steps or more, HiGHS now and then proves a wrong optimum."""
 
-LARGEST_WHOLE = 2.0**52
-"""Floats hold every whole number up to here."""
+LARGEST_INTEGER = 2.0**52
+"""Floats hold every integer up to here."""
 
 LARGEST_ENTRY = 2.0**46
 """HiGHS refuses matrix entries from 1e15 on."""

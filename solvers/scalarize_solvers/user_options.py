@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scalarize_solvers.backend import Backend
-from scalarize_solvers.program import Outcome
+from scalarize_solvers.program import SolveResult
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,6 @@ class WithOptions:
     backend: Backend
     options: UserOptions
 
-    def solve(self, request: Any) -> Outcome:
+    def solve(self, request: Any) -> SolveResult:
         with self.options.applied():
             return self.backend.solve(request)

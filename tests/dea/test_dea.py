@@ -19,7 +19,7 @@ def sides(path):
 
 
 def sample(seed, count=25):
-    """Odd seeds have small whole numbers, with ties, twins and zeros."""
+    """Odd seeds have small integers, with ties, twins and zeros."""
     rng, (m, s) = np.random.default_rng(seed), (1 + seed % 3, 1 + seed // 3 % 3)
     if seed % 2:
         X, Y = rng.integers(0, 4, (count, m)), rng.integers(1, 5, (count, s))

@@ -186,8 +186,8 @@ def test_a_refusal_keeps_the_history_and_the_solver(name, arguments, words):
 
 def test_a_request_that_runs_out_of_time_keeps_the_history():
     method = decision.ReferencePoint(library("plant_investment"))
-    method._desk._seconds = 0
+    method._warm._seconds = 0
     with pytest.raises(sz.ScalarizeError, match="time limit"):
         method.step(method.ideal)
-    method._desk._seconds = 60
+    method._warm._seconds = 60
     assert len(method.history) == 1 and method.step(method.ideal)

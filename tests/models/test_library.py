@@ -27,7 +27,7 @@ from scalarize_models.cvar_portfolio import cvar_portfolio
 def test_the_listing_is_true(name):
     problem, entry = library(name), MODELS[name]
     compiled = compiled_form(problem)
-    integer, curves = compiled.model.integer, compiled.model.curves
+    integer, curves = compiled.model.integer, compiled.model.nonlinear
     linear = "integer" if integer.all() else "mixed" if integer.any() else "linear"
     assert entry.kind == (linear if curves is None else "nonconvex" if curves.smooth else "convex")
     assert entry.size == (len(compiled.names), compiled.variables.size)

@@ -27,7 +27,7 @@ def client():
 
 def test_a_cluster(client, monkeypatch, tmp_path):
     """One test, so that one process starts one cluster."""
-    send, loads, pids = executors.Remote._send, [], list(client.run(os.getpid).values())
+    send, loads, pids = executors.RemotePool._send, [], list(client.run(os.getpid).values())
 
     def sending(self, ticket, job, tries, loaded):
         loads.append(loaded)
@@ -35,7 +35,7 @@ def test_a_cluster(client, monkeypatch, tmp_path):
             os.kill(pids[0], signal.SIGKILL)
         send(self, ticket, job, tries, loaded)
 
-    monkeypatch.setattr(executors.Remote, "_send", sending)
+    monkeypatch.setattr(executors.RemotePool, "_send", sending)
     program = knapsack(0, 3, 12)
     front = sz.pareto(program.problem(), executor=client)
     assert front.status == "complete" and len(loads) > 20 and not any(loads)
@@ -68,7 +68,7 @@ def test_a_cluster(client, monkeypatch, tmp_path):
     )
     assert_same_points(sz.load(tmp_path / "front.json").points, program.front())
     assert not any(
-        client.run(lambda: len(sys.modules["scalarize.parallel.executors"]._held)).values()
+        client.run(lambda: len(sys.modules["scalarize.parallel.remote_worker"]._held)).values()
     )
 
 

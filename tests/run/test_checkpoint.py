@@ -99,7 +99,7 @@ def test_kills_at_random_moments(tmp_path, monkeypatch):
             run.kill()
         assert run.returncode == -9
     with monkeypatch.context() as patch:  # with no solver, only what was saved can come back
-        patch.setattr("scalarize.run.settings._Kit.backend", lambda *_: None)
+        patch.setattr("scalarize.run.settings._BackendFactory.backend", lambda *_: None)
         assert len(sz.pareto(model, checkpoint=file)) > 5
     resumed = sz.pareto(model, checkpoint=file)
     assert resumed.status == "complete" and file.exists()

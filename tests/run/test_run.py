@@ -15,7 +15,7 @@ from helpers import TRAPS, knapsack, true_error
 from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.linear.backend import LinearBackend
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 
 def at_call(monkeypatch, backend, k, action):
@@ -33,7 +33,7 @@ def at_call(monkeypatch, backend, k, action):
 
 
 def fail(outcome):
-    return Outcome(Verdict.FAILED, message="on purpose")
+    return SolveResult(SolveStatus.FAILED, message="on purpose")
 
 
 def crash(outcome):
@@ -41,7 +41,7 @@ def crash(outcome):
 
 
 def give_up(outcome):
-    return replace(outcome, verdict=Verdict.STOPPED, bounds=(), message="on purpose")
+    return replace(outcome, status=SolveStatus.STOPPED, bounds=(), message="on purpose")
 
 
 def failing_runs(monkeypatch, backend, action, problem, **options):
@@ -87,14 +87,14 @@ def test_a_failure_at_any_linear_solve_is_never_complete(monkeypatch):
 def test_highs_that_keeps_failing_stops_the_run(monkeypatch):
     calls, real = itertools.count(), HighsModel.run
     monkeypatch.setattr(
-        HighsModel, "run", lambda *args: real(*args) if next(calls) < 14 else Verdict.FAILED
+        HighsModel, "run", lambda *args: real(*args) if next(calls) < 14 else SolveStatus.FAILED
     )
     front = sz.pareto(knapsack(1, 2, 12).problem(), solver="highs", workers=1)
     assert front.stop_reason == "solver_failure" and len(front) >= 2
 
 
 def test_a_false_claim_of_infeasibility_is_caught(monkeypatch):
-    at_call(monkeypatch, IntegerBackend, 4, lambda _: Outcome(Verdict.INFEASIBLE))
+    at_call(monkeypatch, IntegerBackend, 4, lambda _: SolveResult(SolveStatus.INFEASIBLE))
     front = sz.pareto(knapsack(1, 2, 12).problem(), workers=1)
     assert (front.status, front.error_bound) == ("stopped", None)
     assert "contradict" in front.message

@@ -19,7 +19,7 @@ from scalarize_solvers.linear import algorithm_choice
 from scalarize_solvers.linear.algorithm_choice import Algorithm, Experience
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.linear.corners.search import CornerSearch
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def slowed(monkeypatch, slow):
         if tried[-1] not in slow:
             return real(highs, seconds)
         (highs._stop or threading.Event()).wait(min(seconds, 20))
-        return Verdict.STOPPED
+        return SolveStatus.STOPPED
 
     monkeypatch.setattr(HighsModel, "run", run)
     return tried

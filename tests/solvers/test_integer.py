@@ -12,13 +12,13 @@ from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer import portfolio
-from scalarize_solvers.integer.branch_and_bound import TreeEngine
+from scalarize_solvers.integer.branch_and_bound import BranchAndBound
 from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model.implied_bounds import implied_box
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 
 def model_and_decisions(program):
@@ -36,13 +36,15 @@ def test_the_tree_proves_each_optimum_by_itself(seed, largest):
     program = random_program(seed, 2, size=7, largest=largest)
     program.units[:] = 1
     model, decisions = model_and_decisions(program)
-    engine = TreeEngine(model, implied_box(model), Deadline())
-    assert engine.ready()
+    solver = BranchAndBound(model, implied_box(model), Deadline())
+    assert solver.ready()
     first, second = model.outcomes @ decisions.T
     for limit in [*second[:: len(second) // 10 + 1], second.min(initial=0) - 1]:
         task = first_objective_under(model, limit)
         best = first[second <= limit].min(initial=np.inf)
-        assert engine.solve(task, 60) is (Verdict.OPTIMAL if best < np.inf else Verdict.INFEASIBLE)
+        assert solver.solve(task, 60) is (
+            SolveStatus.OPTIMAL if best < np.inf else SolveStatus.INFEASIBLE
+        )
         assert task.value == best
 
 
@@ -77,7 +79,7 @@ def test_implied_bounds_cut_off_no_solution():
 
 
 class Timed:
-    """An engine that needs so many seconds of a simulated clock."""
+    """A solver that needs so many seconds of a simulated clock."""
 
     def __init__(self, clock, seconds):
         self.clock, self.seconds = clock, seconds
@@ -87,7 +89,7 @@ class Timed:
 
     def solve(self, task, allowed):
         self.clock[0] += min(allowed, self.seconds)
-        return Verdict.OPTIMAL if self.seconds <= allowed else Verdict.STOPPED
+        return SolveStatus.OPTIMAL if self.seconds <= allowed else SolveStatus.STOPPED
 
 
 @pytest.mark.parametrize(
@@ -97,8 +99,8 @@ class Timed:
 def test_the_ladder_comes_close_to_its_best_engine(monkeypatch, seconds):
     clock = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
-    engines = portfolio.Ladder([Timed(clock, each) for each in seconds], Deadline())
-    assert all(engines.solve(None) is Verdict.OPTIMAL for _ in range(4000))
+    solvers = portfolio.SolverPortfolio([Timed(clock, each) for each in seconds], Deadline())
+    assert all(solvers.solve(None) is SolveStatus.OPTIMAL for _ in range(4000))
     assert clock[0] < 1.2 * 4000 * min(seconds)
 
 

@@ -106,7 +106,9 @@ def test_junkers_points_come_in_order(monkeypatch):
     points += [(4, 4, 6), (4, 2, 8), (2, 7, 3), (2, 3, 7)]
     found, add = [], Run.add
     monkeypatch.setattr(
-        Run, "add", lambda run, x, y: found.append(tuple(run.view.points(x, y))) or add(run, x, y)
+        Run,
+        "add",
+        lambda run, x, y: found.append(tuple(run.objective_map.points(x, y))) or add(run, x, y),
     )
     sz.pareto(one_of([(6, 3, 3), (2, 4, 4), *points[::-1]], "max"), "outer_branching")
     assert found == points

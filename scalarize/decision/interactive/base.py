@@ -10,14 +10,15 @@ from typing import Any, Self
 import numpy as np
 
 from scalarize.decision.interactive.history import Step, document, read_steps
-from scalarize.decision.interactive.warm_session import Desk, MinMax
+from scalarize.decision.interactive.warm_session import MinMax, WarmSession
 from scalarize.errors import ScalarizeError
+from scalarize.files.text import printable
 from scalarize.files.writing import check_target, replace_file
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.results.solution import Solution
 from scalarize.validation.numbers import count
-from scalarize.views.text import aligned, numbers, printable
+from scalarize.views.text import aligned, numbers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 
@@ -33,9 +34,12 @@ class Interactive:
         self, problem: Any, *, solver: str | None = None, time_limit: float | None = None
     ) -> None:
         self._problem = compiled_form(problem_from(problem))
-        self._desk, self._signs = Desk(self._problem, solver, time_limit), self._problem.signs
-        self._space = space = self._desk.session.space
-        payoff, self._ranges = self._desk.ask(lambda: (space.payoff, space.ranges))
+        self._warm, self._signs = (
+            WarmSession(self._problem, solver, time_limit),
+            self._problem.signs,
+        )
+        self._space = space = self._warm.session.space
+        payoff, self._ranges = self._warm.ask(lambda: (space.payoff, space.ranges))
         self._ideal, self._nadir = payoff.diagonal(), payoff.max(axis=0)
         self._utopia = self._ideal - UTOPIA * self._ranges
         self._steps: list[Step] = []
@@ -114,7 +118,7 @@ class Interactive:
         return document(self._name(), self._problem, self._steps)
 
     def _start(self) -> None:
-        self._record({}, self._desk.solve([self._towards(self._ideal)]))
+        self._record({}, self._warm.solve([self._towards(self._ideal)]))
 
     @property
     def _here(self) -> Floats:
@@ -133,7 +137,7 @@ class Interactive:
 
     def _loosened(self, ceiling: Floats) -> Floats:
         """A bound at an efficient point leaves an interior-point solver no interior."""
-        exact = self._desk.session.run.solver.exact
+        exact = self._warm.session.run.solver.exact
         return ceiling + (0 if exact else tolerances.SAME_POINT) * self._ranges
 
     def _user(self, values: Floats) -> list[float]:
@@ -142,7 +146,7 @@ class Interactive:
     def _record(
         self, request: dict[str, Any], solutions: Sequence[Solution], **memory: Any
     ) -> tuple[Solution, ...]:
-        noise = tolerances.VERTEX if self._desk.session.run.solver.exact else tolerances.TIE_WEIGHT
+        noise = tolerances.VERTEX if self._warm.session.run.solver.exact else tolerances.TIE_WEIGHT
         distinct: list[Solution] = []
         for new in solutions:
             gaps = (abs(new.objectives - old.objectives) / self._ranges for old in distinct)

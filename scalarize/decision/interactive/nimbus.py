@@ -46,13 +46,13 @@ class NIMBUS(Interactive):
         own = MinMax(better / self._ranges, wanted, ceiling)
         every = own, self._satisficing(wanted), self._towards(wanted), self._guessing(wanted)
         request = {"classes": dict(zip(names, words, strict=True)), "levels": self._user(wanted)}
-        return self._record(request, self._desk.solve(every[: count(proposals, "proposals")]))
+        return self._record(request, self._warm.solve(every[: count(proposals, "proposals")]))
 
     def between(self, first: Solution, second: Solution, points: int = 3) -> tuple[Solution, ...]:
         """Efficient points near the line between two solutions."""
         a, b = self._space.point(first), self._space.point(second)
         shares = np.linspace(0, 1, count(points, "The number of points") + 2)[1:-1]
-        solutions = self._desk.solve([self._towards(a + share * (b - a)) for share in shares])
+        solutions = self._warm.solve([self._towards(a + share * (b - a)) for share in shares])
         return self._record({"between": [self._user(a), self._user(b)]}, solutions)
 
     def _read(self, k: int, given: Any) -> tuple[str, float]:

@@ -20,10 +20,10 @@ class ReferencePoint(Interactive):
         first. So a far reference gets a wide choice, and a near one a fine choice.
         """
         wanted = self._space.point(reference)
-        (first,) = self._desk.solve([self._towards(wanted)])
+        (first,) = self._warm.solve([self._towards(wanted)])
         distance = np.linalg.norm((first.objectives * self._signs - wanted) / self._ranges)
         others = [self._towards(wanted + shift) for shift in np.diag(distance * self._ranges)]
-        return self._record({"reference": self._user(wanted)}, [first, *self._desk.solve(others)])
+        return self._record({"reference": self._user(wanted)}, [first, *self._warm.solve(others)])
 
 
 class GUESS(Interactive):
@@ -40,7 +40,7 @@ class GUESS(Interactive):
             [limits[name] * sign if name in limits else np.inf for name, sign in signed]
         )
         request = {"reference": self._user(wanted), "bounds": limits}
-        return self._record(request, self._desk.solve([self._guessing(wanted, ceiling)]))
+        return self._record(request, self._warm.solve([self._guessing(wanted, ceiling)]))
 
 
 class SatisficingTradeoff(Interactive):
@@ -62,7 +62,7 @@ class SatisficingTradeoff(Interactive):
         bill = prices[~left] @ (self._here - values)[~left]
         wanted = np.where(left, self._here + bill / max(left.sum(), 1) / prices, values)
         request = {"aspirations": self._user(wanted)}
-        return self._record(request, self._desk.solve([self._satisficing(wanted)]))
+        return self._record(request, self._warm.solve([self._satisficing(wanted)]))
 
 
 class LightBeam(Interactive):
@@ -82,8 +82,8 @@ class LightBeam(Interactive):
         )
         if losses.min() < 0:
             raise ScalarizeError("A threshold is the size of a loss, so it cannot be negative.")
-        (middle,) = self._desk.solve([self._towards(wanted)])
+        (middle,) = self._warm.solve([self._towards(wanted)])
         ceiling = self._loosened(middle.objectives * self._signs + losses)
         around = [MinMax(axis, self._ideal, ceiling) for axis in np.diag(1 / self._ranges)]
         request = {"reference": self._user(wanted), "thresholds": losses.tolist()}
-        return self._record(request, [middle, *self._desk.solve(around)])
+        return self._record(request, [middle, *self._warm.solve(around)])

@@ -39,7 +39,7 @@ class MinMax:
         return Subproblem([maximum(misses)], list(space.bounds(limits).values()))
 
 
-class Desk:
+class WarmSession:
     """A request that fails raises its reason. The time limit is for each request."""
 
     def __init__(self, problem: Compiled, solver: str | None, time_limit: float | None) -> None:
@@ -50,11 +50,14 @@ class Desk:
     def ask(self, work: Callable[[], Result]) -> Result:
         results, run = list[Result](), self.session.run
         run.deadline.seconds = run.deadline.elapsed() + self._seconds
-        ending = run.attempt(lambda: results.append(work()), stay_warm=True)
-        if ending is None:
+        termination = run.attempt(lambda: results.append(work()), stay_warm=True)
+        if termination is None:
             return results[0]
-        stopped = isinstance(ending, Stopped) and f"{ending.cause()}, so the request was dropped."
-        reason = stopped or early_answer(self.session, None, None, ending).message
+        stopped = (
+            isinstance(termination, Stopped)
+            and f"{termination.cause()}, so the request was dropped."
+        )
+        reason = stopped or early_answer(self.session, None, None, termination).message
         self._open()  # a cancelled solve may still hold the old worker
         raise ScalarizeError(reason)
 

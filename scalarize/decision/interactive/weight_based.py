@@ -34,7 +34,7 @@ class SteuerTchebycheff(Interactive):
         )
         weights = (1 - width) * own / own.sum() + width * draws
         spread = weights[forward_filter(weights, 2 * size)] / self._ranges
-        found = [self.current, *self._desk.solve([MinMax(w, self._utopia) for w in spread])]
+        found = [self.current, *self._warm.solve([MinMax(w, self._utopia) for w in spread])]
         kept = forward_filter(np.array([each.objectives for each in found]) / self._ranges, size)
         request = {"proposals": size, "reduction": float(reduction)}
         return self._record(request, [found[k] for k in kept], width=width)
@@ -52,7 +52,7 @@ class STEM(Interactive):
         aim = MinMax(
             (amounts == 0) / self._ranges, self._ideal, self._loosened(self._here + amounts)
         )
-        return self._record({"relax": given}, self._desk.solve([aim]))
+        return self._record({"relax": given}, self._warm.solve([aim]))
 
 
 class GeoffrionDyerFeinberg(Interactive):
@@ -65,8 +65,8 @@ class GeoffrionDyerFeinberg(Interactive):
         The points are moved onto the front, and lie closer together near the current one.
         """
         worth: Floats = self._space.step(rates, "The rates")
-        (far,) = self._desk.solve([WeightedSum(worth * self._ranges, normalize="range")])
+        (far,) = self._warm.solve([WeightedSum(worth * self._ranges, normalize="range")])
         shares = np.linspace(0, 1, count(points, "The number of points", 2) + 1)[1:] ** 2
         way = far.objectives * self._signs - self._here
-        found = self._desk.solve([self._towards(self._here + share * way) for share in shares])
+        found = self._warm.solve([self._towards(self._here + share * way) for share in shares])
         return self._record({"rates": worth.tolist()}, [self.current, *found])

@@ -10,7 +10,7 @@ from scalarize_solvers.arrays import Floats
 _MUTANTS = 12
 
 
-class Coding(ABC):
+class Encoding(ABC):
     def __init__(self, run: Run, genes: Genes) -> None:
         self.run, self.genes = run, genes
         self.evaluations = self.failures = 0

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes, Permutations
-from scalarize.parallel.executors import Remote
+from scalarize.parallel.executors import RemotePool
 from scalarize.problem.frontends.from_function import BlackBox, Result
 from scalarize.run.run import Run
 from scalarize_solvers.arrays import Flags, Floats
@@ -19,14 +19,16 @@ from scalarize_solvers.model.linear_model import LinearModel
 _JOBS_A_WORKER = 4
 
 
-class FunctionCoding(Coding):
+class FunctionEncoding(Encoding):
     def __init__(self, run: Run, box: BlackBox, rng: np.random.Generator, executor: Any) -> None:
         kind = Permutations if box.permutation else Genes
         super().__init__(run, kind(box.lower, box.upper, box.integer, rng))
-        self._box, self._signs = box, run.view.problem.signs
-        self._remote: Remote[list[Result]] | None = None
+        self._box, self._signs = box, run.objective_map.problem.signs
+        self._remote: RemotePool[list[Result]] | None = None
         if executor is not None:
-            self._remote = Remote(executor, partial(_caller, box), lambda why: [why], run.deadline)
+            self._remote = RemotePool(
+                executor, partial(_caller, box), lambda why: [why], run.deadline
+            )
 
     def decode(self, population: Population, weights: Floats) -> None:
         if self._remote is not None:
@@ -51,7 +53,7 @@ class FunctionCoding(Coding):
         if self._remote is not None:
             self._remote.close()
 
-    def _decode_afar(self, population: Population, remote: Remote[list[Result]]) -> None:
+    def _decode_afar(self, population: Population, remote: RemotePool[list[Result]]) -> None:
         count = min(len(population), _JOBS_A_WORKER * remote.count)
         parts = np.array_split(np.arange(len(population)), count)
         for ticket, rows in enumerate(parts):
@@ -68,30 +70,30 @@ def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result
     return lambda genes: ["time ran out" if deadline.passed() else box(row) for row in genes]
 
 
-class FormulaCoding(Coding):
+class FormulaEncoding(Encoding):
     """The model's curved terms are worked out from the genes. A broken row is a violation."""
 
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         model = run.model
-        assert model.curves is not None
+        assert model.nonlinear is not None
         own = self.own_columns(model)
-        self._curves, self._own = model.curves, own
+        self._curves, self._own = model.nonlinear, own
         super().__init__(run, Genes(model.lower[own], model.upper[own], model.integer[own], rng))
 
     @staticmethod
     def own_columns(model: LinearModel) -> Flags:
         """Those that stand for no curved term."""
         own = np.ones(len(model.lower), dtype=bool)
-        if model.curves is not None:
-            own[[term.column for term in model.curves.quadratics]] = False
-            own[[column for column, _ in model.curves.smooth]] = False
+        if model.nonlinear is not None:
+            own[[term.column for term in model.nonlinear.quadratics]] = False
+            own[[column for column, _ in model.nonlinear.smooth]] = False
         return own
 
     @staticmethod
     def suits(model: LinearModel) -> bool:
         """Chance never meets an equality in real numbers, and cones have no formula here."""
-        curves, equal = model.curves, model.row_lower == model.row_upper
-        plain = curves is not None and curves.cones is None and not curves.bounded
+        nonlinear, equal = model.nonlinear, model.row_lower == model.row_upper
+        plain = nonlinear is not None and nonlinear.cones is None and not nonlinear.bounded
         return plain and not (abs(model.rows) @ ~model.integer)[equal].any()
 
     def decode(self, population: Population, weights: Floats) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import lsqr
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes
@@ -18,7 +18,7 @@ from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.integer.moves import Moves, padded, stepped
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.model.implied_bounds import implied_box
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 NODES = 100
 """For a small MILP."""
@@ -27,7 +27,7 @@ _CENTRE_SOLVES = 12
 _BEST_STEPS, _MOST_MOVABLE = 4, 300
 
 
-class LinearCoding(Coding):
+class LinearEncoding(Encoding):
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self.model = model = run.model
         self.moves, self._rng = Moves(model), rng
@@ -94,25 +94,25 @@ class LinearCoding(Coding):
         return np.where(held, x, self.box[0]), np.where(held, x, self.box[1])
 
     def solve(
-        self, requests: Sequence[Neighbourhood], record: Callable[[int, Outcome], None]
+        self, requests: Sequence[Neighbourhood], record: Callable[[int, SolveResult], None]
     ) -> None:
-        def checked(place: int, outcome: Outcome) -> None:
-            if outcome.verdict is Verdict.UNBOUNDED:
+        def checked(place: int, result: SolveResult) -> None:
+            if result.status is SolveStatus.UNBOUNDED:
                 raise ScalarizeError(
                     "An objective has no finite best value in the relaxation, so evolution has "
                     "nothing to approach. Add the missing bound. `pareto` names the objective."
                 )
-            record(place, outcome)
+            record(place, result)
 
         self.run.solve_each(requests, checked, in_order=True)
 
     @cached_property
     def any_solution(self) -> Floats:
         """The last resort, which also proves a model infeasible."""
-        outcome = self.run.solve(Program([np.zeros(len(self.model.outcomes))]))
-        if outcome.x is None:
+        result = self.run.solve(Program([np.zeros(len(self.model.outcomes))]))
+        if result.x is None:
             raise Infeasible
-        return outcome.x
+        return result.x
 
     def _place(self, population: Population, rows: np.ndarray, x: Floats) -> None:
         population.x[rows] = x = x[rows] if len(x) == len(population) else x
@@ -122,9 +122,9 @@ class LinearCoding(Coding):
     def _solve_into(
         self, population: Population, rows: np.ndarray, requests: list[Neighbourhood]
     ) -> None:
-        def record(place: int, outcome: Outcome) -> None:
-            if outcome.x is not None:
-                self._place(population, rows[[place]], outcome.x[None])
+        def record(place: int, result: SolveResult) -> None:
+            if result.x is not None:
+                self._place(population, rows[[place]], result.x[None])
 
         self.solve(requests, record)
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.encodings.base import Coding
+from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes
 from scalarize.solving.session import Session
 from scalarize.strategies.tchebycheff import Tchebycheff
 from scalarize.validation.numbers import finite_array
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome
+from scalarize_solvers.program import SolveResult
 from scalarize_solvers.subproblem import Subproblem
 
 _LEAST_WEIGHT = 1e-3
@@ -40,7 +40,7 @@ def tchebycheff_weights(count: int) -> Parameters:
     return Parameters(strategy, np.full(count, _LEAST_WEIGHT), np.ones(count))
 
 
-class ParameterCoding(Coding):
+class ParameterEncoding(Encoding):
     def __init__(
         self, session: Session, parameters: Parameters, rng: np.random.Generator, repeatable: bool
     ) -> None:
@@ -61,12 +61,12 @@ class ParameterCoding(Coding):
         return genes
 
     def decode(self, population: Population, weights: Floats) -> None:
-        def record(row: int, outcome: Outcome) -> None:
+        def record(row: int, result: SolveResult) -> None:
             self.evaluations += 1
-            if outcome.x is None:
-                self.fail(f"its strategy was {outcome.verdict.name.lower()}")
+            if result.x is None:
+                self.fail(f"its strategy was {result.status.name.lower()}")
             else:
-                population.x[row], population.y[row] = outcome.point()
+                population.x[row], population.y[row] = result.point()
                 population.violation[row] = 0
 
         self.run.solve_each(list(map(self._subproblem, population.genes)), record, in_order=True)

@@ -21,12 +21,14 @@ class Repair:
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self._model, self._deadline = model, deadline
         both = sparse.vstack([model.rows, -model.rows], format="csr")
-        whole, rest = (both @ sparse.diags_array(1.0 * k) for k in (model.integer, ~model.integer))
+        integral, rest = (
+            both @ sparse.diags_array(1.0 * k) for k in (model.integer, ~model.integer)
+        )
         sides = np.concatenate([model.row_upper, -model.row_lower])
         sides = sides - activity_range(rest, model.lower, model.upper)[0]
-        sizes = abs(whole).max(axis=1).toarray().ravel() if len(sides) else sides
+        sizes = abs(integral).max(axis=1).toarray().ravel() if len(sides) else sides
         kept = np.isfinite(sides) & (sizes > 0)
-        G = sparse.csr_array(sparse.diags_array(1 / sizes[kept]) @ whole[kept])
+        G = sparse.csr_array(sparse.diags_array(1 / sizes[kept]) @ integral[kept])
         self._h = sides[kept] / sizes[kept]
         self._h += tolerances.NOISE * (1 + abs(self._h))
         self._dense = G.shape[0] * G.shape[1] <= _MOST_DENSE

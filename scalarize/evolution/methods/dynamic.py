@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.encodings.linear import LinearCoding
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.encodings.linear import LinearEncoding
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
@@ -26,37 +26,37 @@ class DynamicWeights:
     children: int = 100
     period: int | None = 400
 
-    def _search(self, engine: Engine) -> None:
-        if engine.count != 2:
+    def _search(self, evolution: EvolutionRun) -> None:
+        if evolution.count != 2:
             raise ScalarizeError("Dynamic weights take two objectives. Use the method 'lattice'.")
         size = count(self.children, "children", count(self.parents, "parents"))
         period = None if self.period is None else count(self.period, "period", 4)
-        population, generation = engine.first(size), 0
+        population, generation = evolution.first(size), 0
         steps = np.full(population.genes.shape, _FIRST_STEP)
-        weights = self._weights(engine, 0, period)
+        weights = self._weights(evolution, 0, period)
         while True:
             sums = ((population.y - population.y.min(axis=0)) * weights).sum(axis=1)
-            chosen = engine.rng.choice(population.order(sums)[: self.parents], size)
-            genes, steps = _mutated(engine, population.genes[chosen], steps[chosen])
+            chosen = evolution.rng.choice(population.order(sums)[: self.parents], size)
+            genes, steps = _mutated(evolution, population.genes[chosen], steps[chosen])
             generation += 1
-            weights = self._weights(engine, generation, period)
-            population = engine.evaluate(genes, weights)
+            weights = self._weights(evolution, generation, period)
+            population = evolution.evaluate(genes, weights)
 
-    def _weights(self, engine: Engine, generation: int, period: int | None) -> Floats:
-        first = engine.rng.random(self.children)
+    def _weights(self, evolution: EvolutionRun, generation: int, period: int | None) -> Floats:
+        first = evolution.rng.random(self.children)
         if period is not None:
             first[:] = abs(np.sin(2 * np.pi * generation / period))
         # Ranges that follow the archive would shift the sum under the population.
         scale = (
-            engine.ranges()
-            if isinstance(engine.coding, LinearCoding)
-            else 1 / engine.run.view.scaled.unit_sizes
+            evolution.ranges()
+            if isinstance(evolution.encoding, LinearEncoding)
+            else 1 / evolution.run.objective_map.scaled.unit_sizes
         )
         return np.asarray((np.column_stack([first, 1 - first]) + 1e-4) / scale)
 
 
-def _mutated(engine: Engine, x: Floats, steps: Floats) -> tuple[Floats, Floats]:
-    genes, (size, width), rng = engine.coding.genes, x.shape, engine.rng
+def _mutated(evolution: EvolutionRun, x: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    genes, (size, width), rng = evolution.encoding.genes, x.shape, evolution.rng
     shared, own = rng.normal(size=(size, 1)), rng.normal(size=x.shape)
     steps = steps * np.exp(shared / np.sqrt(2 * width) + own / np.sqrt(2 * np.sqrt(width)))
     steps = steps.clip(_LEAST_STEP, 1)

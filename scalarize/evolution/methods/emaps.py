@@ -6,8 +6,8 @@ import moocore
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.encodings.linear import LinearCoding
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.encodings.linear import LinearEncoding
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.methods.seeded import rounded_seeds
 from scalarize.evolution.population import Population
 from scalarize.evolution.preferences import FavourableWeights, Polytope, advantages
@@ -39,25 +39,28 @@ class EMAPS:
     crossovers: int = 5000
     stall: int = 50
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         for name in "population", "largest", "crossovers", "stall":
             count(getattr(self, name), name, 3)
         if not isinstance(self.preferences, FavourableWeights):
             raise ScalarizeError("EMAPS takes its preferences as FavourableWeights(...).")
-        problem, units = engine.run.view.problem, engine.run.view.scaled.unit_sizes
+        problem, units = (
+            evolution.run.objective_map.problem,
+            evolution.run.objective_map.scaled.unit_sizes,
+        )
         polytope = Polytope(self.preferences, problem.names, problem.signs)
         try:
-            self._evolve(engine, polytope, units)
+            self._evolve(evolution, polytope, units)
         finally:
-            if len(engine.archive):
-                sums = engine.archive.y * units @ polytope.vertices.T
+            if len(evolution.archive):
+                sums = evolution.archive.y * units @ polytope.vertices.T
                 kept = moocore.is_nondominated(
                     np.column_stack([sums, sums[:, 0]]), keep_weakly=True
                 )
-                engine.archive.keep(np.flatnonzero(kept))
+                evolution.archive.keep(np.flatnonzero(kept))
 
-    def _evolve(self, engine: Engine, polytope: Polytope, units: Floats) -> None:
-        first, seeds = self._first(engine, polytope, units)
+    def _evolve(self, evolution: EvolutionRun, polytope: Polytope, units: Floats) -> None:
+        first, seeds = self._first(evolution, polytope, units)
         rivals = seeds.y[forward_filter(seeds.y * units, _RIVALS)] * units
         members = _Members(
             first, polytope.favourable(first.y * units, rivals), units, polytope.alpha
@@ -66,9 +69,9 @@ class EMAPS:
         for _ in range(0, self.crossovers, _LITTER):
             size = len(members.y)
             chances = np.arange(size, 0, -1) / (size * (size + 1) / 2)
-            a = np.argsort(-members.fitness())[engine.rng.choice(size, _LITTER, p=chances)]
-            genes, b = np.array(members.genes), engine.rng.integers(size, size=_LITTER)
-            litter = engine.breed(genes[a], genes[b], members.weights[a] * units, _MUTATION)
+            a = np.argsort(-members.fitness())[evolution.rng.choice(size, _LITTER, p=chances)]
+            genes, b = np.array(members.genes), evolution.rng.integers(size, size=_LITTER)
+            litter = evolution.breed(genes[a], genes[b], members.weights[a] * units, _MUTATION)
             weights = polytope.favourable(litter.y * units, rivals)
             for k in range(_LITTER):
                 if litter.feasible[k] and not members.dominate(litter.y[k] * units):
@@ -78,19 +81,23 @@ class EMAPS:
                 return
 
     def _first(
-        self, engine: Engine, polytope: Polytope, units: Floats
+        self, evolution: EvolutionRun, polytope: Polytope, units: Floats
     ) -> tuple[Population, Population]:
         """The first population, and its seeds."""
         corners = polytope.vertices
-        mixtures = engine.rng.dirichlet(np.ones(len(corners)), 20 * self.population) @ corners
+        mixtures = evolution.rng.dirichlet(np.ones(len(corners)), 20 * self.population) @ corners
         weights = np.vstack([corners, mixtures])
         weights = weights[forward_filter(weights, 2 * self.population // 3)] * units
-        linear = isinstance(engine.coding, LinearCoding)
-        seeds = rounded_seeds(engine, weights) if linear else engine.first(2 * self.population // 3)
+        linear = isinstance(evolution.encoding, LinearEncoding)
+        seeds = (
+            rounded_seeds(evolution, weights)
+            if linear
+            else evolution.first(2 * self.population // 3)
+        )
         while not seeds.feasible.any():
-            seeds = seeds + engine.offspring(seeds, self.population)
+            seeds = seeds + evolution.offspring(seeds, self.population)
             seeds = seeds[seeds.order()[: self.population]]
-        first = seeds + engine.first(self.population // 3, weights.mean(axis=0))
+        first = seeds + evolution.first(self.population // 3, weights.mean(axis=0))
         return first[first.feasible].distinct(), seeds[seeds.feasible]
 
 

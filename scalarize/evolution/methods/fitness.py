@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.oracles import DeaFitness, Oracle
 from scalarize.evolution.population import Population
 from scalarize.results.spread import spread_out
@@ -25,21 +25,23 @@ class _PlusSelection:
     children: int = 200
     elite: int = 25
 
-    def _fitness(self, engine: Engine, feasible: Population) -> Any:
+    def _fitness(self, evolution: EvolutionRun, feasible: Population) -> Any:
         raise NotImplementedError
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         for name in "population", "children", "elite":
             count(getattr(self, name), name)
-        parents = self._survivors(engine, engine.first(self.population))
+        parents = self._survivors(evolution, evolution.first(self.population))
         while True:
-            parents = self._survivors(engine, parents + engine.offspring(parents, self.children))
+            parents = self._survivors(
+                evolution, parents + evolution.offspring(parents, self.children)
+            )
 
-    def _survivors(self, engine: Engine, population: Population) -> Population:
+    def _survivors(self, evolution: EvolutionRun, population: Population) -> Population:
         population = population.distinct()
         fitness, good = np.full(len(population), -np.inf), population.feasible
         if good.any():
-            values = np.asarray(self._fitness(engine, population[good]), dtype=float)
+            values = np.asarray(self._fitness(evolution, population[good]), dtype=float)
             if values.shape != (good.sum(),) or np.isnan(values).any():
                 raise ScalarizeError("An oracle must return one number for each row, and no NaN.")
             fitness[good] = values
@@ -58,11 +60,11 @@ class ByFitness(_PlusSelection):
 
     oracle: Oracle
 
-    def _fitness(self, engine: Engine, feasible: Population) -> Any:
+    def _fitness(self, evolution: EvolutionRun, feasible: Population) -> Any:
         if not callable(self.oracle):
             raise ScalarizeError("An oracle is a function. Wrap a strategy in StrategyFitness.")
-        problem = engine.run.view.problem
-        return self.oracle(engine.points(feasible), sense=problem.senses, names=problem.names)
+        problem = evolution.run.objective_map.problem
+        return self.oracle(evolution.points(feasible), sense=problem.senses, names=problem.names)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class DeaEvolution(_PlusSelection):
     _: KW_ONLY
     inputs: Callable[[Floats], Any] | None = None
 
-    def _fitness(self, engine: Engine, feasible: Population) -> Any:
-        inputs = self.inputs and self.inputs(engine.decisions(feasible))
-        senses = engine.run.view.problem.senses
-        return DeaFitness()(engine.points(feasible), sense=senses, inputs=inputs)
+    def _fitness(self, evolution: EvolutionRun, feasible: Population) -> Any:
+        inputs = self.inputs and self.inputs(evolution.decisions(feasible))
+        senses = evolution.run.objective_map.problem.senses
+        return DeaFitness()(evolution.points(feasible), sense=senses, inputs=inputs)

@@ -9,15 +9,15 @@ import numpy as np
 
 from scalarize.evolution import local_search
 from scalarize.evolution.encodings.linear import NODES
-from scalarize.evolution.evolution_run import Engine
-from scalarize.evolution.outer_approximation import Outline, corner_near
+from scalarize.evolution.evolution_run import EvolutionRun
+from scalarize.evolution.outer_approximation import OuterApproximation, corner_near
 from scalarize.results.spread import forward_filter
 from scalarize.run.termination import Infeasible
 from scalarize.solving.grids import even_weights
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 _PLANES = {2: 40, 3: 120}
 _MANY_PLANES, _MOST_PLANES = 200, 1000
@@ -31,8 +31,8 @@ class SolverHybrid:
     """Weighted sums of the relaxation give seeds, reduced costs and an error bound. Then several
     operators take turns on the archive, each for a share of the time that follows its gains."""
 
-    def _search(self, engine: Engine) -> None:
-        _Search(engine).run()
+    def _search(self, evolution: EvolutionRun) -> None:
+        _Search(evolution).run()
 
 
 @dataclass
@@ -47,64 +47,67 @@ class _Operator:
 
 
 class _Search:
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._archive, self._rng = engine, engine.archive, engine.rng
-        self._coding = engine.linear("The method 'hybrid'")
-        self._model, self._outline = self._coding.model, Outline(engine.count)
-        self._integers = np.flatnonzero(self._coding.box[0] < self._coding.box[1])
+    def __init__(self, evolution: EvolutionRun) -> None:
+        self._evolution, self._archive, self._rng = evolution, evolution.archive, evolution.rng
+        self._encoding = evolution.linear("The method 'hybrid'")
+        self._model, self._outer = self._encoding.model, OuterApproximation(evolution.count)
+        self._integers = np.flatnonzero(self._encoding.box[0] < self._encoding.box[1])
         self._integers = self._integers[self._model.integer[self._integers]]
         self._free = _FIRST_FREE
         """Columns that a small MILP may change. It grows while those finish."""
         self._tried: dict[bytes, float] = {}
-        self._scale = engine.ranges()
+        self._scale = evolution.ranges()
 
     def run(self) -> None:
-        engine = self._engine
+        evolution = self._evolution
         try:
             self._sow()
             self._archive.measuring = True
             self._take_turns(self._operators())
         finally:
-            if engine.run.view.cone is None and not engine.run.view.problem.epigraphs:
-                engine.run.error_bound = partial(self._outline.error_bound, self._archive.y)
+            if (
+                evolution.run.objective_map.cone is None
+                and not evolution.run.objective_map.problem.epigraphs
+            ):
+                evolution.run.error_bound = partial(self._outer.error_bound, self._archive.y)
 
     def _sow(self) -> None:
-        engine = self._engine
-        for axis in np.eye(engine.count):
+        evolution = self._evolution
+        for axis in np.eye(evolution.count):
             self._seed(axis / self._scale)
         if not len(self._archive):
-            self._archive.add(self._coding.individuals([self._coding.any_solution]))
-        self._scale = engine.ranges()
-        lattice = even_weights(engine.count, _PLANES.get(engine.count, _MANY_PLANES))
+            self._archive.add(self._encoding.individuals([self._encoding.any_solution]))
+        self._scale = evolution.ranges()
+        lattice = even_weights(evolution.count, _PLANES.get(evolution.count, _MANY_PLANES))
         order = forward_filter(lattice, len(lattice), lattice.argmax(axis=0))
-        for shares in lattice[order[engine.count :]]:
-            if engine.progress() < _SEED_SHARE:
+        for shares in lattice[order[evolution.count :]]:
+            if evolution.progress() < _SEED_SHARE:
                 self._seed(shares / self._scale)
 
     def _operators(self) -> list[_Operator]:
-        engine = self._engine
+        evolution = self._evolution
         operators = [
             _Operator(self._search_zones, 0.04),
-            _Operator(lambda: self._seed(engine.random_weights(1)[0]), 0.01),
+            _Operator(lambda: self._seed(evolution.random_weights(1)[0]), 0.01),
         ]
         if self._model.integer.any():
             operators.append(
-                _Operator(partial(local_search.recombine, engine, self._weights_at), 0.01)
+                _Operator(partial(local_search.recombine, evolution, self._weights_at), 0.01)
             )
-            operators.append(_Operator(partial(local_search.add_differences, engine), 0.002))
-        if self._coding.moves.steps_help:
-            operators.append(_Operator(partial(local_search.step, engine, self._rank_at), 0.004))
+            operators.append(_Operator(partial(local_search.add_differences, evolution), 0.002))
+        if self._encoding.moves.steps_help:
+            operators.append(_Operator(partial(local_search.step, evolution, self._rank_at), 0.004))
         if not self._model.integer.all():
-            operators.append(_Operator(partial(local_search.blend, engine), 0.002))
+            operators.append(_Operator(partial(local_search.blend, evolution), 0.002))
         return operators
 
     def _take_turns(self, operators: list[_Operator]) -> None:
         while True:
             operator = min(operators, key=lambda each: each.debt)
             began, before = time.perf_counter(), self._archive.gain
-            self._scale = self._engine.ranges()
+            self._scale = self._evolution.ranges()
             operator.apply()
-            spent = operator.price if self._engine.budget else time.perf_counter() - began
+            spent = operator.price if self._evolution.budget else time.perf_counter() - began
             operator.gain = _MEMORY * operator.gain + self._archive.gain - before
             operator.spent = _MEMORY * operator.spent + spent
             best = max(each.gain / each.spent for each in operators)
@@ -115,33 +118,33 @@ class _Search:
 
     def _seed(self, weights: Floats) -> None:
         """Solve the relaxation, and then a small MILP around its optimum."""
-        engine, coding, model = self._engine, self._coding, self._model
-        (outcome,) = engine.solve([Neighbourhood(weights @ model.outcomes, coding.box)])
-        if outcome.verdict is Verdict.INFEASIBLE and not len(self._archive):
-            self._archive.add(coding.individuals([coding.any_solution]))
+        evolution, encoding, model = self._evolution, self._encoding, self._model
+        (result,) = evolution.solve([Neighbourhood(weights @ model.outcomes, encoding.box)])
+        if result.status is SolveStatus.INFEASIBLE and not len(self._archive):
+            self._archive.add(encoding.individuals([encoding.any_solution]))
             if not len(self._archive):
                 raise Infeasible
-        if outcome.relaxed is None or outcome.reduced is None:
+        if result.relaxed is None or result.reduced is None:
             return
-        if len(self._outline.floors) < _MOST_PLANES:
-            self._outline.add(weights, outcome.bounds[0], outcome.reduced)
-        if outcome.x is not None and weights.all():
+        if len(self._outer.floors) < _MOST_PLANES:
+            self._outer.add(weights, result.bounds[0], result.reduced)
+        if result.x is not None and weights.all():
             return
         x, weights = (
-            outcome.relaxed,
+            result.relaxed,
             weights + _TIE / self._scale * (weights @ self._scale) * (weights == 0),
         )
         rounded = np.where(model.integer, np.round(x), x)
-        free = self._least_tied(abs(outcome.reduced), abs(x - rounded) > tolerances.ROW)
-        request = Neighbourhood(weights @ model.outcomes, coding.around(rounded, free), NODES)
-        if engine.solve([request])[0].x is None:
-            engine.evaluate(coding.genes.clipped(rounded)[None], weights)
+        free = self._least_tied(abs(result.reduced), abs(x - rounded) > tolerances.ROW)
+        request = Neighbourhood(weights @ model.outcomes, encoding.around(rounded, free), NODES)
+        if evolution.solve([request])[0].x is None:
+            evolution.evaluate(encoding.genes.clipped(rounded)[None], weights)
 
     def _search_zones(self) -> None:
-        engine = self._engine
-        asked = [self._zone() for _ in range(2 * engine.run.workers.count)]
-        for outcome in engine.solve(asked):
-            self._free *= 0.8 if outcome.verdict is Verdict.UNFINISHED else 1.03
+        evolution = self._evolution
+        asked = [self._zone() for _ in range(2 * evolution.run.workers.count)]
+        for result in evolution.solve(asked):
+            self._free *= 0.8 if result.status is SolveStatus.UNFINISHED else 1.03
         self._free = float(np.clip(self._free, _FEWEST_FREE, len(self._integers) + _FEWEST_FREE))
 
     def _zone(self) -> Neighbourhood:
@@ -151,22 +154,22 @@ class _Search:
         corner = np.minimum(corner, y.max(axis=0) + scale)
         plane, height = self._plane_at(corner)
         # Reaching deeper than the corner asks for a larger gain, and is quicker to refute.
-        deep = not model.whole.all() or self._rng.random() < 0.3
+        deep = not model.integral.all() or self._rng.random() < 0.3
         ceiling = corner - deep * max(height, 0) * 10 ** self._rng.uniform(-2, -0.3) * scale
         ceiling = np.where(
-            model.whole, np.ceil(ceiling) - 1, ceiling - tolerances.SAME_POINT * scale
+            model.integral, np.ceil(ceiling) - 1, ceiling - tolerances.SAME_POINT * scale
         )
         if not deep:
             self._tried[corner.tobytes()] = self._free
         weights, near = self._weights_at(corner), self._archive[self._archive.nearest(member, 4)].x
-        reduced = self._outline.reduced[plane] if plane >= 0 else np.zeros(near.shape[1])
-        box = self._coding.around(near[0], self._least_tied(reduced, np.ptp(near, axis=0) > 0))
+        reduced = self._outer.reduced[plane] if plane >= 0 else np.zeros(near.shape[1])
+        box = self._encoding.around(near[0], self._least_tied(reduced, np.ptp(near, axis=0) > 0))
         return Neighbourhood(weights @ model.outcomes, box, NODES, ceiling, weights @ ceiling)
 
     def _open_corner(self) -> tuple[int, Floats]:
         """Of a few corners, the one furthest from the relaxation that has not been searched."""
         y, best = self._archive.y, []
-        for member in self._engine.members(4).tolist():
+        for member in self._evolution.members(4).tolist():
             corner = corner_near(y, member, self._rng.permutation(y.shape[1]))
             key = np.minimum(corner, y.max(axis=0) + self._scale).tobytes()
             untried = self._free > 1.5 * self._tried.get(key, 0)
@@ -182,14 +185,14 @@ class _Search:
 
     def _plane_at(self, y: Floats) -> tuple[int, float]:
         """The relaxation's plane that is nearest to an outcome, and how near. −1 if it has none."""
-        heights = self._outline.heights(y, self._scale)
+        heights = self._outer.heights(y, self._scale)
         return (int(heights.argmin()), float(heights.min())) if len(heights) else (-1, 1.0)
 
     def _weights_at(self, y: Floats) -> Floats:
         plane = self._plane_at(y)[0]
-        weights = self._outline.weights[plane] if plane >= 0 else 1 / self._scale
+        weights = self._outer.weights[plane] if plane >= 0 else 1 / self._scale
         return np.asarray(weights / (weights @ self._scale) + _TIE / self._scale)
 
     def _rank_at(self, y: Floats) -> Indices:
         plane, size = self._plane_at(y)[0], len(self._model.lower)
-        return np.argsort(self._outline.reduced[plane]) if plane >= 0 else np.arange(size)
+        return np.argsort(self._outer.reduced[plane]) if plane >= 0 else np.arange(size)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.solving.grids import even_weights, weight_lattice
 from scalarize.validation.numbers import count
@@ -28,11 +28,11 @@ class WeightLattice:
     distance: int | None = None
     elite: int = 3
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         shares = (
-            even_weights(engine.count, _USUAL_CELLS)
+            even_weights(evolution.count, _USUAL_CELLS)
             if self.divisions is None
-            else weight_lattice(engine.count, self.divisions)
+            else weight_lattice(evolution.count, self.divisions)
         )
         if len(shares) > _MOST_CELLS:
             raise ScalarizeError(
@@ -44,20 +44,20 @@ class WeightLattice:
         )
         near = neighbourhoods(shares * divisions, reach)
         cells, own = (
-            engine.first(len(shares), (shares + _TIE) / engine.ranges()),
+            evolution.first(len(shares), (shares + _TIE) / evolution.ranges()),
             np.arange(len(shares)),
         )
         while True:
-            weights = (shares + _TIE) / engine.ranges()
-            a, b = (cells.genes[_roulette(engine, cells, weights, near)] for _ in range(2))
-            both = cells + engine.breed(a, b, weights)
+            weights = (shares + _TIE) / evolution.ranges()
+            a, b = (cells.genes[_roulette(evolution, cells, weights, near)] for _ in range(2))
+            both = cells + evolution.breed(a, b, weights)
             sums, violations = (
                 (both.y.reshape(2, *weights.shape) * weights).sum(axis=2),
                 both.violation.reshape(2, -1),
             )
             chosen = own + len(own) * np.lexsort([sums, violations], axis=0)[0]
-            if elite and len(engine.archive):
-                guests = engine.archive[engine.members(elite)]
+            if elite and len(evolution.archive):
+                guests = evolution.archive[evolution.members(elite)]
                 suited = (guests.y @ weights.T - sums.min(axis=0)).argmin(axis=1)
                 chosen[suited], both = len(both) + np.arange(elite), both + guests
             cells = both[chosen]
@@ -69,10 +69,12 @@ def neighbourhoods(lattice: Floats, distance: int) -> Flags:
     return np.asarray(cdist(lattice, lattice, "cityblock") < distance + 0.5)
 
 
-def _roulette(engine: Engine, cells: Population, weights: Floats, near: Flags) -> Indices:
+def _roulette(evolution: EvolutionRun, cells: Population, weights: Floats, near: Flags) -> Indices:
     """For each cell a neighbour, with chances that rise from zero at the worst one."""
     sums = np.where(near & cells.feasible, weights @ cells.y.T, -np.inf)
     with np.errstate(invalid="ignore"):
         leads = np.nan_to_num(sums.max(axis=1, keepdims=True) - sums, posinf=0)
     chances = np.cumsum(leads + near * 1e-9 / (1 + cells.violation.clip(max=1e9)), axis=1)
-    return np.asarray((chances < engine.rng.random((len(near), 1)) * chances[:, -1:]).sum(axis=1))
+    return np.asarray(
+        (chances < evolution.rng.random((len(near), 1)) * chances[:, -1:]).sum(axis=1)
+    )

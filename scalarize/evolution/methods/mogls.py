@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
@@ -20,21 +20,23 @@ class MOGLS:
     mates: int = 30
     population: int = 60
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         room = count(self.mates, "mates", 2) * count(self.population, "population", 2)
-        known = engine.first(1)
+        known = evolution.first(1)
         for place in range(self.population):
-            weights = engine.random_weights(1)[0]
-            if place < engine.count:
-                weights *= np.where(np.arange(engine.count) == place, 1, 1e-4)
-            elif engine.progress() > 0.5:
+            weights = evolution.random_weights(1)[0]
+            if place < evolution.count:
+                weights *= np.where(np.arange(evolution.count) == place, 1, 1e-4)
+            elif evolution.progress() > 0.5:
                 break
-            known += _improved(engine, engine.evaluate(engine.coding.random(1), weights), weights)
+            known += _improved(
+                evolution, evolution.evaluate(evolution.encoding.random(1), weights), weights
+            )
         while True:
-            weights = engine.random_weights(1)[0]
+            weights = evolution.random_weights(1)[0]
             best = known[known.order(known.y @ weights)[: self.mates]].distinct()
-            a, b = best.genes[engine.rng.choice(len(best), (2, 1), replace=len(best) < 2)]
-            child = _improved(engine, engine.breed(a, b, weights), weights)
+            a, b = best.genes[evolution.rng.choice(len(best), (2, 1), replace=len(best) < 2)]
+            child = _improved(evolution, evolution.breed(a, b, weights), weights)
             new = not (known.y == child.y).all(axis=1).any()
             if new and _key(child, weights) < _key(best[-1:], weights):
                 known = (known + child)[-room:]
@@ -44,9 +46,9 @@ def _key(one: Population, weights: Floats) -> tuple[float, float]:
     return one.violation[0], one.y[0] @ weights
 
 
-def _improved(engine: Engine, one: Population, weights: Floats) -> Population:
+def _improved(evolution: EvolutionRun, one: Population, weights: Floats) -> Population:
     for _ in range(_MOST_STEPS):
-        near = engine.evaluate(engine.coding.neighbours(one.genes[0], weights), weights)
+        near = evolution.evaluate(evolution.encoding.neighbours(one.genes[0], weights), weights)
         best = near[near.order(near.y @ weights)[:1]]
         if not len(best) or _key(best, weights) >= _key(one, weights):
             break

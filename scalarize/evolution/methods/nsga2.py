@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.errors import ScalarizeError
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.oracles import layers
 from scalarize.evolution.population import Population
 from scalarize.results.spread import shares_of
@@ -25,13 +25,13 @@ class NSGA2:
     population: int = 100
     reduction: float | None = None
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         size = count(self.population, "The population", 2)
         if self.reduction is not None and not 0 < number(self.reduction, "reduction") < 1:
             raise ScalarizeError(f"reduction must be between 0 and 1, not {self.reduction}.")
-        parents = self._survivors(engine.first(size))
+        parents = self._survivors(evolution.first(size))
         while True:
-            parents = self._survivors(parents + engine.offspring(parents, size))
+            parents = self._survivors(parents + evolution.offspring(parents, size))
 
     def _survivors(self, population: Population) -> Population:
         population = population.distinct()

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.solving.grids import even_weights
 from scalarize.validation.numbers import count
@@ -27,34 +27,34 @@ class _Tracing:
     stall: int = 10
     seeding: bool = True
 
-    def _stages(self, engine: Engine) -> Iterator[Stage]:
+    def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:
         raise NotImplementedError
 
-    def _search(self, engine: Engine) -> None:
+    def _search(self, evolution: EvolutionRun) -> None:
         for name in "intervals", "population", "generations", "stall":
             count(getattr(self, name), name, 2)
-        last, total = None, self.intervals + 2 * engine.count
-        for place, weights in enumerate(np.eye(engine.count)[::-1], 1):
-            stage = _weighted((weights + _TIE) / engine.ranges())
-            last = self._descend(engine, None, stage, 2 * place / total)
-        for place, stage in enumerate(self._stages(engine), 2 * engine.count + 1):
-            last = self._descend(engine, last if self.seeding else None, stage, place / total)
+        last, total = None, self.intervals + 2 * evolution.count
+        for place, weights in enumerate(np.eye(evolution.count)[::-1], 1):
+            stage = _weighted((weights + _TIE) / evolution.ranges())
+            last = self._fall_back(evolution, None, stage, 2 * place / total)
+        for place, stage in enumerate(self._stages(evolution), 2 * evolution.count + 1):
+            last = self._fall_back(evolution, last if self.seeding else None, stage, place / total)
 
-    def _descend(
-        self, engine: Engine, seed: Population | None, stage: Stage, until: float
+    def _fall_back(
+        self, evolution: EvolutionRun, seed: Population | None, stage: Stage, until: float
     ) -> Population:
         """Ends on a stall, at the cap, or when this stage's share of the budget is gone."""
         weights, costs = stage
-        parents = engine.first(self.population, weights) if seed is None else seed
+        parents = evolution.first(self.population, weights) if seed is None else seed
         best, since = (np.inf,), 0
         for generation in range(self.generations):
             parents = parents[parents.order(*costs(parents.y))[: self.population]]
             now = (parents.violation[0], *(cost[0] for cost in costs(parents.y[:1])))
             best, since = (now, 0) if now < best else (best, since + 1)
-            if since >= self.stall or (generation and engine.progress() > until):
+            if since >= self.stall or (generation and evolution.progress() > until):
                 break
             changes = 1 + (_RAISED_MUTATION - 1) * _DECAY**generation
-            children = engine.offspring(parents, self.population, weights, changes)
+            children = evolution.offspring(parents, self.population, weights, changes)
             parents = (parents + children).distinct()
         return parents
 
@@ -67,9 +67,9 @@ class NSTEA(_Tracing):
     decayed. It ends after `generations`, or `stall` of them without gain.
     """
 
-    def _stages(self, engine: Engine) -> Iterator[Stage]:
-        ranges = engine.ranges()
-        for shares in _in_a_chain(even_weights(engine.count, self.intervals)):
+    def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:
+        ranges = evolution.ranges()
+        for shares in _in_a_chain(even_weights(evolution.count, self.intervals)):
             yield _weighted((shares + _TIE) / ranges)
 
 
@@ -81,13 +81,17 @@ class CMEA(_Tracing):
     points that no weighted sum does.
     """
 
-    def _stages(self, engine: Engine) -> Iterator[Stage]:
-        if not len(engine.archive):
+    def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:
+        if not len(evolution.archive):
             return
-        low, ranges, others = engine.archive.y.min(axis=0), engine.ranges(), engine.count - 1
+        low, ranges, others = (
+            evolution.archive.y.min(axis=0),
+            evolution.ranges(),
+            evolution.count - 1,
+        )
         levels = np.linspace(1, 0, max(2, int(self.intervals ** (1 / others) + 1e-9)))
         if len(levels) ** others > 2 * self.intervals:
-            grid = engine.rng.random((self.intervals, others))
+            grid = evolution.rng.random((self.intervals, others))
         else:
             grid = np.stack(np.meshgrid(*[levels] * others), axis=-1).reshape(-1, others)
         for shares in _in_a_chain(grid):

@@ -6,7 +6,7 @@ import numpy as np
 
 from scalarize.errors import unknown
 from scalarize.evolution import local_search
-from scalarize.evolution.evolution_run import Engine
+from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.results.spread import forward_filter
 from scalarize.solving.grids import even_weights
@@ -32,60 +32,64 @@ class Seeded:
 
     seeds: str = "supported"
 
-    def _search(self, engine: Engine) -> None:
-        coding = engine.linear("The method 'seeded'")
+    def _search(self, evolution: EvolutionRun) -> None:
+        encoding = evolution.linear("The method 'seeded'")
         if self.seeds not in _SEEDS:
             raise unknown("seeds", self.seeds, _SEEDS)
-        self._sow(engine)
-        while not len(engine.archive):
-            engine.first(_WEIGHTS)
+        self._sow(evolution)
+        while not len(evolution.archive):
+            evolution.first(_WEIGHTS)
         while True:
-            local_search.recombine(engine, lambda y: _leaning(engine, y))
-            if coding.moves.steps_help:
-                local_search.step(engine, lambda y: engine.rng.permutation(len(coding.model.lower)))
+            local_search.recombine(evolution, lambda y: _leaning(evolution, y))
+            if encoding.moves.steps_help:
+                local_search.step(
+                    evolution, lambda y: evolution.rng.permutation(len(encoding.model.lower))
+                )
 
-    def _sow(self, engine: Engine) -> None:
-        axes, lattice = np.eye(engine.count), even_weights(engine.count, _WEIGHTS)
+    def _sow(self, evolution: EvolutionRun) -> None:
+        axes, lattice = np.eye(evolution.count), even_weights(evolution.count, _WEIGHTS)
         if self.seeds == "greedy":
-            rounded_seeds(engine, (axes + _TIE) / engine.ranges())
-            rounded_seeds(engine, (lattice + _TIE) / engine.ranges())
+            rounded_seeds(evolution, (axes + _TIE) / evolution.ranges())
+            rounded_seeds(evolution, (lattice + _TIE) / evolution.ranges())
             return
-        ends = [_optimum(engine, (axis + _TIE) / engine.ranges()) for axis in axes]
-        if self.seeds == "supported" and engine.count == 2:
-            _dichotomy(engine, ends)
+        ends = [_optimum(evolution, (axis + _TIE) / evolution.ranges()) for axis in axes]
+        if self.seeds == "supported" and evolution.count == 2:
+            _dichotomy(evolution, ends)
         elif self.seeds == "supported":
             for shares in lattice[forward_filter(lattice, len(lattice))]:
-                if engine.progress() < _SEED_SHARE:
-                    _optimum(engine, (shares + _TIE) / engine.ranges())
+                if evolution.progress() < _SEED_SHARE:
+                    _optimum(evolution, (shares + _TIE) / evolution.ranges())
 
 
-def rounded_seeds(engine: Engine, weights: Floats) -> Population:
+def rounded_seeds(evolution: EvolutionRun, weights: Floats) -> Population:
     """LP optima, rounded and repaired. On a knapsack this is the greedy heuristic."""
-    coding = engine.linear("Seeding")
-    costs, genes = weights @ coding.model.outcomes, coding.random(len(weights))
-    for row, outcome in enumerate(engine.solve([Neighbourhood(c, coding.box) for c in costs])):
-        if (x := outcome.relaxed) is not None:
-            genes[row] = coding.genes.clipped(np.where(coding.model.integer, np.round(x), x))
-    return engine.evaluate(genes, weights)
+    encoding = evolution.linear("Seeding")
+    costs, genes = weights @ encoding.model.outcomes, encoding.random(len(weights))
+    for row, result in enumerate(evolution.solve([Neighbourhood(c, encoding.box) for c in costs])):
+        if (x := result.relaxed) is not None:
+            genes[row] = encoding.genes.clipped(np.where(encoding.model.integer, np.round(x), x))
+    return evolution.evaluate(genes, weights)
 
 
-def _optimum(engine: Engine, weights: Floats) -> Floats | None:
-    coding = engine.linear("Seeding")
-    return engine.solve([Neighbourhood(weights @ coding.model.outcomes, coding.box, _NODES)])[0].y
+def _optimum(evolution: EvolutionRun, weights: Floats) -> Floats | None:
+    encoding = evolution.linear("Seeding")
+    return evolution.solve(
+        [Neighbourhood(weights @ encoding.model.outcomes, encoding.box, _NODES)]
+    )[0].y
 
 
-def _dichotomy(engine: Engine, ends: list[Floats | None]) -> None:
+def _dichotomy(evolution: EvolutionRun, ends: list[Floats | None]) -> None:
     pairs = [(ends[0], ends[1])]
-    while pairs and engine.progress() < _SEED_SHARE:
+    while pairs and evolution.progress() < _SEED_SHARE:
         a, b = pairs.pop(0)
         if a is None or b is None or (weights := np.array([a[1] - b[1], b[0] - a[0]])).min() <= 0:
             continue
-        y = _optimum(engine, weights)
+        y = _optimum(evolution, weights)
         if y is not None and weights @ (a - y) > tolerances.VERTEX * (weights @ abs(a)):
             pairs += [(a, y), (y, b)]
 
 
-def _leaning(engine: Engine, y: Floats) -> Floats:
+def _leaning(evolution: EvolutionRun, y: Floats) -> Floats:
     """Weights that favour what this member is good at."""
-    ranges = engine.ranges()
-    return np.asarray(((engine.archive.y.max(axis=0) - y) / ranges + 0.05) / ranges)
+    ranges = evolution.ranges()
+    return np.asarray(((evolution.archive.y.max(axis=0) - y) / ranges + 0.05) / ranges)

@@ -14,7 +14,7 @@ from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.model.implied_bounds import activity_range, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
 def dominance_cuts(run: Run) -> None:
@@ -35,20 +35,20 @@ def outer_branching(run: Run) -> None:
 def _enumerate(run: Run, stages: list[Floats]) -> None:
     model = run.model
     best, worst = activity_range(sparse.csr_array(model.outcomes), *implied_box(model))
-    if not model.whole.all() or not np.isfinite([best, worst]).all():
+    if not model.integral.all() or not np.isfinite([best, worst]).all():
         raise ScalarizeError(
             "Dominance cuts need objectives with steps, on bounded variables. Use 'zones'."
         )
-    while (outcome := _solve(run, _cut(model, run.findings.y, worst), stages)).x is not None:
-        run.add(outcome.x[: len(model.lower)], outcome.point()[1])
-    if outcome.verdict is Verdict.UNBOUNDED:
+    while (result := _solve(run, _cut(model, run.partial_front.y, worst), stages)).x is not None:
+        run.add(result.x[: len(model.lower)], result.point()[1])
+    if result.status is SolveStatus.UNBOUNDED:
         raise Unbounded(*range(len(worst)))
-    if not run.findings.y:
+    if not run.partial_front.y:
         raise Infeasible
-    run.findings.finished, run.error_bound = True, lambda scale: 0.0
+    run.partial_front.finished, run.error_bound = True, lambda scale: 0.0
 
 
-def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> Outcome:
+def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> SolveResult:
     with run.aside(partial(IntegerBackend, model, run.deadline, Pool(model), True)) as solve:
         return solve(Program(stages))
 

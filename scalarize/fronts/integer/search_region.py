@@ -128,9 +128,9 @@ class Region:
         own = np.arange(parents.shape[1])
         inside = exceeds.sum(axis=0) == exceeds  # [k, parent, rival]: nowhere above it but in k
         inside[:, own, own] = False
-        outcome, parent = np.nonzero(~inside.any(axis=2))
+        result, parent = np.nonzero(~inside.any(axis=2))
         children = parents[:, parent]
-        children[outcome, np.arange(len(parent))] = y[outcome]
+        children[result, np.arange(len(parent))] = y[result]
         return children
 
     def _corners_near(self, bounds: Floats, gap: float) -> Floats:

@@ -6,12 +6,12 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.integer.zones import ZoneSearch
-from scalarize.fronts.linear.benson import side_search
+from scalarize.fronts.linear.benson import facet_search
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 
 def supported(run: Run) -> None:
@@ -23,20 +23,20 @@ def supported(run: Run) -> None:
     """
     if run.tolerance is not None:
         raise ScalarizeError("The method 'supported' proves no error bound. Drop the tolerance.")
-    findings, search = run.findings, ZoneSearch(run)
+    front, search = run.partial_front, ZoneSearch(run)
     search.find_extremes()
     if _weighted_sums(run, search):
-        points = np.array(findings.y)
+        points = np.array(front.y)
         kept = [k for k in range(len(points)) if _is_vertex(points, k)]
-        findings.x, findings.y = [findings.x[k] for k in kept], [findings.y[k] for k in kept]
+        front.x, front.y = ([front.x[k] for k in kept], [front.y[k] for k in kept])
     else:
         # Until the hull is whole, the optimum for a zero weight may be a dominated point.
-        exact, findings.exact, run.error_bound = findings.exact, False, lambda scale: None
-        with side_search(run) as sides:
-            sides.adopt()
-            sides.finish()
-        findings.exact = exact
-    findings.kind, findings.sample, run.error_bound = "supported", True, lambda scale: None
+        exact, front.exact, run.error_bound = front.exact, False, lambda scale: None
+        with facet_search(run) as hull:
+            hull.adopt()
+            hull.finish()
+        front.exact = exact
+    front.kind, front.sample, run.error_bound = ("supported", True, lambda scale: None)
 
 
 def two_phase(run: Run) -> None:
@@ -54,22 +54,22 @@ def two_phase(run: Run) -> None:
 
 
 def _weighted_sums(run: Run, search: ZoneSearch) -> bool:
-    """Minimise along each chord's normal, in whole numbers. False if that would not be exact."""
-    extremes, outcomes = run.findings.extremes, run.model.outcomes
+    """Minimise along each chord's normal, in integers. False if that would not be exact."""
+    extremes, outcomes = run.partial_front.extremes, run.model.outcomes
     assert extremes is not None
-    if len(outcomes) != 2 or not run.model.whole.all():
+    if len(outcomes) != 2 or not run.model.integral.all():
         return False
     if (np.ptp(extremes, axis=0)[::-1] @ abs(outcomes)).max() > tolerances.MOST_STEPS:
         return False
-    chords = [(extremes[0], extremes[1])] if len(run.findings.y) == 2 else []
+    chords = [(extremes[0], extremes[1])] if len(run.partial_front.y) == 2 else []
     while chords:
         left, right = chords.pop()
         normal = np.array([left[1] - right[1], right[0] - left[0]])
         normal /= math.gcd(*map(int, normal))
-        outcome = run.solve(Program([normal]))
-        if outcome.verdict is not Verdict.OPTIMAL or normal @ (left - outcome.point()[1]) < 0:
+        result = run.solve(Program([normal]))
+        if result.status is not SolveStatus.OPTIMAL or normal @ (left - result.point()[1]) < 0:
             raise Contradiction
-        x, y = outcome.point()
+        x, y = result.point()
         search.add(x, y)
         if normal @ (left - y) > 0:
             chords += [(y, right), (left, y)]
@@ -80,5 +80,5 @@ def _is_vertex(points: Floats, k: int) -> bool:
     """Whether no mixture of the other points is at least as good as this one."""
     others = np.delete(points, k, axis=0) - points[k]
     before, after = others[others[:, 0] < 0], others[others[:, 0] > 0]
-    slopes = [part[:, 1] / part[:, 0] for part in (before, after)]  # exact enough for whole numbers
+    slopes = [part[:, 1] / part[:, 0] for part in (before, after)]  # exact enough for integers
     return bool(slopes[0].max(initial=-np.inf) < slopes[1].min(initial=np.inf))

@@ -8,7 +8,7 @@ from scalarize.fronts.integer.search_region import NO_LIMIT, Region
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _GAP = 0.25
 """For an outcome without a step, in resolutions. It must stay well below one."""
@@ -32,8 +32,8 @@ def zones(run: Run) -> None:
     within a fine resolution. Expect a solve a point for two objectives, two for three, and more
     beyond. A mixed-integer front that may hold segments is sampled to a tolerance.
     """
-    if run.view.scaled.continuous.sum() > 1:
-        run.findings.kind = "samples"
+    if run.objective_map.scaled.continuous.sum() > 1:
+        run.partial_front.kind = "samples"
         run.tolerance = run.tolerance or sampling_tolerance(len(run.model.outcomes))
     search = ZoneSearch(run)
     search.find_extremes()
@@ -54,34 +54,34 @@ class _Question:
 class ZoneSearch:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._whole = run.model.whole
-        self._axes = np.eye(len(self._whole))
-        self._preferred: list[int] = np.argsort(self._whole, kind="stable").tolist()
+        self._integral = run.model.integral
+        self._axes = np.eye(len(self._integral))
+        self._preferred: list[int] = np.argsort(self._integral, kind="stable").tolist()
         self._asked = self._probes = 0
-        self.region = Region(run.scale(), noise=np.where(self._whole, 0.0, _GAP))
-        run.findings.exact = bool(self._whole.all())
+        self.region = Region(run.scale(), noise=np.where(self._integral, 0.0, _GAP))
+        run.partial_front.exact = bool(self._integral.all())
 
     def find_extremes(self) -> None:
         run, count = self._run, len(self._axes)
-        outcomes: dict[int, Outcome] = {}
+        results: dict[int, SolveResult] = {}
 
-        def record(k: int, outcome: Outcome) -> None:
-            if outcome.verdict is Verdict.INFEASIBLE and not run.findings.y:
+        def record(k: int, result: SolveResult) -> None:
+            if result.status is SolveStatus.INFEASIBLE and not run.partial_front.y:
                 raise Infeasible
-            if outcome.verdict is Verdict.UNBOUNDED:
-                raise Unbounded(self._order(k)[len(outcome.bounds)])
-            outcomes[k] = outcome
-            self._take_in(k, np.full(count, np.inf), outcome)
+            if result.status is SolveStatus.UNBOUNDED:
+                raise Unbounded(self._order(k)[len(result.bounds)])
+            results[k] = result
+            self._take_in(k, np.full(count, np.inf), result)
 
         stages = [self._axes[self._order(k)] for k in range(count)]
         run.solve_each([Program(list(costs), gap=_GAP) for costs in stages], record, in_order=True)
-        run.findings.extremes = np.array([outcomes[k].y for k in range(count)])
-        run.findings.ideal = run.findings.extremes.diagonal().copy()
+        run.partial_front.extremes = np.array([results[k].y for k in range(count)])
+        run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
         run.error_bound = self._error_bound
 
     def finish(self) -> None:
         self._run.drive(self, repeatable=self._run.tolerance is not None)
-        self._run.findings.finished = not len(self.region)
+        self._run.partial_front.finished = not len(self.region)
 
     def add(self, x: Floats, y: Floats) -> None:
         """Take in an efficient point."""
@@ -100,20 +100,20 @@ class ZoneSearch:
         ceiling[k] = np.inf
         if self._wants_probe(gap):  # it costs an extra solve, but halves the gap
             ceiling -= np.floor(self.region.depth(max(gap / 2, enough)))
-        program = Program(self._stages(k), ceiling, self._run.findings.ideal, _GAP)
+        program = Program(self._stages(k), ceiling, self._run.partial_front.ideal, _GAP)
         return program, _Question(top, k, ceiling)
 
-    def record(self, question: _Question, outcome: Outcome) -> None:
-        self._take_in(question.objective, question.ceiling, outcome)
+    def record(self, question: _Question, result: SolveResult) -> None:
+        self._take_in(question.objective, question.ceiling, result)
         self.region.give_back(question.top)
 
-    def _take_in(self, k: int, ceiling: Floats, outcome: Outcome) -> None:
+    def _take_in(self, k: int, ceiling: Floats, result: SolveResult) -> None:
         corner = ceiling.copy()
-        if outcome.verdict is Verdict.UNBOUNDED:  # although the ideal point is finite
+        if result.status is SolveStatus.UNBOUNDED:  # although the ideal point is finite
             raise Contradiction
-        if outcome.verdict is Verdict.OPTIMAL:
-            x, y = outcome.point()
-            corner[k] = outcome.bounds[0] - self._whole[k]
+        if result.status is SolveStatus.OPTIMAL:
+            x, y = result.point()
+            corner[k] = result.bounds[0] - self._integral[k]
             self.add(x, y)
         self.region.exclude(corner)
 
@@ -143,7 +143,7 @@ class ZoneSearch:
         return due
 
     def _resolution(self, scale: Floats) -> float:
-        return float((~self._whole / scale).max())
+        return float((~self._integral / scale).max())
 
     def _allowed_gap(self) -> float:
         if self._run.tolerance is None:

@@ -12,11 +12,9 @@ from scalarize.run.approximation import Approximation
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Stopped
 from scalarize_solvers.linear.algorithm_choice import is_large
-from scalarize_solvers.linear.decomposition.level import (
-    NoProgress,
-)
+from scalarize_solvers.linear.decomposition.level import NoProgress
 from scalarize_solvers.linear.decomposition.structure import find_structure
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 _FINEST = 1e-3
 """Cutting planes converge slowly, so the plain method takes over for a finer tolerance."""
@@ -37,7 +35,7 @@ def benders(run: Run, plain: Callable[[Run], None], insist: bool) -> None:
     decomposition stalls or proves slower. Unless told to `insist`, it gets small models at once.
     """
     large = is_large(run.model) and run.model.rows.shape[0] >= LEAST_ROWS
-    usable = run.view.weighing is None and (insist or large)
+    usable = run.objective_map.weighing is None and (insist or large)
     if (structure := find_structure(run.model) if usable else None) is None:
         if insist:
             raise ScalarizeError(
@@ -83,9 +81,9 @@ def _approximate(run: Run, front: DecomposedFront) -> bool:
 
 def _publish(run: Run, leading: bool, finished: bool) -> None:
     if leading:
-        run.findings.method = "benders"
+        run.partial_front.method = "benders"
     if isinstance(run.approximation, Approximation):
-        run.approximation.merge_into(run.findings, finished)
+        run.approximation.merge_into(run.partial_front, finished)
 
 
 class _PlainTrials:
@@ -102,5 +100,5 @@ class _PlainTrials:
             self._effort_due *= 3
             spent = run.deadline.elapsed() - self._began
             seconds = run.choose("plain seconds", spent / (2 * len(axes)))
-            if run.solve(Program([axes[0]], seconds=seconds)).verdict is not Verdict.UNFINISHED:
+            if run.solve(Program([axes[0]], seconds=seconds)).status is not SolveStatus.UNFINISHED:
                 raise NoProgress

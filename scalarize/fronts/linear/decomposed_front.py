@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.polyhedra.inner import InnerFront, Side
+from scalarize.polyhedra.inner import Facet, InnerFront
 from scalarize.run.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -20,7 +20,7 @@ from scalarize_solvers.linear.decomposition.level import (
 from scalarize_solvers.linear.decomposition.recourse import Recourse
 from scalarize_solvers.linear.decomposition.structure import Structure
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome
+from scalarize_solvers.program import SolveResult
 
 Task = Callable[[int], Steps]
 """From the number of a sequence of warm solves, to the steps that use it."""
@@ -106,8 +106,8 @@ class DecomposedFront:
     def _close_gaps(self, tolerance: float) -> None:
         def widest() -> Iterator[Task | None]:
             while True:
-                side = self._inner.take_widest(self._scale, tolerance)
-                yield None if side is None else partial(self._close, side, tolerance)
+                facet = self._inner.take_widest(self._scale, tolerance)
+                yield None if facet is None else partial(self._close, facet, tolerance)
 
         self._scale = self._ranges()
         for _ in range(_MOST_PASSES):  # a range may shrink, and so widen gaps that were closed
@@ -118,23 +118,23 @@ class DecomposedFront:
             self._scale = self._ranges()
         raise NoProgress
 
-    def _close(self, side: Side, tolerance: float, sequence: int) -> Steps:
+    def _close(self, facet: Facet, tolerance: float, sequence: int) -> Steps:
         """Prove a facet within the tolerance, or find a point well beyond it."""
         level, inner, scale = self._level, self._inner, self._scale
-        size = float(side.weights @ scale)
-        weights, points = side.weights / size, inner.points_on(side)
+        size = float(facet.weights @ scale)
+        weights, points = facet.weights / size, inner.points_on(facet)
         value, tie = float(weights @ points[0][1]), _TIE_SHARE * tolerance
 
         def note(bound: float) -> None:
-            if inner.has(side):
-                inner.raise_floor(side, bound * size)
+            if inner.has(facet):
+                inner.raise_floor(facet, bound * size)
 
         share = (weights * scale).min()
         gap = tolerance / 3 if share < tie else min(tolerance / 3, _WASTE * share)
         enough = value - tolerance * (1 - tolerances.CHECKED)
         start = np.mean([x[self._linking] for x, _ in points], axis=0)
         yield from level.minimize(Target(weights, lambda _: gap, enough, start, note), sequence)
-        if not inner.has(side) or inner.gap(side, scale) <= tolerance:
+        if not inner.has(facet) or inner.gap(facet, scale) <= tolerance:
             return
         chosen = weights
         if share < tie:  # its optimum may be very wasteful in the objectives that it ignores
@@ -146,7 +146,7 @@ class DecomposedFront:
 
     def _break_ties(
         self, weights: Floats, wanted: float, tie: float, sequence: int
-    ) -> Generator[list[Recourse], list[Outcome], Floats]:
+    ) -> Generator[list[Recourse], list[SolveResult], Floats]:
         """Weights a little further inside, whose best trial has this value under the given ones."""
         for _ in range(_MOST_PASSES):
             inside = np.maximum(weights, tie / self._scale)
@@ -171,23 +171,23 @@ class DecomposedFront:
                         busy[sequence] = steps, requests
             if not busy:
                 return
-            outcomes = iter(self._solve([r for _, requests in busy.values() for r in requests]))
+            results = iter(self._solve([r for _, requests in busy.values() for r in requests]))
             for sequence, (steps, requests) in list(busy.items()):
                 try:
-                    busy[sequence] = steps, steps.send([next(outcomes) for _ in requests])
+                    busy[sequence] = steps, steps.send([next(results) for _ in requests])
                 except StopIteration:
                     del busy[sequence]
             pivots = self._level.pivots / (_USUAL_PIVOTS_PER_ROW * self._run.model.rows.shape[0])
             self._on_effort(max(self._level.iterations / _USUAL_ITERATIONS, pivots))
 
-    def _solve(self, requests: list[Recourse]) -> list[Outcome]:
-        run, outcomes = self._run, list[Outcome]()
-        run.solve_each(requests, lambda _, outcome: outcomes.append(outcome), in_order=True)
+    def _solve(self, requests: list[Recourse]) -> list[SolveResult]:
+        run, results = self._run, list[SolveResult]()
+        run.solve_each(requests, lambda _, result: results.append(result), in_order=True)
         if run.journal and not self._seeded:  # only now does it know what it cannot replay
             self._seeded = True
             for x in run.journal.spare_decisions(len(run.model.lower)):
                 self._level.offer(x)
-        return outcomes
+        return results
 
     def _end(self, k: int) -> Trial:
         best = self._level.best(self._ends[k])
@@ -214,8 +214,8 @@ class DecomposedFront:
         self._inner = inner = self._new_hull()
         for weights in *self._ends.values(), *self._inside:
             self._add(weights)
-        for side in inner.sides() if len(inner) else ():
-            inner.raise_floor(side, self._level.bound(side.weights))
+        for facet in inner.facets() if len(inner) else ():
+            inner.raise_floor(facet, self._level.bound(facet.weights))
         self._on_hull(self._inner if len(self._inner) else None)
 
     def rebuild(self) -> None:

@@ -11,7 +11,7 @@ from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import LinearBackend
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _AXES = np.eye(2)
 _COARSE = 1e-3
@@ -28,18 +28,18 @@ def dichotomy(run: Run) -> None:
     each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
     vertex.
     """
-    run.findings.kind = "vertices"
+    run.partial_front.kind = "vertices"
     ends = _ends(run)
     if ends:
         chords = _Chords(run, *ends)
         run.error_bound = chords.error_bound
         try:
             run.drive(chords, spare=False)
-            run.findings.finished = chords.error_bound(run.scale()) == 0
+            run.partial_front.finished = chords.error_bound(run.scale()) == 0
         finally:
             _drop_points_inside_edges(run)
     else:
-        run.findings.finished, run.error_bound = True, lambda scale: 0.0
+        run.partial_front.finished, run.error_bound = True, lambda scale: 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,51 +55,51 @@ _Chord = tuple[_Support, _Support]
 
 def _ends(run: Run) -> tuple[_Support, _Support] | None:
     """The outermost vertices, or None if the front is a line."""
-    outcomes: dict[int, Outcome] = {}
+    results: dict[int, SolveResult] = {}
     programs = [Program([_AXES[k], _AXES[1 - k]], start=run.start_for(_AXES[k])) for k in (0, 1)]
 
-    def record(k: int, outcome: Outcome) -> None:
-        outcomes[k] = outcome
-        if outcome.verdict is Verdict.OPTIMAL:
-            run.add(*outcome.point())
-            run.findings.outer.append((_AXES[k], outcome.bounds[0]))
+    def record(k: int, result: SolveResult) -> None:
+        results[k] = result
+        if result.status is SolveStatus.OPTIMAL:
+            run.add(*result.point())
+            run.partial_front.outer.append((_AXES[k], result.bounds[0]))
 
     run.solve_each(programs, record, in_order=False)
-    if all(outcome.verdict is Verdict.INFEASIBLE for outcome in outcomes.values()):
+    if all(result.status is SolveStatus.INFEASIBLE for result in results.values()):
         raise Infeasible
-    if any(outcome.verdict is not Verdict.OPTIMAL for outcome in outcomes.values()):
-        return _far_ends(run, outcomes)
-    run.findings.extremes = np.array([outcomes[k].y for k in (0, 1)])
-    run.findings.ideal = run.findings.extremes.diagonal().copy()
-    first, last = map(_Support, run.findings.extremes, _AXES)
+    if any(result.status is not SolveStatus.OPTIMAL for result in results.values()):
+        return _far_ends(run, results)
+    run.partial_front.extremes = np.array([results[k].y for k in (0, 1)])
+    run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
+    first, last = map(_Support, run.partial_front.extremes, _AXES)
     return first, last
 
 
-def _far_ends(run: Run, outcomes: dict[int, Outcome]) -> tuple[_Support, _Support] | None:
+def _far_ends(run: Run, results: dict[int, SolveResult]) -> tuple[_Support, _Support] | None:
     """The same if an objective has no best value, so that the front runs off or is empty."""
-    findings = run.findings
-    endless = [k for k in (0, 1) if not outcomes[k].bounds]
-    if not endless or any(outcomes[k].verdict is not Verdict.UNBOUNDED for k in endless):
+    front = run.partial_front
+    endless = [k for k in (0, 1) if not results[k].bounds]
+    if not endless or any(results[k].status is not SolveStatus.UNBOUNDED for k in endless):
         raise Contradiction
     prices = _prices(run, endless)
     if abs(prices.prod() - 1) <= tolerances.VERTEX:
-        findings.kind = "line"
+        front.kind = "line"
     elif prices.prod() < 1:
         raise Unbounded(0, 1)
-    findings.directions = [prices[k] * _AXES[1 - k] - _AXES[k] for k in endless]
+    front.directions = [prices[k] * _AXES[1 - k] - _AXES[k] for k in endless]
     ends = []
     for k in (0, 1):
         weights = _AXES[k] + _AXES[1 - k] / prices[k]
         if k in endless:
-            stages = [weights] if findings.kind == "line" else [weights, _AXES[1 - k]]
-            outcomes[k] = run.solve(Program(stages))
-            run.add(*_optimum(outcomes[k]))
-            findings.outer.append((weights, outcomes[k].bounds[0]))
-        ends.append(_Support(_optimum(outcomes[k])[1], weights))
-        if findings.kind == "line":
+            stages = [weights] if front.kind == "line" else [weights, _AXES[1 - k]]
+            results[k] = run.solve(Program(stages))
+            run.add(*_optimum(results[k]))
+            front.outer.append((weights, results[k].bounds[0]))
+        ends.append(_Support(_optimum(results[k])[1], weights))
+        if front.kind == "line":
             break
-    findings.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
-    return None if findings.kind == "line" else (ends[0], ends[1])
+    front.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
+    return None if front.kind == "line" else (ends[0], ends[1])
 
 
 def _prices(run: Run, endless: list[int]) -> Floats:
@@ -108,20 +108,20 @@ def _prices(run: Run, endless: list[int]) -> Floats:
     with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
         for k in endless:
             ceiling = np.where(_AXES[k], -1.0, np.inf)
-            outcome = solve(Program([_AXES[1 - k]], ceiling))
-            if outcome.verdict is Verdict.UNBOUNDED:
+            result = solve(Program([_AXES[1 - k]], ceiling))
+            if result.status is SolveStatus.UNBOUNDED:
                 raise Unbounded(*endless)
-            x, y = _optimum(outcome)
+            x, y = _optimum(result)
             if y[1 - k] <= tolerances.NOISE * (abs(run.model.outcomes[1 - k]) @ abs(x)):
                 raise Unbounded(k)
             prices[k] = y[1 - k] / -y[k]
     return prices
 
 
-def _optimum(outcome: Outcome) -> tuple[Floats, Floats]:
-    if outcome.verdict is not Verdict.OPTIMAL:
+def _optimum(result: SolveResult) -> tuple[Floats, Floats]:
+    if result.status is not SolveStatus.OPTIMAL:
         raise Contradiction
-    return outcome.point()
+    return result.point()
 
 
 class _Chords:
@@ -151,10 +151,10 @@ class _Chords:
         start = self._run.start_for(weights) if gap > _FAR else None
         return Program([weights], start=start), (left, right)
 
-    def record(self, chord: _Chord, outcome: Outcome) -> None:
-        (left, right), (x, y) = chord, _optimum(outcome)
+    def record(self, chord: _Chord, result: SolveResult) -> None:
+        (left, right), (x, y) = chord, _optimum(result)
         weights = self._normal(left.y, right.y)
-        self._run.findings.outer.append((weights, float(weights @ y)))
+        self._run.partial_front.outer.append((weights, float(weights @ y)))
         if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
             self._run.add(x, y)
             middle = _Support(y, weights)
@@ -187,8 +187,8 @@ class _Chords:
 
 def _drop_points_inside_edges(run: Run) -> None:
     """A weighted sum along an edge's normal may end anywhere on that edge."""
-    findings, scale = run.findings, run.scale()
-    points = np.array(findings.y)
+    front, scale = run.partial_front, run.scale()
+    points = np.array(front.y)
     noise = tolerances.NOISE * abs(points).max(axis=0)
     hull: list[int] = []
     for index in np.lexsort(points.T[::-1]):
@@ -201,4 +201,4 @@ def _drop_points_inside_edges(run: Run) -> None:
                 break
             hull.pop()
         hull.append(index)
-    findings.x, findings.y = [findings.x[i] for i in hull], [findings.y[i] for i in hull]
+    front.x, front.y = ([front.x[i] for i in hull], [front.y[i] for i in hull])

@@ -12,7 +12,7 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 
 class Recession:
@@ -21,10 +21,10 @@ class Recession:
 
     def steepest(self, weights: Floats, ceiling: Floats | None = None) -> Floats | None:
         """The direction that lowers a weighted sum most, or None if none does."""
-        outcome = self._solve(Program([weights], ceiling))
-        if outcome.verdict is not Verdict.OPTIMAL:
+        result = self._solve(Program([weights], ceiling))
+        if result.status is not SolveStatus.OPTIMAL:
             raise Contradiction
-        x, y = outcome.point()
+        x, y = result.point()
         y = np.where(abs(y) > tolerances.NOISE * (abs(self._run.model.outcomes) @ abs(x)), y, 0.0)
         # A direction that gains is stretched until it meets the box.
         return y if weights @ y < 0 and abs(y).max() > 0.5 else None
@@ -32,7 +32,7 @@ class Recession:
     def culprits(self, directions: list[Floats]) -> list[int]:
         """The objectives to blame when these directions leave every point dominated."""
         count = len(directions[0])
-        plain = self._run.view.cone is None
+        plain = self._run.objective_map.cone is None
         free_gain = self.steepest(np.ones(count), np.zeros(count)) if plain else None
         falling = np.array(directions if free_gain is None else [free_gain]) < 0
         return list(map(int, np.flatnonzero(falling.any(axis=0)))) or list(range(count))

@@ -4,10 +4,9 @@ import contextlib
 from dataclasses import dataclass
 
 import numpy as np
-from scalarize_solvers.corners import search as corners
 
 from scalarize.errors import ScalarizeError
-from scalarize.fronts.linear.benson import SideSearch, side_search
+from scalarize.fronts.linear.benson import FacetSearch, facet_search
 from scalarize.fronts.linear.walk_checkpoint import keep_saved
 from scalarize.polyhedra.clusters import clusters
 from scalarize.polyhedra.hull import meets
@@ -16,6 +15,7 @@ from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Stopped
 from scalarize_solvers import kernels, tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.corners import search as corners
 from scalarize_solvers.linear.long_columns import has_long_columns
 from scalarize_solvers.linear.walk.tableau import Lost, Start, suits
 from scalarize_solvers.linear.walk.walker import Pivoting, Walker, Weights
@@ -76,18 +76,18 @@ class _Attempt:
         self._blocks: list[Floats] = []
 
     def solve(self) -> None:
-        self._run.findings.method = "benson"
+        self._run.partial_front.method = "benson"
         try:
-            with side_search(self._run) as search:
+            with facet_search(self._run) as search:
                 search.open()
                 if not (self._is_ready(search) and self._walk(search)):
                     search.finish()
-        except Stopped as ending:
-            if self._blocks and not isinstance(ending, Contradiction):
+        except Stopped as termination:
+            if self._blocks and not isinstance(termination, Contradiction):
                 self._keep_both()
             raise
 
-    def _is_ready(self, search: SideSearch) -> bool:
+    def _is_ready(self, search: FacetSearch) -> bool:
         run = self._run
         if run.tolerance is not None or not suits(run.model):
             return False
@@ -95,7 +95,7 @@ class _Attempt:
             return False
         return not search.refine(lambda: kernels.WALK.if_worthwhile(run.deadline))
 
-    def _walk(self, search: SideSearch) -> bool:
+    def _walk(self, search: FacetSearch) -> bool:
         """Whether pivoting found the whole front. A degenerate model tries its corners first."""
         run, route = self._run, self._route(search)
         if has_long_columns(run.model):  # the kernels' tolerances would hide vertices
@@ -117,7 +117,7 @@ class _Attempt:
             self._stop_saving()
             return False
 
-    def _pivot(self, search: SideSearch, walker: Pivoting, route: Route) -> bool:
+    def _pivot(self, search: FacetSearch, walker: Pivoting, route: Route) -> bool:
         """In turns with Benson's method, as neither can tell that it is the slower."""
         run = self._run
         clock, turns = run.deadline.elapsed, 0.0
@@ -142,12 +142,12 @@ class _Attempt:
             self._blocks = []
             raise
         self._stop_saving()
-        findings, search.superseded = run.findings, True
-        findings.x, findings.y = self._walked()
-        findings.directions = _distinct(walker.directions, route.weights.scale)
-        findings.method, findings.outer = "walk", []
-        findings.corners = route if isinstance(walker, Walker) else None
-        findings.filtered = findings.finished = True
+        front, search.superseded = run.partial_front, True
+        front.x, front.y = self._walked()
+        front.directions = _distinct(walker.directions, route.weights.scale)
+        front.method, front.outer = "walk", []
+        front.corners = route if isinstance(walker, Walker) else None
+        front.filtered = front.finished = True
         run.error_bound = lambda scale: 0.0
         return True
 
@@ -155,9 +155,9 @@ class _Attempt:
         if self._run.journal:
             self._run.journal.extra = dict
 
-    def _route(self, search: SideSearch) -> Route:
+    def _route(self, search: FacetSearch) -> Route:
         run, scale = self._run, self._run.scale()
-        extreme, generators = run.view.weight_cone()
+        extreme, generators = run.objective_map.weight_cone()
         weights = Weights(extreme * scale, meets(extreme, generators), search.inside * scale, scale)
         assert search.start.basic is not None
         return Route(run.model, Start(search.start.point()[0], search.start.basic), weights)
@@ -169,14 +169,14 @@ class _Attempt:
 
     def _so_far(self) -> tuple[list[Floats], list[Floats]]:
         """The hull's vertices and the walk's. A few are in both."""
-        findings, (x, y) = self._run.findings, self._walked()
-        return findings.x + x, findings.y + y
+        front, (x, y) = self._run.partial_front, self._walked()
+        return front.x + x, front.y + y
 
     def _keep_both(self) -> None:
         """Add the vertices of an unfinished walk to those of the hull."""
-        findings, (x, y) = self._run.findings, self._so_far()
+        front, (x, y) = self._run.partial_front, self._so_far()
         kept = clusters((np.array(y) - y[0]) / self._run.scale())[0].tolist()
-        findings.x, findings.y = [x[k] for k in kept], [y[k] for k in kept]
+        front.x, front.y = [x[k] for k in kept], [y[k] for k in kept]
 
 
 def _distinct(directions: list[Floats], scale: Floats) -> list[Floats]:

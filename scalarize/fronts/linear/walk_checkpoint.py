@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from scalarize.run.checkpoint.packing import Pieces, packed_arrays, unpacked_arrays
 from scalarize.run.checkpoint.replay import Blocks, Journal
+from scalarize.run.checkpoint.store import Pieces, packed_arrays, unpacked_arrays
 from scalarize_solvers.linear.walk.walker import Walker
 
 _STATE, _VERTICES = "walk", "walk vertices"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize_solvers.arrays import Floats
 
 
@@ -136,14 +136,14 @@ def _place(segment: Segment) -> float:
     return segment.left.u - segment.left.v + segment.right.u - segment.right.v
 
 
-def publish_path(envelope: Envelope, outcomes: Floats, findings: Findings) -> None:
+def publish_path(envelope: Envelope, outcomes: Floats, front: PartialFront) -> None:
     stops = envelope.path()
-    findings.x = [stop.end.x for stop in stops]
-    findings.y = [outcomes @ x for x in findings.x]
+    front.x = [stop.end.x for stop in stops]
+    front.y = [outcomes @ x for x in front.x]
     for place, (before, after) in enumerate(itertools.pairwise(stops)):
         # An open end shares a value with the point that dominates it, to the last digit.
         if not before.included and before.end.u == after.end.u:
-            findings.y[place][0] = findings.y[place + 1][0]
+            front.y[place][0] = front.y[place + 1][0]
         if not after.included and before.end.v == after.end.v:
-            findings.y[place + 1][1] = findings.y[place][1]
-    findings.marks, findings.filtered = [(stop.joined, stop.included) for stop in stops], True
+            front.y[place + 1][1] = front.y[place][1]
+    front.marks, front.filtered = ([(stop.joined, stop.included) for stop in stops], True)

@@ -14,7 +14,7 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 Piece = tuple[float, float, float, float]
 """u and v of the left and the right end of a segment, or twice those of a jump's inner corner."""
@@ -34,7 +34,7 @@ def segments(run: Run) -> None:
     which proves it or finds a better integer solution. Takes two objectives, and proves the front
     complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves a segment.
     """
-    run.findings.kind = "segments"
+    run.partial_front.kind = "segments"
     ZoneSearch(run).find_extremes()
     fixed = FixedIntegers(run.model)
     with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
@@ -46,7 +46,7 @@ def segments(run: Run) -> None:
                 search.publish()
             if search.has_true_ranges():
                 return
-    run.findings.exact = False
+    run.partial_front.exact = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +91,10 @@ class _Search:
 
     def __init__(self, run: Run, solve_fixed: Solver) -> None:
         self._run, self._solve_fixed = run, solve_fixed
-        findings, model = run.findings, run.model
-        assert findings.ideal is not None
-        self._origin, self._scale = findings.ideal, run.scale_of(findings.x, findings.y)
-        terms = (abs(model.outcomes) @ abs(np.array(findings.x)).max(axis=0)) * ~model.whole
+        front, model = run.partial_front, run.model
+        assert front.ideal is not None
+        self._origin, self._scale = (front.ideal, run.scale_of(front.x, front.y))
+        terms = (abs(model.outcomes) @ abs(np.array(front.x)).max(axis=0)) * ~model.integral
         noise = float((tolerances.NOISE * terms / self._scale).max())
         self._resolution = max(tolerances.SEGMENT, 100 * noise)
         self._enough = (run.tolerance or 0.0) * (1 - tolerances.SEGMENT)
@@ -105,13 +105,13 @@ class _Search:
         self._questions = 0
 
     def finish(self, fixed: FixedIntegers) -> None:
-        run, findings = self._run, self._run.findings
-        findings.exact = findings.finished = False
-        floors = -1.0 * ~run.model.whole / self._scale  # the extremes are right to a unit
+        run, front = self._run, self._run.partial_front
+        front.exact = front.finished = False
+        floors = -1.0 * ~run.model.integral / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
         try:
-            self._enter([self._end(x, y) for x, y in zip(findings.x, findings.y, strict=True)])
+            self._enter([self._end(x, y) for x, y in zip(front.x, front.y, strict=True)])
             for x in run.journal.earlier_integers(run.model) if run.journal else ():
                 if fixed.allows(x, np.full(2, np.inf)):
                     self._trace(x)
@@ -119,13 +119,13 @@ class _Search:
         finally:  # until the first pieces are noted, this bound would find no gap
             run.error_bound, run.so_far = self._error_bound, self._so_far
         run.drive(self, repeatable=run.tolerance is not None)
-        findings.finished = not self._widest()
-        findings.exact = findings.finished and self._resolution == tolerances.SEGMENT
+        front.finished = not self._widest()
+        front.exact = front.finished and self._resolution == tolerances.SEGMENT
 
     def has_true_ranges(self) -> bool:
         """The proof is in shares of the extremes' ranges, and better extremes can shrink those."""
-        findings = self._run.findings
-        bound = self._error_bound(self._run.scale_of(findings.x, findings.y))
+        front = self._run.partial_front
+        bound = self._error_bound(self._run.scale_of(front.x, front.y))
         return bound <= max(self._resolution * _SAME_RANGE, self._run.tolerance or 0)
 
     def _so_far(self) -> tuple[list[Floats], list[Floats]]:
@@ -133,11 +133,11 @@ class _Search:
         return x, [self._run.model.outcomes @ each for each in x]
 
     def publish(self) -> None:
-        findings = self._run.findings
-        publish_path(self._envelope, self._run.model.outcomes, findings)
-        if findings.y:  # they are now known to a share of the range, and were only to a unit
-            findings.extremes = np.array([findings.y[0], findings.y[-1]])
-            findings.ideal = findings.extremes.diagonal().copy()
+        front = self._run.partial_front
+        publish_path(self._envelope, self._run.model.outcomes, front)
+        if front.y:  # they are now known to a share of the range, and were only to a unit
+            front.extremes = np.array([front.y[0], front.y[-1]])
+            front.ideal = front.extremes.diagonal().copy()
 
     def propose(self) -> tuple[Program, _Question] | None:
         while (gap := self._widest()) > self._enough:
@@ -147,12 +147,12 @@ class _Search:
                 return self._ask(piece, gap)
         return None
 
-    def record(self, question: _Question, outcome: Outcome) -> None:
-        if outcome.verdict is Verdict.UNBOUNDED:
+    def record(self, question: _Question, result: SolveResult) -> None:
+        if result.status is SolveStatus.UNBOUNDED:
             raise Contradiction
         bound = np.inf
-        if outcome.verdict is Verdict.OPTIMAL:
-            end = self._end(*outcome.point())
+        if result.status is SolveStatus.OPTIMAL:
+            end = self._end(*result.point())
             if self._proofs.refute(end, self._resolution):
                 raise Contradiction
             bound = float(question.weights @ end[:2]) - question.allowed
@@ -172,8 +172,8 @@ class _Search:
         weights = np.array([left_v - right_v, right_u - left_u])
         weights = weights / weights.sum() if weights.any() else _AXES[int(left_v < NO_LIMIT)]
         self._questions += 1
-        whole = self._run.model.whole  # such an outcome is told apart exactly, by its step
-        inset = np.where(whole, 0.5 / self._scale, 0.9 * self._resolution)
+        integral = self._run.model.integral  # such an outcome is told apart exactly, by its step
+        inset = np.where(integral, 0.5 / self._scale, 0.9 * self._resolution)
         if self._enough or self._run.may_not_finish() or self._questions <= _FIRST_PROBES:
             inset = np.maximum(
                 inset, max(gap / 2, 0.99 * self._enough)
@@ -182,10 +182,10 @@ class _Search:
         # Along an axis, the optimum itself says how low that outcome can be.
         ceiling = np.where((weights == 1) | (top == NO_LIMIT), np.inf, top - inset)
         limits = self._origin + ceiling * self._scale
-        limits = np.where(whole, np.floor(limits), limits)
-        ceiling = (limits + whole - self._origin) / self._scale
+        limits = np.where(integral, np.floor(limits), limits)
+        ceiling = (limits + integral - self._origin) / self._scale
         # HiGHS's tolerances on a cost are absolute, so it is counted in units near the gap.
-        allowed = 0.0 if whole[weights > 0].all() else self._resolution / 2
+        allowed = 0.0 if integral[weights > 0].all() else self._resolution / 2
         cost = weights / self._scale * (_GAP / allowed) if allowed else weights
         program = Program(
             [cost], limits, gap=_GAP, start=self._starts[piece].at(0.5).x, strict=True
@@ -259,8 +259,8 @@ class _Search:
         return []
 
     def _best_with(self, x: Floats, stages: list[Floats]) -> End | None:
-        outcome = self._solve_fixed(Program(stages, fixed=x))
-        return self._end(*outcome.point()) if outcome.verdict is Verdict.OPTIMAL else None
+        result = self._solve_fixed(Program(stages, fixed=x))
+        return self._end(*result.point()) if result.status is SolveStatus.OPTIMAL else None
 
     def _note_pieces(self) -> None:
         envelope, known = self._envelope, self._starts

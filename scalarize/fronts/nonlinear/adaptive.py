@@ -9,7 +9,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.nonlinear.reference_points import Probe, Prober
-from scalarize.fronts.nonlinear.step_control import March
+from scalarize.fronts.nonlinear.step_control import StepControl
 from scalarize.run.run import Run
 from scalarize.validation.labels import in_order, is_frame, is_series
 from scalarize.validation.numbers import count, finite_array, number
@@ -68,7 +68,7 @@ def adaptive(run: Run, plan: AdaptiveEpsilon | None = None) -> None:
     if pair and plan.around is not None:
         raise ScalarizeError("`around` is for three or more objectives. Use a smaller spacing.")
     centres = [] if plan.around is None else _centres(run, plan.around)
-    run.findings.kind, run.findings.sample = "samples", True
+    run.partial_front.kind, run.partial_front.sample = "samples", True
     prober = Prober(run, _direction(run, plan.direction))
     if (
         plan.spacing
@@ -80,15 +80,15 @@ def adaptive(run: Run, plan: AdaptiveEpsilon | None = None) -> None:
         for centre in centres:
             _refine(prober, centre, plan.spacing or 0.0)
     elif plan.spacing:
-        March(prober, normalised=False).by_spacing(plan.spacing)
+        StepControl(prober, normalised=False).by_spacing(plan.spacing)
     else:
-        March(prober, normalised=True).by_count(plan.points or _USUAL_POINTS[0])
+        StepControl(prober, normalised=True).by_count(plan.points or _USUAL_POINTS[0])
 
 
 def _direction(run: Run, given: Any) -> Floats:
     if given is None:
         return np.append(np.zeros(len(run.model.outcomes) - 1), 1)
-    given = in_order(given, run.view.problem.names, "The direction")
+    given = in_order(given, run.objective_map.problem.names, "The direction")
     direction = _searched(run, finite_array(given, "The direction", 1), "The direction")
     if direction.min() < 0 or not direction.any():
         raise ScalarizeError(
@@ -99,7 +99,7 @@ def _direction(run: Run, given: Any) -> Floats:
 
 
 def _centres(run: Run, around: Any) -> list[Floats]:
-    names, rows = run.view.problem.names, around
+    names, rows = run.objective_map.problem.names, around
     if is_frame(around) or is_series(around):
         rows = in_order(around, names, "`around`")
     elif np.iterable(around):
@@ -109,13 +109,13 @@ def _centres(run: Run, around: Any) -> list[Floats]:
 
 
 def _searched(run: Run, values: Floats, what: str, signed: bool = False) -> Floats:
-    view = run.view
-    if len(values) != len(view.problem.names):
+    objective_map = run.objective_map
+    if len(values) != len(objective_map.problem.names):
         raise ScalarizeError(
-            f"{what} must have {len(view.problem.names)} values, not {len(values)}."
+            f"{what} must have {len(objective_map.problem.names)} values, not {len(values)}."
         )
-    values = values * view.problem.signs if signed else values
-    return values if view.rows is None else view.rows @ values
+    values = values * objective_map.problem.signs if signed else values
+    return values if objective_map.rows is None else objective_map.rows @ values
 
 
 def _grid(prober: Prober, plan: AdaptiveEpsilon) -> None:

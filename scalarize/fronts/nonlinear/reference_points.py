@@ -11,7 +11,7 @@ from scalarize.strategies.space import ObjectiveSpace
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import total
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 
@@ -29,17 +29,17 @@ class Prober:
 
     def __init__(self, run: Run, direction: Floats) -> None:
         self._run, self.direction = run, direction
-        names, count = run.view.searched.names, len(direction)
+        names, count = run.objective_map.searched.names, len(direction)
         self._space = ObjectiveSpace(names, ["min"] * count, np.ones(count), self._unused)
         self._kept = np.zeros((0, count))
         self.extremes = [self._extreme(k) for k in range(count)]
         table = np.array([extreme.values for extreme in self.extremes])
         self.low, self.high = table.min(axis=0), table.max(axis=0)
-        self.scale = run.scale() * run.view.scaled.unit_sizes
-        rows = run.view.rows
+        self.scale = run.scale() * run.objective_map.scaled.unit_sizes
+        rows = run.objective_map.rows
         self._to_objectives = np.eye(count) if rows is None else np.linalg.pinv(rows)
-        run.findings.extremes = np.array([extreme.y for extreme in self.extremes])
-        run.findings.ideal = run.findings.extremes.diagonal().copy()
+        run.partial_front.extremes = np.array([extreme.y for extreme in self.extremes])
+        run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
 
     def length(self, step: Floats, normalised: bool) -> float:
         """Of a step in the searched objectives, measured in the user's own."""
@@ -59,7 +59,7 @@ class Prober:
         return better and replace(better, normal=found.normal)
 
     def keep(self, point: Probe) -> None:
-        """Add it to the findings, unless one that differs only by noise is there."""
+        """Add it to the partial front, unless one that differs only by noise is there."""
         if (
             not (abs(self._kept - point.values) <= tolerances.SAME_POINT * self._sizes())
             .all(1)
@@ -69,35 +69,35 @@ class Prober:
             self._run.add(point.x, point.y)
 
     def forget(self) -> None:
-        self._kept, self._run.findings.x, self._run.findings.y = self._kept[:0], [], []
+        self._kept, self._run.partial_front.x, self._run.partial_front.y = self._kept[:0], [], []
 
     def _sizes(self) -> Floats:
-        return self._run.scale() * self._run.view.scaled.unit_sizes
+        return self._run.scale() * self._run.objective_map.scaled.unit_sizes
 
     def _extreme(self, k: int) -> Probe:
         order = [k, *(other for other in range(len(self.direction)) if other != k)]
-        outcome = self._run.solve(Subproblem(list(self._space.outcome[order])))
-        if outcome.verdict is Verdict.INFEASIBLE:
+        result = self._run.solve(Subproblem(list(self._space.outcome[order])))
+        if result.status is SolveStatus.INFEASIBLE:
             raise Infeasible
-        if outcome.verdict is Verdict.UNBOUNDED:
-            raise Unbounded(order[len(outcome.bounds)])
-        point = replace(self._as_probe(outcome), normal=np.eye(len(order))[k])
+        if result.status is SolveStatus.UNBOUNDED:
+            raise Unbounded(order[len(result.bounds)])
+        point = replace(self._as_probe(result), normal=np.eye(len(order))[k])
         self._run.add(point.x, point.y)
         return point
 
     def _solve(self, subproblem: Subproblem) -> Probe | None:
         try:
-            outcome = self._run.solve(subproblem)
+            result = self._run.solve(subproblem)
         except Stopped as stopped:
             if stopped.reason != "solver_failure":
                 raise
-            self._run.findings.failures += 1
+            self._run.partial_front.failures += 1
             return None
-        return self._as_probe(outcome) if outcome.verdict is Verdict.OPTIMAL else None
+        return self._as_probe(result) if result.status is SolveStatus.OPTIMAL else None
 
-    def _as_probe(self, outcome: Outcome) -> Probe:
-        (x, y), scaled = outcome.point(), self._run.view.scaled
-        return Probe(x, y, scaled.objectives(y) * scaled.signs, outcome.normal)
+    def _as_probe(self, result: SolveResult) -> Probe:
+        (x, y), scaled = result.point(), self._run.objective_map.scaled
+        return Probe(x, y, scaled.objectives(y) * scaled.signs, result.normal)
 
     def _unused(self, _: Subproblem) -> Floats:
         raise NotImplementedError

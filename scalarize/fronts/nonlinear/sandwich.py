@@ -9,12 +9,12 @@ _COARSEST = 0.1
 
 
 def sandwich(run: Run) -> None:
-    """Benson's method, on the side with the widest gap, until every gap meets the tolerance.
+    """Benson's method, on the facet with the widest gap, until every gap meets the tolerance.
 
     Each weighted sum gives a point of the inner hull, and by its dual bound a half-space of the
     outer one (Efremov and Kamenev, 2009). Takes convex problems with any number of objectives
     and a finite ideal point. With q objectives, the solves grow like tolerance^((1 − q) / 2).
     """
-    run.findings.method = "sandwich"
+    run.partial_front.method = "sandwich"
     run.tolerance = run.tolerance or _TOLERANCES.get(len(run.model.outcomes), _COARSEST)
     benson(run)

@@ -15,7 +15,7 @@ _AT_THE_EDGE = 0.02
 _PILOT_STEPS = 8
 
 
-class March:
+class StepControl:
     def __init__(self, prober: Prober, normalised: bool) -> None:
         self._prober, self._normalised = prober, normalised
         self._end, self._start = prober.extremes

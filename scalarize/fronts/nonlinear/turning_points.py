@@ -13,7 +13,7 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Quadratic
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 from scalarize_solvers.quadratic.active_set import ActiveSet, Stuck
 from scalarize_solvers.quadratic.kkt_system import Singular
 
@@ -22,10 +22,16 @@ _MOST_ENTRIES = 2 * 10**7
 
 
 def has_turning_points(model: LinearModel) -> bool:
-    curves, (count, width) = model.curves, model.outcomes.shape
-    if not curves or curves.cones or curves.smooth or len(curves.quadratics) != 1 or count != 2:
+    nonlinear, (count, width) = model.nonlinear, model.outcomes.shape
+    if (
+        not nonlinear
+        or nonlinear.cones
+        or nonlinear.smooth
+        or len(nonlinear.quadratics) != 1
+        or count != 2
+    ):
         return False
-    column = curves.quadratics[0].column
+    column = nonlinear.quadratics[0].column
     alone = np.count_nonzero(model.outcomes[:, column]) == 1 and column not in model.rows.indices
     small = (
         width <= _MOST_COLUMNS and (np.diff(model.rows.indptr) > 1).sum() * width <= _MOST_ENTRIES
@@ -40,48 +46,48 @@ def turning_points(run: Run) -> None:
     complete: turning points joined by parabolas. Expect one LP, and a linear system a point. A
     singular or degenerate model that it cannot finish goes to `sandwich`.
     """
-    findings = run.findings
+    front = run.partial_front
     try:
         _follow(run)
     except (Stuck, Singular):
-        findings.x, findings.y, findings.bends, findings.filtered = [], [], [], False
+        front.x, front.y, front.bends, front.filtered = ([], [], [], False)
         sandwich(run)
     else:
-        findings.finished, run.error_bound = True, lambda scale: 0.0
+        front.finished, run.error_bound = True, lambda scale: 0.0
 
 
 def _follow(run: Run) -> None:
-    findings, model = run.findings, run.model
-    assert model.curves is not None
-    (quadratic,) = model.curves.quadratics
+    front, model = run.partial_front, run.model
+    assert model.nonlinear is not None
+    (quadratic,) = model.nonlinear.quadratics
     weights = model.outcomes[:, quadratic.column]
     bent, flat = model.outcomes[np.argsort(-weights)]
     rest = _linear_part(model, quadratic.column)
     with run.aside(lambda: LinearBackend(rest, run.deadline)) as solve:
         start = solve(Program([1.0 * (weights == 0)], wants_basis=True))
-    if start.verdict is Verdict.INFEASIBLE:
+    if start.status is SolveStatus.INFEASIBLE:
         raise Infeasible
     if start.basic is None:
         raise Stuck
     G, g = _expanded(quadratic, bent)
     size = G.diagonal().max() or 1
-    findings.kind, findings.filtered = "curve", True
+    front.kind, front.filtered = "curve", True
     path = ActiveSet(rest, G / size, g / size, start.point()[0], start.basic)
     for point in path.path(flat / (abs(flat).max() or 1), run.check_limits):
-        x = model.curves.settled(np.clip(point, rest.lower, rest.upper))
-        if findings.x:
-            step = (x - findings.x[-1]) * (np.arange(len(x)) != quadratic.column)
+        x = model.nonlinear.settled(np.clip(point, rest.lower, rest.upper))
+        if front.x:
+            step = (x - front.x[-1]) * (np.arange(len(x)) != quadratic.column)
             if abs(step).max() <= tolerances.ON_FACET * abs(point).max():
                 continue
-            findings.bends.append((weights > 0) * (step @ G @ step) / 2)
-        findings.x.append(x)
-        findings.y.append(model.outcomes @ x)
+            front.bends.append((weights > 0) * (step @ G @ step) / 2)
+        front.x.append(x)
+        front.y.append(model.outcomes @ x)
 
 
-def _expanded(quadratic: Quadratic, outcome: Floats) -> tuple[Floats, Floats]:
+def _expanded(quadratic: Quadratic, result: Floats) -> tuple[Floats, Floats]:
     """G and g of an outcome that is ½ xᵀG x + gᵀx and a constant."""
-    pulled = 2 * outcome[quadratic.column] * (quadratic.inner.T @ quadratic.P.toarray())
-    return np.asarray(quadratic.inner.T @ pulled.T), outcome + pulled @ quadratic.shift
+    pulled = 2 * result[quadratic.column] * (quadratic.inner.T @ quadratic.P.toarray())
+    return np.asarray(quadratic.inner.T @ pulled.T), result + pulled @ quadratic.shift
 
 
 def _linear_part(model: LinearModel, column: int) -> LinearModel:
@@ -105,5 +111,5 @@ def _linear_part(model: LinearModel, column: int) -> LinearModel:
         row_upper=model.row_upper[~single] / sizes,
         lower=lower,
         upper=upper,
-        curves=None,
+        nonlinear=None,
     )

@@ -12,7 +12,7 @@ from scipy import sparse
 from scalarize.files import limits
 from scalarize.files.text import BadFile, BadLine, read_model_text, warn_of
 from scalarize.problem.compiled import Compiled, distinct_names
-from scalarize.problem.formats.lp_tokens import Words
+from scalarize.problem.formats.lp_tokens import Tokens
 from scalarize.problem.formats.semicontinuous import with_switches
 from scalarize.problem.variables import Variables
 from scalarize_solvers.model.linear_model import LinearModel
@@ -21,7 +21,7 @@ _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 
 
 def read_lp(path: Path) -> Compiled:
-    words = Words(read_model_text(path))
+    words = Tokens(read_model_text(path))
     try:
         compiled = _Reader(words).read()
     except BadLine as fault:
@@ -33,7 +33,7 @@ def read_lp(path: Path) -> Compiled:
 class _Reader:
     """Objectives and constraints are all rows of one matrix, with the objectives first."""
 
-    def __init__(self, words: Words) -> None:
+    def __init__(self, words: Tokens) -> None:
         self._words = words
         self._columns: dict[str, int] = {}
         self._entries: list[tuple[int, int, float]] = []

@@ -33,20 +33,20 @@ _WORD = re.compile(
 )
 
 
-class Word(NamedTuple):
+class Token(NamedTuple):
     kind: str
     text: str
     line: int
 
 
-class Words:
+class Tokens:
     """A cursor. A section's heading is a word of the kind "section", with the section as text."""
 
     def __init__(self, text: str) -> None:
         text = text if text.isascii() else text.replace("≤", "<=").replace("≥", ">=")
         names = Names(text, ((section, line) for _, section, _, line in _lines(text)))
         self.remarks = names.remarks
-        self._rest = _words(text, names.whole)
+        self._rest = _words(text, names.integral)
         self.line = 1
         """Of the word taken last."""
         self.next, self.after = next(self._rest), next(self._rest)
@@ -102,8 +102,8 @@ class Words:
 def _lines(text: str) -> Iterator[tuple[int, str, str | None, str]]:
     """Each line's number, its section, any heading that starts it, and the rest of it."""
     section = ""
-    for number, whole in enumerate(text.rstrip().split("\n"), 1):
-        line = whole.partition("\\")[0]
+    for number, integral in enumerate(text.rstrip().split("\n"), 1):
+        line = integral.partition("\\")[0]
         header = _HEADER.match(line)
         # Further along an indented line, such a word is a variable's name. After End, it is prose.
         inline = not line[:1].isspace() and section != "end"
@@ -114,24 +114,24 @@ def _lines(text: str) -> Iterator[tuple[int, str, str | None, str]]:
             yield number, section, None, line
 
 
-def _words(text: str, names: set[str]) -> Iterator[Word]:
+def _words(text: str, names: set[str]) -> Iterator[Token]:
     """`names` are single words, whatever else they could be."""
     number = 0
     for number, section, heading, line in _lines(text):
         if heading is not None:
             yield (
-                Word("other", heading, number)
+                Token("other", heading, number)
                 if section == "other"
-                else Word("section", section, number)
+                else Token("section", section, number)
             )
         start = 0
         for run in RUN.finditer(line) if names else ():
             if run[0] in names:
                 for word in _WORD.finditer(line, start, run.start()):
-                    yield Word(str(word.lastgroup), word[0], number)
-                yield Word("name", run[0], number)
+                    yield Token(str(word.lastgroup), word[0], number)
+                yield Token("name", run[0], number)
                 start = run.end()
         for word in _WORD.finditer(line, start):
-            yield Word(str(word.lastgroup), word[0], number)
+            yield Token(str(word.lastgroup), word[0], number)
     while True:
-        yield Word("stop", "", number)
+        yield Token("stop", "", number)

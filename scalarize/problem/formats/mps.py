@@ -261,7 +261,7 @@ class _Reader:
         """Where MPS readers disagree, what this one did."""
         names = list(self._columns)
         bounded = self._lower.keys() | self._upper.keys()
-        if bare := [j for j, whole in enumerate(self._integer) if whole and j not in bounded]:
+        if bare := [j for j, integral in enumerate(self._integer) if integral and j not in bounded]:
             yield (
                 f"integer columns without bounds, such as {names[bare[0]]!r}, run from 0 upwards. "
                 "If they are binary, give them BV bounds."

@@ -62,10 +62,10 @@ class _Reader:
     def compiled(self) -> Compiled:
         count, width = self.sizes["objective"], self.sizes["column"]
         bounds = *self._bound_arrays("i", -math.inf, math.inf), *self._bound_arrays("j", 0.0, 0.0)
-        whole = np.zeros(width, dtype=bool)
+        integral = np.zeros(width, dtype=bool)
         cone = StatedCone(self._matrix("k").toarray().T, self._cone == "dualcone")
         return Compiled(
-            LinearModel(self._matrix("o").toarray(), self._matrix("a"), *bounds, whole),
+            LinearModel(self._matrix("o").toarray(), self._matrix("a"), *bounds, integral),
             np.zeros(count),
             tuple(f"obj{k + 1}" for k in range(count)),
             (self._sense,) * count,
@@ -80,8 +80,8 @@ class _Reader:
         if not (len(words) == 7 or coned) or words[0] != "vlp" or words[1] not in ("min", "max"):
             raise BadLine(f"expected {_HEADER!r}")
         # The counts of entries are not used, since published files give 0 or too few.
-        rows, columns, _, count, _ = map(_whole, words[2:7])
-        generators, _ = map(_whole, words[8:]) if coned else (0, 0)
+        rows, columns, _, count, _ = map(_integral, words[2:7])
+        generators, _ = map(_integral, words[8:]) if coned else (0, 0)
         if not columns or not count or (coned and not generators):
             raise BadLine("there must be a column and an objective, and for a cone a generator")
         if fault := limits.oversize(rows, max(columns, generators), count):
@@ -96,7 +96,7 @@ class _Reader:
         i, value = self._index(words[0], first), parse_number(words[2])
         if not math.isfinite(value):
             raise BadLine(f"a coefficient must be finite, not {words[2]}")
-        if key == "k" and not _whole(words[1]):
+        if key == "k" and not _integral(words[1]):
             return  # Bensolve's duality parameter, on which the front does not depend
         place = i, self._index(words[1], second)
         if place in self._entries[key]:
@@ -118,7 +118,7 @@ class _Reader:
         self._bounds[key][index] = lower, upper
 
     def _index(self, word: str, what: str) -> int:
-        if not 1 <= (number := _whole(word)) <= self.sizes[what]:
+        if not 1 <= (number := _integral(word)) <= self.sizes[what]:
             raise BadLine(f"there is no {what} {number}: the 'p' line has {self.sizes[what]}")
         return number - 1
 
@@ -134,7 +134,7 @@ class _Reader:
         return bounds[:, 0].copy(), bounds[:, 1].copy()
 
 
-def _whole(word: str) -> int:
+def _integral(word: str) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 20):
         raise BadLine(f"expected a whole number, and found {word[:40]!r}")
     return int(word)

@@ -18,17 +18,17 @@ from scalarize_solvers.arrays import Sparse
 
 def check_model_target(file: Path) -> str:
     """The file's format."""
-    ending = Path(file.name.lower().removesuffix(".gz")).suffix
-    if ending not in (".mop", ".mps", ".vlp"):
+    termination = Path(file.name.lower().removesuffix(".gz")).suffix
+    if termination not in (".mop", ".mps", ".vlp"):
         raise ScalarizeError(f"Cannot write {file}: the name must end in .mop, .mps or .vlp.")
     check_target(file, None)
-    return ending
+    return termination
 
 
 def write_model(compiled: Compiled, file: Path) -> None:
-    ending = check_model_target(file)
-    write = _vlp if ending == ".vlp" else partial(_mop, attributes=ending == ".mps")
-    if compiled.table is not None or compiled.model.curves is not None:
+    termination = check_model_target(file)
+    write = _vlp if termination == ".vlp" else partial(_mop, attributes=termination == ".mps")
+    if compiled.table is not None or compiled.model.nonlinear is not None:
         raise ScalarizeError(f"Cannot write {file}: only linear and integer models fit the format.")
     content = "".join(f"{line}\n" for line in write(compiled)).encode()
     replace_file(file, gzip.compress(content, mtime=0) if file.suffix.lower() == ".gz" else content)
@@ -65,10 +65,10 @@ def _mop(compiled: Compiled, attributes: bool) -> Iterator[str]:
     ]
     yield from ["RANGES", *spans] if spans else []
     yield "BOUNDS"
-    for name, low, high, whole in zip(
+    for name, low, high, integral in zip(
         columns, model.lower.tolist(), model.upper.tolist(), model.integer, strict=True
     ):
-        if whole or (low, high) != (0, math.inf):  # readers differ on an integer without bounds
+        if integral or (low, high) != (0, math.inf):  # readers differ on an integer without bounds
             yield f" MI BND  {name}" if low == -math.inf else f" LO BND  {name}  {shortest(low)}"
             yield f" PL BND  {name}" if high == math.inf else f" UP BND  {name}  {shortest(high)}"
     yield "ENDATA"

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.decisions import columns_for
 from scalarize.problem.frontends.cvxpy_source import CvxpySource, flat, is_broken
 from scalarize.problem.presolve.scaling import scale
+from scalarize.problem.variables import columns_for
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.backend import solve_once
-from scalarize_solvers.program import Program, Verdict
+from scalarize_solvers.program import Program, SolveStatus
 
 _SIZES = 1.0, 0.0, 1000.0
 """Of the decisions tried. Near zero constraints tend to hold, and far out a false bound shows."""
@@ -67,7 +67,7 @@ def disagreement(compiled: Compiled, source: CvxpySource) -> str | None:
             faults = [*_affine_rows(compiled, source, x), *_objectives(compiled, source, x)]
             auxiliary = np.isnan(x)
             solvable = (
-                model.curves is None and auxiliary.any() and not model.integer[auxiliary].any()
+                model.nonlinear is None and auxiliary.any() and not model.integer[auxiliary].any()
             )
             if fault := next(iter(faults), solvable and _epigraphs(compiled, source, x)):
                 return fault
@@ -108,8 +108,8 @@ def _is_plain(node: Any) -> bool:
 def _objectives(compiled: Compiled, source: CvxpySource, x: Floats) -> Iterator[str]:
     """Those whose values follow from the decision without a solve."""
     model = compiled.model
-    if model.curves is not None:
-        x = model.curves.settled(x)
+    if model.nonlinear is not None:
+        x = model.nonlinear.settled(x)
     outcomes = sparse.csr_array(model.outcomes)
     yield from _differing(compiled, source, outcomes @ x, abs(outcomes) @ abs(x))
 
@@ -124,18 +124,18 @@ def _epigraphs(compiled: Compiled, source: CvxpySource, x: Floats) -> str | None
         model, rows=model.rows[rows], **sides, lower=lower, upper=upper, integer=auxiliary & False
     )
     scaled = scale(replace(compiled, model=held, folded=0.0))
-    outcome = solve_once(scaled.model, Program(list(np.eye(len(model.outcomes)))))
+    result = solve_once(scaled.model, Program(list(np.eye(len(model.outcomes)))))
     rules = [
         (number, rule)
         for number, rule in enumerate(source.constraints, 1)
         if not all(side.is_affine() and _is_plain(side) for side in rule.args)
     ]
-    if outcome.verdict is Verdict.INFEASIBLE:
+    if result.status is SolveStatus.INFEASIBLE:
         outside = any(np.max(rule.violation()) for _, rule in rules)
         return None if outside or not np.isfinite(source.values()).all() else "its piecewise terms"
-    if outcome.verdict is not Verdict.OPTIMAL:
+    if result.status is not SolveStatus.OPTIMAL:
         return None
-    x = scaled.columns(outcome.point()[0])
+    x = scaled.columns(result.point()[0])
     allowed = tolerances.CHECKED * max(1.0, abs(x).max())
     broken = (f"constraint {number}" for number, rule in rules if is_broken(rule, allowed))
     terms = abs(model.outcomes) @ (abs(x) + abs(x).max() * auxiliary)

@@ -19,7 +19,7 @@ from scalarize.problem.frontends.cvxpy_quadratic import Squares
 from scalarize.problem.frontends.cvxpy_source import CvxpySource, write
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
-from scalarize_solvers.model.nonlinear_terms import Curves, Quadratic
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
 
 
 def compile_cvxpy(
@@ -122,14 +122,14 @@ def _curved(
     matrices = matrices_of(constraints + rules, probes, conic=True)
     readout, columns = matrices.probed[0][0], matrices.probed[2][0].indices.tolist()
     parts = zip(columns[len(bent) :], matrices.probed[3:], forms, strict=False)
-    curves = Curves(
+    nonlinear = NonlinearTerms(
         tuple(
             Quadratic(column, *inner, sparse.csr_array(P / P.max())) for column, inner, P in parts
         ),
         matrices.cones,
         tuple((columns[k], _Function(variables, readout, g.rest)) for k, g in enumerate(bent)),
     )
-    return replace(matrices, model=replace(matrices.model, curves=curves))
+    return replace(matrices, model=replace(matrices.model, nonlinear=nonlinear))
 
 
 def _stacked(scalars: list[Any]) -> Any:

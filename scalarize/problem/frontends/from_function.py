@@ -126,10 +126,10 @@ def _box(lower: Any, upper: Any, integer: Any) -> tuple[Floats, Floats, Flags]:
     arrays = [finite_array(values, name, 1) for name, values in given.items()]
     if len({len(array) for array in arrays} - {1}) > 1:
         raise ScalarizeError("lower, upper and integer must have one value, or one a variable.")
-    low, high, whole = np.broadcast_arrays(*arrays)
-    low, high = np.where(whole, (np.ceil(low), np.floor(high)), (low, high))
+    low, high, integral = np.broadcast_arrays(*arrays)
+    low, high = np.where(integral, (np.ceil(low), np.floor(high)), (low, high))
     for j in np.flatnonzero(low > high)[:1]:
         raise ScalarizeError(
             f"The bounds of variable {j + 1} leave it no value. Check their order."
         )
-    return low, high, whole != 0
+    return low, high, integral != 0

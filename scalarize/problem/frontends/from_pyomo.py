@@ -19,7 +19,7 @@ from scalarize.problem.frontends.pyomo_source import PyomoSource
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.model.nonlinear_terms import Curves
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
 
 def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
@@ -33,7 +33,7 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
     rows = columns.read(constraints, [body for _, body, _ in bounded], "Constraint")
     senses = [1.0 if objective.is_minimizing() else -1.0 for objective in chosen]
     sides = [1.0 * (high < np.inf) - (low > -np.inf) for low, _, high in bounded]
-    curves = columns.add_curves([(goals, senses), (rows, sides)])
+    nonlinear = columns.add_curves([(goals, senses), (rows, sides)])
     row_lower = np.array([low for low, _, _ in bounded], dtype=float) - rows.constants
     row_upper = np.array([high for _, _, high in bounded], dtype=float) - rows.constants
     for row in np.flatnonzero(~np.isfinite(rows.constants))[:1]:
@@ -45,20 +45,20 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
     bounds = row_lower, row_upper, lower, upper
     variables = replace(
         Variables.scalars([variable.name for variable in columns.variables]),
-        readout=curves and sparse.eye_array(own, width, format="csr"),
+        readout=nonlinear and sparse.eye_array(own, width, format="csr"),
         write=partial(_write, columns.variables),
         express=columns.express,
     )
     compiled = Compiled(
         LinearModel(
-            goals.matrix(width).toarray(), rows.matrix(width), *bounds, integer == 1, curves
+            goals.matrix(width).toarray(), rows.matrix(width), *bounds, integer == 1, nonlinear
         ),
         np.array(goals.constants, dtype=float),
         names,
         tuple("min" if objective.is_minimizing() else "max" for objective in chosen),
         variables,
         row_name=lambda row: f"constraint {constraints[row].name!r}",
-        epigraphs=frozenset(names[k] for k in goals.curved if curves and curves.quadratics),
+        epigraphs=frozenset(names[k] for k in goals.curved if nonlinear and nonlinear.quadratics),
         source=PyomoSource(model, chosen, columns.variables, partial(compile_pyomo, model, chosen)),
         folded=np.abs(rows.constants),
     )
@@ -107,7 +107,7 @@ class _Columns:
                     self._place(variable)
         return rows
 
-    def add_curves(self, groups: list[tuple[_Rows, list[float]]]) -> Curves | None:
+    def add_curves(self, groups: list[tuple[_Rows, list[float]]]) -> NonlinearTerms | None:
         """Give each nonlinear part a column. A row's side says which way that part can hurt."""
         owners = [(rows, row) for rows, _ in groups for row in rows.curved]
         terms = [
@@ -122,14 +122,14 @@ class _Columns:
                 rows.add(row, [column], [1.0])
             tapes = zip(columns, (as_tape(term, self._place) for term in terms), strict=True)
             guess = [variable.value for variable in self.variables] + [0.0] * len(terms)
-            return Curves(smooth=tuple(tapes), start=np.array(guess, dtype=float))
+            return NonlinearTerms(smooth=tuple(tapes), start=np.array(guess, dtype=float))
         quadratics = []
         for (rows, row), column, form in zip(owners, columns, filter(None, forms), strict=True):
             places = [column, *map(self._place, form.linear.linear_vars)]
             rows.add(row, places, [form.factor, *form.linear.linear_coefs])
             rows.constants[row] += float(form.linear.constant)
             quadratics.append(form.quadratic(column, columns.stop))
-        return Curves(tuple(quadratics))
+        return NonlinearTerms(tuple(quadratics))
 
     def express(self, expression: Any) -> tuple[Floats, Floats]:
         """The coefficients and constant of another linear expression."""

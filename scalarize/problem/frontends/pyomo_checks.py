@@ -90,7 +90,7 @@ def check_matrices(
     rows = np.unique(np.linspace(0, len(rules) - 1, min(len(rules), _MOST_ROWS)).astype(int))
     matrix = sparse.vstack([sparse.csr_array(model.outcomes), model.rows[rows]], "csr")
     with np.errstate(all="ignore"):
-        x = x if model.curves is None else model.curves.settled(x)
+        x = x if model.nonlinear is None else model.nonlinear.settled(x)
         values, allowed = matrix @ x, tolerances.FLOAT_ROW * (abs(matrix) @ abs(x))
         cases = [
             (goal, goal.expr, 0.0, -c)

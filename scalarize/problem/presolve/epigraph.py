@@ -16,7 +16,7 @@ def tightened(compiled: Compiled, scaled: Scaled, x: Floats, y: Floats) -> tuple
 
     An efficient point needs none of this. The incumbent of an unfinished solve does.
     """
-    if not compiled.epigraphs or compiled.model.curves:  # a curved model's answers are tight
+    if not compiled.epigraphs or compiled.model.nonlinear:  # a curved model's answers are tight
         return x, y
     model = scaled.model
     held = compiled.model.integer.copy()
@@ -25,6 +25,6 @@ def tightened(compiled: Compiled, scaled: Scaled, x: Floats, y: Floats) -> tuple
     rest = replace(
         model, lower=np.where(held, x, model.lower), upper=np.where(held, x, model.upper)
     )
-    outcome = solve_once(rest, Program(list(np.eye(len(y)))))
-    best = x if outcome.x is None else np.where(model.integer, np.round(outcome.x), outcome.x)
+    result = solve_once(rest, Program(list(np.eye(len(y)))))
+    best = x if result.x is None else np.where(model.integer, np.round(result.x), result.x)
     return best, model.outcomes @ best

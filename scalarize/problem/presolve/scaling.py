@@ -14,7 +14,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.presolve import equilibration
 from scalarize.problem.presolve.big_m import with_tight_big_ms
-from scalarize.problem.presolve.curved_units import in_common_unit
+from scalarize.problem.presolve.equilibration import in_common_unit
 from scalarize.problem.presolve.implied_integers import Settling, substitute_equalities
 from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers import tolerances
@@ -22,9 +22,9 @@ from scalarize_solvers.arrays import (
     Flags,
     Floats,
     difference,
+    integer_floor,
     power_of_two,
     times_columns,
-    whole_floor,
 )
 from scalarize_solvers.model.linear_model import LinearModel
 
@@ -77,7 +77,7 @@ def scale(
     if compiled.table is not None:
         ones, plain = np.ones(len(model.lower)), (Fraction(1),) * len(signs)
         return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
-    if model.curves is not None:
+    if model.nonlinear is not None:
         return _in_objective_units(model, compiled)
     model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model), first)
     column_units = np.ones(len(shifts))
@@ -113,7 +113,7 @@ def _in_objective_units(model: LinearModel, compiled: Compiled) -> Scaled:
     model, column_units, row_units = in_common_unit(model)
     sizes = power_of_two(abs(model.outcomes).max(axis=1))
     return Scaled(
-        _with_whole_bounds(replace(model, outcomes=model.outcomes / sizes[:, None])),
+        _with_integer_bounds(replace(model, outcomes=model.outcomes / sizes[:, None])),
         compiled.signs,
         tuple(map(Fraction, sizes.tolist())),
         compiled.constants,
@@ -124,7 +124,7 @@ def _in_objective_units(model: LinearModel, compiled: Compiled) -> Scaled:
     )
 
 
-def _with_whole_bounds(model: LinearModel) -> LinearModel:
+def _with_integer_bounds(model: LinearModel) -> LinearModel:
     lower, upper = _inward(model.lower, model.upper)
     integer = model.integer
     lower, upper = np.where(integer, lower, model.lower), np.where(integer, upper, model.upper)
@@ -133,7 +133,7 @@ def _with_whole_bounds(model: LinearModel) -> LinearModel:
 
 def _with_idle_columns_at_rest(model: LinearModel) -> LinearModel:
     """A column that nothing depends on is fixed at the allowed value nearest zero."""
-    model = _with_whole_bounds(model)
+    model = _with_integer_bounds(model)
     idle = ~model.outcomes.any(axis=0) & (model.lower <= model.upper)
     idle[model.rows.indices] = False
     rest = np.clip(0, model.lower, model.upper)
@@ -142,7 +142,7 @@ def _with_idle_columns_at_rest(model: LinearModel) -> LinearModel:
 
 
 def _inward(lower: Floats, upper: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats]:
-    return 0 - whole_floor(-lower, errors), whole_floor(upper, errors)
+    return 0 - integer_floor(-lower, errors), integer_floor(upper, errors)
 
 
 def _without_fixed_columns(model: LinearModel, first: bool) -> tuple[LinearModel, Floats, Floats]:
@@ -179,7 +179,7 @@ def _with_settled_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flag
     units[gridded] = [float(step) for step in settling.steps.values()]
     integer = model.integer.copy()
     integer[gridded] = True
-    model = _with_whole_bounds(replace(_in_column_units(model, units), integer=integer))
+    model = _with_integer_bounds(replace(_in_column_units(model, units), integer=integer))
     return model, units, np.asarray(model.outcomes[:, ~settling.settled].any(axis=1))
 
 
@@ -199,26 +199,26 @@ def _with_scaled_rows(model: LinearModel, side_errors: Floats) -> tuple[LinearMo
     lengths = np.diff(rows.indptr)
     units = equilibration.row_units(model)
     on_integers = abs(rows) @ ~model.integer == 0
-    # Most rows are whole numbers with a 1 among them, and need no search for their step.
+    # Most rows are integers with a 1 among them, and need no search for their step.
     owner, sizes = np.repeat(np.arange(len(units)), lengths), abs(rows.data)
     unruly = (sizes % 1 != 0) | (sizes > tolerances.LARGEST_ENTRY)
     has_one, has_unruly = (
         np.bincount(owner[flags], minlength=len(units)) > 0 for flags in (sizes == 1, unruly)
     )
-    whole = on_integers & has_one & ~has_unruly
-    units[whole] = 1
-    for row in np.flatnonzero(on_integers & ~whole):
+    integral = on_integers & has_one & ~has_unruly
+    units[integral] = 1
+    for row in np.flatnonzero(on_integers & ~integral):
         values = rows.data[rows.indptr[row] : rows.indptr[row + 1]]
         if step := common_step(values):
-            units[row], whole[row] = float(step), True
-        elif not has_unruly[row]:  # whole numbers, however many steps they have
-            units[row], whole[row] = 1, True
+            units[row], integral[row] = float(step), True
+        elif not has_unruly[row]:  # integers, however many steps they have
+            units[row], integral[row] = 1, True
     rows.data /= np.repeat(units, lengths)
-    rows.data = np.where(np.repeat(whole, lengths), np.round(rows.data), rows.data)
+    rows.data = np.where(np.repeat(integral, lengths), np.round(rows.data), rows.data)
     low, high = model.row_lower / units, model.row_upper / units
     rounding = np.minimum(side_errors / units, tolerances.FLOAT_ROW) * on_integers
     low, high = np.where(
-        whole, _inward(low, high, side_errors / units), (low - rounding, high + rounding)
+        integral, _inward(low, high, side_errors / units), (low - rounding, high + rounding)
     )
     return replace(model, rows=rows, row_lower=low, row_upper=high), units
 
@@ -253,6 +253,6 @@ def _counted(row: Floats, unit: Fraction, is_step: bool) -> Floats:
 
 
 def _as_quotient(unit: Fraction) -> tuple[float, float]:
-    if max(unit.numerator, unit.denominator) <= tolerances.LARGEST_WHOLE:
+    if max(unit.numerator, unit.denominator) <= tolerances.LARGEST_INTEGER:
         return unit.numerator, unit.denominator
     return float(unit), 1.0

@@ -20,7 +20,7 @@ def common_step(values: Floats) -> Fraction | None:
     if not len(sizes):
         return Fraction(1)
     finest = sizes[-1] / tolerances.MOST_STEPS
-    if sizes[-1] <= tolerances.LARGEST_WHOLE and not (sizes % 1).any():
+    if sizes[-1] <= tolerances.LARGEST_INTEGER and not (sizes % 1).any():
         step = _if_above(Fraction(int(np.gcd.reduce(sizes.astype(np.int64)))), finest)
     else:
         step = divisor(map(_decimal, sizes.tolist()), finest)

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scalarize.problem.fingerprint import digest
-from scalarize.run.checkpoint.packing import Pieces, packed_arrays, unpacked_arrays
+from scalarize.run.checkpoint.store import Pieces, packed_arrays, unpacked_arrays
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _ARRAYS = "x", "y", "duals", "normal", "basic"
 
@@ -21,7 +21,7 @@ class Solved(NamedTuple):
     ticket: int
     request: str
     """Its digest. An outcome is used again only for the very same request."""
-    outcome: Outcome
+    result: SolveResult
 
 
 class Chosen(NamedTuple):
@@ -53,10 +53,10 @@ def packed(events: Sequence[Event]) -> Pieces:
         if isinstance(event, Chosen):
             listed.append(event)
             continue
-        outcome = event.outcome
-        arrays = [getattr(outcome, name) for name in _ARRAYS]
+        result = event.result
+        arrays = [getattr(result, name) for name in _ARRAYS]
         sizes = [-1 if array is None else len(array) for array in arrays]
-        listed.append([*event[:2], outcome.verdict.name, outcome.solves, outcome.bounds, sizes])
+        listed.append([*event[:2], result.status.name, result.solves, result.bounds, sizes])
         numbers += [array for array in arrays if array is not None]
     # These come last, and have their own list, so that a reader may know nothing of them.
     met = [(place, x) for place, event in enumerate(events) for x in _met(event)]
@@ -81,7 +81,7 @@ def unpacked(block: bytes) -> list[Event]:
         if len(entry) == len(Chosen._fields):
             events.append(Chosen(*entry))
             continue
-        ticket, request, verdict, solves, bounds, sizes = entry
+        ticket, request, status, solves, bounds, sizes = entry
         arrays: dict[str, Any] = {}
         for name, size in zip(_ARRAYS, sizes, strict=True):
             if size >= 0:
@@ -89,18 +89,18 @@ def unpacked(block: bytes) -> list[Event]:
                     bool if name == "basic" else float
                 )
                 start += size
-        outcome = Outcome(Verdict[verdict], bounds=tuple(bounds), solves=solves, **arrays)
-        events.append(Solved(ticket, request, outcome))
+        result = SolveResult(SolveStatus[status], bounds=tuple(bounds), solves=solves, **arrays)
+        events.append(Solved(ticket, request, result))
     for place, size in parts.get("met", ()):
         event = events[place]
         assert isinstance(event, Solved)
-        met = [*event.outcome.met, values[start : start + size]]
-        events[place], start = event._replace(outcome=replace(event.outcome, met=met)), start + size
+        met = [*event.result.met, values[start : start + size]]
+        events[place], start = event._replace(result=replace(event.result, met=met)), start + size
     return events
 
 
 def _met(event: Event) -> Sequence[Floats]:
-    return event.outcome.met if isinstance(event, Solved) else ()
+    return event.result.met if isinstance(event, Solved) else ()
 
 
 def _bytes(content: bytes) -> Any:

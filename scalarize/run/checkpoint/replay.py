@@ -18,17 +18,16 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.parallel.threads import Crew
+from scalarize.parallel.threads import WorkerPool
 from scalarize.problem.fingerprint import digest
 from scalarize.problem.presolve.scaling import Scaled
 from scalarize.run.checkpoint.events import Chosen, Event, Solved, packed, request_digest, unpacked
-from scalarize.run.checkpoint.packing import Pieces
-from scalarize.run.checkpoint.store import Checkpoint, Unwritable
+from scalarize.run.checkpoint.store import Checkpoint, Pieces, Unwritable
 from scalarize.run.termination import Stopped
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 Blocks = dict[str, tuple[int, Callable[[], Pieces]]]
 """For a stream: a block's number, and what packs it."""
@@ -80,7 +79,7 @@ class Journal:
         solved = saved_solves(self.file)
         foreign = itertools.takewhile(lambda event: not event.request.startswith(self.form), solved)
         spare = (event for key, event in self._spare.items() if not key.startswith(self.form))
-        return [event.outcome.x for event in (*foreign, *spare) if event.outcome.x is not None]
+        return [event.result.x for event in (*foreign, *spare) if event.result.x is not None]
 
     @property
     def replaying(self) -> bool:
@@ -98,7 +97,7 @@ class Journal:
                 solved = (
                     e for e in unpacked(self.file.read(_STREAM, number)) if isinstance(e, Solved)
                 )
-                found += [event.outcome.x for event in solved if event.outcome.x is not None]
+                found += [event.result.x for event in solved if event.result.x is not None]
         return found
 
     def earlier_integers(self, model: LinearModel) -> list[Floats]:
@@ -114,13 +113,13 @@ class Journal:
 
     def spare_decisions(self, width: int) -> list[Floats]:
         """Of this model and scaling, from the saved solves that were not replayed."""
-        ours = (e.outcome.x for key, e in self._spare.items() if key.startswith(self.form))
+        ours = (e.result.x for key, e in self._spare.items() if key.startswith(self.form))
         return [x for x in ours if x is not None and len(x) == width]
 
-    def spare_outcome(self, request: Any) -> Outcome | None:
+    def spare_outcome(self, request: Any) -> SolveResult | None:
         event = self._spare.get(self.form + request_digest(request)) if self._spare else None
-        self.replayed += event.outcome.solves if event else 0
-        return event.outcome if event else None
+        self.replayed += event.result.solves if event else 0
+        return event.result if event else None
 
     def choose(self, tickets: int, what: str, value: float) -> float:
         """The value that the earlier run had here, or else this one. Only changes are saved."""
@@ -134,7 +133,7 @@ class Journal:
             self._unsaved.append(Chosen(tickets, what, value))
         return value
 
-    def replay(self, asked: dict[int, Any]) -> tuple[int, Outcome] | None:
+    def replay(self, asked: dict[int, Any]) -> tuple[int, SolveResult] | None:
         """The next outcome, if it answers one of these. Otherwise the replay ends here."""
         head = self._past[0]
         if (
@@ -143,8 +142,8 @@ class Journal:
             and head.request == self.form + request_digest(asked[head.ticket])
         ):
             self._past.popleft()
-            self.replayed += head.outcome.solves
-            return head.ticket, head.outcome
+            self.replayed += head.result.solves
+            return head.ticket, head.result
         self._next_block, events = self._current
         self._unsaved = events[: len(events) - len(self._past)]
         while self.replaying:
@@ -156,9 +155,9 @@ class Journal:
     def _keep_spare(self, events: Iterable[Event]) -> None:
         self._spare |= {event.request: event for event in events if isinstance(event, Solved)}
 
-    def note(self, ticket: int, request: Any, outcome: Outcome) -> None:
-        if outcome.verdict not in (Verdict.STOPPED, Verdict.FAILED):
-            self._unsaved.append(Solved(ticket, self.form + request_digest(request), outcome))
+    def note(self, ticket: int, request: Any, result: SolveResult) -> None:
+        if result.status not in (SolveStatus.STOPPED, SolveStatus.FAILED):
+            self._unsaved.append(Solved(ticket, self.form + request_digest(request), result))
 
     def save_if_due(self) -> None:
         """Saving goes on beside the run. A failure shows at the next turn."""
@@ -197,15 +196,15 @@ class Journal:
         self.file.write({stream: (number, pack()) for stream, (number, pack) in blocks.items()})
 
 
-class Recorded:
+class RecordingPool:
     """A crew whose answers come from the journal while that lasts, and then go into it."""
 
-    def __init__(self, crew: Crew, journal: Journal, deadline: Deadline) -> None:
-        self._crew, self._journal, self._deadline = crew, journal, deadline
-        self.count = crew.count
+    def __init__(self, pool: WorkerPool, journal: Journal, deadline: Deadline) -> None:
+        self._crew, self._journal, self._deadline = pool, journal, deadline
+        self.count = pool.count
         self._held: dict[int, Any] = {}
         self._sent: dict[int, Any] = {}
-        self._answered: deque[tuple[int, Outcome]] = deque()
+        self._answered: deque[tuple[int, SolveResult]] = deque()
 
     @property
     def pending(self) -> int:
@@ -216,7 +215,7 @@ class Recorded:
         if not self._journal.replaying:
             self._send()
 
-    def collect(self, seconds: float) -> tuple[int, Outcome] | None:
+    def collect(self, seconds: float) -> tuple[int, SolveResult] | None:
         if self._journal.replaying:
             if self._deadline.passed():  # the rest of the journal must stay for the next run
                 self._held.clear()
@@ -235,8 +234,8 @@ class Recorded:
 
     def _send(self) -> None:
         for ticket, subproblem in self._held.items():
-            if outcome := self._journal.spare_outcome(subproblem):
-                self._answered.append((ticket, outcome))
+            if result := self._journal.spare_outcome(subproblem):
+                self._answered.append((ticket, result))
             else:
                 self._crew.submit(ticket, subproblem)
         self._sent |= self._held

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scalarize.files.text import printable
 from scalarize.views import overlays
-from scalarize.views.text import printable
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

@@ -13,12 +13,12 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import HighsModel, Options
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 _STEP, _LINE, _SLACKS = range(3)
 """The first columns. After the slacks come the rays, and then the points."""
 _TOLERANCES = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
-_STEPS = {Verdict.INFEASIBLE: np.inf, Verdict.UNBOUNDED: -np.inf}
+_STEPS = {SolveStatus.INFEASIBLE: np.inf, SolveStatus.UNBOUNDED: -np.inf}
 _DUAL, _PRIMAL = 1, 4
 _RETRIES = (tolerances.SIMPLEX, _DUAL), (tolerances.SIMPLEX, _PRIMAL), (tolerances.ROW, _PRIMAL)
 _OPTIONS: Options = {
@@ -97,7 +97,7 @@ class Envelopment:
         banned = self._candidates == question.without if question.without >= 0 else None
         unit = float(abs(question.point).max()) or 1.0
         length = self._pose(question, unit)
-        while (verdict := self._run(question, banned)) is Verdict.OPTIMAL:
+        while (status := self._run(question, banned)) is SolveStatus.OPTIMAL:
             x, duals = self._highs.solution_and_duals()
             prices = duals @ self._table
             if banned is not None:
@@ -107,11 +107,11 @@ class Envelopment:
             if prices.max(initial=0) <= tolerances.ENVELOPE:
                 return self._projection(question, x, duals, ties, unit, length)
             self._hold(prices.argmax(keepdims=True))
-        if verdict in (Verdict.INFEASIBLE, Verdict.FAILED) and len(self._held) < len(
+        if status in (SolveStatus.INFEASIBLE, SolveStatus.FAILED) and len(self._held) < len(
             self._candidates
         ):
             return self._solve_with_all(question)
-        return Projection.failed(_STEPS.get(verdict, np.nan), self._size)
+        return Projection.failed(_STEPS.get(status, np.nan), self._size)
 
     def _pose(self, question: Question, unit: float) -> float:
         """Set the sides and the changing columns. Returns what the cost was divided by."""
@@ -127,7 +127,7 @@ class Envelopment:
         self._highs.set_column(_STEP, -question.direction / length)
         return length
 
-    def _run(self, question: Question, banned: Flags | None) -> Verdict:
+    def _run(self, question: Question, banned: Flags | None) -> SolveStatus:
         cost, lower = np.zeros((2, self._first + len(self._held)))
         upper = np.full(len(cost), np.inf)
         upper[self._slacks][self._technology.rigid] = 0
@@ -143,10 +143,10 @@ class Envelopment:
             upper[self._first :][banned[self._held]] = 0
         self._highs.set_cost(cost)
         self._highs.set_bounds(lower, upper)
-        verdict = self._highs.run()
-        return verdict if verdict is Verdict.OPTIMAL else self._run_afresh()
+        status = self._highs.run()
+        return status if status is SolveStatus.OPTIMAL else self._run_afresh()
 
-    def _run_afresh(self) -> Verdict:
+    def _run_afresh(self) -> SolveStatus:
         """The last basis may be singular with the new column, or the tolerances out of reach."""
         for allowed, strategy in _RETRIES:
             self._highs.forget()
@@ -157,10 +157,10 @@ class Envelopment:
                 "presolve": presolve,
             }
             self._highs.configure({**dict.fromkeys(_TOLERANCES, allowed), **sturdy})
-            if (verdict := self._highs.run()) is not Verdict.FAILED:
+            if (status := self._highs.run()) is not SolveStatus.FAILED:
                 break
         self._highs.configure(_OPTIONS)
-        return verdict
+        return status
 
     def expect(self, places: Indices) -> None:
         """Hold these candidates too, which are likely to be needed."""

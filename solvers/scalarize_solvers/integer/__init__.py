@@ -1,1 +1,1 @@
-"""The back end for models with integer columns, and the engines that it chooses between."""
+"""The back end for models with integer columns, and the solvers that it chooses between."""

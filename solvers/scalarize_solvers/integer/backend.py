@@ -1,4 +1,4 @@
-"""The back end for integer programs: search finds, an exact engine proves."""
+"""The back end for integer programs: search finds, an exact solver proves."""
 
 from collections.abc import Sequence
 
@@ -9,14 +9,14 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer import branch_and_bound
-from scalarize_solvers.integer.highs_mip import MipEngine, MipSolver
+from scalarize_solvers.integer.highs_mip import HighsMip, HighsSolver
 from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.integer.portfolio import Ladder
-from scalarize_solvers.integer.task import Engine, Task
+from scalarize_solvers.integer.portfolio import SolverPortfolio
+from scalarize_solvers.integer.task import IntegerSolver, Task
 from scalarize_solvers.model.implied_bounds import activity_range, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
 class IntegerBackend:
@@ -31,15 +31,17 @@ class IntegerBackend:
         self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *box)
         # Implied bounds on continuous columns are loose by a tolerance, and HiGHS finds its own.
         kept = np.where(model.integer, box, (model.lower, model.upper))
-        self._solver = solver = MipSolver(model, (kept[0], kept[1]), deadline)
+        self._solver = solver = HighsMip(model, (kept[0], kept[1]), deadline)
         search = LocalSearch(model, pool)
-        engines: list[Engine] = [MipEngine(solver, search, lean) for lean in (True, False)]
+        solvers: list[IntegerSolver] = [HighsSolver(solver, search, lean) for lean in (True, False)]
         small = not highs_only and branch_and_bound.suits(model, box)
         if small:
-            engines.insert(0, branch_and_bound.TreeEngine(model, box, deadline))
-        self._ladder = Ladder(engines, deadline, loyal=small and model.delicate)
+            solvers.insert(0, branch_and_bound.BranchAndBound(model, box, deadline))
+        self._portfolio = SolverPortfolio(
+            solvers, deadline, prefer_first=small and model.ill_conditioned
+        )
 
-    def solve(self, program: Program) -> Outcome:
+    def solve(self, program: Program) -> SolveResult:
         model = self._model
         ceiling = program.ceiling_for(len(model.outcomes))
         least = self._least if program.floor is None else program.floor
@@ -59,27 +61,29 @@ class IntegerBackend:
             task = self._task(weights, ceiling, program, start if x is None else x)
             if program.relative_gap:
                 task.relative_gap, task.offset = program.relative_gap, program.offsets[len(bounds)]
-            verdict = self._prove(task)
+            status = self._prove(task)
             solves += 1
             if task.best is not None:
                 x, y = task.best, model.outcomes @ task.best
-            if verdict is not Verdict.OPTIMAL or y is None:
-                return Outcome(verdict, x, y, tuple(bounds), solves, task.message, gaps=tuple(gaps))
+            if status is not SolveStatus.OPTIMAL or y is None:
+                return SolveResult(
+                    status, x, y, tuple(bounds), solves, task.message, gaps=tuple(gaps)
+                )
             if program.relative_gap:
                 gaps.append(task.share_above(task.bound))
             for stage in stages[:merged]:
-                bounds.append(float(stage @ y) - (0 if self._is_whole(stage) else task.gap))
+                bounds.append(float(stage @ y) - (0 if self._is_integral(stage) else task.gap))
                 if merged < len(stages):
                     ceiling = self._hold(stage, y, ceiling, task.gap)
             stages = stages[merged:]
         if x is not None and solves > 1 and not model.integer.all():
             x = self._solver.polish(x)  # later stages may have used up the slack of earlier ones
             y = model.outcomes @ x
-        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), solves, gaps=tuple(gaps))
+        return SolveResult(SolveStatus.OPTIMAL, x, y, tuple(bounds), solves, gaps=tuple(gaps))
 
-    def _is_whole(self, weights: Floats) -> bool:
-        pairs = zip(weights.tolist(), self._model.whole.tolist(), strict=True)
-        return all(weight == 0 or (whole and weight.is_integer()) for weight, whole in pairs)
+    def _is_integral(self, weights: Floats) -> bool:
+        pairs = zip(weights.tolist(), self._model.integral.tolist(), strict=True)
+        return all(weight == 0 or (integral and weight.is_integer()) for weight, integral in pairs)
 
     def _merge(
         self, stages: Sequence[Floats], least: Floats, ceiling: Floats
@@ -91,7 +95,7 @@ class IntegerBackend:
         weights, count = stages[0], 1
         most = np.minimum(self._most, ceiling)
         for stage in stages[1:]:
-            if not self._is_whole(abs(weights) + abs(stage)):
+            if not self._is_integral(abs(weights) + abs(stage)):
                 break
             used = stage != 0
             span = abs(stage[used]) @ (most[used] - least[used])
@@ -108,12 +112,12 @@ class IntegerBackend:
 
     def _hold(self, stage: Floats, y: Floats, ceiling: Floats, gap: float) -> Floats:
         """The ceiling that keeps a finished stage at its optimum."""
-        slack = np.where(self._model.whole, 0.0, gap / 8 / max(stage.max(), 1))
+        slack = np.where(self._model.integral, 0.0, gap / 8 / max(stage.max(), 1))
         return np.where(stage > 0, np.minimum(ceiling, y + slack), ceiling)
 
     def _task(self, weights: Floats, ceiling: Floats, program: Program, x: Floats | None) -> Task:
         cost = weights @ self._model.outcomes
-        gap = 1.0 if self._is_whole(weights) else program.gap
+        gap = 1.0 if self._is_integral(weights) else program.gap
         gap = gap or tolerances.FLOAT_GAP * (abs(cost).max() or 1)
         task = Task(weights, cost, ceiling, gap, program.strict)
         for start in x, self._pool.best(weights, ceiling):
@@ -122,13 +126,13 @@ class IntegerBackend:
         task.met.clear()
         return task
 
-    def _prove(self, task: Task) -> Verdict:
-        verdict = self._ladder.solve(task)
+    def _prove(self, task: Task) -> SolveStatus:
+        status = self._portfolio.solve(task)
         for x in task.met:
             self._pool.add(x)
         if task.best is not None:
             terms = self._sizes @ abs(task.best)
-            if terms.max() > tolerances.LARGEST_WHOLE:
+            if terms.max() > tolerances.LARGEST_INTEGER:
                 task.message = "an objective is too large for floats to tell its steps apart"
-                return Verdict.FAILED
-        return verdict
+                return SolveStatus.FAILED
+        return status

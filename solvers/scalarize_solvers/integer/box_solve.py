@@ -15,7 +15,7 @@ from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _MOST_CHOICES = 8
 """With no more choices of the integers than this, a warm LP for each beats branch and bound."""
@@ -79,20 +79,20 @@ class BoxSolver:
         """For each of few choices: weights, and the least weighted sum that it allows."""
         self._backends: dict[int, LinearBackend] = {}
 
-    def solve(self, request: BoxSolve) -> Outcome:
+    def solve(self, request: BoxSolve) -> SolveResult:
         if self._choices is not None:
             return self._by_each(request, self._choices)
         if request.between:
             return replace(self._by_highs(request, "choose"), bounds=(-np.inf,))
         bare = request.lean and not self._gains_by_presolve
         first, second = ("off", "choose") if bare else ("choose", "off")
-        outcome = self._by_highs(request, first)
+        result = self._by_highs(request, first)
         # Presolve's errors are a few steps in size. They pass any gap only by emptying the box.
-        if not outcome.bounds or (self._model.delicate and outcome.bounds[0] == np.inf):
+        if not result.bounds or (self._model.ill_conditioned and result.bounds[0] == np.inf):
             return self._by_highs(request, second)
-        return outcome
+        return result
 
-    def _by_each(self, request: BoxSolve, choices: list[Floats]) -> Outcome:
+    def _by_each(self, request: BoxSolve, choices: list[Floats]) -> SolveResult:
         """An LP for each choice, unless its earlier LPs show that it cannot gain the gap."""
         weights, cost = request.weights, request.weights @ self._model.outcomes
         floors = [_least_sum(supports, weights, request.ceiling) for supports in self._supports]
@@ -102,33 +102,33 @@ class BoxSolver:
             if floors[place] >= best - request.gap:
                 bound = min(bound, floors[place])
             elif self._fixed.allows(choices[place], request.ceiling):
-                outcome = self._complete(choices[place], weights, request.ceiling, place)
-                if outcome.verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
-                    stopped = outcome.verdict is Verdict.STOPPED
-                    return Outcome(Verdict.STOPPED if stopped else Verdict.UNFINISHED)
-                if outcome.x is not None:
-                    met.append(outcome.x)
-                    value = float(cost @ outcome.x)
+                result = self._complete(choices[place], weights, request.ceiling, place)
+                if result.status not in (SolveStatus.OPTIMAL, SolveStatus.INFEASIBLE):
+                    stopped = result.status is SolveStatus.STOPPED
+                    return SolveResult(SolveStatus.STOPPED if stopped else SolveStatus.UNFINISHED)
+                if result.x is not None:
+                    met.append(result.x)
+                    value = float(cost @ result.x)
                     bound, best = min(bound, value), min(best, value)
                     if (request.ceiling == np.inf).all():
                         self._supports[place].append((weights, value))
-        return self._outcome(Verdict.OPTIMAL, request, bound, met)
+        return self._outcome(SolveStatus.OPTIMAL, request, bound, met)
 
-    def _by_highs(self, request: BoxSolve, presolve: str) -> Outcome:
+    def _by_highs(self, request: BoxSolve, presolve: str) -> SolveResult:
         highs, unit = self._prepared(request, presolve), request.gap / _GAP_SIZE
-        verdict = highs.run(request.seconds)
-        if verdict is Verdict.INFEASIBLE and (request.start is None or request.between):
-            return self._outcome(Verdict.OPTIMAL, request, np.inf, [])
-        if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):
-            return Outcome(Verdict.UNFINISHED, message=highs.status_text())
+        status = highs.run(request.seconds)
+        if status is SolveStatus.INFEASIBLE and (request.start is None or request.between):
+            return self._outcome(SolveStatus.OPTIMAL, request, np.inf, [])
+        if status not in (SolveStatus.OPTIMAL, SolveStatus.STOPPED):
+            return SolveResult(SolveStatus.UNFINISHED, message=highs.status_text())
         bound, found = highs.dual_bound() * unit, []
         if highs.has_solution():
             found = [*highs.improving_solutions()[-_MOST_INCUMBENTS:], highs.solution()]
             # Nodes within the gap of the incumbent may have been dropped without a trace.
             bound = min(bound, float(highs.cost @ found[-1]) * unit - request.gap)
-        if verdict is Verdict.STOPPED:
-            verdict, bound = Verdict.UNFINISHED, bound if abs(bound) < np.inf else -np.inf
-        return self._outcome(verdict, request, bound, self._feasible(found, request))
+        if status is SolveStatus.STOPPED:
+            status, bound = SolveStatus.UNFINISHED, bound if abs(bound) < np.inf else -np.inf
+        return self._outcome(status, request, bound, self._feasible(found, request))
 
     def _prepared(self, request: BoxSolve, presolve: str) -> HighsModel:
         model, highs = self._model, self._highs
@@ -162,20 +162,20 @@ class BoxSolver:
                     break
         return met
 
-    def _complete(self, x: Floats, weights: Floats, ceiling: Floats, place: int = 0) -> Outcome:
+    def _complete(self, x: Floats, weights: Floats, ceiling: Floats, place: int = 0) -> SolveResult:
         if place not in self._backends:
             self._backends[place] = LinearBackend(self._model, self._deadline, fixed=self._fixed)
         stages = [weights] if weights.all() else [weights, (weights == 0) * 1.0]
         return self._backends[place].solve(Program(stages, ceiling, fixed=x))
 
     def _outcome(
-        self, verdict: Verdict, request: BoxSolve, bound: float, met: list[Floats]
-    ) -> Outcome:
+        self, status: SolveStatus, request: BoxSolve, bound: float, met: list[Floats]
+    ) -> SolveResult:
         model = self._model
         met = [x for x in met if model.admits(x, self._free)]
         met.sort(key=lambda x: request.weights @ model.outcomes @ x)
         x, y = (met[0], model.outcomes @ met[0]) if met else (None, None)
-        return Outcome(verdict, x, y, (bound,), met=met)
+        return SolveResult(status, x, y, (bound,), met=met)
 
     @cached_property
     def _highs(self) -> HighsModel:

@@ -1,4 +1,4 @@
-"""The engine for small models: `kernel`'s branch and bound, which has no set-up cost a solve."""
+"""The solver for small models: `kernel`'s branch and bound, which has no set-up cost a solve."""
 
 import time
 from types import ModuleType
@@ -12,7 +12,7 @@ from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model.implied_bounds import activity_range
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 _MOST_ROWS = 400  # the inverse of the basis is dense
 _MOST_COLUMNS = 20_000
@@ -27,10 +27,10 @@ def suits(model: LinearModel, box: tuple[Floats, Floats]) -> bool:
     sizes = np.maximum(abs(box[0]), abs(box[1]))
     if rows > _MOST_ROWS or columns > _MOST_COLUMNS or not np.isfinite(sizes).all():
         return False
-    return bool((model.magnitudes @ sizes).max() < tolerances.LARGEST_WHOLE)
+    return bool((model.magnitudes @ sizes).max() < tolerances.LARGEST_INTEGER)
 
 
-class TreeEngine:
+class BranchAndBound:
     """Searches ever further from the root's bound until it meets a solution.
 
     A near cutoff fixes most columns by their reduced costs, and the tree grows so fast with the
@@ -54,14 +54,16 @@ class TreeEngine:
         self._speed = 5e7  # effort a second
 
     def ready(self) -> bool:
-        self._kernel = kernels.SEARCH.if_worthwhile(self._deadline, self._model.delicate)
+        self._kernel = kernels.SEARCH.if_worthwhile(self._deadline, self._model.ill_conditioned)
         return self._kernel is not None
 
-    def solve(self, task: Task, seconds: float) -> Verdict:
+    def solve(self, task: Task, seconds: float) -> SolveStatus:
         effort = int(min(seconds, self._deadline.remaining()) * self._speed)
         return self.solve_within(task, None, effort)
 
-    def solve_within(self, task: Task, part: tuple[Floats, Floats] | None, effort: int) -> Verdict:
+    def solve_within(
+        self, task: Task, part: tuple[Floats, Floats] | None, effort: int
+    ) -> SolveStatus:
         box, width = self._box.copy(), len(task.cost)
         if part is not None:
             box[:, :width] = (
@@ -77,14 +79,14 @@ class TreeEngine:
         self._cost[: len(task.cost)] = task.cost / scale
         return self._widening_search(task, box, scale, effort)
 
-    def _widening_search(self, task: Task, box: Floats, scale: float, effort: int) -> Verdict:
+    def _widening_search(self, task: Task, box: Floats, scale: float, effort: int) -> SolveStatus:
         reach = self._reach
         span = abs(self._cost) @ (box[1] - box[0])
         while True:
             cutoff = (task.value - task.gap) / scale
             done, root, spent = self._search(task, box, scale, reach, effort)
             if not done:
-                return Verdict.STOPPED
+                return SolveStatus.STOPPED
             improved = (task.value - task.gap) / scale < cutoff
             if improved or root + reach >= cutoff or reach == np.inf:
                 break

@@ -1,4 +1,4 @@
-"""The engine for any integer model: HiGHS, with every answer checked after rounding."""
+"""The solver for any integer model: HiGHS, with every answer checked after rounding."""
 
 import itertools
 import time
@@ -14,7 +14,7 @@ from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 Box = tuple[Floats, Floats]
 
@@ -40,7 +40,7 @@ _SEARCH_SHARE = 0.2
 """Local search may take this share of HiGHS's time."""
 
 
-class MipSolver:
+class HighsMip:
     """One warm HiGHS model of the integer program, and one of its relaxation."""
 
     def __init__(self, model: LinearModel, box: Box, deadline: Deadline) -> None:
@@ -51,22 +51,25 @@ class MipSolver:
         self._leverage = model.magnitudes.max(axis=0).toarray().ravel()
         self._defaults = default_values(LEAN)
 
-    def solve(self, task: Task, seconds: float, lean: bool, restarts: bool) -> Verdict:
-        """On a delicate model, runs with and without presolve alternate until two agree."""
+    def solve(self, task: Task, seconds: float, lean: bool, restarts: bool) -> SolveStatus:
+        """On a ill-conditioned model, runs with and without presolve alternate until two agree."""
         end = time.monotonic() + seconds
         self._highs.configure(LEAN if lean else self._defaults)
         self._highs.configure({"mip_allow_restart": restarts})
-        verdict = self._opinion(task, end, "choose")
+        status = self._opinion(task, end, "choose")
         for presolve in itertools.cycle(["off", "choose"]):
-            if not self._model.delicate or verdict not in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
+            if not self._model.ill_conditioned or status not in (
+                SolveStatus.OPTIMAL,
+                SolveStatus.INFEASIBLE,
+            ):
                 break
             if task.bound < np.inf:  # a wrong optimum is off by a few steps, far less than the gap
                 break
             claimed = task.value
-            verdict = self._opinion(task, end, presolve)
+            status = self._opinion(task, end, presolve)
             if task.value > claimed - task.gap / 2 or task.best is None:
                 break
-        return verdict
+        return status
 
     def polish(self, x: Floats) -> Floats:
         """x with its continuous values improved, as far as that harms no outcome."""
@@ -76,21 +79,23 @@ class MipSolver:
         better = self._relaxation.complete(task, x)[1]
         return better if better is not None and model.admits(better, task.ceiling) else x
 
-    def _opinion(self, task: Task, end: float, presolve: str) -> Verdict:
+    def _opinion(self, task: Task, end: float, presolve: str) -> SolveStatus:
         """Branch by hand wherever HiGHS's tolerances let it get away with a wrong answer."""
         box = self._relaxation.tighten(task, self._box)
         boxes = [] if box is None else [box]
         for _ in range(_MOST_REPAIRS):
             if not boxes:
                 return task.exhausted()
-            verdict, parts = self._solve_box(task, boxes.pop(), end, presolve)
-            if verdict is not Verdict.OPTIMAL:
-                return verdict
+            status, parts = self._solve_box(task, boxes.pop(), end, presolve)
+            if status is not SolveStatus.OPTIMAL:
+                return status
             boxes += parts
         task.message = "HiGHS's solutions keep failing after rounding"
-        return Verdict.FAILED
+        return SolveStatus.FAILED
 
-    def _solve_box(self, task: Task, box: Box, end: float, first: str) -> tuple[Verdict, list[Box]]:
+    def _solve_box(
+        self, task: Task, box: Box, end: float, first: str
+    ) -> tuple[SolveStatus, list[Box]]:
         """`OPTIMAL` with the parts of the box that are still to search, or what went wrong."""
         if (box[0] == box[1])[self._model.integer].all():
             return self._solve_fixed(task, box), []
@@ -100,34 +105,34 @@ class MipSolver:
             attempts.append(("choose", tolerances.TIGHT_INTEGRALITY))
         for presolve, integrality in attempts:
             self._highs.configure({"presolve": presolve, "mip_feasibility_tolerance": integrality})
-            verdict = self._run(task, box, end - time.monotonic())
-            if verdict in (Verdict.STOPPED, Verdict.UNBOUNDED):
-                return verdict, []
-            if self._is_proof(verdict, task, box):
-                return Verdict.OPTIMAL, []
-            if verdict is Verdict.OPTIMAL:
+            status = self._run(task, box, end - time.monotonic())
+            if status in (SolveStatus.STOPPED, SolveStatus.UNBOUNDED):
+                return status, []
+            if self._is_proof(status, task, box):
+                return SolveStatus.OPTIMAL, []
+            if status is SolveStatus.OPTIMAL:
                 raw = self._highs.solution()
                 # If the integers are whole, branching is slow to help, so it is the last resort.
                 last = (presolve, integrality) == attempts[-1] or self._model.integer.all()
                 if last or (raw != np.round(raw))[self._model.integer].any():
-                    return Verdict.OPTIMAL, self._split(box, raw)
+                    return SolveStatus.OPTIMAL, self._split(box, raw)
         task.message = f"{self._highs.status_text()}, which did not pass the checks"
-        return Verdict.FAILED, []
+        return SolveStatus.FAILED, []
 
-    def _solve_fixed(self, task: Task, box: Box) -> Verdict:
+    def _solve_fixed(self, task: Task, box: Box) -> SolveStatus:
         if self._model.integer.all():
             self._offer(task, box[0])
-            return Verdict.OPTIMAL
-        verdict, x = self._relaxation.complete(task, box[0])
+            return SolveStatus.OPTIMAL
+        status, x = self._relaxation.complete(task, box[0])
         if x is not None and not self._offer(task, x):
             task.message = "HiGHS's continuous values miss a row"
-            return Verdict.FAILED
-        return Verdict.OPTIMAL if verdict is Verdict.INFEASIBLE else verdict
+            return SolveStatus.FAILED
+        return SolveStatus.OPTIMAL if status is SolveStatus.INFEASIBLE else status
 
-    def _run(self, task: Task, box: Box, seconds: float) -> Verdict:
+    def _run(self, task: Task, box: Box, seconds: float) -> SolveStatus:
         highs = self._highs
         # HiGHS measures the gap from its own value, which rounding and repair change a little.
-        gaps = task.gap * tolerances.WHOLE_GAP, task.relative_gap * _OF_THE_GAP
+        gaps = task.gap * tolerances.INTEGRAL_GAP, task.relative_gap * _OF_THE_GAP
         highs.configure({"mip_abs_gap": gaps[0], "mip_rel_gap": gaps[1]})
         highs.set_offset(task.offset)
         highs.forget()
@@ -136,12 +141,12 @@ class MipSolver:
         highs.set_row_bounds(*self._model.row_bounds(task.ceiling))
         if task.best is not None and _holds(box, task.best):
             highs.set_start(task.best)
-        verdict = highs.run(seconds)
-        if verdict in (Verdict.OPTIMAL, Verdict.STOPPED) and highs.has_solution():
+        status = highs.run(seconds)
+        if status in (SolveStatus.OPTIMAL, SolveStatus.STOPPED) and highs.has_solution():
             earlier = highs.improving_solutions()[-4:-1] if self._model.integer.all() else []
             for x in [*earlier, highs.solution()]:
                 self._offer_rounded(task, x)
-        return verdict
+        return status
 
     def _offer_rounded(self, task: Task, raw: Floats) -> None:
         model = self._model
@@ -158,12 +163,12 @@ class MipSolver:
             task.offer(x)
         return feasible
 
-    def _is_proof(self, verdict: Verdict, task: Task, box: Box) -> bool:
+    def _is_proof(self, status: SolveStatus, task: Task, box: Box) -> bool:
         """Whether HiGHS's claim closes the box, and agrees with the solutions that we know."""
         known = task.best is not None and _holds(box, task.best)
-        if verdict is Verdict.INFEASIBLE:
+        if status is SolveStatus.INFEASIBLE:
             return not known
-        if verdict is not Verdict.OPTIMAL:
+        if status is not SolveStatus.OPTIMAL:
             return False
         bound = self._highs.dual_bound() - task.offset
         excess = (task.value - bound) / task.gap
@@ -188,10 +193,10 @@ class MipSolver:
 
 
 @dataclass
-class MipEngine:
+class HighsSolver:
     """Local search for a start, then the solver with one of its two sets of options."""
 
-    solver: MipSolver
+    solver: HighsMip
     search: LocalSearch
     lean: bool
     _credit: float = 0.0
@@ -201,17 +206,17 @@ class MipEngine:
     def ready(self) -> bool:
         return True
 
-    def solve(self, task: Task, seconds: float) -> Verdict:
+    def solve(self, task: Task, seconds: float) -> SolveStatus:
         began = time.perf_counter()
         if task.best is not None and self._credit > 0:
             self.search.improve(task, _SEARCH_ROUNDS)
         searched = time.perf_counter()
         restarts = not self.lean or self._average > _QUICK
-        verdict = self.solver.solve(task, seconds, self.lean, restarts)
+        status = self.solver.solve(task, seconds, self.lean, restarts)
         spent = time.perf_counter() - searched
         self._average += (spent - self._average) / 8
         self._credit += _SEARCH_SHARE * spent - (searched - began)
-        return verdict
+        return status
 
 
 def _holds(box: Box, x: Floats) -> bool:

@@ -11,7 +11,7 @@ from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 Box = tuple[Floats, Floats]
 
@@ -30,8 +30,8 @@ class Relaxation:
         """
         if task.best is None:
             return box
-        verdict, scale = self._run(task, box)
-        if verdict is not Verdict.OPTIMAL:
+        status, scale = self._run(task, box)
+        if status is not SolveStatus.OPTIMAL:
             return box
         bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale, task.best)
         room = task.value - task.gap - bound
@@ -47,28 +47,30 @@ class Relaxation:
         low, high = np.minimum(low, task.best), np.maximum(high, task.best)
         return np.maximum(lower, low), np.minimum(upper, high)
 
-    def solve(self, task: Task, box: Box) -> tuple[Verdict, Floats | None, float, Floats | None]:
-        """The verdict, and if optimal: x, a lower bound on the cost, and the reduced costs."""
-        verdict, scale = self._run(task, box)
-        if verdict is not Verdict.OPTIMAL:
-            return verdict, None, -np.inf, None
+    def solve(
+        self, task: Task, box: Box
+    ) -> tuple[SolveStatus, Floats | None, float, Floats | None]:
+        """The status, and if optimal: x, a lower bound on the cost, and the reduced costs."""
+        status, scale = self._run(task, box)
+        if status is not SolveStatus.OPTIMAL:
+            return status, None, -np.inf, None
         x = np.clip(self._highs.solution(), *box)
         bound, reduced = self._dual_bound(task, box, self._highs.row_duals() * scale, x)
         if not np.isfinite(bound):  # rounding left a reduced cost on a column without a bound
             bound = float(task.cost @ x - tolerances.ROW * (abs(task.cost) @ (1 + abs(x))))
-        return verdict, x, bound, reduced
+        return status, x, bound, reduced
 
-    def complete(self, task: Task, x: Floats) -> tuple[Verdict, Floats | None]:
+    def complete(self, task: Task, x: Floats) -> tuple[SolveStatus, Floats | None]:
         """The best continuous values for the integer values of x."""
         fixed, highs = self._fixed
         if not fixed.allows(x, task.ceiling):
-            return Verdict.INFEASIBLE, None
+            return SolveStatus.INFEASIBLE, None
         box, rows = fixed.bounds(x, task.ceiling)
-        verdict, _ = _run(highs, task.cost * ~self._model.integer, box, rows, task.strict)
-        if verdict is Verdict.FAILED:  # the last basis may be why
+        status, _ = _run(highs, task.cost * ~self._model.integer, box, rows, task.strict)
+        if status is SolveStatus.FAILED:  # the last basis may be why
             highs.forget()
-            verdict = highs.run()
-        return verdict, np.clip(highs.solution(), *box) if verdict is Verdict.OPTIMAL else None
+            status = highs.run()
+        return status, np.clip(highs.solution(), *box) if status is SolveStatus.OPTIMAL else None
 
     @cached_property
     def _fixed(self) -> tuple[FixedIntegers, HighsModel]:
@@ -77,7 +79,7 @@ class Relaxation:
         highs.configure({"dual_feasibility_tolerance": tolerances.SIMPLEX})
         return fixed, highs
 
-    def _run(self, task: Task, box: Box) -> tuple[Verdict, float]:
+    def _run(self, task: Task, box: Box) -> tuple[SolveStatus, float]:
         return _run(self._highs, task.cost, box, self._model.row_bounds(task.ceiling), task.strict)
 
     def _dual_bound(
@@ -99,8 +101,8 @@ class Relaxation:
 
 def _run(
     highs: HighsModel, cost: Floats, box: Box, rows: Box, strict: bool
-) -> tuple[Verdict, float]:
-    """The verdict, and the unit of the cost."""
+) -> tuple[SolveStatus, float]:
+    """The status, and the unit of the cost."""
     scale = float(power_of_two(abs(cost).max())) / 2**10
     highs.configure(
         {"primal_feasibility_tolerance": tolerances.SIMPLEX if strict else tolerances.ROW}

@@ -1,4 +1,4 @@
-"""One single-objective integer solve, as the engines see it."""
+"""One single-objective integer solve, as the solvers see it."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -6,12 +6,12 @@ from typing import Protocol
 import numpy as np
 
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 
 @dataclass(eq=False)
 class Task:
-    """Minimise `cost` x under `ceiling`. An engine that gives up leaves its progress here."""
+    """Minimise `cost` x under `ceiling`. A solver that gives up leaves its progress here."""
 
     weights: Floats
     """The cost, on the outcomes."""
@@ -46,13 +46,13 @@ class Task:
         size = abs(self.value + self.offset)
         return (self.value - bound) / size if 0 < size < np.inf else np.inf
 
-    def exhausted(self) -> Verdict:
-        """The verdict once nothing better remains."""
-        return Verdict.INFEASIBLE if self.best is None else Verdict.OPTIMAL
+    def exhausted(self) -> SolveStatus:
+        """The status once nothing better remains."""
+        return SolveStatus.INFEASIBLE if self.best is None else SolveStatus.OPTIMAL
 
 
-class Engine(Protocol):
+class IntegerSolver(Protocol):
     def ready(self) -> bool:
         """Whether it can start without a wait."""
 
-    def solve(self, task: Task, seconds: float) -> Verdict: ...
+    def solve(self, task: Task, seconds: float) -> SolveStatus: ...

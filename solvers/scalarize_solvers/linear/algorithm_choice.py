@@ -17,7 +17,7 @@ import numpy as np
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.highs import HighsModel, Options
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 _LARGE = 20_000
 """Matrix entries. Below this a cold solve takes a fraction of a second, and choosing gains
@@ -109,21 +109,21 @@ class AlgorithmChooser:
         self._direction: Floats | None = None
         """Of the cost for which the model's own basis is optimal."""
 
-    def solve(self, weights: Floats, feasible: bool, near: bool, end: float) -> Verdict:
+    def solve(self, weights: Floats, feasible: bool, near: bool, end: float) -> SolveStatus:
         """`feasible`: the model's basis meets the bounds. `near`: it is the best start."""
         began = time.monotonic()
         distance = 0.0 if near else self._load_nearest(self._direction_of(weights), feasible)
-        verdict = Verdict.STOPPED
+        status = SolveStatus.STOPPED
         if distance < np.inf:
-            verdict = self._warm(distance, feasible, end)
-        if verdict is Verdict.STOPPED and not self._highs.is_over(end):
-            verdict = self._cold(end)
-        if verdict is Verdict.OPTIMAL and not near:
+            status = self._warm(distance, feasible, end)
+        if status is SolveStatus.STOPPED and not self._highs.is_over(end):
+            status = self._cold(end)
+        if status is SolveStatus.OPTIMAL and not near:
             self.note_basis(weights)
         else:  # a later stage fixes variables, and HiGHS then forgets at which bound they were
             self._direction = None
         self._experience.seconds += time.monotonic() - began
-        return verdict
+        return status
 
     def has_bases(self) -> bool:
         return self._experience.cold_seconds() < np.inf
@@ -147,7 +147,7 @@ class AlgorithmChooser:
         self._highs.set_basis(basis)
         return distance
 
-    def _warm(self, distance: float, feasible: bool, end: float) -> Verdict:
+    def _warm(self, distance: float, feasible: bool, end: float) -> SolveStatus:
         """A change of costs suits the primal method and one of bounds the dual, until shown not."""
         order = Algorithm.WARM_PRIMAL, Algorithm.WARM_DUAL
         cold = self._experience.cold_seconds()
@@ -155,13 +155,13 @@ class AlgorithmChooser:
             record = self._records[algorithm]
             affordable = record.lost + cold <= _TRIAL_SHARE * self._experience.seconds
             if distance < record.reach or affordable:
-                verdict = self._timed(algorithm, cold, end)
-                if verdict is Verdict.STOPPED:
+                status = self._timed(algorithm, cold, end)
+                if status is SolveStatus.STOPPED:
                     record.reach = min(record.reach, max(distance, _NEAR) / 2)
-                return verdict
-        return Verdict.STOPPED
+                return status
+        return SolveStatus.STOPPED
 
-    def _cold(self, end: float) -> Verdict:
+    def _cold(self, end: float) -> SolveStatus:
         usual, other = sorted(
             (Algorithm.COLD_DUAL, Algorithm.INTERIOR), key=lambda each: self._records[each].seconds
         )
@@ -170,24 +170,24 @@ class AlgorithmChooser:
         if seconds == np.inf and self._experience.spare_core:
             return self._race(end)
         if self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
-            if (verdict := self._timed(other, seconds, end)) is not Verdict.STOPPED:
-                return verdict
+            if (status := self._timed(other, seconds, end)) is not SolveStatus.STOPPED:
+                return status
             self._highs.forget()
         return self._timed(usual, np.inf, end)
 
-    def _timed(self, algorithm: Algorithm, allowance: float, end: float) -> Verdict:
+    def _timed(self, algorithm: Algorithm, allowance: float, end: float) -> SolveStatus:
         began, record = time.monotonic(), self._records[algorithm]
         self._highs.configure(OPTIONS[algorithm])
-        verdict = self._highs.run(min(allowance, end - began))
+        status = self._highs.run(min(allowance, end - began))
         seconds = time.monotonic() - began
-        if verdict is Verdict.OPTIMAL:
+        if status is SolveStatus.OPTIMAL:
             record.observe(seconds)
-        elif verdict is Verdict.STOPPED and seconds >= allowance:
+        elif status is SolveStatus.STOPPED and seconds >= allowance:
             record.observe(2 * seconds)
             record.lost += seconds
-        return verdict
+        return status
 
-    def _race(self, end: float) -> Verdict:
+    def _race(self, end: float) -> SolveStatus:
         """The interior-point method on a copy and another core. The first to finish wins."""
         highs, over = self._highs, threading.Event()
 
@@ -196,7 +196,7 @@ class AlgorithmChooser:
                 return None
             began, twin = time.monotonic(), highs.twin(over)
             twin.configure(OPTIONS[Algorithm.INTERIOR])
-            if twin.run(end - began) is not Verdict.OPTIMAL:
+            if twin.run(end - began) is not SolveStatus.OPTIMAL:
                 return None
             self._records[Algorithm.INTERIOR].observe(time.monotonic() - began)
             over.set()
@@ -205,12 +205,12 @@ class AlgorithmChooser:
         thread = ThreadPoolExecutor(1)
         other = thread.submit(contextvars.copy_context().run, rival)
         with highs.stopping_at(over):
-            verdict = self._timed(Algorithm.COLD_DUAL, np.inf, end)
-        beaten = over.is_set() and verdict is Verdict.STOPPED
+            status = self._timed(Algorithm.COLD_DUAL, np.inf, end)
+        beaten = over.is_set() and status is SolveStatus.STOPPED
         over.set()
         thread.shutdown(wait=False)
         if not beaten:
-            return verdict
+            return status
         highs.set_basis(other.result())
         highs.configure(OPTIONS[Algorithm.WARM_DUAL])
         return highs.run(end - time.monotonic())

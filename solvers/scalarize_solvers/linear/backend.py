@@ -23,7 +23,7 @@ from scalarize_solvers.linear.decomposition.structure import linking_columns
 from scalarize_solvers.linear.long_columns import SmallDuals, gain_for, has_long_columns
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 Bounds = tuple[Floats, Floats]
 
@@ -75,17 +75,17 @@ class LinearBackend:
         self._tableau: primal_simplex.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
-    def solve(self, program: Program) -> Outcome:
+    def solve(self, program: Program) -> SolveResult:
         plain = len(program.minimize) == 1 and program.ceiling is None
         plain &= program.fixed is None and not program.wants_basis
-        if plain and (outcome := self._pivot(program.minimize[0])):
-            return outcome
-        outcome = self._solve_stages(program)
-        if plain and self._may_pivot and outcome.verdict is Verdict.OPTIMAL:
-            self._renew_tableau(outcome.point()[0])
-        return outcome
+        if plain and (result := self._pivot(program.minimize[0])):
+            return result
+        result = self._solve_stages(program)
+        if plain and self._may_pivot and result.status is SolveStatus.OPTIMAL:
+            self._renew_tableau(result.point()[0])
+        return result
 
-    def _pivot(self, weights: Floats) -> Outcome | None:
+    def _pivot(self, weights: Floats) -> SolveResult | None:
         if self._tableau is None:
             return None
         model = self._model
@@ -99,7 +99,7 @@ class LinearBackend:
         y = model.outcomes @ x
         duals = np.concatenate([answer[1] * size, np.zeros(len(y))])
         self._wait = max(self._wait - 1, -_SOLVES_BEFORE_PIVOTING * 4)
-        return Outcome(Verdict.OPTIMAL, x, y, (float(weights @ y),), duals=duals)
+        return SolveResult(SolveStatus.OPTIMAL, x, y, (float(weights @ y),), duals=duals)
 
     def _renew_tableau(self, x: Floats) -> None:
         """Only once enough solves have come to repay it. Each failure makes it wait for more."""
@@ -109,7 +109,7 @@ class LinearBackend:
             with contextlib.suppress(np.linalg.LinAlgError):
                 self._tableau = primal_simplex.Tableau(self._model, basic, x)
 
-    def _solve_stages(self, program: Program) -> Outcome:
+    def _solve_stages(self, program: Program) -> SolveResult:
         model = self._model
         ceiling = program.ceiling_for(len(model.outcomes))
         columns, rows = (model.lower, model.upper), model.row_bounds(ceiling)
@@ -125,15 +125,17 @@ class LinearBackend:
         x = y = duals = None
         for stage, weights in enumerate(program.minimize):
             if x is None:
-                verdict, size = self._solve_stage(weights, columns, rows, feasible or near, near)
+                status, size = self._solve_stage(weights, columns, rows, feasible or near, near)
             else:
-                verdict, columns, rows = self._solve_on_face(weights, x, columns, rows)
-            if verdict is Verdict.STOPPED and not self._deadline.passed():
-                verdict = Verdict.UNFINISHED if program.seconds < np.inf else verdict
-            if verdict is Verdict.INFEASIBLE and x is not None:
-                verdict = Verdict.FAILED
-            if verdict is not Verdict.OPTIMAL:
-                return Outcome(verdict, x, y, tuple(bounds), stage + 1, self._highs.status_text())
+                status, columns, rows = self._solve_on_face(weights, x, columns, rows)
+            if status is SolveStatus.STOPPED and not self._deadline.passed():
+                status = SolveStatus.UNFINISHED if program.seconds < np.inf else status
+            if status is SolveStatus.INFEASIBLE and x is not None:
+                status = SolveStatus.FAILED
+            if status is not SolveStatus.OPTIMAL:
+                return SolveResult(
+                    status, x, y, tuple(bounds), stage + 1, self._highs.status_text()
+                )
             raw, row_duals = self._highs.solution_and_duals()
             x = np.minimum(np.maximum(raw, model.lower), model.upper)
             y = model.outcomes @ x
@@ -143,7 +145,9 @@ class LinearBackend:
             terms = abs(model.outcomes) @ abs(x)
             self._terms = np.where(terms > 0, terms, self._terms)
         basic = self._highs.basic() if program.wants_basis else None
-        return Outcome(Verdict.OPTIMAL, x, y, tuple(bounds), len(bounds), duals=duals, basic=basic)
+        return SolveResult(
+            SolveStatus.OPTIMAL, x, y, tuple(bounds), len(bounds), duals=duals, basic=basic
+        )
 
     def start_from(self, other: "LinearBackend") -> None:
         """Take the last basis of a similar model."""
@@ -179,7 +183,7 @@ class LinearBackend:
             self._load(first + share * ties, (model.lower, model.upper), rows)
             if (
                 self._chooser.solve(first + share * ties, feasible, False, self._end)
-                is not Verdict.OPTIMAL
+                is not SolveStatus.OPTIMAL
             ):
                 return False
         return True
@@ -197,7 +201,7 @@ class LinearBackend:
                 lower[linking] = np.maximum(lower[linking], values - share * sizes)
                 upper[linking] = np.minimum(upper[linking], values + share * sizes)
             self._load(weights, (lower, upper), rows)
-            if highs.run(self._end - time.monotonic()) is not Verdict.OPTIMAL:
+            if highs.run(self._end - time.monotonic()) is not SolveStatus.OPTIMAL:
                 return False
         return True
 
@@ -210,45 +214,47 @@ class LinearBackend:
         self._highs.set_row_bounds(*rows)
         return size
 
-    def _minimize(self, weights: Floats, feasible: bool, near: bool) -> Verdict:
+    def _minimize(self, weights: Floats, feasible: bool, near: bool) -> SolveStatus:
         highs = self._highs
         if self._chooser:
-            verdict = self._chooser.solve(weights, feasible, near, self._end)
+            status = self._chooser.solve(weights, feasible, near, self._end)
         else:
             primal, self._has_basis = feasible and self._has_basis, True
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL if primal else Algorithm.WARM_DUAL])
-            verdict = highs.run(self._end - time.monotonic())
-        return self._confirmed(verdict)
+            status = highs.run(self._end - time.monotonic())
+        return self._confirmed(status)
 
-    def _confirmed(self, verdict: Verdict) -> Verdict:
-        """A stale basis or presolve can be the cause of a verdict without an optimum.
+    def _confirmed(self, status: SolveStatus) -> SolveStatus:
+        """A stale basis or presolve can be the cause of a status without an optimum.
 
         So can a step of some 10⁹ units, which the simplex method takes for an endless one.
         """
         highs = self._highs
         for attempt, (algorithm, presolve) in enumerate(_SECOND_OPINIONS):
-            if verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
+            if status in (SolveStatus.OPTIMAL, SolveStatus.STOPPED):
                 break
-            endless = verdict is Verdict.UNBOUNDED and not self._small.is_bounded(highs.cost)
-            if attempt and (endless or verdict is Verdict.INFEASIBLE):
+            endless = status is SolveStatus.UNBOUNDED and not self._small.is_bounded(highs.cost)
+            if attempt and (endless or status is SolveStatus.INFEASIBLE):
                 break
             highs.forget()
             highs.configure({**OPTIONS[algorithm], "presolve": presolve})
-            verdict = highs.run(self._end - time.monotonic())
+            status = highs.run(self._end - time.monotonic())
             highs.configure({"presolve": "choose"})
-        return verdict
+        return status
 
     def _solve_stage(
         self, weights: Floats, columns: Bounds, rows: Bounds, feasible: bool, near: bool
-    ) -> tuple[Verdict, float]:
-        """The verdict, and the unit of the cost."""
+    ) -> tuple[SolveStatus, float]:
+        """The status, and the unit of the cost."""
         size = self._load(weights, columns, rows)
-        verdict = self._minimize(weights, feasible, near)
-        return self._sharpen(columns, rows, size) if verdict is Verdict.OPTIMAL else (verdict, size)
+        status = self._minimize(weights, feasible, near)
+        return (
+            self._sharpen(columns, rows, size) if status is SolveStatus.OPTIMAL else (status, size)
+        )
 
     def _solve_on_face(
         self, weights: Floats, x: Floats, columns: Bounds, rows: Bounds
-    ) -> tuple[Verdict, Bounds, Bounds]:
+    ) -> tuple[SolveStatus, Bounds, Bounds]:
         """Hold whatever has a nonzero dual at x. Unlike a row on the cost, this leaves no slack.
 
         A dual within the tolerance counts as zero, until its variable's move has cost something.
@@ -261,19 +267,19 @@ class LinearBackend:
                 _held(columns, tight[: len(x)], x),
                 _held(rows, tight[len(x) :], values[len(x) :]),
             )
-            verdict = self._solve_stage(weights, *face, True, True)[0]
-            if verdict is not Verdict.OPTIMAL or not doubtful:
-                return verdict, *face
+            status = self._solve_stage(weights, *face, True, True)[0]
+            if status is not SolveStatus.OPTIMAL or not doubtful:
+                return status, *face
             moved = self._highs.solution()
             allowed = tolerances.NOISE * (abs(cost) @ np.maximum(abs(x), abs(moved)) + _LEAST_TERMS)
             losses = duals * (np.append(moved, self._rows @ moved) - values) * ~tight
             if cost @ (moved - x) <= allowed or losses.sum() <= allowed:
-                return verdict, *face
+                return status, *face
             tight |= losses > allowed / len(losses)
 
-    def _sharpen(self, columns: Bounds, rows: Bounds, size: float) -> tuple[Verdict, float]:
+    def _sharpen(self, columns: Bounds, rows: Bounds, size: float) -> tuple[SolveStatus, float]:
         """Go on with a larger cost while a dual that HiGHS takes for zero still promises a gain."""
-        highs, verdict = self._highs, Verdict.OPTIMAL
+        highs, status = self._highs, SolveStatus.OPTIMAL
         for _ in range(_MOST_SHARPENINGS):
             if (largest := highs.dual_infeasibility()) <= _DUST:
                 break
@@ -286,14 +292,14 @@ class LinearBackend:
                 break
             highs.set_cost(cost * (gain := gain_for(duals[moves])))
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
-            verdict = self._confirmed(highs.run(self._end - time.monotonic()))
-            if verdict is not Verdict.OPTIMAL:
-                if verdict is Verdict.STOPPED or gains.max() > tolerances.VERTEX:
-                    return Verdict.FAILED if verdict is Verdict.INFEASIBLE else verdict, size
+            status = self._confirmed(highs.run(self._end - time.monotonic()))
+            if status is not SolveStatus.OPTIMAL:
+                if status is SolveStatus.STOPPED or gains.max() > tolerances.VERTEX:
+                    return SolveStatus.FAILED if status is SolveStatus.INFEASIBLE else status, size
                 highs.set_cost(cost)  # the gain is not worth a failure
                 return self._confirmed(highs.run(self._end - time.monotonic())), size
             size /= gain
-        return verdict, size
+        return status, size
 
     @cached_property
     def _is_long(self) -> bool:
@@ -307,7 +313,7 @@ class LinearBackend:
         return np.append(self._highs.reduced_costs(), self._highs.row_duals())
 
 
-def solve_once(model: LinearModel, program: Program) -> Outcome:
+def solve_once(model: LinearModel, program: Program) -> SolveResult:
     """Outside any run. HiGHS ties its settings to the calling thread, so it gets its own."""
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(lambda: LinearBackend(model, Deadline()).solve(program)).result()

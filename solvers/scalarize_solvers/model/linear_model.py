@@ -8,7 +8,7 @@ from scipy import sparse
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Sparse
-from scalarize_solvers.model.nonlinear_terms import Curves
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +22,12 @@ class LinearModel:
     lower: Floats
     upper: Floats
     integer: Flags
-    curves: Curves | None = None
+    nonlinear: NonlinearTerms | None = None
 
     @cached_property
-    def whole(self) -> Flags:
+    def integral(self) -> Flags:
         """Which outcomes take only whole values."""
-        return self.whole_rows(sparse.csr_array(self.outcomes))
+        return self.integral_rows(sparse.csr_array(self.outcomes))
 
     @cached_property
     def all_rows(self) -> Sparse:
@@ -41,7 +41,7 @@ class LinearModel:
         continuous = self.magnitudes @ ~self.integer > 0
         inexact = np.where(continuous, tolerances.ROW, 2 * tolerances.ROUNDING)
         inexact[len(self.row_lower) :] = tolerances.NOISE
-        return np.where(self.whole_rows(self.all_rows), 0.0, inexact)
+        return np.where(self.integral_rows(self.all_rows), 0.0, inexact)
 
     @cached_property
     def _allowances(self) -> list[tuple[Floats, Sparse]]:
@@ -55,7 +55,7 @@ class LinearModel:
             shares = sizes.copy()
             shares.data *= np.where(mixed, tolerances.ROUNDING, allowed[owners])
             found.append(
-                (allowed + np.append(np.zeros(count), tolerances.ROW * ~self.whole), shares)
+                (allowed + np.append(np.zeros(count), tolerances.ROW * ~self.integral), shares)
             )
         return found
 
@@ -64,14 +64,14 @@ class LinearModel:
         return abs(self.all_rows)
 
     @cached_property
-    def delicate(self) -> bool:
+    def ill_conditioned(self) -> bool:
         """Whether a single step of some row or outcome is within reach of solver tolerances.
 
         An outcome with continuous terms has no step, and is resolved far more coarsely.
         """
         stepless = self.outcomes[:, ~self.integer].any(axis=1) & self.integer.any()
         sizes = abs(self.rows.data).max(initial=0), abs(self.outcomes[~stepless]).max(initial=0)
-        return bool(max(sizes) >= tolerances.DELICATE)
+        return bool(max(sizes) >= tolerances.ILL_CONDITIONED)
 
     def row_bounds(self, ceiling: Floats) -> tuple[Floats, Floats]:
         """The bounds of `all_rows` when the outcomes may not exceed `ceiling`."""
@@ -109,7 +109,7 @@ class LinearModel:
             integer=np.zeros_like(self.integer),
         )
 
-    def whole_rows(self, matrix: Sparse) -> Flags:
+    def integral_rows(self, matrix: Sparse) -> Flags:
         """Which rows of a matrix on these columns take only whole values."""
         spoilers = matrix.copy()
         spoilers.data = 1.0 * ((matrix.data % 1 != 0) | ~self.integer[matrix.indices])

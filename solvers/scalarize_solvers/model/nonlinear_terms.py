@@ -47,7 +47,7 @@ class Cones:
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class NonlinearTerms:
     quadratics: tuple[Quadratic, ...] = ()
     cones: Cones | None = None
     bounded: tuple[tuple[int, Callable[[Floats], float]], ...] = ()

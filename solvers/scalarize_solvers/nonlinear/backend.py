@@ -1,4 +1,4 @@
-"""The back end for any engine that minimises one cost. It adds ceilings, stages and checks."""
+"""The back end for any solver that minimises one cost. It adds ceilings, stages and checks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,12 +10,12 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import widened
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
-    verdict: Verdict
+class ContinuousResult:
+    status: SolveStatus
     x: Floats | None = None
     duals: Floats | None = None
     """The cost's rate of change with each row's bound."""
@@ -24,16 +24,16 @@ class Answer:
     message: str = ""
 
 
-Engine = Callable[[LinearModel, Floats, Floats | None], Answer]
+ContinuousSolver = Callable[[LinearModel, Floats, Floats | None], ContinuousResult]
 """From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near."""
 
 
 class StagedBackend:
-    def __init__(self, model: LinearModel, engine: Engine) -> None:
-        self._model, self._engine = model, engine
+    def __init__(self, model: LinearModel, solver: ContinuousSolver) -> None:
+        self._model, self._solver = model, solver
         self._solves = 0
 
-    def solve(self, program: Program) -> Outcome:
+    def solve(self, program: Program) -> SolveResult:
         model, self._solves = self._model, 0
         lower, upper = model.row_bounds(program.ceiling_for(len(model.outcomes)))
         limited = replace(model, rows=model.all_rows, row_lower=lower, row_upper=upper)
@@ -43,22 +43,26 @@ class StagedBackend:
         for stage, cost in enumerate(costs):
             if stage and x is not None:
                 answer = self._break_ties(limited, costs[:stage], cost, x)
-            if answer.verdict is not Verdict.OPTIMAL or answer.x is None:
+            if answer.status is not SolveStatus.OPTIMAL or answer.x is None:
                 break
             x = answer.x
             bounds.append(float(cost @ x) - self._margin(cost, answer))
-        verdict = (
-            Verdict.FAILED if bounds and answer.verdict is Verdict.INFEASIBLE else answer.verdict
+        status = (
+            SolveStatus.FAILED
+            if bounds and answer.status is SolveStatus.INFEASIBLE
+            else answer.status
         )
         y = None if x is None else model.outcomes @ x
-        return Outcome(verdict, x, y, tuple(bounds), self._solves, answer.message, first.duals)
+        return SolveResult(status, x, y, tuple(bounds), self._solves, answer.message, first.duals)
 
-    def _margin(self, cost: Floats, answer: Answer) -> float:
+    def _margin(self, cost: Floats, answer: ContinuousResult) -> float:
         assert answer.x is not None
-        whole = not (cost % 1).any() and not cost[~self._model.integer].any()
-        return 0.0 if whole else answer.accuracy * _size(cost, answer.x)
+        integral = not (cost % 1).any() and not cost[~self._model.integer].any()
+        return 0.0 if integral else answer.accuracy * _size(cost, answer.x)
 
-    def _break_ties(self, model: LinearModel, earlier: Floats, cost: Floats, x: Floats) -> Answer:
+    def _break_ties(
+        self, model: LinearModel, earlier: Floats, cost: Floats, x: Floats
+    ) -> ContinuousResult:
         """A slack of δ on a smooth optimum lets it drift by √δ, and a small weight only by that.
 
         So where the optima cannot be described exactly, the weight comes first, and rows join it
@@ -67,9 +71,9 @@ class StagedBackend:
         sizes = np.array([_size(row, x) for row in earlier])
         limits = earlier @ x + tolerances.HELD * sizes
         if model.integer.any():
-            whole = ~(earlier % 1).any(axis=1) & ~earlier[:, ~model.integer].any(axis=1)
+            integral = ~(earlier % 1).any(axis=1) & ~earlier[:, ~model.integer].any(axis=1)
             return self._minimize(
-                _held(model, earlier, np.where(whole, earlier @ x, limits)), cost, x
+                _held(model, earlier, np.where(integral, earlier @ x, limits)), cost, x
             )
         if (face := _optimal_face(model, earlier, x)) is not None:
             answer = self._minimize(face, cost, x)
@@ -83,27 +87,29 @@ class StagedBackend:
             # Leaving a smooth optimum loses half of what it gains, and moving among ties nothing.
             tied = loss < gain / 4 - tolerances.CONIC / 10 or gain > tolerances.HELD / 10
             return answer if tied else replace(answer, x=x)
-        if answer.verdict is Verdict.STOPPED:
+        if answer.status is SolveStatus.STOPPED:
             return answer
         answer = self._minimize(_held(model, earlier, limits), blend, x)
         drift = 3 * np.sqrt(tolerances.HELD) * tolerances.TIE_WEIGHT
         drifted = answer.x is not None and slight @ (x - answer.x) < drift
         return replace(answer, x=x) if drifted else answer
 
-    def _minimize(self, model: LinearModel, cost: Floats, near: Floats | None) -> Answer:
+    def _minimize(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
         self._solves += 1
         used = np.isfinite(model.row_lower) | np.isfinite(model.row_upper)
         bounds = model.row_lower[used], model.row_upper[used]
         rest = replace(model, rows=model.rows[used], row_lower=bounds[0], row_upper=bounds[1])
         size = abs(cost).max() or 1.0
-        answer = self._engine(rest, cost / size, near)
+        answer = self._solver(rest, cost / size, near)
         if answer.x is None:
             return answer
         x = np.clip(np.where(model.integer, np.round(answer.x), answer.x), model.lower, model.upper)
-        x = x if model.curves is None else model.curves.settled(x)
+        x = x if model.nonlinear is None else model.nonlinear.settled(x)
         if not meets_rows(rest, x, 10 * answer.accuracy):
-            return Answer(Verdict.FAILED, message="the solver's answer misses a constraint")
-        x = x if model.curves is None else model.curves.tightened(x)
+            return ContinuousResult(
+                SolveStatus.FAILED, message="the solver's answer misses a constraint"
+            )
+        x = x if model.nonlinear is None else model.nonlinear.tightened(x)
         if answer.duals is None:
             return replace(answer, x=x)
         duals = np.zeros(len(used))
@@ -112,7 +118,7 @@ class StagedBackend:
 
 
 def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
-    """Rows of whole numbers must hold exactly."""
+    """Rows of integers must hold exactly."""
     activity, count = model.rows @ x, len(model.row_lower)
     slack = max(share, tolerances.ROW) * (1 + abs(model.rows) @ abs(x))
     if model.integer.any():
@@ -132,13 +138,13 @@ def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel |
     The optima of a convex quadratic share P r, and so the value of its linear part (Mangasarian,
     1988). A small weight instead would trade by the objectives' sizes, which unscaled data skews.
     """
-    curves = model.curves
-    if curves is None or curves.cones or curves.smooth:
+    nonlinear = model.nonlinear
+    if nonlinear is None or nonlinear.cones or nonlinear.smooth:
         return None
     limiting = model.rows[np.isfinite(model.row_lower) | np.isfinite(model.row_upper)].indices
-    if any(q.column in limiting for q in curves.quadratics):
+    if any(q.column in limiting for q in nonlinear.quadratics):
         return None
-    squares, linear = [q for q in curves.quadratics if costs[:, q.column].any()], costs.copy()
+    squares, linear = [q for q in nonlinear.quadratics if costs[:, q.column].any()], costs.copy()
     linear[:, [q.column for q in squares]] = 0
     linear = linear[linear.any(axis=1)]
     face = _held(model, linear, linear @ x)

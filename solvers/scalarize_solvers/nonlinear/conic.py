@@ -1,4 +1,4 @@
-"""The engine for convex models: Clarabel, on matrices that were compiled once."""
+"""The solver for convex models: Clarabel, on matrices that were compiled once."""
 
 from typing import Any
 
@@ -10,15 +10,15 @@ from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.model.nonlinear_terms import Cones, Curves, Quadratic, widened
-from scalarize_solvers.nonlinear.backend import Answer
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms, Quadratic, widened
+from scalarize_solvers.nonlinear.backend import ContinuousResult
+from scalarize_solvers.program import SolveStatus
 
-_VERDICTS = {
-    "PrimalInfeasible": Verdict.INFEASIBLE,
-    "DualInfeasible": Verdict.UNBOUNDED,
-    "MaxTime": Verdict.STOPPED,
-    "CallbackTerminated": Verdict.STOPPED,
+_STATUSES = {
+    "PrimalInfeasible": SolveStatus.INFEASIBLE,
+    "DualInfeasible": SolveStatus.UNBOUNDED,
+    "MaxTime": SolveStatus.STOPPED,
+    "CallbackTerminated": SolveStatus.STOPPED,
 }
 _ACCURACIES = {"Solved": 10 * tolerances.CONIC, "AlmostSolved": 10 * tolerances.CONIC_AT_WORST}
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
@@ -28,36 +28,38 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 
 
-class ConicEngine:
+class ConicSolver:
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
         self._levels: dict[int, float] = {}
         """The size of each quadratic term so far. Its cone is well scaled near that."""
 
-    def __call__(self, model: LinearModel, cost: Floats, near: Floats | None) -> Answer:
+    def __call__(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
         answer = self._solve(model, cost)
-        if answer.verdict is Verdict.UNBOUNDED:  # that certificate does not say that any x exists
+        if (
+            answer.status is SolveStatus.UNBOUNDED
+        ):  # that certificate does not say that any x exists
             feasible = self._solve(model, 0 * cost)
-            return answer if feasible.verdict is Verdict.OPTIMAL else feasible
+            return answer if feasible.status is SolveStatus.OPTIMAL else feasible
         return answer
 
-    def _solve(self, model: LinearModel, cost: Floats) -> Answer:
+    def _solve(self, model: LinearModel, cost: Floats) -> ContinuousResult:
         for options in _ATTEMPTS:
             form = _Form(model, cost, self._levels)
             solution = self._run(form, options)
             status, x = str(solution.status), np.array(solution.x[: len(cost)])
-            if status in _VERDICTS:
-                return Answer(_VERDICTS[status])
+            if status in _STATUSES:
+                return ContinuousResult(_STATUSES[status])
             rescaled = self._note_levels(model, x, form.bounded)
             if status in _ACCURACIES and not (rescaled and options is _ATTEMPTS[0]):
                 duals = form.row_duals(np.array(solution.z))
-                return Answer(Verdict.OPTIMAL, x, duals, _ACCURACIES[status])
-        return Answer(Verdict.FAILED, message=f"Clarabel ended with '{status}'")
+                return ContinuousResult(SolveStatus.OPTIMAL, x, duals, _ACCURACIES[status])
+        return ContinuousResult(SolveStatus.FAILED, message=f"Clarabel ended with '{status}'")
 
     def _note_levels(self, model: LinearModel, x: Floats, bounded: set[int]) -> bool:
         """Whether a term that needed a cone was far from its assumed size."""
         far = False
-        for quadratic in model.curves.quadratics if model.curves else ():
+        for quadratic in model.nonlinear.quadratics if model.nonlinear else ():
             value, old = quadratic.value(x), self._levels.get(quadratic.column, 1.0)
             if np.isfinite(value) and value > 100 * old:
                 self._levels[quadratic.column] = value
@@ -86,24 +88,26 @@ class _Form:
     """
 
     def __init__(self, model: LinearModel, cost: Floats, levels: dict[int, float]) -> None:
-        curves, own = model.curves or Curves(), len(cost)
-        self._width = width = own + sum(len(q.shift) for q in curves.quadratics)
+        nonlinear, own = model.nonlinear or NonlinearTerms(), len(cost)
+        self._width = width = own + sum(len(q.shift) for q in nonlinear.quadratics)
         self._q = np.append(cost, np.zeros(width - own))
         self._P = [sparse.csr_array((own, own))]
         self._blocks: list[tuple[Sparse, Floats, list[Any]]] = []
-        self.bounded = {q.column for q in curves.quadratics} & set(model.rows.indices.tolist())
-        folded = [q.column for q in curves.quadratics if q.column not in self.bounded]
+        self.bounded = {q.column for q in nonlinear.quadratics} & set(model.rows.indices.tolist())
+        folded = [q.column for q in nonlinear.quadratics if q.column not in self.bounded]
         lower = np.concatenate([model.row_lower, model.lower])
         upper = np.concatenate([model.row_upper, model.upper])
         self._height = len(model.row_lower)
         lower[self._height :][folded] = upper[self._height :][folded] = self._q[folded] = 0
         self._add_linear(sparse.vstack([model.rows, sparse.eye_array(own)], "csr"), lower, upper)
-        for quadratic in curves.quadratics:
+        for quadratic in nonlinear.quadratics:
             self._add_quadratic(
                 quadratic, cost[quadratic.column], levels.get(quadratic.column, 1.0)
             )
-        if curves.cones:
-            self._blocks.append((curves.cones.rows, curves.cones.sides, _cones(curves.cones)))
+        if nonlinear.cones:
+            self._blocks.append(
+                (nonlinear.cones.rows, nonlinear.cones.sides, _cones(nonlinear.cones))
+            )
 
     def data(self) -> tuple[Any, ...]:
         rows, sides, cones = zip(*self._blocks, strict=True)

@@ -1,4 +1,4 @@
-"""The engine for any solver that cvxpy has."""
+"""Hands a model to any solver that cvxpy has."""
 
 import copy
 import math
@@ -12,11 +12,11 @@ from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.model.nonlinear_terms import Cones, Curves
-from scalarize_solvers.nonlinear.backend import Answer
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms
+from scalarize_solvers.nonlinear.backend import ContinuousResult
+from scalarize_solvers.program import SolveStatus
 
-_VERDICTS = {cp.INFEASIBLE: Verdict.INFEASIBLE, cp.UNBOUNDED: Verdict.UNBOUNDED}
+_STATUSES = {cp.INFEASIBLE: SolveStatus.INFEASIBLE, cp.UNBOUNDED: SolveStatus.UNBOUNDED}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "SCIP": {"numerics/feastol": 1e-8},
     "GUROBI": {"MIPGap": 0},
@@ -29,34 +29,36 @@ _TIME_LIMITS = {"SCIP": "limits/time", "GUROBI": "TimeLimit", "SCS": "time_limit
 
 def through_cvxpy(
     name: str, deadline: Deadline, model: LinearModel, cost: Floats, near: Floats | None
-) -> Answer:
-    whole = np.flatnonzero(model.integer)
-    x = cp.Variable(len(cost), integer=(whole,) if len(whole) else False)
-    curves = model.curves or Curves()
+) -> ContinuousResult:
+    integral = np.flatnonzero(model.integer)
+    x = cp.Variable(len(cost), integer=(integral,) if len(integral) else False)
+    nonlinear = model.nonlinear or NonlinearTerms()
     sides = (
         _between(model.rows @ x, model.row_lower, model.row_upper) if model.rows.shape[0] else []
     )
     rules = [rule for _, _, rule in sides + _between(x, model.lower, model.upper)]
     terms = []
-    for q in curves.quadratics:
+    for q in nonlinear.quadratics:
         term = cp.sum_squares(q.root @ (q.inner @ x[: q.inner.shape[1]] + q.shift))
         if q.column in model.rows.indices:
             rules.append(term <= x[q.column])
         else:  # in the cost alone, so that a QP solver can take it
             terms.append(cost[q.column] * term)
             rules.append(x[q.column] == 0)
-    rules += _in_cones(curves.cones, x) if curves.cones else []
+    rules += _in_cones(nonlinear.cones, x) if nonlinear.cones else []
     problem = cp.Problem(cp.Minimize(cost @ x + sum(terms)), rules)
     status = _solve(problem, name, deadline)
     if status != cp.OPTIMAL:
-        verdict = Verdict.STOPPED if deadline.passed() else _VERDICTS.get(status, Verdict.FAILED)
-        return Answer(verdict, message=f"{name} ended with '{status}'")
-    if len(whole) or any(rule.dual_value is None for _, _, rule in sides):
-        return Answer(Verdict.OPTIMAL, x.value)
+        solve_status = (
+            SolveStatus.STOPPED if deadline.passed() else _STATUSES.get(status, SolveStatus.FAILED)
+        )
+        return ContinuousResult(solve_status, message=f"{name} ended with '{status}'")
+    if len(integral) or any(rule.dual_value is None for _, _, rule in sides):
+        return ContinuousResult(SolveStatus.OPTIMAL, x.value)
     duals = np.zeros(len(model.row_lower))
     for places, sign, rule in sides:
         duals[places] += sign * rule.dual_value
-    return Answer(Verdict.OPTIMAL, x.value, duals)
+    return ContinuousResult(SolveStatus.OPTIMAL, x.value, duals)
 
 
 def _solve(problem: Any, name: str, deadline: Deadline) -> str:

@@ -1,4 +1,4 @@
-"""Runs a local engine from several starts, and keeps the best answer."""
+"""Runs a local solver from several starts, and keeps the best answer."""
 
 import math
 
@@ -8,8 +8,8 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import Answer, Engine, meets_rows
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.nonlinear.backend import ContinuousResult, ContinuousSolver, meets_rows
+from scalarize_solvers.program import SolveStatus
 
 _REACH = 10.0
 """An unbounded variable starts within this many times its first guess, or this far from it."""
@@ -21,30 +21,30 @@ _FIRST_SOLVES = 4
 class Multistart:
     """Earlier answers, the user's guess, and then seeded points spread over the bounds."""
 
-    def __init__(self, engine: Engine, starts: int, deadline: Deadline) -> None:
-        self._engine, self._starts, self._deadline = engine, starts, deadline
+    def __init__(self, solver: ContinuousSolver, starts: int, deadline: Deadline) -> None:
+        self._solver, self._starts, self._deadline = solver, starts, deadline
         self._random = np.random.default_rng(0)
         self._answers: list[Floats] = []
 
-    def __call__(self, model: LinearModel, cost: Floats, near: Floats | None) -> Answer:
-        assert model.curves is not None and model.curves.start is not None
-        best: Answer | None = None
-        least, failure = np.inf, Answer(Verdict.INFEASIBLE)
-        for start in [near] if near is not None else self._spread(model, model.curves.start):
+    def __call__(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
+        assert model.nonlinear is not None and model.nonlinear.start is not None
+        best: ContinuousResult | None = None
+        least, failure = np.inf, ContinuousResult(SolveStatus.INFEASIBLE)
+        for start in [near] if near is not None else self._spread(model, model.nonlinear.start):
             if self._deadline.passed():
-                return Answer(Verdict.STOPPED, best.x if best else None)
-            answer = self._engine(model, cost, start)
+                return ContinuousResult(SolveStatus.STOPPED, best.x if best else None)
+            answer = self._solver(model, cost, start)
             if answer.x is None:
-                failure = failure if answer.verdict is Verdict.INFEASIBLE else answer
+                failure = failure if answer.status is SolveStatus.INFEASIBLE else answer
                 continue
-            x = model.curves.settled(answer.x)
+            x = model.nonlinear.settled(answer.x)
             better = cost @ x < least - tolerances.CONIC * (abs(cost) @ abs(x))
             if better and meets_rows(model, x, answer.accuracy):
                 best, least = answer, float(cost @ x)
         if best is None or best.x is None:
             return failure
         if near is None:
-            self._answers[_FIRST_SOLVES:] = [best.x[: len(model.curves.start)]]
+            self._answers[_FIRST_SOLVES:] = [best.x[: len(model.nonlinear.start)]]
         return best
 
     def _spread(self, model: LinearModel, given: Floats) -> list[Floats]:

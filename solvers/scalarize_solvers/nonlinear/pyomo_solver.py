@@ -1,4 +1,4 @@
-"""The engine for any solver that Pyomo has."""
+"""Hands a model to any solver that Pyomo has."""
 
 import contextlib
 import importlib
@@ -14,12 +14,12 @@ from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.autodiff import ARITHMETIC, SLOPES
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.model.nonlinear_terms import Curves, Quadratic
-from scalarize_solvers.nonlinear.backend import Answer
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
+from scalarize_solvers.nonlinear.backend import ContinuousResult
+from scalarize_solvers.program import SolveStatus
 
 _FUNCTIONS = ARITHMETIC | {name: getattr(pyo, name) for name in SLOPES}
-_VERDICTS = {"infeasible": Verdict.INFEASIBLE, "unbounded": Verdict.UNBOUNDED}
+_STATUSES = {"infeasible": SolveStatus.INFEASIBLE, "unbounded": SolveStatus.UNBOUNDED}
 _SOLVED = "optimal", "locallyOptimal", "globallyOptimal"
 INTERIOR = "ipopt", "pounce"
 
@@ -43,7 +43,7 @@ def through_pyomo(
     model: LinearModel,
     cost: Floats,
     start: Floats | None,
-) -> Answer:
+) -> ContinuousResult:
     built = _build(model, cost, start)
     options: dict[str, Any] = {}
     if name in INTERIOR:
@@ -58,22 +58,24 @@ def through_pyomo(
         results = solver.solve(built, load_solutions=False, options=options, tee=user.verbose)
         status = str(results.solver.termination_condition)
         if status not in _SOLVED or str(results.solver.status) != "ok":
-            verdict = (
-                Verdict.STOPPED if deadline.passed() else _VERDICTS.get(status, Verdict.FAILED)
+            solve_status = (
+                SolveStatus.STOPPED
+                if deadline.passed()
+                else _STATUSES.get(status, SolveStatus.FAILED)
             )
-            return Answer(verdict, message=f"{name} ended with '{status}'")
+            return ContinuousResult(solve_status, message=f"{name} ended with '{status}'")
         built.solutions.load_from(results)
     x = np.array([variable.value or 0.0 for variable in built.x.values()])
     if name not in INTERIOR:
-        return Answer(Verdict.OPTIMAL, x)
+        return ContinuousResult(SolveStatus.OPTIMAL, x)
     duals = np.zeros(len(model.row_lower))
     for i, row in built.rows.items():
         duals[i] = built.dual.get(row, 0.0)
-    return Answer(Verdict.OPTIMAL, x, duals)
+    return ContinuousResult(SolveStatus.OPTIMAL, x, duals)
 
 
 def _build(model: LinearModel, cost: Floats, start: Floats | None) -> Any:
-    curves, built = model.curves or Curves(), pyo.ConcreteModel()
+    nonlinear, built = model.nonlinear or NonlinearTerms(), pyo.ConcreteModel()
     first = np.clip(0 * cost if start is None else start, model.lower, model.upper)
     built.x = pyo.Var(
         range(len(cost)),
@@ -84,9 +86,9 @@ def _build(model: LinearModel, cost: Floats, start: Floats | None) -> Any:
     for variable, value in zip(columns, first.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     # A curved term goes where its column stood, which solvers handle better than a tie.
-    for quadratic in curves.quadratics:
+    for quadratic in nonlinear.quadratics:
         columns[quadratic.column] = _quadratic(quadratic, columns)
-    for column, tape in curves.smooth:
+    for column, tape in nonlinear.smooth:
         columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
     built.rows = pyo.Constraint(pyo.NonNegativeIntegers)
     for i, body in enumerate(_products(model.rows, columns)):

@@ -1,4 +1,4 @@
-"""The engine for smooth models: SciPy's SLSQP, with exact derivatives."""
+"""The solver for smooth models: SciPy's SLSQP, with exact derivatives."""
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -7,8 +7,8 @@ from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import Answer, meets_rows
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.nonlinear.backend import ContinuousResult, meets_rows
+from scalarize_solvers.program import SolveStatus
 
 _OUTSIDE = 1e20
 """The cost where a function is not defined, which sends the line search back."""
@@ -20,7 +20,9 @@ _OPTIONS = "maxiter", "ftol"
 
 
 @np.errstate(all="ignore")  # a wild step overflows, and is then refused
-def slsqp(deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | None) -> Answer:
+def slsqp(
+    deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | None
+) -> ContinuousResult:
     """A run that stalls starts again from its last point, where it is scaled afresh."""
     assert start is not None
     user = user_options.current()
@@ -50,23 +52,25 @@ def slsqp(deadline: Deadline, model: LinearModel, cost: Floats, start: Floats | 
         )
         start = view.at(result.x)[0]
         if not np.isfinite(start).all():
-            return Answer(Verdict.INFEASIBLE)
+            return ContinuousResult(SolveStatus.INFEASIBLE)
         if abs(start).max() > _FAR and meets_rows(model, start, 0):
-            return Answer(Verdict.FAILED, message="SLSQP ran off, so a bound may be missing")
+            return ContinuousResult(
+                SolveStatus.FAILED, message="SLSQP ran off, so a bound may be missing"
+            )
         if result.success:
             duals = view.row_duals(result.get("multipliers", np.zeros(0)))
-            return Answer(Verdict.OPTIMAL, start, duals, tolerances.CONIC_AT_WORST)
+            return ContinuousResult(SolveStatus.OPTIMAL, start, duals, tolerances.CONIC_AT_WORST)
         if not meets_rows(model, start, _NEARLY):
-            return Answer(Verdict.INFEASIBLE)
-    return Answer(Verdict.FAILED, message=f"SLSQP ended with '{result.message}'")
+            return ContinuousResult(SolveStatus.INFEASIBLE)
+    return ContinuousResult(SolveStatus.FAILED, message=f"SLSQP ended with '{result.message}'")
 
 
 class _Scaled:
     """The model in its free columns, with those, the cost and each row about 1 at the start."""
 
     def __init__(self, model: LinearModel, cost: Floats, start: Floats) -> None:
-        assert model.curves is not None
-        self._model, self._tapes = model, model.curves.smooth
+        assert model.nonlinear is not None
+        self._model, self._tapes = model, model.nonlinear.smooth
         self._defined = [column for column, _ in self._tapes]
         self.free = np.setdiff1d(np.flatnonzero(model.lower < model.upper), self._defined)
         lower, upper = model.lower[self.free], model.upper[self.free]

@@ -204,11 +204,11 @@ class InRounds:
 
 
 def test_two_objectives_keep_many_workers_busy(monkeypatch):
-    crews = []
+    pools = []
     monkeypatch.setattr(
-        "scalarize.run.settings.Workers", lambda *a: crews.append(InRounds(*a)) or crews[0]
+        "scalarize.run.settings.ThreadPool", lambda *a: pools.append(InRounds(*a)) or pools[0]
     )
     line = sz.Problem.from_matrices([[1], [-1]], [[1]], None, 999, 0, 999, True)
     front = sz.pareto(line, workers=64)
     assert front.status == "complete" and front.points[:, 0].tolist() == list(range(1000))
-    assert crews[0].round <= 2 * 1000 / 64
+    assert pools[0].round <= 2 * 1000 / 64

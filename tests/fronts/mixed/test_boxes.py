@@ -22,7 +22,7 @@ from scalarize_models.energy import energy_fixed_charge
 from scalarize_models.job_shop import job_shop
 from scalarize_models.supply_chain import supply_chain
 from scalarize_solvers.integer import box_solve
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 MIXED = [family for family in FAMILIES if family.__name__ not in ("large_integers", "wide_lp")]
 
@@ -93,7 +93,7 @@ def test_an_easy_model_goes_to_the_exact_method_early_if_that_must_follow(pair, 
     monkeypatch.setattr(
         method, "_go_on", lambda run, rough, _: goals.append(rough.error_bound(rough.scale))
     )
-    monkeypatch.setattr("scalarize.fronts.pareto.conclude", lambda *_: None)
+    monkeypatch.setattr("scalarize.fronts.pareto.build_front", lambda *_: None)
     sz.pareto(pair[0]), sz.pareto(pair[0], "boxes")
     assert goals[0] > 0.02 >= goals[1]
 
@@ -159,7 +159,9 @@ def test_a_solve_that_is_cut_short_still_counts_its_bound(pair, monkeypatch):
 
     def cut_short(self, request):
         outcome = solve(self, request)
-        return Outcome(Verdict.UNFINISHED, outcome.x, outcome.y, outcome.bounds, met=outcome.met)
+        return SolveResult(
+            SolveStatus.UNFINISHED, outcome.x, outcome.y, outcome.bounds, met=outcome.met
+        )
 
     monkeypatch.setattr(box_solve.BoxSolver, "solve", cut_short)
     front = sz.pareto(pair[0], tolerance=0.02, time_limit=60)
@@ -173,7 +175,7 @@ def test_a_faulty_solver_hands_over_to_the_exact_method(pair, fault, monkeypatch
     def faulty(self, request):
         outcome = solve(self, request)
         bounds = () if fault == "failure" else (outcome.bounds[0] + 0.3,)
-        return Outcome(Verdict.OPTIMAL, outcome.x, outcome.y, bounds, met=outcome.met)
+        return SolveResult(SolveStatus.OPTIMAL, outcome.x, outcome.y, bounds, met=outcome.met)
 
     monkeypatch.setattr(box_solve.BoxSolver, "solve", faulty)
     front = sz.pareto(pair[0], tolerance=0.02, workers=2)

@@ -165,7 +165,7 @@ def test_derivatives_are_exact():
         range(22), rule=lambda _, k: [*terms, model.shared**2 / model.shared][k]
     )
     tapes, at = (
-        compiled_form(sz.Problem.from_pyomo(model)).model.curves.smooth,
+        compiled_form(sz.Problem.from_pyomo(model)).model.nonlinear.smooth,
         np.array([0.4, 0.7]),
     )
 

@@ -5,7 +5,7 @@ import numpy as np
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
 from scalarize.fronts.mixed.boxes.inner import TIE, Box, Optimum
 from scalarize.fronts.mixed.boxes.proofs import FAR
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize_solvers.arrays import Flags, Floats
 
 _THINNING = 0.2
@@ -61,5 +61,5 @@ class Cloud:
     def candidates(self, scale: Floats, spacing: float) -> tuple[list[Floats], Floats, float]:
         return self._x, self._y, 0.0
 
-    def publish(self, findings: Findings) -> None:
-        findings.kind, (findings.x, findings.y) = "samples", self.points()
+    def publish(self, front: PartialFront) -> None:
+        front.kind, (front.x, front.y) = "samples", self.points()

@@ -4,7 +4,7 @@ import numpy as np
 
 from scalarize.run.run import Run
 from scalarize_solvers.integer.box_solve import BoxSolve
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 _LEAST_SECONDS = 1.0
 _SHARE_OF_LIMIT = 0.2
@@ -38,11 +38,11 @@ class Effort:
         affordable = self.wasted <= _MOST_WASTED * self._run.deadline.elapsed()
         return bool(self._run.choose("cross", affordable))
 
-    def note(self, request: BoxSolve, outcome: Outcome, seconds: float) -> None:
+    def note(self, request: BoxSolve, result: SolveResult, seconds: float) -> None:
         """A solve that was cut short counts for more, by the factor that it missed its gap."""
-        if outcome.verdict is not Verdict.OPTIMAL:
-            left = np.inf if outcome.y is None else request.weights @ outcome.y - outcome.bounds[0]
+        if result.status is not SolveStatus.OPTIMAL:
+            left = np.inf if result.y is None else request.weights @ result.y - result.bounds[0]
             seconds *= float(np.clip(left / request.gap, 1, _WORST_SHORTFALL))
         self._costs[request.lean] = (self._costs[request.lean] + seconds) / 2
-        if not request.lean and len(outcome.met) < 2 and outcome.verdict is Verdict.OPTIMAL:
+        if not request.lean and len(result.met) < 2 and result.status is SolveStatus.OPTIMAL:
             self._costs[True] /= 2  # the heuristics found nothing, so a lean solve would have done

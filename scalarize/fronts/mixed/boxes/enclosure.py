@@ -10,14 +10,14 @@ from scalarize.fronts.mixed.boxes.inner import Inner, Point, choice_of
 from scalarize.fronts.mixed.boxes.path import Path
 from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
 from scalarize.run.approximation import Points
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize.run.run import Run, Solver
 from scalarize.run.termination import Stopped
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
 from scalarize_solvers.linear.backend import LinearBackend
-from scalarize_solvers.program import Outcome, Program, Verdict
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _NEIGHBOURS = 4
 _PIECE, _SHORTEST_PIECE = 0.7, 0.004
@@ -131,7 +131,9 @@ class Enclosure:
 
     def is_infeasible(self, x: Floats) -> bool:
         """Whether no decision has the integers of x."""
-        return self._solve_fixed(Program([0 * self.scale], fixed=x)).verdict is Verdict.INFEASIBLE
+        return (
+            self._solve_fixed(Program([0 * self.scale], fixed=x)).status is SolveStatus.INFEASIBLE
+        )
 
     def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:
         """These points and its own, for a look at a run that has gone on to an exact method."""
@@ -143,18 +145,18 @@ class Enclosure:
     def start_for(self, weights: Floats) -> Floats | None:
         return self.inner.best(weights, self.free) if self.inner else None
 
-    def findings(self) -> Findings:
-        findings = Findings(method="boxes", exact=False)
+    def front(self) -> PartialFront:
+        front = PartialFront(method="boxes", exact=False)
         if self.inner is None:
-            return findings
-        self.inner.publish(findings)
-        findings.unproved = {y.tobytes() for y in findings.y}
-        y, scale = np.array(findings.y), self.scale
-        findings.extremes = np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T])
-        findings.ideal = findings.extremes.diagonal().copy()
-        gaps = self.proofs.gaps(np.where(self.axes, findings.ideal, FAR)[:, None], scale)
-        findings.ideal_bound = findings.ideal - (gaps + tolerances.CHECKED) * scale
-        return findings
+            return front
+        self.inner.publish(front)
+        front.unproved = {y.tobytes() for y in front.y}
+        y, scale = np.array(front.y), self.scale
+        front.extremes = np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T])
+        front.ideal = front.extremes.diagonal().copy()
+        gaps = self.proofs.gaps(np.where(self.axes, front.ideal, FAR)[:, None], scale)
+        front.ideal_bound = front.ideal - (gaps + tolerances.CHECKED) * scale
+        return front
 
     def _review(self) -> None:
         assert self.inner is not None
@@ -169,21 +171,21 @@ class Enclosure:
             self.proofs, self.contradicted = Proofs(len(self.axes)), True
 
     def _optimum(self, x: Floats, weights: Floats, ceiling: Floats | None) -> Point | None:
-        outcome = _optimal(self._solve_fixed, Program([weights], ceiling, fixed=x))
-        if outcome is None or not self._run.model.admits(outcome.point()[0], self.free):
+        result = _optimal(self._solve_fixed, Program([weights], ceiling, fixed=x))
+        if result is None or not self._run.model.admits(result.point()[0], self.free):
             return None
-        return outcome.point()
+        return result.point()
 
 
-def _optimal(solve: Solver, program: Program) -> Outcome | None:
+def _optimal(solve: Solver, program: Program) -> SolveResult | None:
     """No claim needs these LPs, so one that fails is passed over."""
     try:
-        outcome = solve(program)
+        result = solve(program)
     except Stopped as stopped:
         if stopped.reason != "solver_failure":
             raise
         return None
-    return outcome if outcome.verdict is Verdict.OPTIMAL else None
+    return result if result.status is SolveStatus.OPTIMAL else None
 
 
 def _trimmed(y: Floats, scale: Floats, goal: float) -> Floats:

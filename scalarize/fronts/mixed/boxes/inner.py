@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.model.linear_model import LinearModel
 
@@ -58,4 +58,4 @@ class Inner(Protocol):
     def candidates(self, scale: Floats, spacing: float) -> tuple[list[Floats], Floats, float]:
         """x and y of points this far apart along any segments, and the most that they miss."""
 
-    def publish(self, findings: Findings) -> None: ...
+    def publish(self, front: PartialFront) -> None: ...

@@ -55,12 +55,12 @@ def boxes(
         try:
             final &= _narrow(run, enclosure, 0 if insist or final else EASY_SECONDS)
         except Stopped:
-            run.findings = enclosure.findings()
+            run.partial_front = enclosure.partial_front()
             raise
     if final and count:
         final = _sample(run, enclosure, count)
     elif final:
-        run.findings = enclosure.findings()
+        run.partial_front = enclosure.partial_front()
     if not final:
         run.error_bound, run.so_far = unset
         _go_on(run, enclosure, exact)
@@ -75,7 +75,7 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
         return run.tolerance, True
     if objectives == 2:
         return _BEFORE_EXACT, False
-    endless = bool(run.view.scaled.continuous.sum() > 1)
+    endless = bool(run.objective_map.scaled.continuous.sum() > 1)
     return sampling_tolerance(objectives), endless and run.tolerance is None
 
 
@@ -104,10 +104,16 @@ def _go_on(run: Run, enclosure: Enclosure, exact: Callable[[Run], None]) -> None
         raise
     except Stopped as stopped:
         if enclosure.inner and not isinstance(stopped, Contradiction):
-            found, rough = run.findings, enclosure.error_bound(run.scale_of(*enclosure.points()))
+            found, rough = (
+                run.partial_front,
+                enclosure.error_bound(run.scale_of(*enclosure.points())),
+            )
             own = run.error_bound(run.scale_of(found.x, found.y)) if found.y else None
             if own is None or (rough is not None and rough < own):
-                run.findings, run.error_bound = enclosure.findings(), enclosure.error_bound
+                run.partial_front, run.error_bound = (
+                    enclosure.partial_front(),
+                    enclosure.error_bound,
+                )
         raise
     finally:
         run.approximation = None
@@ -121,10 +127,10 @@ def _sample(run: Run, enclosure: Enclosure, count: int) -> bool:
     rows = np.flatnonzero(moocore.is_nondominated(y))
     if len(rows := rows[spread_out(y[rows], count)]) < count:
         return False
-    findings = run.findings = enclosure.findings()
-    findings.kind, findings.marks, findings.filtered, findings.sample = "samples", [], False, True
-    findings.x, findings.y = [x[row] for row in rows.tolist()], list(y[rows])
-    findings.unproved = {point.tobytes() for point in findings.y}
+    front = run.partial_front = enclosure.partial_front()
+    front.kind, front.marks, front.filtered, front.sample = ("samples", [], False, True)
+    front.x, front.y = [x[row] for row in rows.tolist()], list(y[rows])
+    front.unproved = {point.tobytes() for point in front.y}
     lost = max(float(((y[rows] - point) / scale).max(axis=1).min()) for point in y)
     bound = (enclosure.error_bound(scale) or np.inf) + lost + spacing
     run.error_bound = lambda other: bound * float((scale / other).max())

@@ -8,7 +8,7 @@ from scalarize.fronts.mixed.boxes.cover import widest_cover
 from scalarize.fronts.mixed.boxes.inner import TIE, Box, Optimum, choice_of
 from scalarize.fronts.mixed.boxes.proofs import FAR
 from scalarize.fronts.mixed.envelope import End, Envelope, Segment, publish_path
-from scalarize.run.partial_front import Findings
+from scalarize.run.partial_front import PartialFront
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.model.linear_model import LinearModel
@@ -132,9 +132,9 @@ class Path:
             x += [segment.at(share).x for share in shares.tolist()]
         return x, np.array([self._model.outcomes @ each for each in x]), spacing / 2
 
-    def publish(self, findings: Findings) -> None:
-        findings.kind = "segments"
-        publish_path(self._envelope, self._model.outcomes, findings)
+    def publish(self, front: PartialFront) -> None:
+        front.kind = "segments"
+        publish_path(self._envelope, self._model.outcomes, front)
 
     def _may_gain(self, a: _Support, b: _Support, step: Floats) -> bool:
         """Whether the LP's front between a and b can lie a step beyond the chord and the path."""

@@ -12,7 +12,7 @@ from scalarize.run.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.box_solve import BoxSolve
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 _FIRST_GAP, _FIRST_SECONDS = 0.02, 0.5
 """Of the opening solves, which are there to find the ranges."""
@@ -61,23 +61,21 @@ class BoxSearch:
         self._asked.append(replace(question, began=self._run.deadline.elapsed()))
         return question.request, self._asked[-1]
 
-    def record(self, question: _Question, outcome: Outcome) -> None:
+    def record(self, question: _Question, result: SolveResult) -> None:
         request, known = question.request, self._known
         self._asked.remove(question)
-        if not outcome.bounds or (
-            outcome.bounds[0] == np.inf and (request.ceiling == np.inf).all()
-        ):
+        if not result.bounds or (result.bounds[0] == np.inf and (request.ceiling == np.inf).all()):
             self.stalled = True
             return
         if question.hope:
-            self._effort.note(request, outcome, self._run.deadline.elapsed() - question.began)
+            self._effort.note(request, result, self._run.deadline.elapsed() - question.began)
         before = self._state()
-        known.proofs.add(request.ceiling, request.weights, outcome.bounds[0])
+        known.proofs.add(request.ceiling, request.weights, result.bounds[0])
         # Where each solve tries every choice of the integers, the solves do the tracing.
-        known.take_in(list(outcome.met), trace=not (self._few and self._pair))
+        known.take_in(list(result.met), trace=not (self._few and self._pair))
         if request.between and self._state() == before:
             self._effort.wasted += self._run.deadline.elapsed() - question.began
-        if outcome.verdict is Verdict.UNFINISHED:
+        if result.status is SolveStatus.UNFINISHED:
             self._cut_short.append(question)
         elif question.hope or known.inner is None:
             # The solver's points can lean on its tolerances, and fail once they are rounded.

@@ -15,6 +15,7 @@ from numba import types
 
 from scalarize_solvers import jit
 from scalarize_solvers.arrays import Floats, Indices
+from scalarize_solvers.linear.walk import kernel as walk
 from scalarize_solvers.linear.walk.kernel import (
     DONE,
     KEYS,
@@ -26,7 +27,6 @@ from scalarize_solvers.linear.walk.kernel import (
     WEAR,
 )
 from scalarize_solvers.tolerances import NOISE, VERTEX, WALK_TIE
-from scalarize_solvers.walk import kernel as walk
 
 POINTS = walk.CORNERS
 """The place in `Points.state` that counts the known points. The others are as in the walk."""
@@ -161,7 +161,7 @@ def run(fields: tuple[tuple[Any, ...], ...], limits: Indices, row: Floats) -> in
 
 
 def signature() -> tuple[Any, ...]:
-    floats, rows, whole = types.float64[::1], types.float64[:, ::1], types.int64[::1]
+    floats, rows, integral = types.float64[::1], types.float64[:, ::1], types.int64[::1]
     table, region, _ = walk.signature()[0]
-    points = types.Tuple((whole, rows, rows, rows, whole, whole, whole))
-    return types.Tuple([table, region, points]), whole, floats
+    points = types.Tuple((integral, rows, rows, rows, integral, integral, integral))
+    return types.Tuple([table, region, points]), integral, floats

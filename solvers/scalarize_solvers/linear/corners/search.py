@@ -52,9 +52,11 @@ class CornerSearch(Pivoting):
         found = np.zeros(len(self._waiting), dtype=np.int64)
         points = state, self._costs, *self._points, self._waiting, found, self._tested
         limits = np.array([self._own_walls, self._steps, self._most_wear])
-        ending = self._run_kernel((self._table.fields(), self._region, points), limits, self._row)
+        termination = self._run_kernel(
+            (self._table.fields(), self._region, points), limits, self._row
+        )
         self._take_vertices(self._points[0][found[: state[kernel.VERTICES]]])
-        self.finished = ending == kernel.DONE
+        self.finished = termination == kernel.DONE
 
     def _grow(self, room: int) -> None:
         """Forgetting the tested corners costs only a few solves."""

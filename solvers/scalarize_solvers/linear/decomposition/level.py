@@ -16,9 +16,9 @@ from scalarize_solvers.linear.decomposition.master import Master
 from scalarize_solvers.linear.decomposition.recourse import Recourse
 from scalarize_solvers.linear.decomposition.structure import Structure
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
-Steps = Generator[list[Recourse], list[Outcome], None]
+Steps = Generator[list[Recourse], list[SolveResult], None]
 """A computation that hands out its subproblems, and is sent their outcomes."""
 
 _SHARE = 0.5
@@ -136,26 +136,26 @@ class LevelMethod:
 
     def _evaluate(
         self, z: Floats, weights: Floats, sequence: int
-    ) -> Generator[list[Recourse], list[Outcome], Trial]:
+    ) -> Generator[list[Recourse], list[SolveResult], Trial]:
         structure, penalty = self._structure, self._penalty(weights)
         places = range(len(structure.blocks))
-        outcomes = yield [Recourse(block, z, weights, penalty, sequence) for block in places]
+        results = yield [Recourse(block, z, weights, penalty, sequence) for block in places]
         gradient, parts = weights @ structure.master.outcomes, [z]
-        for block, outcome in enumerate(outcomes):
-            if outcome.verdict is not Verdict.OPTIMAL:
+        for block, result in enumerate(results):
+            if result.status is not SolveStatus.OPTIMAL:
                 raise NoProgress
-            assert outcome.duals is not None and outcome.y is not None
-            self.master.add_cut(block, weights, outcome.bounds[0], outcome.duals)
-            gradient, self.pivots = gradient + outcome.duals, self.pivots + outcome.pivots
-            parts.append(outcome.y)
+            assert result.duals is not None and result.y is not None
+            self.master.add_cut(block, weights, result.bounds[0], result.duals)
+            gradient, self.pivots = gradient + result.duals, self.pivots + result.pivots
+            parts.append(result.y)
         u = np.concatenate(parts)
-        trial = Trial(u, self.master.outcomes @ u, sum(outcome.bounds[1] for outcome in outcomes))
+        trial = Trial(u, self.master.outcomes @ u, sum(result.bounds[1] for result in results))
         self._gradients.append(gradient)
         self._largest, self.iterations = np.maximum(self._largest, abs(u)), self.iterations + 1
         if trial.violation:
             self._trials.append(trial)
         else:
-            self.offer(structure.assembled(z, [outcome.point()[0] for outcome in outcomes]))
+            self.offer(structure.assembled(z, [result.point()[0] for result in results]))
         return trial
 
     def _bound(self, weights: Floats, centre: Trial | None) -> tuple[float, Floats | None]:
@@ -241,8 +241,8 @@ class LevelMethod:
         units = 1 / _typical(gradients[norms > 0] / norms[norms > 0, None])
         slopes = np.linalg.norm(gradients[norms > 0] * units, axis=1)
         own = _OUTCOME_UNIT * (slopes.min() if len(slopes) else 1.0)
-        outcomes = own / np.where(weights > 0, weights, weights.max())
-        return np.append(units, np.tile(outcomes, len(self._structure.blocks)))
+        results = own / np.where(weights > 0, weights, weights.max())
+        return np.append(units, np.tile(results, len(self._structure.blocks)))
 
 
 class _Search:

@@ -10,7 +10,7 @@ from scalarize_solvers.arrays import Floats, power_of_two, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import ACCURATE, HighsModel
 from scalarize_solvers.linear.decomposition.structure import Structure
-from scalarize_solvers.program import Verdict
+from scalarize_solvers.program import SolveStatus
 
 _DRIFT = 32
 """The LP is scaled afresh once a variable's size is off by this factor."""
@@ -86,11 +86,11 @@ class Master:
             highs = self._loaded_lp(sizes if afresh or drifted else None)
             scaled = cost * self._units
             highs.set_cost(scaled / unit_of(scaled) * _COST_SIZE)
-            verdict = highs.run()
-            if verdict is Verdict.OPTIMAL:
+            status = highs.run()
+            if status is SolveStatus.OPTIMAL:
                 u = highs.solution() * self._units
                 return float(cost @ u - tolerances.SIMPLEX * (abs(cost) @ abs(u))), u
-            if verdict is Verdict.UNBOUNDED:
+            if status is SolveStatus.UNBOUNDED:
                 break
         return -np.inf, None
 
@@ -105,7 +105,7 @@ class Master:
         if self._loaded < len(self._sides):
             rows = self._rows[self._loaded :] * self._units
             largest = power_of_two(abs(rows).max(axis=1))
-            sides = np.minimum(self._sides[self._loaded :] / largest, tolerances.LARGEST_WHOLE)
+            sides = np.minimum(self._sides[self._loaded :] / largest, tolerances.LARGEST_INTEGER)
             self._highs.add_rows(sparse.csr_array(rows / largest[:, None]), sides)
             self._loaded = len(self._sides)
         return self._highs

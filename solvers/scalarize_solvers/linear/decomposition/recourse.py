@@ -13,7 +13,7 @@ from scalarize_solvers.highs import ACCURATE, HighsModel
 from scalarize_solvers.linear.algorithm_choice import OPTIONS, Algorithm
 from scalarize_solvers.linear.decomposition.structure import Block, Structure, find_structure
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.program import Outcome, Verdict
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 _COST_SIZE, _LEAST_COST_SIZE = 2.0**4, 2.0**-6
 """The largest cost in HiGHS's units, where its tolerance on reduced costs is absolute."""
@@ -47,7 +47,7 @@ class RecourseSolvers:
         self._solvers: dict[tuple[int, int], _BlockSolver] = {}
         self._lock = threading.Lock()
 
-    def solve(self, request: Recourse) -> Outcome:
+    def solve(self, request: Recourse) -> SolveResult:
         key = request.block, request.sequence
         with self._lock:
             self._structure = self._structure or find_structure(self._model)
@@ -70,7 +70,7 @@ class _BlockSolver:
             self._highs = HighsModel(matrix, deadline)
             self._highs.configure(ACCURATE)
 
-    def solve(self, request: Recourse) -> Outcome:
+    def solve(self, request: Recourse) -> SolveResult:
         block, cost = self._block, request.weights @ self._block.outcomes
         lower, below = block.lower.tightest(request.z)
         negated, above = block.negated_upper.tightest(request.z)
@@ -81,37 +81,40 @@ class _BlockSolver:
         if self._highs is None:
             x = np.where(cost > 0, lower, np.where(cost < 0, upper, np.clip(0, lower, upper)))
             duals, violation, pivots = np.zeros(0), 0.0, 0
-        elif (verdict := self._run(request, cost, unit, lower, upper)) is Verdict.OPTIMAL:
+        elif (status := self._run(request, cost, unit, lower, upper)) is SolveStatus.OPTIMAL:
             values, duals = self._highs.solution_and_duals()
             x, elastic = np.clip(values[: len(cost)], lower, upper), values[len(cost) :]
             violation = float(elastic[elastic > tolerances.SIMPLEX].sum())
             duals, pivots = duals * unit, self._highs.pivots()
         else:
-            return Outcome(verdict if verdict is Verdict.STOPPED else Verdict.UNFINISHED)
+            return SolveResult(status if status is SolveStatus.STOPPED else SolveStatus.UNFINISHED)
         constant, gradient = self._cut(cost, duals, x, unit, (below, above))
         if not np.isfinite(constant):
-            return Outcome(Verdict.UNFINISHED)
+            return SolveResult(SolveStatus.UNFINISHED)
         kept, y = None if violation else x, block.outcomes @ x
-        return Outcome(
-            Verdict.OPTIMAL, kept, y, (constant, violation), duals=gradient, pivots=pivots
+        return SolveResult(
+            SolveStatus.OPTIMAL, kept, y, (constant, violation), duals=gradient, pivots=pivots
         )
 
     def _run(
         self, request: Recourse, cost: Floats, unit: float, lower: Floats, upper: Floats
-    ) -> Verdict:
+    ) -> SolveStatus:
         block, highs, zeros = self._block, self._highs, np.zeros(self._elastic)
         assert highs is not None
         shift = block.links @ request.z
         highs.set_cost(np.append(cost, zeros + request.penalty) / unit)
         highs.set_bounds(np.append(lower, zeros), np.append(upper, zeros + np.inf))
         highs.set_row_bounds(block.row_lower - shift, block.row_upper - shift)
-        verdict = highs.run()
-        if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):  # the basis or the method may be why
+        status = highs.run()
+        if status not in (
+            SolveStatus.OPTIMAL,
+            SolveStatus.STOPPED,
+        ):  # the basis or the method may be why
             highs.forget()
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
-            verdict = highs.run()
+            status = highs.run()
             highs.configure(OPTIONS[Algorithm.WARM_DUAL])
-        return verdict
+        return status
 
     def _cut(
         self, cost: Floats, duals: Floats, x: Floats, unit: float, active: tuple[Indices, Indices]

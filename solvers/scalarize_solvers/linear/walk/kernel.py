@@ -478,8 +478,12 @@ def run(
 
 def signature() -> tuple[Any, ...]:
     floats, rows = types.float64[::1], types.float64[:, ::1]
-    whole, whole_rows = types.int64[::1], types.int64[:, ::1]
-    table = rows, whole, whole, whole, floats, rows, rows, whole_rows, whole
-    region = rows, whole, rows, whole, floats, whole, rows, whole, rows, rows
-    trail = whole, whole_rows, rows, whole, rows, whole, rows, rows, whole
-    return types.Tuple([types.Tuple(fields) for fields in (table, region, trail)]), whole, whole
+    integral, integer_rows = types.int64[::1], types.int64[:, ::1]
+    table = rows, integral, integral, integral, floats, rows, rows, integer_rows, integral
+    region = rows, integral, rows, integral, floats, integral, rows, integral, rows, rows
+    trail = integral, integer_rows, rows, integral, rows, integral, rows, rows, integral
+    return (
+        types.Tuple([types.Tuple(fields) for fields in (table, region, trail)]),
+        integral,
+        integral,
+    )

@@ -59,18 +59,18 @@ class Pivoting:
     def _run_kernel(self, *arguments: Any) -> int:
         kernel, state = self._kernel, self._state
         began, state[kernel.STEPS] = time.perf_counter(), 0
-        ending: int = kernel.run(*arguments)
+        termination: int = kernel.run(*arguments)
         pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
         self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
-        if ending == kernel.LOST:
+        if termination == kernel.LOST:
             raise Lost
-        if ending == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
+        if termination == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
             exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
             self._most_wear = (
                 min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
             )
             state[kernel.WEAR] = 0
-        return ending
+        return termination
 
     def _take_vertices(self, found: Floats) -> None:
         x = np.clip(found, self._model.lower, self._model.upper)
@@ -113,11 +113,11 @@ class Walker(Pivoting):
         found = self._x, self._x_keys, self._rays, self._corners, self._corner_keys
         trail = state, self._moves, self._weights, self._seen, *found
         limits = np.array([self._own_walls, self._depth, self._steps, self._most_wear])
-        ending = self._run_kernel((self._table.fields(), self._region, trail), limits, known)
-        if ending == kernel.DONE and state[kernel.BALANCE]:
+        termination = self._run_kernel((self._table.fields(), self._region, trail), limits, known)
+        if termination == kernel.DONE and state[kernel.BALANCE]:
             raise Lost
         self._take_findings()
-        self.finished, self.at_rest = ending == kernel.DONE, True
+        self.finished, self.at_rest = termination == kernel.DONE, True
 
     def state(self) -> dict[str, Any]:
         """Between two stretches: a copy of all but the vertices that it takes to go on."""

@@ -57,6 +57,7 @@ bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcl
 	$(BIN)/python benchmarks/long_runs.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/wrong_optima.py
+	$(BIN)/python benchmarks/built_in_solvers.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

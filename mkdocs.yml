@@ -32,6 +32,7 @@ nav:
       - migrating.md
       - api.md
       - architecture.md
+      - extending.md
       - benchmarks.md
 plugins:
   - search
@@ -48,3 +49,7 @@ plugins:
             docstring_options:
               warn_unknown_params: false
               warn_missing_types: false
+
+hooks:
+  - docs/hooks/tables.py
+exclude_docs: hooks/

@@ -7,10 +7,20 @@ from importlib import import_module
 from typing import Any
 
 _MOST_LISTED = 12
+"""Known names in a message, so that it stays a line or two."""
 
 
 class ScalarizeError(Exception):
-    """Bad input or misuse. The message names the cause and the way out."""
+    """Bad input or misuse. The message names the cause and the way out.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> try:
+        ...     sz.Problem.from_table([[1], [2]])
+        ... except sz.ScalarizeError:
+        ...     print("One objective is too few.")
+        One objective is too few.
+    """
 
 
 @contextlib.contextmanager

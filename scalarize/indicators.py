@@ -40,31 +40,100 @@ __all__ = [
 Sense = str | Sequence[str] | None
 
 _WEIGHTS = 2000
+"""Enough for the mean to settle to about three digits."""
 
 
-def hypervolume(points: Any, reference: ArrayLike, *, sense: Sense = None) -> float:
+def hypervolume(points: Front | ArrayLike, reference: ArrayLike, *, sense: Sense = None) -> float:
     """The volume that the points dominate, up to a reference that is worse than they are.
 
-    >>> hypervolume([[1, 3], [2, 2]], [0, 0], sense="max")
-    5.0
+    Args:
+        points: a Front, or a table with a row a point.
+        reference: a value for each objective.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        That volume. Higher is better.
+
+    Examples:
+        >>> hypervolume([[1, 3], [2, 2]], [0, 0], sense="max")
+        5.0
+
+    References:
+        Zitzler and Thiele (1999). Multiobjective evolutionary algorithms: a comparative case study
+        and the strength Pareto approach. IEEE Transactions on Evolutionary Computation 3(4).
     """
     (y, corner), _ = _minimised(sense, points, reference)
     return float(moocore.hypervolume(y, ref=corner[0]))
 
 
-def epsilon(points: Any, exact: Any, *, sense: Sense = None) -> float:
-    """The least amount by which to improve every value, so that the points cover `exact`."""
+def epsilon(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = None) -> float:
+    """The least amount by which to improve every value, so that the points cover `exact`.
+
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, in the same form.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        The additive epsilon indicator. Lower is better.
+
+    Examples:
+        >>> epsilon([[1, 3]], [[1, 3], [2, 2]])
+        1.0
+
+    References:
+        Zitzler, Thiele, Laumanns, Fonseca and Grunert da Fonseca (2003). Performance assessment of
+        multiobjective optimizers: an analysis and review. IEEE Transactions on Evolutionary
+        Computation 7(2).
+    """
     return float(moocore.epsilon_additive(*_minimised(sense, points, exact)[0]))
 
 
-def igd(points: Any, exact: Any, *, sense: Sense = None) -> float:
-    """The mean distance from a point of `exact` to the nearest of the points."""
+def igd(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = None) -> float:
+    """The mean distance from a point of `exact` to the nearest of the points.
+
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, in the same form.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        The inverted generational distance. Lower is better.
+
+    Examples:
+        >>> igd([[0, 4]], [[0, 4], [3, 0]])
+        2.5
+
+    References:
+        Coello Coello and Reyes Sierra (2004). A study of the parallelization of a coevolutionary
+        multi-objective evolutionary algorithm. In MICAI 2004, Springer.
+    """
     return float(moocore.igd(*_minimised(sense, points, exact)[0]))
 
 
-def attainment(runs: Sequence[Any], percent: float = 50, *, sense: Sense = None) -> Floats:
-    """The corners of what at least this percentage of the runs reach, in two or three
-    objectives."""
+def attainment(
+    runs: Sequence[Front | ArrayLike], percent: float = 50, *, sense: Sense = None
+) -> Floats:
+    """The attainment surface: what at least a percentage of the runs reach, in two or three
+    objectives.
+
+    Args:
+        runs: a Front or a table of points for each run.
+        percent: 50 gives the median surface.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        The surface's corners, a row each.
+
+    Examples:
+        >>> attainment([[[1, 3]], [[2, 2]]], 100).tolist()
+        [[2.0, 3.0]]
+
+    References:
+        Grunert da Fonseca, Fonseca and Hall (2001). Inferential performance assessment of
+        stochastic optimisers and the attainment function. In Evolutionary Multi-Criterion
+        Optimization, Springer.
+    """
     sets, signs = _minimised(sense, *runs)
     if len(signs) > 3 or not 0 < number(percent, "percent") <= 100:
         raise ScalarizeError("Attainment takes two or three objectives, and a percentage.")
@@ -73,37 +142,119 @@ def attainment(runs: Sequence[Any], percent: float = 50, *, sense: Sense = None)
     return np.asarray(surface[:, :-1] * signs)
 
 
-def coverage(points: Any, other: Any, *, sense: Sense = None) -> float:
-    """The share of `other` that some point equals or dominates (Zitzler and Thiele, 1999)."""
+def coverage(points: Front | ArrayLike, other: Front | ArrayLike, *, sense: Sense = None) -> float:
+    """The share of `other` that some point equals or dominates (Zitzler and Thiele, 1999).
+
+    Args:
+        points: a Front, or a table with a row a point.
+        other: the points to compare with.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        A share from 0 to 1. Higher is better.
+
+    Examples:
+        >>> coverage([[1, 3]], [[2, 3], [2, 2]])
+        0.5
+
+    References:
+        Zitzler and Thiele (1999). Multiobjective evolutionary algorithms: a comparative case study
+        and the strength Pareto approach. IEEE Transactions on Evolutionary Computation 3(4).
+    """
     (a, b), _ = _minimised(sense, points, other)
     return float(np.mean([(a <= row).all(axis=1).any() for row in b]))
 
 
-def generational_distance(points: Any, exact: Any, *, sense: Sense = None) -> float:
-    """√(Σ d²) / n, for each point's distance d to the nearest of `exact` (Van Veldhuizen)."""
+def generational_distance(
+    points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = None
+) -> float:
+    """How far the points lie from the true front: √(Σ d²) / n, for each one's distance d from it.
+
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, in the same form.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        That distance. Lower is better.
+
+    Examples:
+        >>> generational_distance([[4, 5]], [[1, 1]])
+        5.0
+
+    References:
+        Van Veldhuizen (1999). Multiobjective Evolutionary Algorithms: Classifications, Analyses,
+        and New Innovations. PhD thesis, Air Force Institute of Technology.
+    """
     (a, b), _ = _minimised(sense, points, exact)
     return float(np.linalg.norm(_tree(b).query(a)[0]) / len(a))
 
 
-def spacing(points: Any) -> float:
-    """The sample standard deviation of the L1 distances to the nearest neighbours (Schott,
-    1995)."""
+def spacing(points: Front | ArrayLike) -> float:
+    """How unevenly points lie: the standard deviation of the L1 distances to nearest neighbours.
+
+    Args:
+        points: a Front, or a table with a row a point.
+
+    Returns:
+        That deviation. It is 0 for even spacing.
+
+    Examples:
+        >>> spacing([[0, 2], [1, 1], [2, 0]])
+        0.0
+
+    References:
+        Schott (1995). Fault Tolerant Design Using Single and Multicriteria Genetic Algorithm
+        Optimization. Master's thesis, MIT.
+    """
     (y,), _ = _minimised(None, points)
     return float(_tree(y).query(y, 2, p=1)[0][:, 1].std(ddof=1)) if len(y) > 1 else 0.0
 
 
-def spread(points: Any, exact: Any, *, sense: Sense = None) -> Floats:
-    """The share of each objective's range in `exact` that the points span (Ranjithan, 2001)."""
+def spread(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = None) -> Floats:
+    """The share of each objective's range in `exact` that the points span (Ranjithan, 2001).
+
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, in the same form.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        A share for each objective. Higher is better.
+
+    Examples:
+        >>> spread([[0, 4], [1, 3]], [[0, 4], [4, 0]]).tolist()
+        [0.25, 0.25]
+
+    References:
+        Ranjithan, Chetan and Dakshina (2001). Constraint method-based evolutionary algorithm (CMEA)
+        for multiobjective optimization. In Evolutionary Multi-Criterion Optimization, Springer.
+    """
     (a, b), _ = _minimised(sense, points, exact)
     shared = np.minimum(a.max(axis=0), b.max(axis=0)) - np.maximum(a.min(axis=0), b.min(axis=0))
     return np.where(np.ptp(b, axis=0) > 0, shared.clip(min=0) / ranges_of(b), 1.0)
 
 
-def largest_gap(points: Any, exact: Any = None, *, sense: Sense = None) -> float:
-    """The largest distance between neighbours: Ranjithan's V2, or with `exact` its extremes too,
-    V1.
+def largest_gap(
+    points: Front | ArrayLike, exact: Front | ArrayLike | None = None, *, sense: Sense = None
+) -> float:
+    """The largest distance between neighbours in the shortest spanning tree.
 
-    Neighbours are those that the shortest spanning tree joins.
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, if its extremes are to count as points too.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        Ranjithan's V2, or with `exact` V1. Lower is better.
+
+    Examples:
+        >>> largest_gap([[0, 5], [1, 4], [4, 0]])
+        5.0
+
+    References:
+        Ranjithan, Chetan and Dakshina (2001). Constraint method-based evolutionary algorithm (CMEA)
+        for multiobjective optimization. In Evolutionary Multi-Criterion Optimization, Springer.
     """
     sets, _ = _minimised(sense, points, *([] if exact is None else [exact]))
     y = np.vstack([sets[0], *(integral[integral.argmin(axis=0)] for integral in sets[1:])])
@@ -117,42 +268,116 @@ def largest_gap(points: Any, exact: Any = None, *, sense: Sense = None) -> float
 
 
 def r_indicator(
-    points: Any, ideal: ArrayLike, *, weights: ArrayLike | None = None, sense: Sense = None
+    points: Front | ArrayLike,
+    ideal: ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    sense: Sense = None,
 ) -> float:
-    """The mean, over weights, of the best weighted Tchebycheff distance from `ideal`.
+    """The mean, over weights, of the best weighted Tchebycheff distance from an ideal point.
 
-    Lower is better (Jaszkiewicz, 2001). The weights are a fine lattice unless given, a row each.
+    Args:
+        points: a Front, or a table with a row a point.
+        ideal: a value for each objective.
+        weights: a row each. By default a fine lattice.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        That mean. Lower is better.
+
+    Examples:
+        >>> r_indicator([[1, 3], [2, 2]], [0, 0], weights=[[1, 0], [0, 1]])
+        1.5
+
+    References:
+        Jaszkiewicz, Hapke and Kominek (2001). Performance of multiple objective evolutionary
+        algorithms on a distribution system design problem. In Evolutionary Multi-Criterion
+        Optimization, Springer.
     """
     (y, best), _ = _minimised(sense, points, ideal)
     return float(np.mean([((y - best) * w).max(axis=1).min() for w in _weights(weights, y)]))
 
 
 def convex_preference(
-    points: Any, *, weights: ArrayLike | None = None, sense: Sense = None
+    points: Front | ArrayLike, *, weights: ArrayLike | None = None, sense: Sense = None
 ) -> float:
-    """The mean, over weights, of the best weighted sum with maximised objectives negated.
+    """The mean, over weights, of the best weighted sum, with maximised objectives negated.
 
-    Lower is better (Carlyle and others, 2001). The weights are as for `r_indicator`.
+    Args:
+        points: a Front, or a table with a row a point.
+        weights: a row each. By default a fine lattice.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        That mean. Lower is better.
+
+    Examples:
+        >>> convex_preference([[1, 3], [2, 2]], weights=[[1, 0], [0, 1]])
+        1.5
+
+    References:
+        Carlyle, Kim, Fowler and Gel (2001). Comparison of multiple objective genetic algorithms for
+        parallel machine scheduling problems. In Evolutionary Multi-Criterion Optimization,
+        Springer.
     """
     (y,), _ = _minimised(sense, points)
     return float(np.mean([(y @ w).min() for w in _weights(weights, y)]))
 
 
-def detection_ratio(points: Any, exact: Any, *, sense: Sense = None) -> float:
-    """The share of `exact` that is among the points (Gandibleux and others, 2001)."""
+def detection_ratio(
+    points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = None
+) -> float:
+    """The share of `exact` that is among the points (Gandibleux and others, 2001).
+
+    Args:
+        points: a Front, or a table with a row a point.
+        exact: the true front, in the same form.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        A share from 0 to 1. Higher is better.
+
+    Examples:
+        >>> detection_ratio([[1, 3]], [[1, 3], [2, 2]])
+        0.5
+
+    References:
+        Gandibleux, Morita and Katoh (2001). The supported solutions used as a genetic information
+        in a population heuristic. In Evolutionary Multi-Criterion Optimization, Springer.
+    """
     (a, b), _ = _minimised(sense, points, exact)
     scale = ranges_of(b)
     return float((_tree(a / scale).query(b / scale, p=np.inf)[0] <= tolerances.VERTEX).mean())
 
 
 def knowles_corne(
-    runs: Sequence[Any], others: Sequence[Any], *, level: float = 0.05, sense: Sense = None
+    runs: Sequence[Front | ArrayLike],
+    others: Sequence[Front | ArrayLike],
+    *,
+    level: float = 0.05,
+    sense: Sense = None,
 ) -> tuple[float, float]:
-    """The percentages of the front on which each of two methods is better (Knowles and Corne,
-    2000).
+    """Compare two methods: on what percentage of the front is each one better?
 
-    Along about 500 lines from the best corner, a Mann–Whitney test at this `level` compares where
-    the runs' attainment surfaces cross. With one run on a side, the nearer median wins.
+    Along about 500 lines from the best corner, a Mann–Whitney test compares where the runs'
+    attainment surfaces cross. With one run on a side, the nearer median wins.
+
+    Args:
+        runs: a Front or a table of points for each run.
+        others: the same for the other method.
+        level: the test's level of significance.
+        sense: "min" or "max", for all or for each. A Front brings its own.
+
+    Returns:
+        The percentage for `runs`, and that for `others`.
+
+    Examples:
+        >>> knowles_corne([[[1, 1]]], [[[2, 2]]])
+        (100.0, 0.0)
+
+    References:
+        Knowles and Corne (2000). Approximating the nondominated front using the Pareto archived
+        evolution strategy. Evolutionary Computation 8(2).
     """
     from scipy.stats import mannwhitneyu
 

@@ -27,7 +27,11 @@ def parameters(function):
 
 def attributes(cls):
     """Fields, and whatever its own code assigns to `self`."""
-    found = {field.name for field in dataclasses.fields(cls)} if hasattr(cls, "__match_args__") and dataclasses.is_dataclass(cls) else set()
+    found = (
+        {field.name for field in dataclasses.fields(cls)}
+        if hasattr(cls, "__match_args__") and dataclasses.is_dataclass(cls)
+        else set()
+    )
     for base in cls.__mro__:
         if base.__module__.startswith("scalarize"):
             tree = ast.parse(textwrap.dedent(inspect.getsource(base)))
@@ -43,7 +47,12 @@ def attributes(cls):
 def class_entries(name, cls):
     made_by_runs = cls.__name__ in ("Front", "Solution", "Scores", "ObjectiveSpace")
     own = cls.__init__.__qualname__.split(".")[0] not in ("object", "ValueError", "Exception")
-    yield name, parameters(cls.__init__) if own and not made_by_runs and inspect.isfunction(cls.__init__) else None
+    yield (
+        name,
+        parameters(cls.__init__)
+        if own and not made_by_runs and inspect.isfunction(cls.__init__)
+        else None,
+    )
     for member in sorted({*dir(cls), *attributes(cls)} - {*dir(str), *dir(Exception)}):
         if not member.startswith("_"):
             value = getattr(cls, member, None)
@@ -82,7 +91,11 @@ def command_entries():
 
 
 def interface():
-    return dict(sorted({**dict(python_entries()), **dict(model_entries()), **dict(command_entries())}.items()))
+    return dict(
+        sorted(
+            {**dict(python_entries()), **dict(model_entries()), **dict(command_entries())}.items()
+        )
+    )
 
 
 if __name__ == "__main__":

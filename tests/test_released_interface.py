@@ -3,6 +3,7 @@
 import json
 
 import pytest
+
 from helpers import TESTS
 from public_interface import interface
 
@@ -17,10 +18,16 @@ def breaks(old, new):
         moved = kind in BY_PLACE and (at, kind_now) != (place, kind)
         if at is None or moved or default not in ("required", default_now):
             yield name
-    yield from (name for name, (_, kind, default) in now.items() if default == "required" and "VAR" not in kind)
+    yield from (
+        name
+        for name, (_, kind, default) in now.items()
+        if default == "required" and "VAR" not in kind
+    )
 
 
-@pytest.mark.parametrize("file", sorted(TESTS.glob("released/interface-*.json")), ids=lambda file: file.stem)
+@pytest.mark.parametrize(
+    "file", sorted(TESTS.glob("released/interface-*.json")), ids=lambda file: file.stem
+)
 def test_the_released_interface_is_kept(file):
     released, today = json.loads(file.read_text()), interface()
     assert not released.keys() - today.keys()

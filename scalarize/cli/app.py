@@ -13,6 +13,7 @@ import typer
 from scalarize.errors import ScalarizeError, memory_checked
 
 BAD_INPUT = 2
+"""The exit status that Click gives a wrong option, so that all misuse has one."""
 
 app = typer.Typer(
     help="Exact Pareto fronts from Pyomo, cvxpy and model files.",

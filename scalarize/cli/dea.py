@@ -15,6 +15,7 @@ from scalarize.files.tables import Row
 from scalarize.files.writing import check_inputs_kept, check_target
 
 _MOST_ROWS = 40
+"""About a screen. A pipe gets all rows."""
 _WORTH = re.compile(r"(.+)/(.+)=([^:]*):([^:]*)")
 
 

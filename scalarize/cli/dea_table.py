@@ -13,6 +13,8 @@ from scalarize.files.tables import Row, read_table
 
 
 class UnitTable:
+    """A file's columns, from which the command picks inputs and outputs."""
+
     def __init__(
         self, path: Path, measures: Sequence[str], unit: str | None, others: Sequence[str] = ()
     ) -> None:

@@ -94,7 +94,7 @@ def deliver(solution: Solution, variables: bool, as_json: bool) -> int:
 
 
 def _summary(solution: Solution, variables: bool) -> dict[str, Any]:
-    found = solution._decision is not None
+    found = solution.details.decision is not None
     rates = solution.tradeoffs
     summary = {
         "status": solution.status,
@@ -107,7 +107,7 @@ def _summary(solution: Solution, variables: bool) -> dict[str, Any]:
         "tradeoffs": None
         if rates is None
         else np.where(np.isnan(rates), np.array(None), rates).tolist(),
-        "goals": solution._goals,
+        "goals": solution.details.goals,
         "conflict": solution.conflict,
         "solves": solution.solves,
     }

@@ -25,7 +25,9 @@ from scalarize.views.text import front_text
 
 _EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
 _MOST_ROWS = 40
+"""About a screen. A pipe gets all rows."""
 _CONNECT_SECONDS = 10
+"""A wrong address should fail while the user is still looking."""
 
 
 def checked_targets(files: list[Path], *inputs: str | Path | None) -> list[Path]:

@@ -19,10 +19,23 @@ from scalarize_solvers.arrays import Flags, Floats
 
 
 class Cone(ABC):
-    """The directions in which an outcome gets worse: a dominates b if b − a is in the cone.
+    """An ordering cone: the directions in which an outcome gets worse.
 
-    Directions are in the user's units, with maximised objectives negated. The usual order is the
-    nonnegative orthant. A wider cone calls more points dominated, and so narrows the front.
+    A point a dominates b if b − a is in the cone. Directions are in the user's units, with
+    maximised objectives negated. The usual order is the nonnegative orthant. A wider cone calls
+    more points dominated, and so narrows the front.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> price = sz.Cone.from_tradeoffs(["cost", "co2"], {("co2", "cost"): (40, 120)})
+        >>> sz.pareto(offers, cone=price).points.tolist()
+        [[30.0, 2.0], [100.0, 1.0]]
+
+    References:
+        Engau and Wiecek (2009). Introducing nonpolyhedral cones to multiobjective programming. In
+        Multiobjective Programming and Goal Programming, Springer.
     """
 
     dimension: int

@@ -12,6 +12,7 @@ from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.expressions import Curved, Expression
 
 _BISECTIONS = 80
+"""More than a float has bits, so the bracket closes."""
 
 
 class RoundedGeometry:

@@ -12,6 +12,7 @@ from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
+from scalarize.hints import Executor, TableLike
 from scalarize.parallel.executors import map_remotely
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Flags, Floats
@@ -19,7 +20,15 @@ from scalarize_solvers.arrays import Flags, Floats
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Intervals(Tabled):
-    """An entry a unit, on the scale of its score. Runs make these."""
+    """Confidence intervals from `bootstrap`. Each array has an entry for each unit, on its score's
+    scale.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> found = sz.dea.bootstrap([[2], [4], [8], [5]], [[1], [4], [6], [3]], replications=50)
+        >>> bool((found.lower <= found.upper).all())
+        True
+    """
 
     units: tuple[Any, ...]
     scores: Floats
@@ -34,20 +43,46 @@ class Intervals(Tabled):
 
 
 def bootstrap(
-    inputs: Any,
-    outputs: Any,
+    inputs: TableLike,
+    outputs: TableLike,
     returns: str = "crs",
     orientation: str | None = None,
     *,
     replications: int = 1000,
     level: float = 0.95,
     seed: int = 0,
-    executor: Any = None,
+    executor: Executor | None = None,
 ) -> Intervals:
-    """The smoothed, homogeneous bootstrap (Simar and Wilson, 1998, with the intervals of 2000).
+    """Estimate the bias of radial scores, and confidence intervals, by a smoothed bootstrap.
 
-    It assumes that inefficiency does not depend on a unit's mix or size. Each replication costs a
-    run without slacks. An `executor` shares them out, with the same result.
+    It assumes that inefficiency does not depend on a unit's mix or size.
+
+    Args:
+        inputs: what each unit uses: an array or data frame with a row a unit.
+        outputs: what each unit produces, in the same form.
+        returns: to scale, as in `score`.
+        orientation: "input" or "output".
+        replications: how many samples to draw. Each costs a run without slacks.
+        level: the intervals' confidence.
+        seed: the same seed gives the same result.
+        executor: a Dask client or an Executor that shares the replications out, with the same
+            result.
+
+    Returns:
+        Each unit's score, corrected score and interval.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> found = sz.dea.bootstrap([[2], [4], [8], [5]], [[1], [4], [6], [3]], replications=50)
+        >>> bool((found.corrected <= found.scores).all())
+        True
+
+    References:
+        Simar and Wilson (1998). Sensitivity analysis of efficiency scores: how to bootstrap in
+        nonparametric frontier models. Management Science 44(1).
+
+        Simar and Wilson (2000). Statistical inference in nonparametric frontier models: the state
+        of the art. Journal of Productivity Analysis 13(1).
     """
     replications, level = count(replications, "The replications", 2), number(level, "The level", 0)
     if not 0 < level < 1:

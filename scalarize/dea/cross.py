@@ -1,7 +1,6 @@
 """Cross-efficiency: each unit as all the units' weights see it."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from scalarize.dea.options import Options
 from scalarize.dea.scoring import plain_scores
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.hints import TableLike
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.dea.envelopment import Question
@@ -17,11 +17,28 @@ from scalarize_solvers.dea.envelopment import Question
 _GOALS = {"benevolent": 1.0, "aggressive": -1.0}
 
 
-def cross_efficiency(inputs: Any, outputs: Any, goal: str = "benevolent") -> Floats:
+def cross_efficiency(inputs: TableLike, outputs: TableLike, goal: str = "benevolent") -> Floats:
     """Each unit's mean ratio of outputs to inputs under every unit's weights, its own included.
 
     Returns are constant. A unit's best weights are seldom unique, so it takes those that are best
     ("benevolent") or worst ("aggressive") for the others together (Doyle and Green, 1994).
+
+    Args:
+        inputs: what each unit uses: an array or data frame with a row a unit.
+        outputs: what each unit produces, in the same form.
+        goal: "benevolent" or "aggressive".
+
+    Returns:
+        A score for each unit.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.dea.cross_efficiency([[2], [4]], [[1], [4]]).round(6).tolist()
+        [0.5, 1.0]
+
+    References:
+        Doyle and Green (1994). Efficiency and cross-efficiency in DEA: derivations, meanings and
+        uses. Journal of the Operational Research Society 45(5).
     """
     if goal not in _GOALS:
         raise unknown("goal", goal, _GOALS)

@@ -29,6 +29,8 @@ RETURNS = {"crs": (0, np.inf), "vrs": (1, 1), "drs": (0, 1), "irs": (1, np.inf),
 
 
 class Frontier:
+    """The LPs over the reference units, and the scaling to and from them."""
+
     def __init__(self, reference: Units, returns: str, cone: Any, deadline: Deadline) -> None:
         if not isinstance(returns, str) or returns not in RETURNS:
             raise unknown("returns to scale", returns, RETURNS)

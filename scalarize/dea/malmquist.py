@@ -1,6 +1,7 @@
 """Productivity from one period to the next."""
 
 import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,14 +12,22 @@ from scalarize.dea.scoring import plain_scores
 from scalarize.dea.sheets import Sheet, Tabled
 from scalarize.dea.units import Units
 from scalarize.errors import ScalarizeError
+from scalarize.hints import TableLike
 from scalarize_solvers.arrays import Floats
+
+ByPeriod = Sequence[TableLike | None] | Mapping[Any, TableLike | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Malmquist(Tabled):
-    """A row for each period after the first, and a column a unit. Above 1 is progress.
+    """Productivity changes from `malmquist`: a row for each later period, and a column a unit.
 
-    NaN where a unit cannot be scored against the other period. Runs make these.
+    Above 1 is progress. An entry is NaN where a unit cannot be scored against the other period.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.dea.malmquist([[[2]], [[2]]], [[[1]], [[3]]]).technical_change.round(6).tolist()
+        [[3.0]]
     """
 
     units: tuple[Any, ...]
@@ -39,12 +48,31 @@ class Malmquist(Tabled):
 
 
 def malmquist(
-    inputs: Any, outputs: Any, returns: str = "crs", orientation: str = "input"
+    inputs: ByPeriod,
+    outputs: ByPeriod,
+    returns: str = "crs",
+    orientation: str = "input",
 ) -> Malmquist:
-    """The Malmquist index and its two parts (Färe, Grosskopf, Lindgren and Roos, 1992).
+    """Measure each unit's change of productivity from period to period, by the Malmquist index.
 
-    `inputs` and `outputs` each hold a table a period, in a list or by period in a mapping. Every
-    table lists the same units in the same order.
+    Args:
+        inputs: a table for each period, in a list or by period in a mapping. Every table lists the
+            same units in the same order.
+        outputs: the same for the outputs.
+        returns: to scale, as in `score`.
+        orientation: "input" or "output".
+
+    Returns:
+        The index, and its parts: the unit's catching up, and the frontier's shift.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.dea.malmquist([[[2], [4]]] * 2, [[[1], [4]], [[2], [4]]]).index.round(6).tolist()
+        [[2.0, 1.0]]
+
+    References:
+        Färe, Grosskopf, Lindgren and Roos (1992). Productivity changes in Swedish pharmacies
+        1980–1989: a non-parametric Malmquist approach. Journal of Productivity Analysis 3.
     """
     periods, tables = _by_period(inputs)
     others, made = _by_period(outputs)

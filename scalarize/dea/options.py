@@ -18,6 +18,8 @@ STEPPING = "radial", "directional"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Options:
+    """The choices of one DEA run."""
+
     model: str = "radial"
     returns: str = "crs"
     orientation: str = "input"

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from scalarize.dea.scores import Scores
 
 _MOST_NAMED = 25
+"""More labels would overlap."""
 
 
 def plot_frontier(scores: "Scores", ax: Any) -> Any:

@@ -17,11 +17,19 @@ from scalarize_solvers.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scores:
-    """A row a unit, and a column for each of `columns`, in the user's units. Runs make these."""
+    """The result of `score`: a row a unit, and a column for each of `columns`, in the user's units.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> scores = sz.dea.score([[2], [4]], [[1], [4]])
+        >>> scores.efficient.tolist(), scores.targets[0].round(6).tolist()
+        ([False, True], [1.0, 1.0])
+    """
 
     units: tuple[Any, ...]
     """A data frame's index, or else the rows' positions."""
@@ -88,13 +96,13 @@ class Scores:
         """Write the table as .csv or .xlsx, a report as .html, or both pictures as .png or .svg."""
         save_sheet(path, lambda: self._sheet(scale), self)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> Any:
         """Draw the units, the efficient ones marked, on Matplotlib axes, and return those."""
         from scalarize.dea.plots import plot_frontier
 
         return plot_frontier(self, ax)
 
-    def plot_scores(self, ax: Any = None) -> Any:
+    def plot_scores(self, ax: "Axes | None" = None) -> Any:
         """Draw the distribution of the scores."""
         from scalarize.dea.plots import plot_scores
 

@@ -1,5 +1,6 @@
 """The entry point for DEA scores."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from scalarize.cones.cone import Cone
 from scalarize.dea.frontier import Frontier, on_own_thread
 from scalarize.dea.models import MODELS, Task, first_steps, with_all_slack
 from scalarize.dea.options import (
@@ -23,35 +25,39 @@ from scalarize.dea.options import (
 from scalarize.dea.scores import Scores
 from scalarize.dea.units import INPUT, OUTPUT, Units
 from scalarize.errors import ScalarizeError
+from scalarize.hints import Executor, TableLike
 from scalarize.parallel.executors import map_remotely
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.dea.envelopment import Projection
 
 _UNITS_A_JOB = 500
+"""One batch of the batched simplex method, which dwarfs the cost of sending it."""
 _NOTES = {np.inf: "infeasible", -np.inf: "unbounded"}
 
 
 def score(
-    inputs: Any,
-    outputs: Any,
+    inputs: TableLike | None,
+    outputs: TableLike | None,
     returns: str = "crs",
     orientation: str | None = None,
     *,
     model: str = "radial",
     slacks: bool = True,
     super_efficiency: bool = False,
-    uncontrollable: Any = (),
-    cone: Any = None,
-    reference: tuple[Any, ...] | None = None,
-    undesirable: Any = None,
-    direction: Any = None,
-    prices: Any = None,
-    executor: Any = None,
+    uncontrollable: Sequence[str] = (),
+    cone: Cone | Mapping[tuple[str, ...], Sequence[float | None]] | None = None,
+    reference: tuple[TableLike | None, ...] | None = None,
+    undesirable: TableLike | None = None,
+    direction: TableLike | None = None,
+    prices: TableLike | None = None,
+    executor: Executor | None = None,
 ) -> Scores:
-    """Score units, a row each, from arrays or data frames. `inputs` may be None.
+    """Score the efficiency of units, such as branches or hospitals, by data envelopment analysis.
 
     Args:
+        inputs: what each unit uses: an array or data frame with a row a unit. It may be None.
+        outputs: what each unit produces, in the same form.
         returns: to scale: "crs", "vrs", "drs", "irs", or "fdh" for the free disposal hull.
         orientation: "input" or "output", or for models other than "radial" also "both". The default
             is "input" for "radial", and "both" for the others.
@@ -67,9 +73,20 @@ def score(
         prices: of the inputs, the outputs or both, for "cost", "revenue" and "profit".
         executor: a Dask client or an Executor, whose workers then share the units.
 
-    >>> import scalarize as sz
-    >>> sz.dea.score([[2], [4], [8]], [[1], [4], [6]]).scores.round(6).tolist()
-    [0.5, 1.0, 0.75]
+    Returns:
+        Each unit's score, slacks, targets, peers and weights.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.dea.score([[2], [4], [8]], [[1], [4], [6]]).scores.round(6).tolist()
+        [0.5, 1.0, 0.75]
+
+    References:
+        Charnes, Cooper and Rhodes (1978). Measuring the efficiency of decision making units.
+        European Journal of Operational Research 2(6).
+
+        Banker, Charnes and Cooper (1984). Some models for estimating technical and scale
+        inefficiencies in data envelopment analysis. Management Science 30(9).
     """
     units = Units.of(inputs, outputs, undesirable)
     fixed = (uncontrollable,) if isinstance(uncontrollable, str) else tuple(uncontrollable)
@@ -123,6 +140,8 @@ def _reference(given: Any, units: Units) -> Units:
 
 
 class _Scorer:
+    """Scores batches of units on one warm frontier."""
+
     def __init__(
         self, options: Options, units: Units, reference: Units, deadline: Deadline
     ) -> None:

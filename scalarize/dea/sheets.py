@@ -65,19 +65,17 @@ def save_sheet(
     """With scores, it can also write their pictures or their report."""
     file = Path(path)
     check_target(file, TABLES + VIEWS * (scores is not None))
-    termination = file.suffix.lower()
-    if scores is None or termination in TABLES:
+    suffix = file.suffix.lower()
+    if scores is None or suffix in TABLES:
         table = sheet()
         rows = [table, *_rows(table)]
-        replace_file(
-            file, csv_bytes(rows) if termination == ".csv" else workbook_bytes(rows, "DEA")
-        )
-    elif termination == ".html":
+        replace_file(file, csv_bytes(rows) if suffix == ".csv" else workbook_bytes(rows, "DEA"))
+    elif suffix == ".html":
         replace_file(file, report(scores))
     else:
         from scalarize.views.axes import panels
 
-        replace_file(file, panels([scores.plot, scores.plot_scores], termination[1:]))
+        replace_file(file, panels([scores.plot, scores.plot_scores], suffix[1:]))
 
 
 def _rows(sheet: Sheet) -> list[Any]:

@@ -6,6 +6,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import signs_of
 from scalarize.results.front import Front
 from scalarize.strategies.space import ObjectiveSpace
+from scalarize.views.rows import closed_rows
 
 
 class Candidates:
@@ -16,7 +17,7 @@ class Candidates:
             raise ScalarizeError(f"Expected a Front, not {type(front).__name__}. Run pareto first.")
         if not len(front):
             raise ScalarizeError(f"This {front.status} front has no points to choose from.")
-        self.rows = front._closed
+        self.rows = closed_rows(front)
         self.values = front.points[self.rows] * signs_of(front.senses)
         self.shares = (self.values - self.values.min(axis=0)) / front.scale
         self.space = ObjectiveSpace(front.names, front.senses, 0 * front.scale, _no_solver)

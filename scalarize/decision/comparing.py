@@ -13,11 +13,21 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 
 _MOST_LISTED = 20
+"""Changed variables in the text, so that it fits a screen."""
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Of a move from one solution to another."""
+    """From `compare`: what a move from one solution to another gains, loses and changes, by name.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> sz.decision.compare(front[0], front[1]).changed
+        {'row': (0.0, 1.0)}
+    """
 
     gained: dict[str, float]
     lost: dict[str, float]
@@ -40,19 +50,36 @@ class Comparison:
 
 
 def compare(before: Solution, after: Solution) -> Comparison:
-    """What a move from one solution to another of the same problem gains, loses and changes."""
+    """What a move from one solution to another of the same problem gains, loses and changes.
+
+    Args:
+        before: the solution to move from.
+        after: the one to move to.
+
+    Returns:
+        The objectives gained and lost, and the variables changed.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> move = sz.decision.compare(front[0], front[1])
+        >>> move.gained, move.lost
+        ({'co2': 1.0}, {'cost': 30.0})
+    """
     if not isinstance(before, Solution) or not isinstance(after, Solution):
         raise ScalarizeError("Compare two solutions, such as front[0] and front[1].")
-    if before._decision is None or after._decision is None:
+    if before.details.decision is None or after.details.decision is None:
         raise ScalarizeError("A solution without a decision cannot be compared.")
-    labels = before._variables.labels()
-    if (before.names, labels) != (after.names, after._variables.labels()):
+    labels = before.details.variables.labels()
+    if (before.names, labels) != (after.names, after.details.variables.labels()):
         raise ScalarizeError("These solutions are of different problems.")
     gains = (before.objectives - after.objectives) * np.where(np.equal(before.senses, "max"), -1, 1)
     gains[abs(gains) <= tolerances.NOISE * abs(before.objectives)] = 0
     named, both = (
         list(zip(before.names, gains.tolist(), strict=True)),
-        np.array([before._decision, after._decision]),
+        np.array([before.details.decision, after.details.decision]),
     )
     return Comparison(
         {name: gain for name, gain in named if gain > 0},
@@ -65,9 +92,21 @@ def fixed_variables(front: Front) -> dict[str, float]:
     """The variables that have one value in all the front's decisions, with that value.
 
     Other decisions may give the same points, so this does not say that the value is forced.
+
+    Args:
+        front: the result of a run.
+
+    Returns:
+        Each such variable's value, by name.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> plan = sz.Problem.from_matrices([[1, 0, 1], [0, 1, 1]], [[1, 1, 0]], row_lower=4)
+        >>> sz.decision.fixed_variables(sz.pareto(plan))
+        {'x3': 0.0}
     """
     Candidates(front)
-    labels, decisions = front._variables.labels(), front._decisions
+    labels, decisions = front.details.variables.labels(), front.details.decisions
     return {labels[j]: float(decisions[0, j]) for j in np.flatnonzero(~_varies(decisions))}
 
 

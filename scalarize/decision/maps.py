@@ -1,7 +1,7 @@
 """Decision maps, and the map of an LP's weights."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import moocore
 import numpy as np
@@ -10,6 +10,7 @@ from scalarize.decision.candidates import Candidates
 from scalarize.errors import ScalarizeError
 from scalarize.files.text import printable
 from scalarize.fronts.pareto import pareto
+from scalarize.hints import PerObjective
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.problem import Problem
 from scalarize.results.front import Front
@@ -19,9 +20,14 @@ from scalarize.views.text import axis_labels
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _EDGE = 1.08
+"""The slices run this far past the points, in shares of the ranges, to show that they go on."""
 _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
 _MOST_NUMBERED = 60
+"""More labels would overlap."""
 
 
 def decision_map(
@@ -29,13 +35,30 @@ def decision_map(
     objectives: Sequence[str] | None = None,
     *,
     slices: int = 6,
-    bounds: Any = None,
-    ax: Any = None,
+    bounds: PerObjective | None = None,
+    ax: "Axes | None" = None,
 ) -> Any:
-    """What can be reached in two objectives, with a colour for each bound on a third (Lotov, 2004).
+    """Draw what can be reached in two objectives, with a colour for each bound on a third.
 
-    `objectives` names those three. Each other one is held to its value in `bounds`, and gets a
-    slider, which moves in an interactive backend. Returns the Matplotlib axes.
+    Args:
+        front: the result of a run.
+        objectives: the names of those three.
+        slices: how many bounds the third gets.
+        bounds: the value to which each further objective is held. Each gets a slider, which moves
+            in an interactive backend.
+        ax: Matplotlib axes to draw on. By default new ones.
+
+    Returns:
+        The Matplotlib axes.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> front = sz.pareto(sz.Problem.from_table([[0, 1, 2], [1, 2, 0], [2, 0, 1]]))
+        >>> "f1" in sz.decision.decision_map(front).get_xlabel()
+        True
+
+    References:
+        Lotov, Bushenkov and Kamenev (2004). Interactive Decision Maps. Kluwer.
     """
     from matplotlib.widgets import Slider
 
@@ -65,6 +88,8 @@ def decision_map(
 
 
 class _Map:
+    """A decision map's slices, redrawn as its sliders move."""
+
     def __init__(
         self,
         front: Front,
@@ -127,11 +152,26 @@ class _Map:
         return np.column_stack([stairs[1:, 0], stairs[:-1, 1]])
 
 
-def weight_map(front: Front, *, normalize: str | None = "range", ax: Any = None) -> Any:
-    """The triangle of weights of a three-objective LP, split by which vertex is optimal.
+def weight_map(front: Front, *, normalize: str | None = "range", ax: "Axes | None" = None) -> Any:
+    """Draw the triangle of weights of a three-objective LP, split by which vertex is optimal.
 
-    Regions carry their vertex's index. With `normalize=None` the weights apply to raw values.
-    Returns the Matplotlib axes.
+    Each region carries its vertex's index.
+
+    Args:
+        front: the result of a run.
+        normalize: "range" for weights on objectives divided by their ranges, or None for raw
+            values.
+        ax: Matplotlib axes to draw on. By default new ones.
+
+    Returns:
+        The Matplotlib axes.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> corner = sz.Problem.from_matrices([[1, 0, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 1]], 1)
+        >>> axes = sz.decision.weight_map(sz.pareto(corner))
+        >>> {"0", "1", "2"} <= {text.get_text() for text in axes.texts}
+        True
     """
     from scalarize.views.axes import LITERAL, titled_axes
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone
 from scalarize.decision.candidates import Candidates
+from scalarize.enums import Kind
+from scalarize.hints import PerObjective
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.validation.numbers import count as whole_number
@@ -15,12 +17,29 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.subproblem import Subproblem
 
 _ROUNDS, _HALVINGS = 20, 50
+"""Of moving the centres, which soon stalls, and of bisecting a radius to a float's precision."""
 
 
-def within(front: Front, bounds: Any = None, *, cone: Cone | None = None) -> Front:
+def within(front: Front, bounds: PerObjective | None = None, *, cone: Cone | None = None) -> Front:
     """The listed points that are no worse than `bounds`, and that a cone leaves nondominated.
 
     The result is a `sample`, since it is no longer the model's whole front.
+
+    Args:
+        front: the result of a run.
+        bounds: the worst value to allow in some objectives, by name.
+        cone: the ordering cone, if not the usual one.
+
+    Returns:
+        Those points, as a front.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> sz.decision.within(front, {"cost": 50}).points.tolist()
+        [[0.0, 3.0], [30.0, 2.0]]
     """
     among = Candidates(front)
     rules = list(among.space.bounds({} if bounds is None else bounds).values())
@@ -32,6 +51,17 @@ def within(front: Front, bounds: Any = None, *, cone: Cone | None = None) -> Fro
 
 @dataclass(frozen=True, eq=False)
 class Representatives:
+    """From `representatives`: the chosen points, and how far any point lies from its nearest one.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> sz.decision.representatives(front, 4).coverage_error
+        0.0
+    """
+
     front: Front
     indices: Indices
     """Their places in the front that they were chosen from."""
@@ -43,6 +73,25 @@ def representatives(front: Front, count: int) -> Representatives:
     """Up to `count` points that stand for all (Sayın, 2000).
 
     For two objectives no choice has a smaller coverage error. For more, it is within a factor of 2.
+
+    Args:
+        front: the result of a run.
+        count: the most to choose.
+
+    Returns:
+        The chosen points as a front, their indices, and the coverage error.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> len(sz.decision.representatives(front, 2).front)
+        2
+
+    References:
+        Sayın (2000). Measuring the quality of discrete representations of efficient sets in
+        multiple objective mathematical programming. Mathematical Programming 87.
     """
     among, most = Candidates(front), whole_number(count, "The number of representatives")
     steps = np.diff(among.shares, axis=0)
@@ -94,19 +143,14 @@ def _by_centres(shares: Floats, most: int) -> list[int]:
 
 def _part(front: Front, rows: Indices) -> Front:
     unproved = "error_bound", "outer", "ideal", "nadir", "extremes", "stop_reason"
-    dropped: dict[str, Any] = dict.fromkeys(
-        [*unproved, "joined_to_next", "included", "_bends", "_corners"]
-    )
+    dropped: dict[str, Any] = dict.fromkeys([*unproved, "joined_to_next", "included"])
     return replace(
         front,
         status=Status.SAMPLE,
         message=f"{counted(len(rows), 'samples')} chosen from {len(front):,}.",
-        kind="samples",
+        kind=Kind.SAMPLES,
         points=front.points[rows],
         directions=front.directions[:0],
-        _decisions=front._decisions[rows],
-        _efficient=front._efficient[rows],
-        _solved=front._solved[rows],
-        _strategies=front._strategies and [front._strategies[row] for row in rows],
+        details=front.details.of_rows(rows),
         **dropped,
     )

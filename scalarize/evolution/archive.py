@@ -8,9 +8,13 @@ from scalarize.results.spread import ranges_of, shares_of
 from scalarize_solvers.arrays import Floats, Indices
 
 _MOST_STEPPED, _MOST_CONTINUOUS = 20_000, 2_000
+"""A finite front is worth keeping whole. A continuous one only fills up."""
 _MOST_VALUES = 30_000_000
+"""Entries of all kept decisions: 240 MB."""
 _GAIN_SAMPLE = 16
+"""New points whose gain is measured. It only steers the search, so a few will do."""
 _PRECISION = 2.0**34
+"""Values that agree to ten digits are the same, so rounding makes no new point."""
 
 
 class Archive:

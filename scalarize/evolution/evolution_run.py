@@ -24,6 +24,8 @@ class Spent(Exception):
 
 @runtime_checkable
 class Method(Protocol):
+    """An evolutionary method. It searches until the run's budget is spent."""
+
     def _search(self, evolution: "EvolutionRun") -> None:
         """Search until done, or until the run raises an ending."""
 

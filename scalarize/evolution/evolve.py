@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.cone import Cone, checked_cone, own_cone
+from scalarize.enums import StopReason
 from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.functions import FormulaEncoding, FunctionEncoding
@@ -18,12 +19,13 @@ from scalarize.evolution.encodings.parameters import (
 from scalarize.evolution.evolution_run import EvolutionRun, Method, Spent
 from scalarize.evolution.methods import METHODS
 from scalarize.evolution.population import Population
+from scalarize.hints import Executor, PathLike
 from scalarize.parallel.executors import Processes
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.frontends.from_function import BlackBox, Result, all_failed
 from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import black_box_of, compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.run.build_front import build_front
@@ -37,44 +39,52 @@ from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 USUAL_SECONDS = 10.0
+"""The budget if none is given: as long as a user will wait at a prompt."""
 _MOST_PROBES = 1000
+"""Random calls for a first answer. A function that fails them all is taken to be broken."""
 
 
 @memory_checked()
 def evolve(
-    problem: Any,
-    method: Any = None,
+    problem: ProblemLike,
+    method: str | Method | None = None,
     *,
     seed: int | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     genes: str | Parameters | None = None,
     cone: Cone | None = None,
-    start: Any = None,
+    start: Front | PathLike | None = None,
 ) -> Front:
     """A good front within a budget, for a model that is too large to solve or for a black box.
 
     Every point is feasible, and none is proved efficient. The status is `sample`.
 
     Args:
+        problem: a Problem, a Pyomo model or a model file.
         method: a name, or a method from `scalarize.evolution`. The default is "hybrid" for a linear
             model, which also gives an `error_bound`, and "nsga2" for the others.
         seed: with `evaluations`, the same seed gives the same front.
         time_limit: seconds. It is 10 if no budget is given.
-        evaluations: the most individuals to evaluate. A solve that is none counts as 20.
+        evaluations: the most individuals to evaluate. Each solve that a method makes besides counts
+            as 20.
         workers: for a black box, processes to call it in. Otherwise, solves side by side.
         executor: a Dask client or an Executor, to call a black box on.
         genes: "decision", "parameters" (of a Tchebycheff problem) or `evolution.Parameters`.
         cone: keeps the points that it leaves nondominated. It must contain the orthant.
         start: an earlier front of a linear model, or its file, to go on from.
 
-    >>> import scalarize as sz
-    >>> bowls = sz.Problem.from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5])
-    >>> front = sz.evolve(bowls, seed=1, evaluations=1000)
-    >>> front.status.value, bool(front.points.max() < 4.1)
-    ('sample', True)
+    Returns:
+        A front with the status `sample`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> bowls = sz.Problem.from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5])
+        >>> front = sz.evolve(bowls, seed=1, evaluations=1000)
+        >>> front.status.value, bool(front.points.max() < 4.1)
+        ('sample', True)
     """
     settings = Settings(usual_limit(time_limit, evaluations), workers, executor=executor)
     return run_evolution(problem, method, Options(seed, evaluations, genes, cone, start), settings)
@@ -86,6 +96,8 @@ def usual_limit(time_limit: float | None, evaluations: int | None) -> float | No
 
 @dataclass(frozen=True)
 class Options:
+    """The arguments of `evolve` that are not a run's settings."""
+
     seed: int | None = None
     evaluations: int | None = None
     genes: str | Parameters | None = None
@@ -104,13 +116,14 @@ def run_evolution(problem: Any, method: Any, options: Options, settings: Setting
     chosen = METHODS[method or name]() if method is None or isinstance(method, str) else method
     name = next((k for k, kind in METHODS.items() if type(chosen) is kind), "fitness")
     run, encoding = evolution.run, evolution.encoding
-    run.partial_front.kind, run.partial_front.sample = "samples", True
+    run.partial_front.mark_sample()
     termination = run.attempt(lambda: _search(evolution, chosen))
     if encoding.failures and encoding.failures == encoding.evaluations and black_box_of(problem):
         raise all_failed(encoding.failures, encoding.first_failure)
-    run.partial_front.incumbents = evolution.archive.points()
+    for point in evolution.archive.points():
+        run.partial_front.add_incumbent(*point)
     if termination is None and not len(evolution.archive):
-        termination = Stopped("budget")
+        termination = Stopped(StopReason.BUDGET)
     front = build_front(run, name, termination)
     counts: dict[str, Any] = {"evaluations": encoding.evaluations, "failures": encoding.failures}
     return replace(front, message=_message(front, encoding), **counts)
@@ -226,7 +239,7 @@ def _search(evolution: EvolutionRun, method: Method) -> None:
     except Spent:
         pass
     except Stopped as stopped:
-        if stopped.reason != "time_limit" or not len(evolution.archive):
+        if stopped.reason != StopReason.TIME_LIMIT or not len(evolution.archive):
             raise
     finally:
         evolution.encoding.close()

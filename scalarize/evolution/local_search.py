@@ -9,10 +9,15 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.moves import MOST_DENSE_ENTRIES, padded, stepped
 
 _VISITS = 24
+"""Members a call searches around. Calls stay short, so that other operators get turns."""
 _MOVABLE = 24
+"""Columns to move each way. Their pairs grow quadratically."""
 _NEIGHBOURS = 20
+"""Nearest members that may mate, and the evaluations that a neighbourhood counts as."""
 _MOST_SUMS = 600
+"""Sums a + b − c that a call checks, to bound its time and memory."""
 _CHILDREN = 32
+"""Enough for NumPy's overhead to vanish, and few enough to use fresh parents."""
 
 
 def step(evolution: EvolutionRun, rank: Callable[[Floats], Indices]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 import moocore
 import numpy as np
@@ -23,6 +23,8 @@ Names = Sequence[str] | None
 
 
 class Oracle(Protocol):
+    """Gives each row of objective values a fitness. Higher is better."""
+
     def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats: ...
 
 
@@ -38,9 +40,17 @@ class StrategyFitness:
     """Minus the rank that a strategy gives each row, by all its stages. The best gets 0.
 
     Rows that break the strategy's bounds come last. `strategy.score` has the costs themselves.
+
+    Args:
+        strategy: such as `WeightedSum`, or one of your own.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> StrategyFitness(sz.WeightedSum([1, 2]))([[1, 3], [2, 2]]).tolist() == [-1, 0]
+        True
     """
 
-    strategy: Any
+    strategy: Strategy
 
     def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats:
         if not callable(getattr(self.strategy, "subproblem", None)):
@@ -51,7 +61,19 @@ class StrategyFitness:
 
 @dataclass(frozen=True)
 class ConeRank:
-    """Minus the layer of nondominated sorting, under a cone or else the usual order."""
+    """A fitness oracle: minus the layer of nondominated sorting.
+
+    Args:
+        cone: the ordering cone, if not the usual one.
+
+    Examples:
+        >>> (ConeRank()([[1, 3], [2, 2], [3, 3]]) + 0).tolist() == [0, 0, -1]
+        True
+
+    References:
+        Engau and Wiecek (2009). Introducing nonpolyhedral cones to multiobjective programming. In
+        Multiobjective Programming and Goal Programming, Springer.
+    """
 
     cone: Cone | None = None
 
@@ -80,12 +102,22 @@ class DeaFitness:
     maximised objective with no negative value counts from zero, and any other from its worst value.
     Every input is 1 unless `inputs` has a row for each individual.
 
-    >>> DeaFitness()([[4, 0], [0, 4], [1, 1]], sense="max").round(9).tolist()
-    [1.0, 1.0, 0.5]
+    Examples:
+        >>> DeaFitness()([[4, 0], [0, 4], [1, 1]], sense="max").round(9).tolist()
+        [1.0, 1.0, 0.5]
+
+    References:
+        Lill, Greenwood and Anderson. On the incorporation of data envelopment analysis in
+        evolutionary algorithms for multiple objective optimization.
     """
 
     def __call__(
-        self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None, inputs: Any = None
+        self,
+        Y: ArrayLike,
+        *,
+        sense: Sense = "min",
+        names: Names = None,
+        inputs: ArrayLike | None = None,
     ) -> Floats:
         values, signs = minimised(Y, sense)
         objective_names(names, len(signs))

@@ -9,6 +9,7 @@ from scalarize_solvers.arrays import Floats
 _MOST_POINTS = {3: 800, 4: 200, 5: 60, 6: 30}
 """The corners multiply with the objectives. Those of a subset give a bound that still holds."""
 _FEWEST_POINTS, _MOST_CORNERS = 12, 20_000
+"""Local upper bounds multiply with the objectives, so both are limited."""
 
 
 class OuterApproximation:

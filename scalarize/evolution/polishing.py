@@ -1,10 +1,8 @@
 """Solver polishing of any front."""
 
-from typing import Any
-
 from scalarize.errors import ScalarizeError
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.results.spread import pseudo_weights_of, spread_out
 from scalarize.solving.sweep import sweep
@@ -14,7 +12,7 @@ from scalarize_solvers import tolerances
 
 
 def polish(
-    problem: Any,
+    problem: ProblemLike,
     front: Front,
     *,
     time_limit: float | None = None,
@@ -26,6 +24,27 @@ def polish(
     The solve minimises the point's pseudo-weighted sum (Deb and Goel, 2001) among the outcomes
     that are no worse. On a curved model it moves along the ranges instead. At a time limit, the
     result holds only the points polished so far.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        front: the result of a run.
+        time_limit: the most seconds to take.
+        workers: how many solves run side by side.
+        solver: a solver's name, as in `pareto`.
+
+    Returns:
+        A front with the status `sample`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> offers = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
+        >>> rough = sz.evolve(offers, seed=0, evaluations=100)
+        >>> all(point.efficient for point in polish(offers, rough))
+        True
+
+    References:
+        Deb and Goel (2001). A hybrid multi-objective evolutionary approach to engineering shape
+        design. In Evolutionary Multi-Criterion Optimization, Springer.
     """
     problem = problem_from(problem)
     compiled = compiled_form(problem)

@@ -10,6 +10,8 @@ from scalarize_solvers.arrays import Flags, Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Population:
+    """Genes with their decisions, outcomes and violations."""
+
     genes: Floats
     x: Floats
     """The model's columns, in the solver's units."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from scalarize.cones.rays import generators_of
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.oracles import Names, Sense, minimised
+from scalarize.hints import PerObjective
 from scalarize.problem.compiled import objective_names, positions
 from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers.arrays import Floats
@@ -24,19 +24,25 @@ class FavourableWeights:
     Weights add up to 1, and apply to raw values with each objective in its own sense.
 
     Args:
+        alpha: the share α of the mean advantage.
         ranking: names of objectives, from the one that weighs most.
         bounds: for a name, the least and the most of its weight. None leaves a side open.
         choices: pairs of outcomes, of which the user prefers the first.
 
-    >>> FavourableWeights(0)([[4, 0], [0, 4], [1, 1]], sense="max").round(9).tolist()
-    [3.0, 3.0, -1.0]
+    Examples:
+        >>> FavourableWeights(0)([[4, 0], [0, 4], [1, 1]], sense="max").round(9).tolist()
+        [3.0, 3.0, -1.0]
+
+    References:
+        Köksalan and Pamuk (2001). An evolutionary metaheuristic for approximating
+        preference-nondominated solutions. Purdue working paper 1146.
     """
 
     alpha: float = 0.25
     _: KW_ONLY
     ranking: Sequence[str] = ()
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None
-    choices: Sequence[tuple[Any, Any]] = ()
+    choices: Sequence[tuple[PerObjective, PerObjective]] = ()
 
     def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats:
         values, weights = self._solve(Y, sense, names)

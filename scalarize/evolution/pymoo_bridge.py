@@ -1,7 +1,7 @@
 """The bridge to pymoo, both ways. pymoo minimises, so maximised objectives reach it negated."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,15 +13,33 @@ from scalarize.evolution.variation import Genes
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.frontends.from_function import BlackBox
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.implied_bounds import implied_box
 
+if TYPE_CHECKING:
+    from pymoo.core.problem import Problem as PymooProblem
 
-def from_pymoo(problem: Any) -> Problem:
-    """A black box from a pymoo problem with bounds. Its equalities must hold to 1e-4, as there."""
+
+def from_pymoo(problem: "PymooProblem") -> Problem:
+    """A black box from a pymoo problem with bounds. Its equalities must hold to 1e-4, as there.
+
+    Args:
+        problem: a pymoo problem.
+
+    Returns:
+        A problem for `evolve`.
+
+    Examples:
+        >>> from pymoo.problems import get_problem
+        >>> from_pymoo(get_problem("zdt1")).senses
+        ('min', 'min')
+
+    References:
+        Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
+    """
     if not isinstance(problem, require("pymoo.core.problem", "pymoo").Problem):
         raise ScalarizeError(f"Expected a pymoo problem, not {type(problem).__name__}.")
     last: dict[bytes, Any] = {}
@@ -42,11 +60,27 @@ def from_pymoo(problem: Any) -> Problem:
     )
 
 
-def to_pymoo(problem: Any) -> Any:
+def to_pymoo(problem: ProblemLike) -> Any:
     """A pymoo problem over the model's variables. Its one constraint is the total violation.
 
     Integer variables are rounded when evaluated. For a model with rows, give the algorithm
     `repair=pymoo_repair(problem)` too.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+
+    Returns:
+        A problem for pymoo's `minimize`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> to_pymoo(items).n_var
+        3
+
+    References:
+        Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
     """
     base, problem = require("pymoo.core.problem", "pymoo").Problem, problem_from(problem)
     box, signs = (
@@ -65,8 +99,26 @@ def to_pymoo(problem: Any) -> Any:
     return kind(xl=box.lower, xu=box.upper, vtype=int if box.integer.all() else float, **sizes)
 
 
-def pymoo_repair(problem: Any, seed: int | None = None) -> Any:
-    """A pymoo repair that rounds integer variables and mends a linear model's rows greedily."""
+def pymoo_repair(problem: ProblemLike, seed: int | None = None) -> Any:
+    """A pymoo repair that rounds integer variables and mends a linear model's rows greedily.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        seed: the same seed gives the same result.
+
+    Returns:
+        The `repair` for a pymoo algorithm.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> from pymoo.algorithms.moo.nsga2 import NSGA2
+        >>> algorithm = NSGA2(repair=pymoo_repair(items))
+
+    References:
+        Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
+    """
     base, compiled = (
         require("pymoo.core.repair", "pymoo").Repair,
         compiled_form(problem_from(problem)),
@@ -86,10 +138,25 @@ def pymoo_repair(problem: Any, seed: int | None = None) -> Any:
     return type("ScalarizeRepair", (base,), {"_do": mend})()
 
 
-def pymoo_survival(oracle: Oracle, problem: Any = None) -> Any:
+def pymoo_survival(oracle: Oracle, problem: ProblemLike | None = None) -> Any:
     """A pymoo survival that keeps the fittest. With our problem, the oracle sees the user's senses.
 
     It sets `rank` and `crowding`, so that NSGA-II's tournaments can use it.
+
+    Args:
+        oracle: gives each individual's fitness.
+        problem: ours, if the oracle is to see its senses and names.
+
+    Returns:
+        The `survival` for a pymoo algorithm.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> from pymoo.algorithms.moo.nsga2 import NSGA2
+        >>> algorithm = NSGA2(survival=pymoo_survival(sz.evolution.DeaFitness()))
+
+    References:
+        Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
     """
     base = require("pymoo.core.survival", "pymoo").Survival
     known = None if problem is None else problem_from(problem)

@@ -18,9 +18,11 @@ from scalarize.run.settings import Settings
 from scalarize.strategies.goal import Goal
 from scalarize.strategies.goal_program import GoalProgram
 from scalarize.views.page import front_data, table_data
+from scalarize.views.rows import closed_rows
 from scalarize_solvers.arrays import Floats
 
 _REQUEST_SECONDS = 60
+"""A click that takes longer gets an error, and the page stays usable."""
 _LABELS = {"reference": "Reference", "goals": "Goals", "classes": "NIMBUS"}
 
 
@@ -125,10 +127,10 @@ class Exploration:
         return self._dialogue
 
     def _values(self, solution: Solution) -> list[float]:
-        decision = solution._decision
+        decision = solution.details.decision
         assert decision is not None
         if not self._solvable and self._front is not None:
-            decision = self._front._decisions[self._front._closed[int(decision[0])]]
+            decision = self._front.details.decisions[closed_rows(self._front)[int(decision[0])]]
         return list(decision.tolist())
 
     def _guarded(self, work: Any) -> None:
@@ -141,9 +143,10 @@ class Exploration:
         if self._solvable:
             self._settings.watcher = Watcher(self._watch)
             self._front = find_front(self._source, None, None, self._settings)
-        elif self._front is None:
+        elif isinstance(self._source, Problem):
             seconds = self._settings.deadline.seconds
             self._front = evolve(self._source, time_limit=seconds if seconds < np.inf else None)
+        assert self._front is not None
         self.shown = self.shown[0] + 1, front_data(self._front)
 
     def _prepare(self) -> None:
@@ -152,8 +155,9 @@ class Exploration:
             self._threads[0].join()
             if not (front := self._front):
                 return
-            rows = front.points[front._closed]
+            rows = front.points[closed_rows(front)]
             problem = Problem.from_table(rows, front.senses, names=front.names)
+        assert isinstance(problem, Problem)
         solver = self._settings.solver if self._solvable else None
         self._dialogue = _Dialogue(problem, solver=solver, time_limit=_REQUEST_SECONDS)
 

@@ -15,9 +15,12 @@ from scalarize.views.page import page
 
 _LOOPBACK = "127.0.0.1"
 _LARGEST_REQUEST = 64_000
+"""Bytes. A request holds a few numbers for each objective."""
 
 
 class Server:
+    """Serves one exploration until it is stopped."""
+
     def __init__(self, exploration: Exploration, port: int = 0) -> None:
         """Port 0 takes any that is free."""
         token = secrets.token_urlsafe(24)

@@ -5,11 +5,13 @@ FILE_BYTES = 2**30
 DIMENSION = 20_000_000
 """The rows, or the columns, that a file may declare."""
 OBJECTIVES = 500
+"""A file with more has its rows and columns mixed up. Outcomes are held densely."""
 DENSE_ENTRIES = 10**8
 """Objectives times columns."""
 CELLS = 50_000_000
 """In the rectangle that a workbook's sheet spans."""
 SWEEP = 1_000_000
+"""Strategies in one sweep or grid. More would be a slip, and fill the memory."""
 
 
 def oversize(rows: int, columns: int, objectives: int) -> str | None:

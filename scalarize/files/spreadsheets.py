@@ -13,6 +13,7 @@ from scalarize.files.writing import shortest
 Rows = Iterable[Iterable[Any]]
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+"""Excel's own limits."""
 
 
 def as_text(cell: str) -> str:

@@ -17,6 +17,7 @@ _LABEL = re.compile(
 )
 _PLAIN_LABELS = {"total", "totals", "grand total", "sum", "mean", "average"}
 _MOST_DECIMALS = 12
+"""A total that is printed more finely is taken as not rounded."""
 
 
 def without_summaries(rows: list[Row], headings: Sequence[str], counted_as: str) -> list[Row]:

@@ -18,6 +18,7 @@ from scalarize.files.number_formats import marks_in, readings
 from scalarize.files.text import read_text
 
 _MOST_TITLE_LINES = 50
+"""Lines above a header that are searched. Real titles take a few."""
 
 Lines = list[tuple[int, list[str]]]
 
@@ -46,6 +47,8 @@ class _Style:
 
 @dataclass(frozen=True)
 class Row:
+    """One line of a table, which reads its cells as numbers in the file's style."""
+
     place: str
     """The file and line, for messages."""
     cells: dict[str, str]

@@ -14,6 +14,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.files import limits
 
 _PIECE = 2**22
+"""Bytes read at a time, so that a size limit acts before the memory is full."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u180e\u200b\u2060\ufeff"), " ")
 _LINE_ENDS = dict.fromkeys(map(ord, "\x85\u2028\u2029"), "\n")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity|nan))", re.ASCII)
@@ -24,6 +25,8 @@ class BadLine(Exception):
 
 
 class BadFile(ScalarizeError):
+    """A fault in an input file, with its place."""
+
     line = 0
 
     @classmethod
@@ -133,6 +136,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman"]
 _SAMPLE = 200_000
+"""Bytes from which the encoding is guessed, since guessing is slow."""
 
 
 def unicode_encoding(content: bytes) -> str:

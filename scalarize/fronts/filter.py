@@ -3,6 +3,7 @@
 import numpy as np
 
 from scalarize.cones.cone import orthant
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
 
@@ -16,4 +17,16 @@ def table_filter(run: Run) -> None:
     y = table @ run.model.outcomes.T
     for row in np.flatnonzero((run.objective_map.cone or orthant(y.shape[1])).nondominated(y)):
         run.add(table[row], y[row])
-    run.partial_front.finished, run.error_bound = True, lambda scale: 0.0
+    run.declare_complete()
+
+
+FILTER = FrontMethod(
+    name="filter",
+    search=table_filter,
+    accepts={ProblemClass.TABLE},
+    proves="The whole front, under any cone",
+    solves="None",
+    source="Kung, Luccio and Preparata (1975), On finding the maxima of a set of vectors, "
+    "Journal of the ACM 22(4)",
+    lists_all_points=True,
+)

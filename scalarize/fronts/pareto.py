@@ -10,72 +10,33 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.cone import Cone, RoundedCone, checked_cone, own_cone
-from scalarize.errors import ScalarizeError, memory_checked, unknown
-from scalarize.fronts.filter import table_filter
-from scalarize.fronts.integer.dominance_cuts import dominance_cuts, outer_branching
-from scalarize.fronts.integer.supported import supported, two_phase
-from scalarize.fronts.integer.zones import zones
-from scalarize.fronts.linear.benders import benders
-from scalarize.fronts.linear.benson import benson
-from scalarize.fronts.linear.dichotomy import dichotomy
-from scalarize.fronts.linear.walk import walk, walk_if_it_pays
-from scalarize.fronts.mixed.boxes.method import boxes, is_hard
-from scalarize.fronts.mixed.segments import segments
-from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon, adaptive
-from scalarize.fronts.nonlinear.sandwich import sandwich
-from scalarize.fronts.nonlinear.turning_points import has_turning_points, turning_points
+from scalarize.errors import ScalarizeError, memory_checked
+from scalarize.fronts.method import FrontMethod, ProblemClass, Search, Traits
+from scalarize.fronts.mixed.boxes.method import BOXES, boxes
+from scalarize.fronts.nonlinear.adaptive import ADAPTIVE, AdaptiveEpsilon, adaptive
+from scalarize.fronts.registry import choose_method, leading_method, method_named
 from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_of_table
+from scalarize.hints import Executor, ModelExpression, OptionValue, PathLike
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.objective_bounds import checked_bounds, within_bounds
 from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.run.build_front import build_front
 from scalarize.run.checkpoint.replay import Journal, form_of, saved_solves
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Progress
-from scalarize.run.run import Run
 from scalarize.run.settings import Settings, start_run
-from scalarize.run.solver_choice import choose_solver
 from scalarize.run.watching import watched
 from scalarize.validation.numbers import count
 from scalarize_solvers.linear.algorithm_choice import is_large
 
-Method = Callable[[Run], None]
-
-
-def _plain_linear(run: Run) -> None:
-    pair = len(run.model.outcomes) == 2
-    run.partial_front.method = "dichotomy" if pair else "benson"
-    (dichotomy if pair else walk_if_it_pays)(run)
-
-
-METHODS: dict[str, Method] = {
-    "zones": zones,
-    "two_phase": two_phase,
-    "supported": supported,
-    "dominance_cuts": dominance_cuts,
-    "outer_branching": outer_branching,
-    "segments": segments,
-    "boxes": partial(boxes, exact=zones),
-    "dichotomy": dichotomy,
-    "walk": walk,
-    "benson": benson,
-    "benders": partial(benders, plain=_plain_linear, insist=True),
-    "turning_points": turning_points,
-    "sandwich": sandwich,
-    "adaptive": adaptive,
-    "filter": table_filter,
-}
-_FINITE = "zones", "two_phase", "supported", "dominance_cuts", "outer_branching"
-_POLYHEDRAL = "walk", "benson", "benders"
-
 
 @memory_checked()
 def pareto(
-    problem: Any,
+    problem: ProblemLike,
     method: str | AdaptiveEpsilon | None = None,
     *,
     cone: Cone | None = None,
@@ -83,28 +44,31 @@ def pareto(
     time_limit: float | None = None,
     workers: int | None = None,
     solver: str | None = None,
-    start: Any = None,
-    executor: Any = None,
+    start: Front | PathLike | None = None,
+    executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     points: int | None = None,
     bounds: Mapping[str, float] | None = None,
-    objectives: Sequence[Any] | None = None,
-    solver_options: Mapping[str, Any] | None = None,
+    objectives: Sequence[ModelExpression] | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
     verbose: bool = False,
     progress: bool | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
 ) -> Front:
     """The Pareto front of a Problem, a Pyomo model or a model file.
 
+    Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
+
     Args:
-        method: by default the strongest for the problem: "zones" for an integer program,
-            "segments" for a mixed-integer one with two objectives, "dichotomy" for a linear one
-            with two, "walk" or "benson" for one with more, "turning_points" for a convex quadratic
-            against a linear objective, "sandwich" for other convex problems, "adaptive" for
-            nonconvex ones, and "filter" for a table. Any model takes an `AdaptiveEpsilon`. Integer
-            programs also take "two_phase", "supported", "dominance_cuts" and "outer_branching".
-            A large linear program with a few dense columns starts with "benders", and a large
-            mixed-integer one with "boxes".
+        problem: a Problem, a Pyomo model or a model file.
+        method: by default the strongest for the problem: "zones" for an integer program, "segments"
+            for a mixed-integer one with two objectives, "dichotomy" for a linear one with two,
+            "walk" or "benson" for one with more, "turning_points" for a convex quadratic against a
+            linear objective, "sandwich" for other convex problems, "adaptive" for nonconvex ones,
+            and "filter" for a table. Any model takes an `AdaptiveEpsilon`. Integer programs also
+            take "two_phase", "supported", "dominance_cuts" and "outer_branching". A large linear
+            program with a few dense columns starts with "benders", and a large mixed-integer one
+            with "boxes".
         cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
             itself. A curved one must contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
@@ -118,8 +82,8 @@ def pareto(
             for integer solves. It changes the speed, never what is proved.
         executor: a Dask client or an Executor, whose workers then do the solves.
         checkpoint: a file that saves progress every two seconds. The same call resumes from it.
-        points: return this many, well spread, as a `sample` with a proved `error_bound`. There
-            are fewer if the front has fewer, and no bound on a nonconvex model.
+        points: return this many, well spread, as a `sample` with a proved `error_bound`. There are
+            fewer if the front has fewer, and no bound on a nonconvex model.
         bounds: objectives' names, each with the worst value to allow. Only that part of the front
             is searched and returned.
         objectives: those to use, in order, as in `Problem.from_pyomo` and `read`.
@@ -130,14 +94,16 @@ def pareto(
         callback: called as solves finish, with an object that has the `points`, `error_bound`,
             `solves` and `seconds` so far. If it returns True, the run ends as `stopped`.
 
-    Infeasible and unbounded problems are statuses of the front. Misuse raises `ScalarizeError`.
+    Returns:
+        The front. Its `status` says what is proved.
 
-    >>> import scalarize as sz
-    >>> items = sz.Problem.from_matrices(
-    ...     [[5, 3, 1], [1, 2, 5]], [[1, 1, 1]], row_upper=1, integer=True, sense="max"
-    ... )
-    >>> sz.pareto(items).points.tolist()
-    [[1.0, 5.0], [3.0, 2.0], [5.0, 1.0]]
+    Examples:
+        >>> import scalarize as sz
+        >>> items = sz.Problem.from_matrices(
+        ...     [[5, 3, 1], [1, 2, 5]], [[1, 1, 1]], row_upper=1, integer=True, sense="max"
+        ... )
+        >>> sz.pareto(items).points.tolist()
+        [[1.0, 5.0], [3.0, 2.0], [5.0, 1.0]]
     """
     settings = Settings(
         time_limit,
@@ -163,8 +129,7 @@ def find_front(
     bounds: Any = None,
 ) -> Front:
     plan, method = (method, "adaptive") if isinstance(method, AdaptiveEpsilon) else (None, method)
-    if method is not None and not (isinstance(method, str) and method in METHODS):
-        raise unknown("method", method, METHODS)
+    named = None if method is None else method_named(method)
     points = None if points is None else _checked_points(points, method, plan, settings)
     compiled = compiled_form(problem_from(problem))
     cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
@@ -175,16 +140,16 @@ def find_front(
             "one inside. Add them to the model as constraints, or filter the front afterwards."
         )
     objective_map = ObjectiveMap.of(within_bounds(compiled, bounds), cone, transform=False)
-    chosen, work = _choose(objective_map, method, settings.solver)
+    traits = Traits.of(objective_map, settings.solver)
+    chosen, search = choose_method(traits, named, settings.tolerance)
     if points:
-        chosen, work = _sampler(objective_map, points, method, chosen, work)
+        chosen, search = _sampler(traits, points, named, chosen, search)
         method, plan = "adaptive", AdaptiveEpsilon(points=points)  # as checkpoints know it
     elif plan:
-        work = partial(adaptive, plan=plan)
-    if isinstance(cone, RoundedCone) and chosen != "filter":
-        whole = chosen in _FINITE and chosen != "supported"
-        _check_filter(cone, whole and objective_map.scaled.continuous.sum() < 2)
-    if chosen in ("dichotomy", "adaptive", "benders") and objective_map.weighing is not None:
+        search = partial(adaptive, plan=plan)
+    if isinstance(cone, RoundedCone) and traits.problem_class is not ProblemClass.TABLE:
+        _check_filter(cone, chosen.lists_all_points and traits.finite)
+    if chosen.needs_orthant and objective_map.weighing is not None:
         objective_map = ObjectiveMap.of(objective_map.problem, cone, transform=True)
     options = (
         method,
@@ -195,25 +160,7 @@ def find_front(
     )
     with _journal(settings.checkpoint, objective_map, options) as (objective_map, journal):
         run = start_run(objective_map, settings, journal=journal)
-        return build_front(run, chosen, run.attempt(lambda: work(run)), bounds)
-
-
-def _choose(
-    objective_map: ObjectiveMap, method: str | None, solver: str | None
-) -> tuple[str, Method]:
-    problem_class, suited = _class_of(objective_map, solver)
-    if method is not None and method not in suited:
-        raise ScalarizeError(
-            f"The method {method!r} cannot solve {problem_class}. Use {suited[0]!r}."
-        )
-    if method is None and "benders" in suited:
-        plain = dichotomy if suited[0] == "dichotomy" else walk_if_it_pays
-        return suited[0], partial(benders, plain=plain, insist=False)
-    if method == "boxes" or (
-        method is None and "boxes" in suited and is_hard(objective_map.scaled.model)
-    ):
-        return suited[0], partial(boxes, exact=METHODS[suited[0]], insist=method is not None)
-    return method or suited[0], METHODS[method or suited[0]]
+        return build_front(run, chosen.name, run.attempt(lambda: search(run)), bounds)
 
 
 def _checked_points(
@@ -228,21 +175,18 @@ def _checked_points(
 
 
 def _sampler(
-    objective_map: ObjectiveMap, points: int, method: str | None, usual: str, whole: Method
-) -> tuple[str, Method]:
-    """How to get so many points, given the method that would find the whole front."""
-    if usual == "filter":
-        return usual, partial(sample_of_table, count=points, method=whole)
-    if (
-        usual in ("dichotomy", "walk")
-        and objective_map.cone is None
-        and is_large(objective_map.scaled.model)
-    ):
-        return usual, partial(sample_of_front, count=points, method=whole)
-    by_solves = partial(sample_by_solves, count=points, exactly=method is None)
-    if method is None and getattr(whole, "func", None) is boxes:
-        return "adaptive", partial(boxes, exact=by_solves, count=points)
-    return "adaptive", by_solves
+    traits: Traits, points: int, named: FrontMethod | None, usual: FrontMethod, search: Search
+) -> tuple[FrontMethod, Search]:
+    """How to get so many points, given the method and the search for the whole front."""
+    if traits.problem_class is ProblemClass.TABLE:
+        return usual, partial(sample_of_table, count=points, method=search)
+    linear = traits.problem_class is ProblemClass.LINEAR and traits.objective_map.cone is None
+    if linear and not named and is_large(traits.model):
+        return usual, partial(sample_of_front, count=points, method=search)
+    by_solves = partial(sample_by_solves, count=points, exactly=not named)
+    if not named and leading_method(traits) is BOXES:
+        return ADAPTIVE, partial(boxes, exact=by_solves, count=points)
+    return ADAPTIVE, by_solves
 
 
 @contextlib.contextmanager
@@ -269,36 +213,6 @@ def _journal(
                 else objective_map
             )
         yield objective_map, Journal(file, objective_map.scaled)
-
-
-def _class_of(objective_map: ObjectiveMap, solver_name: str | None) -> tuple[str, tuple[str, ...]]:
-    """The problem's class in words, and the methods that take it, with the default first."""
-    number, continuous = len(objective_map.searched.names), objective_map.scaled.continuous.sum()
-    if objective_map.problem.table is not None:
-        return "a table", ("filter",)
-    model, solver = objective_map.scaled.model, choose_solver(objective_map.problem, solver_name)
-    if solver.local or (model.nonlinear and model.integer.any()):
-        return "a nonconvex problem", ("adaptive",)
-    if not solver.exact and not model.integer.any():
-        exact = has_turning_points(model) and objective_map.cone is None and solver_name is None
-        return "this convex problem", ("turning_points",) * exact + ("sandwich", "adaptive")
-    if not model.integer.any():
-        linear = ("dichotomy", *_POLYHEDRAL) if number == 2 else _POLYHEDRAL
-        return f"a linear program with {number} objectives", (*linear, "adaptive")
-    suited: tuple[str, ...] = _FINITE if continuous < 2 else ("zones", "supported")
-    if number == 2 and continuous:
-        filtered = isinstance(objective_map.cone, RoundedCone)
-        suited = (*suited, "segments") if filtered else ("segments", *suited)
-    # Between traced points, an epigraph's columns would overstate its objective.
-    if (
-        continuous
-        and solver.exact
-        and not objective_map.filters
-        and not objective_map.problem.epigraphs
-    ):
-        suited = (*suited, "boxes")
-    kind = "a mixed-integer" if continuous else "an integer"
-    return f"{kind} program with {number} objectives", (*suited, "adaptive")
 
 
 def _check_filter(cone: Cone, finite: bool) -> None:

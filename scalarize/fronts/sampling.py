@@ -19,9 +19,11 @@ from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _MOST_GRIDS = 4
+"""Each doubles the solves. A front that still has too few points is degenerate."""
 _TOLERANCES = 0.002, 0.02
 """The finest and the coarsest for the front that two-objective points are taken from."""
 _TOLERANCE_BEYOND_TWO = 0.03
+"""A few points miss such a front by more than this anyway."""
 
 
 def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
@@ -33,12 +35,12 @@ def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
     front, found = run.partial_front, 0
     for doubling in range(_MOST_GRIDS):
         adaptive(run, AdaptiveEpsilon(points=count * 2**doubling))
-        _keep(run, _nondominated(np.array(front.y)))
+        front.keep(_nondominated(np.array(front.y)))
         if not exactly or len(run.model.outcomes) == 2 or not found < len(front.y) < count:
             break
         found = len(front.y)
     if exactly and len(front.y) > count:
-        _keep(run, spread_out(np.array(front.y), count))
+        front.keep(spread_out(np.array(front.y), count))
     if run.solver.proves:
         scale = run.scale_of(front.x, front.y)
         integer = run.model.integer.any()
@@ -62,10 +64,10 @@ def sample_of_front(run: Run, count: int, method: Callable[[Run], None]) -> None
     proved = run.proved_bound(scale)
     assert proved is not None
     on_front = {row.tobytes() for row in y} - front.unproved
-    front.x = list(np.clip(shares @ x, run.model.lower, run.model.upper))
-    front.y = list(shares @ y)
-    front.unproved = {row.tobytes() for row in front.y} - on_front
-    front.kind, front.sample, front.filtered = "samples", True, False
+    mixed = list(shares @ y)
+    unproved = [row for row in mixed if row.tobytes() not in on_front]
+    front.set_points(list(np.clip(shares @ x, run.model.lower, run.model.upper)), mixed, unproved)
+    front.mark_sample()
     facets = [facet.weights for facet in _hull(run).facets()]
     lost = max(((shares @ y @ w).min() - (y @ w).min()) / (w @ scale) for w in facets)
     gap = proved + max(float(lost), 0.0)
@@ -75,18 +77,14 @@ def sample_of_front(run: Run, count: int, method: Callable[[Run], None]) -> None
 def sample_of_table(run: Run, count: int, method: Callable[[Run], None]) -> None:
     method(run)
     front, every = run.partial_front, np.array(run.partial_front.y)
-    _keep(run, spread_out(every, count))
-    front.sample, kept = True, np.array(front.y)
+    front.keep(spread_out(every, count))
+    front.mark_sample(front.kind)
+    kept = np.array(front.y)
     run.error_bound = lambda scale: (
         None
         if run.objective_map.cone
         else max(float(((kept - y) / scale).max(axis=1).min()) for y in every)
     )
-
-
-def _keep(run: Run, rows: Indices) -> None:
-    front = run.partial_front
-    front.x, front.y = ([front.x[k] for k in rows], [front.y[k] for k in rows])
 
 
 def _nondominated(y: Floats) -> Indices:

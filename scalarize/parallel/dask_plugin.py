@@ -8,6 +8,8 @@ from scalarize.parallel.remote_worker import drop, hold
 
 
 class ModelPlugin(WorkerPlugin):  # type: ignore[misc]
+    """Holds a run's model on each worker while the run lasts."""
+
     def __init__(self, token: str, payload: bytes, seconds: float) -> None:
         self._token, self._payload, self._seconds = token, payload, seconds
 

@@ -19,6 +19,7 @@ Maker = Callable[[Deadline], Callable[[Any], Result]]
 """Run once on each of a worker's threads. What it returns answers that thread's jobs."""
 
 _MOST_TRIES = 4
+"""A job that loses so many workers is probably what kills them."""
 
 
 class RemotePool(Generic[Result]):

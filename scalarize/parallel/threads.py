@@ -15,6 +15,7 @@ from scalarize_solvers.backend import Backend
 from scalarize_solvers.program import SolveResult, SolveStatus
 
 _BACKLOG = 16
+"""With so many jobs for each worker, waking for every answer would slow the workers."""
 _GATHERING = 0.005
 """With such a backlog a worker, answers gather for these seconds, to save switching threads."""
 
@@ -58,7 +59,7 @@ class ThreadPool:
         self._inbox.put((ticket, subproblem))
 
     def collect(self, seconds: float) -> tuple[int, SolveResult] | None:
-        """The next outcome, or None if none comes in time."""
+        """The next result, or None if none comes in time."""
         if self.pending > _BACKLOG * self.count and self._outbox.empty():
             time.sleep(_GATHERING)
         try:

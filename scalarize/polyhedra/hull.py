@@ -17,6 +17,7 @@ from scalarize_solvers.arrays import Flags, Floats, Indices, lengthened
 _BAND = 10.0
 """A height within this factor of the tolerance could have been judged the other way."""
 _BLOCK = 2**22
+"""Entries of a temporary matrix, to bound the memory."""
 
 
 class Hull:

@@ -13,6 +13,8 @@ from scalarize_solvers.arrays import Floats, Indices, lengthened
 
 @dataclass(frozen=True, eq=False)
 class Facet:
+    """A handle on a facet of the hull, which later points may remove."""
+
     slot: int
     birth: int
     weights: Floats

@@ -3,16 +3,21 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
+from scalarize.hints import ModelExpression, PyomoModel
 from scalarize.problem.compiled import Compiled, checked, require_several
 from scalarize.problem.formats.writers import write_model
 from scalarize.problem.frontends.from_function import BlackBox, black_box
 from scalarize.problem.frontends.from_matrices import compile_matrices
 from scalarize.problem.frontends.from_table import compile_table
+from scalarize_solvers.arrays import Sparse
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 class Problem:
@@ -20,6 +25,11 @@ class Problem:
 
     Make one with a `from_` method or with `scalarize.read`. It is a snapshot: later changes to
     the source model do not reach it.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.Problem.from_table([[0, 3], [30, 2]], names=["cost", "co2"]).names
+        ('cost', 'co2')
     """
 
     def __init__(self, _compiled: Compiled | BlackBox) -> None:
@@ -32,7 +42,9 @@ class Problem:
         return self._source.shape if isinstance(self._source, BlackBox) else self._source
 
     @classmethod
-    def from_pyomo(cls, model: Any, objectives: Sequence[Any] | None = None) -> "Problem":
+    def from_pyomo(
+        cls, model: PyomoModel, objectives: Sequence[ModelExpression] | None = None
+    ) -> "Problem":
         """From a Pyomo model, which is not changed.
 
         `objectives` holds names or Objective components. Without it, the active objectives are
@@ -47,8 +59,8 @@ class Problem:
     @classmethod
     def from_cvxpy(
         cls,
-        objectives: Sequence[Any],
-        constraints: Sequence[Any] = (),
+        objectives: Sequence["cp.Minimize | cp.Maximize"],
+        constraints: Sequence["cp.Constraint"] = (),
         names: Sequence[str] | None = None,
     ) -> "Problem":
         """From `cp.Minimize` and `cp.Maximize` objects and constraints that follow cvxpy's rules.
@@ -62,8 +74,8 @@ class Problem:
     @classmethod
     def from_matrices(
         cls,
-        C: Any,
-        A: Any,
+        C: ArrayLike | Sparse,
+        A: ArrayLike | Sparse | None,
         row_lower: ArrayLike | None = None,
         row_upper: ArrayLike | None = None,
         lower: ArrayLike | None = 0,
@@ -89,7 +101,11 @@ class Problem:
 
     @classmethod
     def from_table(
-        cls, rows: Any, sense: str | Sequence[str] = "min", *, names: Sequence[str] | None = None
+        cls,
+        rows: ArrayLike,
+        sense: str | Sequence[str] = "min",
+        *,
+        names: Sequence[str] | None = None,
     ) -> "Problem":
         """From finite alternatives: a row each, and a column an objective.
 

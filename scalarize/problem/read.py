@@ -3,10 +3,11 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files import workbooks
+from scalarize.hints import PathLike, PyomoModel
 from scalarize.problem.compiled import require_several, selected
 from scalarize.problem.formats.alternatives import read_alternatives
 from scalarize.problem.formats.lp import read_lp
@@ -22,6 +23,9 @@ _HINTS = {
     read_lp: "Add another, with a name.",
 }
 
+ProblemLike: TypeAlias = Problem | PyomoModel | PathLike
+"""What an entry point takes as its problem."""
+
 
 @memory_checked()
 def read(
@@ -30,31 +34,46 @@ def read(
     objectives: Sequence[str] | None = None,
     maximize: Sequence[str] = (),
 ) -> Problem:
-    """Read a .mop, .mps, .lp or .vlp file, gzipped or not, or a table, or run a .py file.
+    """Read a model from a file: .mop, .mps, .lp or .vlp, gzipped or not, a table, or a .py script.
 
-    In an MPS file every N row is an objective. A Python file defines `model` (Pyomo), or
-    `objectives` and `constraints` (cvxpy), or `problem`; "file.py:name" picks another variable, or
-    a function to call. A CSV or Excel table has a row an alternative, and its columns of numbers
-    are minimised unless `maximize` names them or their heading ends in "(max)". `objectives` names
-    those to keep, in order.
+    In an MPS file every N row is an objective. A Python file is run, and defines `model` (Pyomo),
+    or `objectives` and `constraints` (cvxpy), or `problem`. A CSV or Excel table has a row for each
+    alternative, and a column for each objective.
+
+    Args:
+        path: the file. "file.py:name" picks another variable of a script, or a function to call.
+        objectives: the names of those to keep, in order.
+        maximize: a table's columns to maximise. So is one whose heading ends in "(max)".
+
+    Returns:
+        The problem.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "offers.csv")
+        ...     _ = file.write_text("cost,range\\n3,1\\n5,4\\n")
+        ...     sz.read(file, maximize=["range"]).senses
+        ('min', 'max')
     """
     file = Path(path)
-    termination = Path(file.name.lower().removesuffix(".gz")).suffix
-    if termination in _TABLES:
+    suffix = Path(file.name.lower().removesuffix(".gz")).suffix
+    if suffix in _TABLES:
         return Problem(read_alternatives(file, objectives, maximize))
     if maximize:
         raise ScalarizeError("Only a table's senses can be chosen. A model has its own.")
     script, colon, name = str(path).rpartition(":")
     if colon and script.lower().endswith(".py"):
         return read_script(Path(script), name, objectives)
-    if termination == ".py":
+    if suffix == ".py":
         return read_script(file, None, objectives)
-    if termination not in _READERS:
+    if suffix not in _READERS:
         raise ScalarizeError(
             f"Cannot read {file}: the name must end in .mop, .mps, .lp, .vlp, .py, .csv or .xlsx."
         )
-    compiled = _READERS[termination](file)
-    require_several(compiled.names, _HINTS.get(_READERS[termination], ""))
+    compiled = _READERS[suffix](file)
+    require_several(compiled.names, _HINTS.get(_READERS[suffix], ""))
     return Problem(selected(compiled, objectives))
 
 

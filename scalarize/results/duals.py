@@ -30,6 +30,8 @@ class Dual:
 
 
 class Prover:
+    """Solves a front's weighted sums again, for their dual solutions."""
+
     def __init__(self, source: Compiled | None) -> None:
         self._source = source
 

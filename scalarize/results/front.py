@@ -2,26 +2,27 @@
 
 import operator
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from scalarize.cones.cone import Cone
-from scalarize.problem.compiled import Compiled
-from scalarize.problem.variables import Variables
+from scalarize.enums import Kind, SolutionStatus, StopReason
+from scalarize.results.details import FrontDetails, SolutionDetails, make_read_only, with_details
 from scalarize.results.geometry import Face, Geometry
 from scalarize.results.solution import Solution
 from scalarize.results.status import Status
 from scalarize.views.notebook import front_html
-from scalarize.views.text import counted, front_text
-from scalarize_solvers.arrays import Flags, Floats, Indices
+from scalarize.views.rows import text_columns
+from scalarize.views.text import front_text
+from scalarize_solvers.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,16 +30,24 @@ class Front:
     """A sequence of Solutions, by rising first objective. Runs make these; users do not.
 
     Arrays are read-only, in the user's units and senses, with columns in the order of `names`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> front.status.value, len(front), front.ideal.tolist(), front[1].objectives.tolist()
+        ('complete', 4, [0.0, 0.0], [30.0, 2.0])
     """
 
     status: Status
     message: str
     """The status in a sentence."""
-    stop_reason: str | None
+    stop_reason: StopReason | None
     """For a stopped run: "time_limit", "interrupted", "callback", "solver_failure",
     "checkpoint_failure", or "budget" if evolution found no feasible point."""
     method: str
-    kind: str
+    kind: Kind
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
     point on each "line" or larger flat of one that has no vertex, the ends of "segments", the
     turning points of a "curve" of parabolas, the
@@ -80,25 +89,17 @@ class Front:
     evaluations: int = 0
     failures: int = 0
     """From `evolve`: the individuals evaluated, and how many of those were lost to an error."""
-    _decisions: Floats
-    _efficient: Flags
-    _solved: Flags
-    _variables: Variables
-    _strategies: list[tuple[Any, ...]] | None = None
-    _gaps: Floats | None = None
-    _local: bool = False
-    _bends: Floats | None = None
-    _source: Compiled | None = None
-    _corners: Callable[[], tuple[Floats, Floats]] | None = None
+    details: FrontDetails
+    """For scalarize's own packages. It is no part of the public interface."""
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if hasattr(value, "flags"):
-                value.flags.writeable = False
+        make_read_only(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The model stays behind, as it does when the front is saved."""
-        return {k: v for k, v in vars(self).items() if k not in ("_source", "_geometry")}
+        return {k: v for k, v in vars(self).items() if k != "_geometry"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(with_details(state, FrontDetails))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -116,15 +117,16 @@ class Front:
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there is no point {index}: this {self.status} front has {len(self)}")
         return Solution(
-            status=("local" if self._local else "optimal") if self._solved[index] else "feasible",
-            efficient=bool(self._efficient[index]),
+            status=(SolutionStatus.LOCAL if self.details.local else SolutionStatus.OPTIMAL)
+            if self.details.solved[index]
+            else SolutionStatus.FEASIBLE,
+            efficient=bool(self.details.efficient[index]),
             names=self.names,
             senses=self.senses,
             objectives=self.points[index],
-            strategies=self._strategies[index] if self._strategies else (),
-            gap=None if self._gaps is None else float(self._gaps[index]),
-            _decision=self._decisions[index],
-            _variables=self._variables,
+            strategies=self.details.strategies[index] if self.details.strategies else (),
+            gap=None if self.details.gaps is None else float(self.details.gaps[index]),
+            details=SolutionDetails(self.details.decisions[index], self.details.variables),
         )
 
     def __repr__(self) -> str:
@@ -147,27 +149,6 @@ class Front:
         """The corners, a row each, of the weights for which a linear front's vertex is optimal."""
         self[index]
         return self._geometry.weight_region(index % len(self))
-
-    @property
-    def _closed(self) -> Indices:
-        """The rows of all points but open ends."""
-        return np.arange(len(self)) if self.included is None else np.flatnonzero(self.included)
-
-    @property
-    def _counted(self) -> str:
-        """Its points in words. Those that are not proved to be vertices are not called so."""
-        unproved = self.kind == "vertices" and not self._solved.all()
-        return counted(len(self), "points" if unproved else self.kind)
-
-    @property
-    def _notes(self) -> dict[str, list[Any]]:
-        """Columns of a table that hold no numbers."""
-        notes: dict[str, list[Any]] = {}
-        if self._variables.alternatives:
-            notes["label"] = [*map(self._variables.name_of, self._decisions)]
-        return notes | (
-            {"strategy": [each[0] for each in self._strategies]} if self._strategies else {}
-        )
 
     @cached_property
     def _geometry(self) -> Geometry:
@@ -197,11 +178,13 @@ class Front:
         if self.included is not None:
             for place in len(self.names), len(self.names) + 1:
                 frame.isetitem(place, rows[:, place] != 0)
-        for heading, column in self._notes.items():
+        for heading, column in text_columns(self).items():
             frame.insert(frame.shape[1], heading, column, allow_duplicates=True)
         return frame
 
-    def plot(self, ax: Any = None, *, kind: str | None = None, label: str | None = None) -> Any:
+    def plot(
+        self, ax: "Axes | None" = None, *, kind: str | None = None, label: str | None = None
+    ) -> Any:
         """Draw the front on Matplotlib axes, new unless given, and return them.
 
         `kind` is "plane" (a third objective as colour), "3d", "parallel", or "matrix", which takes

@@ -62,7 +62,7 @@ class Geometry:
         rays = np.vstack([front.directions * self._signs / front.scale, self._cone[1]])
         self._rays = rays / abs(rays).max(axis=1, keepdims=True)
         self._first_generator = len(front) + len(front.directions)
-        self._prover = Prover(front._source)
+        self._prover = Prover(front.details.source)
         self._normals, self._members = self._facets()
         self._holders = holders_of(self._members)
 
@@ -117,9 +117,9 @@ class Geometry:
     def _walked_corners(self) -> tuple[Floats, Indices] | None:
         from scipy.spatial import KDTree
 
-        if self._front._corners is not None:
+        if self._front.details.corners is not None:
             with contextlib.suppress(Lost):
-                weights, points = self._front._corners()
+                weights, points = self._front.details.corners()
                 owners = KDTree(self._points).query(self._shares(points))[1]
                 return weights * self._front.scale, owners
         return None

@@ -49,7 +49,7 @@ def _on_chain(front: "Front", k: int, at: Floats, slack: float) -> Floats:
 
 def _on_curve(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     """Between two turning points, each objective is a + s (b − a) − s (1 − s) bend."""
-    path, bends = front.points, front._bends
+    path, bends = front.points, front.details.bends
     if bends is None or len(path) == 1:
         return _on_chain(front, k, at, slack)
     # From the end that is best in k, the slope of k starts at zero or more, and only grows.

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.cone import Cone
+from scalarize.enums import Kind, StopReason
 from scalarize.errors import ScalarizeError
 from scalarize.files.text import read_text
 from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.problem.variables import Variables
+from scalarize.results.details import FrontDetails
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
 from scalarize.results.status import Status
@@ -22,7 +24,25 @@ from scalarize_solvers.arrays import Flags, Floats
 
 
 def load(path: str | os.PathLike[str]) -> Front:
-    """Open a front that `Front.save` wrote as JSON, with its decisions."""
+    """Open a front that `Front.save` wrote as JSON, with its decisions.
+
+    Args:
+        path: the .json file.
+
+    Returns:
+        The front. Its solutions have `variables`, but no model to `load` them into.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> front = sz.pareto(offers)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     front.save(f"{folder}/front.json")
+        ...     len(sz.load(f"{folder}/front.json"))
+        4
+    """
     if Path(path).suffix.lower() in (".csv", ".xlsx"):
         raise ScalarizeError(f"{path} is a table, which holds no status. Use pareto(read(...)).")
     document = read_document(
@@ -102,9 +122,9 @@ def _front(document: dict[str, Any]) -> Front:
     return Front(
         status=Status(document["status"]),
         message=str(document["message"]),
-        stop_reason=document["stop_reason"],
+        stop_reason=document["stop_reason"] and StopReason(document["stop_reason"]),
         method=str(document["method"]),
-        kind=str(document["kind"]),
+        kind=Kind(document["kind"]),
         names=names,
         senses=parse_senses(document["senses"], width),
         points=array("points", count, width),
@@ -124,14 +144,16 @@ def _front(document: dict[str, Any]) -> Front:
         seconds=float(document["seconds"]),
         evaluations=int(document.get("evaluations", 0)),
         failures=int(document.get("failures", 0)),
-        _decisions=rows,
-        _efficient=array("efficient", count) != 0,
-        _solved=array("solved", count) != 0,
-        _variables=variables,
-        _gaps=None if document.get("gaps") is None else array("gaps", count),
-        _local=bool(document.get("local")),
-        _bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
-        _strategies=_strategies(document["strategies"], count),
+        details=FrontDetails(
+            decisions=rows,
+            efficient=array("efficient", count) != 0,
+            solved=array("solved", count) != 0,
+            variables=variables,
+            gaps=None if document.get("gaps") is None else array("gaps", count),
+            local=bool(document.get("local")),
+            bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
+            strategies=_strategies(document["strategies"], count),
+        ),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
 from scalarize.files.writing import check_target, replace_file, shortest
+from scalarize.views.rows import text_columns
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -34,9 +35,9 @@ def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
         header += ["joined_to_next", "included"]
         parts.append(np.column_stack([front.joined_to_next, front.included]))
     if variables:
-        labels = front._variables.labels()
+        labels = front.details.variables.labels()
         header += [f"{label} (variable)" if label in header else label for label in labels]
-        parts.append(front._decisions)
+        parts.append(front.details.decisions)
     return header, np.hstack(parts)
 
 
@@ -58,7 +59,7 @@ def plain(values: Floats | None) -> Any:
 
 
 def _json(front: "Front", _: bool) -> bytes:
-    layout = zip(front._variables.names, front._variables.shapes, strict=True)
+    layout = zip(front.details.variables.names, front.details.variables.shapes, strict=True)
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION if front.bounds else 1,
@@ -66,24 +67,26 @@ def _json(front: "Front", _: bool) -> bytes:
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
         **{key: plain(getattr(front, key)) for key in ("joined_to_next", "included", "outer")},
-        "alternatives": front._variables.alternatives,
-        "bends": plain(front._bends),
-        "gaps": plain(front._gaps),
-        "local": front._local,
-        "strategies": [list(map(str, each)) for each in front._strategies or ()] or None,
-        "efficient": front._efficient.tolist(),
-        "solved": front._solved.tolist(),
+        "alternatives": front.details.variables.alternatives,
+        "bends": plain(front.details.bends),
+        "gaps": plain(front.details.gaps),
+        "local": front.details.local,
+        "strategies": [list(map(str, each)) for each in front.details.strategies or ()] or None,
+        "efficient": front.details.efficient.tolist(),
+        "solved": front.details.solved.tolist(),
         "variables": [{"name": name, "shape": shape} for name, shape in layout],
     }
     # A decision a line, so that millions of values are never Python objects all at once.
-    rows = ",\n".join(f"[{','.join(map(shortest, row.tolist()))}]" for row in front._decisions)
+    rows = ",\n".join(
+        f"[{','.join(map(shortest, row.tolist()))}]" for row in front.details.decisions
+    )
     fields = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     return ("{\n" + ",\n".join([*fields, f'"decisions": [\n{rows}\n]']) + "\n}\n").encode()
 
 
 def _rows(front: "Front", variables: bool) -> Iterator[list[Any]]:
     header, rows = table(front, variables)
-    notes = front._notes
+    notes = text_columns(front)
     yield [*header, *notes]
     for place, row in enumerate(rows):
         yield [*row.tolist(), *(str(column[place]) for column in notes.values())]

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError
-from scalarize.problem.variables import Variables
+from scalarize.results.details import SolutionDetails, with_details
 from scalarize.views.notebook import solution_html
 from scalarize.views.text import solution_text
 from scalarize_solvers.arrays import Floats
@@ -15,9 +16,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """A decision and its objective values, or why there is none. Runs make these; users do not."""
+    """A decision and its objective values, or why there is none. Runs make these; users do not.
 
-    status: str
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> point = sz.solve(offers, sz.WeightedSum([1, 50]))
+        >>> point.status, point.efficient, point.objectives.tolist(), point.variables
+        ('optimal', True, [30.0, 2.0], {'row': 1.0})
+    """
+
+    status: SolutionStatus
     """One of "optimal", "local" (an optimum nearby), "feasible" (not proved to be either),
     "infeasible", "unbounded" and "stopped". The last three have no decision."""
     message: str = ""
@@ -40,37 +50,47 @@ class Solution:
     conflict: tuple[str, ...] = ()
     """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""
     solves: int = 0
-    _decision: Floats | None
-    _variables: Variables
-    _goals: list[dict[str, Any]] | None = None
+    details: SolutionDetails
+    """For scalarize's own packages. It is no part of the public interface."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(with_details(state, SolutionDetails))
 
     @property
     def variables(self) -> dict[str, float | Floats]:
         """The value of each variable by name. A cvxpy variable's has its shape."""
-        return {} if self._decision is None else self._variables.by_name(self._decision)
+        return (
+            {}
+            if self.details.decision is None
+            else self.details.variables.by_name(self.details.decision)
+        )
 
     @property
     def label(self) -> str | None:
         """For a table whose rows have names: that of this alternative."""
-        return None if self._decision is None else self._variables.name_of(self._decision)
+        return (
+            None
+            if self.details.decision is None
+            else self.details.variables.name_of(self.details.decision)
+        )
 
     @property
     def goals(self) -> "pd.DataFrame | None":
         """For a goal program: a row a goal, with its value and its miss."""
         import pandas as pd
 
-        return None if self._goals is None else pd.DataFrame(self._goals)
+        return None if self.details.goals is None else pd.DataFrame(self.details.goals)
 
     def load(self) -> None:
         """Write the decision into the Pyomo or cvxpy model that it came from."""
-        if self._decision is None:
+        if self.details.decision is None:
             raise ScalarizeError(f"There is no decision to load. {self.message}")
-        if self._variables.write is None:
+        if self.details.variables.write is None:
             raise ScalarizeError(
                 "There is no Pyomo or cvxpy model behind this solution to write into. "
                 "Read `variables` instead."
             )
-        self._variables.write(self._decision)
+        self.details.variables.write(self.details.decision)
 
     def __repr__(self) -> str:
         return solution_text(self)

@@ -4,7 +4,13 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
-    """A front's status. Each member equals its name in lower case."""
+    """A front's status. Each member equals its name in lower case.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.Status.COMPLETE == "complete"
+        True
+    """
 
     COMPLETE = "complete"
     """The whole front, proved."""

@@ -6,6 +6,7 @@ from typing import Protocol
 import moocore
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.polyhedra.support import unsupported
 from scalarize.run.partial_front import PartialFront
@@ -52,20 +53,18 @@ class Approximation:
 
     def merge_into(self, front: PartialFront, finished: bool) -> None:
         exact = len(front.y)
-        front.x, front.y = self.joined_with(front.x, front.y)
-        front.unproved = {y.tobytes() for y in front.y[exact:]}
-        front.kind, front.filtered, front.incumbents = "vertices", False, []
-        floors = self.hull.floors()
-        front.outer += [(weights, least) for weights, least in floors if least > -np.inf]
+        x, y = self.joined_with(front.x, front.y)
+        front.set_points(x, y, unproved=y[exact:])
+        front.set_kind(Kind.VERTICES)
+        for weights, least in (floors := self.hull.floors()):
+            if least > -np.inf:
+                front.add_half_space(weights, least)
         on_axes = {int(w.argmax()): least for w, least in floors if np.count_nonzero(w) == 1}
         if front.ideal is None and len(on_axes) == len(front.y[0]):
-            front.ideal_bound = np.array([on_axes[k] for k in sorted(on_axes)])
+            front.set_ideal_bound(np.array([on_axes[k] for k in sorted(on_axes)]))
         if finished:
             points = np.array(front.y)
-            front.ideal, front.extremes = (
-                points.min(axis=0),
-                points[points.argmin(axis=0)],
-            )
+            front.set_extremes(points[points.argmin(axis=0)])
 
 
 def _beyond(exact: Floats, points: list[Floats]) -> list[int]:

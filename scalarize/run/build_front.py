@@ -6,8 +6,10 @@ import moocore
 import numpy as np
 
 from scalarize.cones.cone import orthant
+from scalarize.enums import Kind
 from scalarize.problem.presolve.epigraph import tightened
 from scalarize.problem.presolve.scaling import Scaled
+from scalarize.results.details import FrontDetails
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.run.final_check import checked_decisions, what_is_left
@@ -29,13 +31,8 @@ def build_front(
     status = _status(run, termination)
     void = status in (Status.INFEASIBLE, Status.UNBOUNDED)
     doubtful = void or isinstance(termination, Contradiction)
-    if (
-        found.kind == "vertices"
-        and not found.y
-        and found.incumbents
-        and not void
-    ):
-        found.kind = "samples"  # the decisions of unfinished solves are no vertices
+    if found.kind == Kind.VERTICES and not found.y and found.incumbents and not void:
+        found.set_kind(Kind.SAMPLES)  # the decisions of unfinished solves are no vertices
     x, y, solved = _points(run, void)
     values, points = objective_map.values(x, y), objective_map.points(x, y)
     ranges = (
@@ -80,15 +77,16 @@ def build_front(
         bounds=bounds,
         solves=run.solves - (run.journal.replayed if run.journal else 0),
         seconds=run.deadline.elapsed(),
-        _decisions=checked.decisions,
-        _efficient=solved[kept] & proved & (True if included is None else included),
-        _solved=solved[kept],
-        _variables=objective_map.problem.variables,
-        _local=run.solver.local,
-        _bends=_bends(run, kept) if found.kind == "curve" else None,
-        _source=objective_map.problem,
-        _corners=found.corners
-        and partial(_corners, found.corners, objective_map.scaled),
+        details=FrontDetails(
+            decisions=checked.decisions,
+            efficient=solved[kept] & proved & (True if included is None else included),
+            solved=solved[kept],
+            variables=objective_map.problem.variables,
+            local=run.solver.local,
+            bends=_bends(run, kept) if found.kind == Kind.CURVE else None,
+            source=objective_map.problem,
+            corners=found.corners and partial(_corners, found.corners, objective_map.scaled),
+        ),
     )
     return what_is_left(front, checked)
 
@@ -106,7 +104,7 @@ def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
     pairs = [] if void else list(zip(front.x, front.y, strict=True))
     proved = {y.tobytes() for _, y in pairs} - front.unproved
     # Once the extremes are known, every point returned is one of the front.
-    if front.ideal is None and not void and front.kind != "vertices":
+    if front.ideal is None and not void and front.kind != Kind.VERTICES:
         pairs += [
             tightened(objective_map.problem, objective_map.scaled, *pair)
             for pair in front.incumbents
@@ -134,9 +132,9 @@ def _still_nondominated(objective_map: ObjectiveMap, points: Floats) -> Flags:
 def _order(run: Run, points: Floats) -> tuple[Indices, Flags | None, Flags | None]:
     """By rising first objective. For a path: also which points are joined, and which included."""
     order = np.arange(len(points))
-    if run.partial_front.kind == "curve":
+    if run.partial_front.kind == Kind.CURVE:
         return order[::-1] if len(points) and points[0, 0] > points[-1, 0] else order, None, None
-    if run.partial_front.kind != "segments":
+    if run.partial_front.kind != Kind.SEGMENTS:
         return np.lexsort(points.T[::-1]), None, None
     joined, included = (
         np.array(run.partial_front.marks or [(False, True)] * len(points)).reshape(-1, 2).T
@@ -190,7 +188,7 @@ def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> 
     least = np.where((endless < 0).any(axis=0), -np.inf, minimised.min(axis=0, initial=np.inf))
     most = np.where((endless > 0).any(axis=0), np.inf, minimised.max(axis=0, initial=-np.inf))
     if status is Status.COMPLETE:
-        noise = tolerances.NOISE * abs(points).max(axis=0) * (front.kind == "vertices")
+        noise = tolerances.NOISE * abs(points).max(axis=0) * (front.kind == Kind.VERTICES)
         best = [_first(minimised, k, noise) for k in range(len(signs))]
         return least * signs, most * signs, None if len(directions) else points[best]
     if objective_map.cone is not None or front.ideal is None or not run.solver.proves:
@@ -198,11 +196,7 @@ def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> 
     # Two objectives have their nadir at their extremes. More need the whole front, unless both
     # the ideal point and the nadir are only those of the points found.
     nadir = most * signs if len(signs) == 2 or front.ideal_bound is not None else None
-    extremes = (
-        None
-        if front.extremes is None
-        else objective_map.scaled.objectives(front.extremes)
-    )
+    extremes = None if front.extremes is None else objective_map.scaled.objectives(front.extremes)
     return objective_map.scaled.objectives(front.ideal), nadir, extremes
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.cones.cone import orthant
+from scalarize.enums import Kind, StopReason
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.feasibility import Feasibility, slacks_of
 from scalarize.results.front import Front
@@ -25,6 +26,7 @@ FAILURE = "the solver's answer misses the model's own constraints"
 _BLOCK = 2**18
 """Values checked at a time, so that a large front's decisions are never held several times."""
 _MOST_REPAIRS = 50
+"""Each is a solve. If more decisions fail, the fault is not one of rounding."""
 _FARTHEST = 1e9
 """Sides further than this many violations away play no part in a repair."""
 
@@ -60,6 +62,8 @@ def checked_decisions(
 
 
 class _Judge:
+    """Tests decisions against the user's model, and repairs those that it can."""
+
     def __init__(self, problem: Compiled, scale: Floats) -> None:
         self._problem, self._model, self._scale = problem, problem.model, scale
         self._feasibility = Feasibility(problem)
@@ -112,24 +116,20 @@ def what_is_left(front: Front, checked: Checked) -> Front:
         kept = kept[
             (front.cone or orthant(len(front.names))).nondominated(front.points[kept], front.senses)
         ]
-    lost = Stopped("solver_failure", FAILURE)
+    lost = Stopped(StopReason.SOLVER_FAILURE, FAILURE)
     still_sample = front.status is Status.SAMPLE and len(kept)
+    no = np.zeros(len(kept), dtype=bool)
     unknown = "error_bound", "outer", "ideal", "ideal_bound", "nadir", "extremes"
-    absent: dict[str, Any] = dict.fromkeys(
-        (*unknown, "joined_to_next", "included", "_bends", "_corners", "_gaps")
-    )
+    absent: dict[str, Any] = dict.fromkeys((*unknown, "joined_to_next", "included"))
     return replace(
         front,
         status=Status.SAMPLE if still_sample else Status.STOPPED,
         stop_reason=None if still_sample else lost.reason,
         message=f"{lost.cause()}, so nothing is proved: {counted(len(kept), 'samples')}.",
-        kind="samples",
+        kind=Kind.SAMPLES,
         points=front.points[kept],
         directions=front.directions[:0],
-        _decisions=front._decisions[kept],
-        _efficient=np.zeros(len(kept), dtype=bool),
-        _solved=np.zeros(len(kept), dtype=bool),
-        _strategies=front._strategies and [front._strategies[k] for k in kept],
+        details=replace(front.details.of_rows(kept), efficient=no, solved=no, gaps=None),
         **absent,
     )
 

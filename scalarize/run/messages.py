@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.results.status import Status
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped, Termination, Unbounded
@@ -30,10 +31,10 @@ def front_message(
     within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
     if isinstance(termination, Stopped):
         return f"{termination.cause()}, so the front is incomplete: {points}{within}."
-    if run.partial_front.kind == "line" and len(run.objective_map.problem.names) > 2:
+    if run.partial_front.kind == Kind.LINE and len(run.objective_map.problem.names) > 2:
         whole = "The whole front" if status is Status.COMPLETE else "The front"
         return f"{whole} has no vertex: it runs both ways from {points} along `directions`{within}."
-    if run.partial_front.kind == "line":
+    if run.partial_front.kind == Kind.LINE:
         return "The whole front is a line, with no vertex: one of its points, and both directions."
     if status is Status.COMPLETE:
         endless = ", and it runs off along `directions`" if run.partial_front.directions else ""
@@ -67,9 +68,9 @@ def _unbounded(run: Run, names: list[str]) -> str:
 def _resolutions(run: Run) -> str:
     if run.partial_front.unproved:
         return " They are near the front, and not proved to be on it."
-    if run.partial_front.kind == "samples" and run.model.integer.any():
+    if run.partial_front.kind == Kind.SAMPLES and run.model.integer.any():
         return " The front itself is continuous. A smaller tolerance gives more points."
-    if run.partial_front.exact or run.partial_front.kind != "points":
+    if run.partial_front.exact or run.partial_front.kind != Kind.POINTS:
         return ""
     names, sizes = run.objective_map.searched.names, run.objective_map.scaled.unit_sizes
     stepless = [f"{names[k]!r} to {sizes[k]:.2g}" for k in np.flatnonzero(~run.model.integral)]

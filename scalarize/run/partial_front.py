@@ -1,17 +1,21 @@
 """What a method has established so far, in the solver's units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
+from scalarize.enums import Kind
 from scalarize_solvers.arrays import Floats
 
 Corners = Callable[[], tuple[Floats, Floats]]
 """Works out a pair for each facet and vertex on it: the facet's weights, and the vertex."""
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class PartialFront:
-    kind: str = "points"
+    """Anything may read the fields. Only the methods change them, and keep them in step."""
+
+    kind: Kind = Kind.POINTS
     x: list[Floats] = field(default_factory=list)
     y: list[Floats] = field(default_factory=list)
     """The points of finished solves."""
@@ -43,3 +47,76 @@ class PartialFront:
     """Whether nothing is left to search."""
     sample: bool = False
     """Whether the method leaves points out on purpose."""
+
+    def set_kind(self, kind: Kind) -> None:
+        self._set(kind=kind)
+
+    def set_method(self, name: str) -> None:
+        self._set(method=name)
+
+    def add(self, x: Floats, y: Floats) -> None:
+        self.x.append(x)
+        self.y.append(y)
+
+    def add_incumbent(self, x: Floats, y: Floats) -> None:
+        self.incumbents.append((x, y))
+
+    def set_points(
+        self, x: list[Floats], y: list[Floats], unproved: Iterable[Floats] = (), final: bool = False
+    ) -> None:
+        """In place of all points so far, and of any path or curve through them."""
+        keys = {point.tobytes() for point in unproved}
+        self._set(x=x, y=y, unproved=keys, filtered=final, marks=[], bends=[])
+
+    def keep(self, rows: Iterable[int]) -> None:
+        kept = list(rows)
+        self._set(x=[self.x[k] for k in kept], y=[self.y[k] for k in kept])
+
+    def mark_unproved(self) -> None:
+        """All points are only near the front."""
+        self._set(unproved={y.tobytes() for y in self.y})
+
+    def set_path(self, x: list[Floats], y: list[Floats], marks: list[tuple[bool, bool]]) -> None:
+        self.set_points(x, y, final=True)
+        self._set(kind=Kind.SEGMENTS, marks=marks)
+
+    def add_turning_point(self, x: Floats, y: Floats, bend: Floats | None) -> None:
+        """`bend` is that of the parabola from the last one."""
+        self.add(x, y)
+        self.bends.extend([] if bend is None else [bend])
+        self._set(kind=Kind.CURVE, filtered=True)
+
+    def set_directions(self, directions: list[Floats]) -> None:
+        self._set(directions=directions)
+
+    def set_corners(self, corners: Corners) -> None:
+        self._set(corners=corners)
+
+    def add_half_space(self, weights: Floats, least: float) -> None:
+        self.outer.append((weights, least))
+
+    def set_extremes(self, table: Floats) -> None:
+        """Row k is best in outcome k, so the diagonal is the ideal point."""
+        self._set(extremes=table, ideal=table.diagonal().copy())
+
+    def set_ideal(self, ideal: Floats) -> None:
+        """Where the extremes are unknown, or do not exist."""
+        self._set(ideal=ideal)
+
+    def set_ideal_bound(self, bound: Floats) -> None:
+        self._set(ideal_bound=bound)
+
+    def set_exact(self, exact: bool) -> None:
+        self._set(exact=exact)
+
+    def set_finished(self, finished: bool) -> None:
+        self._set(finished=finished)
+
+    def mark_sample(self, kind: Kind = Kind.SAMPLES) -> None:
+        self._set(kind=kind, sample=True)
+
+    def count_failure(self) -> None:
+        self._set(failures=self.failures + 1)
+
+    def _set(self, **fields: Any) -> None:
+        vars(self).update(fields)

@@ -10,6 +10,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.parallel.threads import ThreadPool, WorkerPool
 from scalarize.run.approximation import Points, RoughFront
 from scalarize.run.checkpoint.replay import Journal, RecordingPool
@@ -38,6 +39,7 @@ _GRACE = 1.0
 _LAG = 4
 """Solves in flight in a repeatable search, whatever the number of workers."""
 _SPREAD_AFTER = 0.15
+"""The share of a time limit after which the run expects to be stopped."""
 _WATCH_SHARE = 0.05
 """The share of a run's time that looks at its progress may take."""
 _HIGHS, _NO_OPTIONS = SolverChoice(), UserOptions()
@@ -47,7 +49,7 @@ class Search(Protocol, Generic[Note]):
     """A method's part in `Run.drive`. A note says what a subproblem was for."""
 
     def propose(self) -> tuple[Request, Note] | None:
-        """The next subproblem, or None if there is none until more outcomes are in."""
+        """The next subproblem, or None if there is none until more results are in."""
 
     def record(self, note: Note, result: SolveResult) -> None: ...
 
@@ -88,13 +90,12 @@ class Run:
         self._scale = objective_map.scale(objective_map.ranges(None, None))
         self._watcher, self._look_due, self._looked = watcher, 0.0, (0.0, -1)
         self._tickets = 0
-        self._stop_reason = "time_limit"
+        self._stop_reason = StopReason.TIME_LIMIT
         self._handler: Callable[..., None] | None = None
 
     def add(self, x: Floats, y: Floats) -> None:
         """Take note of a point of the front."""
-        self.partial_front.x.append(x)
-        self.partial_front.y.append(y)
+        self.partial_front.add(x, y)
         values = self.objective_map.values(x, y)
         if self._low is None or self._high is None:
             self._low = self._high = values
@@ -102,6 +103,16 @@ class Run:
             return
         self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
         self._scale = self.objective_map.scale(self.objective_map.ranges(self._low, self._high))
+
+    def declare_complete(self) -> None:
+        """Nothing is left to search, and no point is missing."""
+        self.partial_front.set_finished(True)
+        self.error_bound = lambda scale: 0.0
+
+    def _withdraw_claims(self) -> None:
+        """For an exception that may have landed in the middle of a method's bookkeeping."""
+        self.partial_front.set_finished(False)
+        self.error_bound, self.approximation = lambda scale: None, None
 
     def scale(self) -> Floats:
         """Each outcome's range so far, in the solver's units. The same array until it changes."""
@@ -151,12 +162,11 @@ class Run:
                 work()
         except Termination as termination:
             if isinstance(termination, Infeasible) and self.solver.local:
-                return Stopped("solver_failure", NO_START)
+                return Stopped(StopReason.SOLVER_FAILURE, NO_START)
             return termination
         except MemoryError:  # the bookkeeping may be half done
-            self.error_bound, self.partial_front.finished = lambda scale: None, False
-            self.approximation = None
-            return Stopped("solver_failure", "there is not enough memory")
+            self._withdraw_claims()
+            return Stopped(StopReason.SOLVER_FAILURE, "there is not enough memory")
         return None
 
     def solve(self, subproblem: Request) -> SolveResult:
@@ -179,7 +189,7 @@ class Run:
     def drive(self, search: Search[Note], repeatable: bool = False, spare: bool = True) -> None:
         """Keep the workers busy with a search until it has no more to ask.
 
-        If `repeatable`, outcomes are recorded in the order asked and after a fixed lag, so that
+        If `repeatable`, results are recorded in the order asked and after a fixed lag, so that
         neither timing nor the number of workers can change what the search sees. Without `spare`,
         no subproblem waits for a worker, so that each is chosen knowing as much as possible.
         """
@@ -237,9 +247,8 @@ class Run:
         try:
             yield
         except KeyboardInterrupt:
-            self.error_bound, self.partial_front.finished = lambda scale: None, False
-            self.approximation = None
-            raise Stopped("interrupted") from None
+            self._withdraw_claims()
+            raise Stopped(StopReason.INTERRUPTED) from None
         finally:
             if not stay_warm or self.workers.pending:
                 self._release(self.workers)
@@ -271,7 +280,7 @@ class Run:
                 self._keep_incumbent(answer[1], workers)
         workers.close()
 
-    def _interrupt(self, reason: str = "interrupted") -> None:
+    def _interrupt(self, reason: StopReason = StopReason.INTERRUPTED) -> None:
         self._stop_reason = reason
         self.deadline.cancel()
 
@@ -291,12 +300,12 @@ class Run:
         if result.status in (SolveStatus.STOPPED, SolveStatus.FAILED):
             self._keep_incumbent(result, workers)
             self.check_limits()
-            raise Stopped("solver_failure", result.message)
+            raise Stopped(StopReason.SOLVER_FAILURE, result.message)
         return answer
 
     def _keep_incumbent(self, result: SolveResult, workers: WorkerPool) -> None:
         if result.x is not None and workers is self.workers:
-            self.partial_front.incumbents.append(result.point())
+            self.partial_front.add_incumbent(*result.point())
 
     def check_limits(self) -> None:
         if self.journal:
@@ -315,7 +324,7 @@ class Run:
             self._look_due = now + max(self._watcher.interval, spent / _WATCH_SHARE)
             self._looked = now, self.solves
             if stop:
-                self._interrupt("callback")
+                self._interrupt(StopReason.CALLBACK)
 
     def _progress(self) -> Progress:
         objective_map, (count, width) = self.objective_map, self.model.outcomes.shape

@@ -1,12 +1,14 @@
 """The ways in which a method ends early. It raises one, and the run words the status."""
 
+from scalarize.enums import StopReason
+
 _CAUSES = {
-    "time_limit": "The time limit was reached",
-    "interrupted": "The run was interrupted",
-    "callback": "The callback stopped the run",
-    "solver_failure": "A solve failed",
-    "checkpoint_failure": "Progress could not be saved",
-    "budget": "The search ended without a feasible point",
+    StopReason.TIME_LIMIT: "The time limit was reached",
+    StopReason.INTERRUPTED: "The run was interrupted",
+    StopReason.CALLBACK: "The callback stopped the run",
+    StopReason.SOLVER_FAILURE: "A solve failed",
+    StopReason.CHECKPOINT_FAILURE: "Progress could not be saved",
+    StopReason.BUDGET: "The search ended without a feasible point",
 }
 NO_START = "no start led to a feasible point; give the variables better initial values or bounds"
 
@@ -18,7 +20,7 @@ class Termination(Exception):
 class Stopped(Termination):
     """The run is over early. The points so far stand."""
 
-    def __init__(self, reason: str, detail: str = "") -> None:
+    def __init__(self, reason: StopReason, detail: str = "") -> None:
         self.reason, self.detail = reason, detail
 
     def cause(self) -> str:
@@ -29,7 +31,9 @@ class Contradiction(Stopped):
     """The solver's answers cannot all be right, so nothing counts as proved."""
 
     def __init__(self) -> None:
-        super().__init__("solver_failure", "two of the solver's answers contradict each other")
+        super().__init__(
+            StopReason.SOLVER_FAILURE, "two of the solver's answers contradict each other"
+        )
 
 
 class Infeasible(Termination):

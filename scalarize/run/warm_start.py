@@ -28,7 +28,9 @@ def starts_from(objective_map: ObjectiveMap, start: Any, deadline: Deadline) -> 
     if not isinstance(front, Front):
         raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")
     scaled, model = objective_map.scaled, objective_map.scaled.model
-    columns = columns_of(objective_map.problem.variables, front._variables, front._decisions)
+    columns = columns_of(
+        objective_map.problem.variables, front.details.variables, front.details.decisions
+    )
     if model.nonlinear is not None or objective_map.problem.table is not None:
         return []
     free, starts = np.full(len(model.outcomes), np.inf), []

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from scalarize.enums import SolutionStatus, StopReason
 from scalarize.problem.presolve.epigraph import tightened
+from scalarize.results.details import SolutionDetails
 from scalarize.results.solution import Solution
 from scalarize.run.final_check import FAILURE, checked_decisions
 from scalarize.run.messages import INFEASIBLE, caveats
@@ -34,7 +36,7 @@ def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
     """The Solution for a finished solve."""
     if result.status is SolveStatus.INFEASIBLE and session.run.solver.local:
         message = f"No decision was found: {NO_START}, or loosen the strategy's bounds."
-        return without_point(session, plan.strategy, "stopped", message)
+        return without_point(session, plan.strategy, SolutionStatus.STOPPED, message)
     if result.status is SolveStatus.INFEASIBLE:
         return _infeasible(session, plan)
     if not is_optimal(plan, result):
@@ -42,11 +44,17 @@ def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
         message = (
             f"The strategy's cost has no finite best value{stage}. Add the bound that is missing."
         )
-        return without_point(session, plan.strategy, "unbounded", message)
+        return without_point(session, plan.strategy, SolutionStatus.UNBOUNDED, message)
     efficient, message = efficiency(session, plan, result)
     solver = session.run.solver
     gap = proved_gap(plan, result) if solver.proves else None
-    status = "optimal" if gap == 0 else "local" if solver.local else "feasible"
+    status = (
+        SolutionStatus.OPTIMAL
+        if gap == 0
+        else SolutionStatus.LOCAL
+        if solver.local
+        else SolutionStatus.FEASIBLE
+    )
     solution = with_point(session, plan, *result.point(), status, efficient, message)
     if solution.message != message:  # the final check has withdrawn the claim
         return solution
@@ -89,18 +97,23 @@ def early_answer(
             return without_point(
                 session,
                 strategy,
-                "stopped",
+                SolutionStatus.STOPPED,
                 f"{termination.cause()} before any decision was found.",
             )
         message = f"{termination.cause()}. This is the best decision found."
         return with_point(
-            session, plan, *session.run.partial_front.incumbents[-1], "feasible", False, message
+            session,
+            plan,
+            *session.run.partial_front.incumbents[-1],
+            SolutionStatus.FEASIBLE,
+            False,
+            message,
         )
     if isinstance(termination, Unbounded):
         return without_point(
-            session, strategy, "unbounded", unbounded_message(session, termination)
+            session, strategy, SolutionStatus.UNBOUNDED, unbounded_message(session, termination)
         )
-    return without_point(session, strategy, "infeasible", INFEASIBLE)
+    return without_point(session, strategy, SolutionStatus.INFEASIBLE, INFEASIBLE)
 
 
 def unbounded_message(session: Session, termination: Unbounded) -> str:
@@ -114,7 +127,13 @@ def unbounded_message(session: Session, termination: Unbounded) -> str:
 
 
 def with_point(
-    session: Session, plan: Plan, x: Floats, y: Floats, status: str, efficient: bool, message: str
+    session: Session,
+    plan: Plan,
+    x: Floats,
+    y: Floats,
+    status: SolutionStatus,
+    efficient: bool,
+    message: str,
 ) -> Solution:
     objective_map, strategy = session.objective_map, plan.strategy
     if not efficient:
@@ -122,15 +141,18 @@ def with_point(
     points = objective_map.scaled.objectives(y)[None]
     checked = checked_decisions(objective_map, [x], points, abs(points[0]))
     if not checked.sound[0]:
-        cause = Stopped("solver_failure", FAILURE).cause()
+        cause = Stopped(StopReason.SOLVER_FAILURE, FAILURE).cause()
         if not checked.usable[0]:
-            return without_point(session, strategy, "stopped", f"{cause}, so there is no decision.")
+            return without_point(
+                session, strategy, SolutionStatus.STOPPED, f"{cause}, so there is no decision."
+            )
         status, efficient, message = (
-            "feasible",
+            SolutionStatus.FEASIBLE,
             False,
             f"{cause}. This is the nearest feasible one.",
         )
     values = checked.points[0] * objective_map.scaled.signs
+    goals = strategy._report(session.space, values) if isinstance(strategy, GoalProgram) else None
     return Solution(
         status=status,
         message=message,
@@ -140,15 +162,13 @@ def with_point(
         objectives=checked.points[0, : session.count],
         scores=plan.own.values(values[None])[0],
         strategies=() if strategy is None else (strategy,),
-        _decision=checked.decisions[0],
-        _variables=session.problem.variables,
-        _goals=strategy._report(session.space, values)
-        if isinstance(strategy, GoalProgram)
-        else None,
+        details=SolutionDetails(checked.decisions[0], session.problem.variables, goals),
     )
 
 
-def without_point(session: Session, strategy: Any, status: str, message: str) -> Solution:
+def without_point(
+    session: Session, strategy: Any, status: SolutionStatus, message: str
+) -> Solution:
     return Solution(
         status=status,
         message=message,
@@ -157,8 +177,7 @@ def without_point(session: Session, strategy: Any, status: str, message: str) ->
         senses=session.problem.senses,
         objectives=np.full(session.count, np.nan),
         strategies=(strategy,),
-        _decision=None,
-        _variables=session.problem.variables,
+        details=SolutionDetails(None, session.problem.variables),
     )
 
 
@@ -181,7 +200,9 @@ def _infeasible(session: Session, plan: Plan) -> Solution:
         message = f"These bounds conflict: {', '.join(labels)}. Loosen one of them."
     else:
         message = f"No decision meets the bound {labels[0]}. Loosen it." if labels else INFEASIBLE
-    return replace(without_point(session, plan.strategy, "infeasible", message), conflict=labels)
+    return replace(
+        without_point(session, plan.strategy, SolutionStatus.INFEASIBLE, message), conflict=labels
+    )
 
 
 def _tradeoffs(session: Session, normal: Floats | None) -> Floats | None:

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from scalarize.cones.cone import Cone
+from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.problem.variables import split
 from scalarize.results.solution import Solution
 from scalarize.run.settings import Settings
@@ -41,23 +43,38 @@ class EfficiencyTest:
 
 
 def efficiency_test(
-    problem: Any,
-    decision: Any,
+    problem: ProblemLike,
+    decision: Solution | Mapping[str, float] | ArrayLike,
     *,
     cone: Cone | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
 ) -> EfficiencyTest:
-    """Maximise the total gain over all decisions that are no worse in any objective (Benson, 1978).
+    """Test whether a decision is efficient, and if not, find one that dominates it.
 
-    `decision` is a Solution, a mapping from variables' names to values, or all the values in order.
-    Variables that a mapping leaves out take their best values. Raises `ScalarizeError` if the
-    decision is infeasible, or if the test does not finish.
+    It maximises the total gain over all decisions that are no worse in any objective. Raises
+    `ScalarizeError` if the decision is infeasible, or if the test does not finish.
 
-    >>> import scalarize as sz
-    >>> offers = sz.Problem.from_table([[4, 8], [7, 2], [7, 3]])
-    >>> sz.efficiency_test(offers, {"row": 2}).better.variables
-    {'row': 1.0}
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        decision: a Solution, a mapping from variables' names to values, or all the values in order.
+            Variables that a mapping leaves out take their best values.
+        cone: the ordering cone, if not the usual one.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds to take.
+
+    Returns:
+        Whether it is efficient, and otherwise the `better` solution.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> offers = sz.Problem.from_table([[4, 8], [7, 2], [7, 3]])
+        >>> sz.efficiency_test(offers, {"row": 2}).better.variables
+        {'row': 1.0}
+
+    References:
+        Benson (1978). Existence of efficient solutions for vector maximization problems. Journal of
+        Optimization Theory and Applications 26(4).
     """
     compiled = compiled_form(problem_from(problem))
     settings = Settings(time_limit, 1, solver)
@@ -76,7 +93,8 @@ def efficiency_test(
         plan = Plan(None, test, test, cone, True)
         message = "Efficient, and it dominates the decision tested."
         better = replace(
-            with_point(session, plan, *found[0].point(), "optimal", True, message), scores=None
+            with_point(session, plan, *found[0].point(), SolutionStatus.OPTIMAL, True, message),
+            scores=None,
         )
     return EfficiencyTest(
         efficient=found[0] is None, objectives=scaled.objectives(y), better=better

@@ -1,12 +1,12 @@
 """The payoff table."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from scalarize.errors import ScalarizeError
 from scalarize.files.text import printable
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.run.messages import INFEASIBLE
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped, Unbounded
@@ -42,9 +42,25 @@ class PayoffTable:
 
 
 def payoff_table(
-    problem: Any, *, solver: str | None = None, time_limit: float | None = None
+    problem: ProblemLike, *, solver: str | None = None, time_limit: float | None = None
 ) -> PayoffTable:
-    """Optimise each objective in turn. Raises `ScalarizeError` if that cannot be done."""
+    """Optimise each objective in turn. Raises `ScalarizeError` if that cannot be done.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds to take.
+
+    Returns:
+        A row for each objective's optimum, with the ideal point and an estimate of the nadir.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.payoff_table(offers).ideal.tolist()
+        [0.0, 0.0]
+    """
     session = Session(compiled_form(problem_from(problem)), [], Settings(time_limit, 1, solver))
     match session.run.attempt(lambda: session.space.payoff):
         case Infeasible():

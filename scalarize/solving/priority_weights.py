@@ -1,10 +1,11 @@
 """Priority weights from experts' interval judgements."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.problem import Problem
 from scalarize.solving.solve import solve
@@ -16,7 +17,7 @@ from scalarize_solvers.expressions import norm, pos
 from scalarize_solvers.subproblem import Subproblem
 
 
-def priority_weights(judgements: Any, p: float = 1, *, pairs: str = "all") -> Floats:
+def priority_weights(judgements: ArrayLike, p: float = 1, *, pairs: str = "all") -> Floats:
     """The weights, adding up to 1, that break interval judgements least.
 
     Entry (i, j) of an expert's matrix is a pair (low, high) that w_i / w_j should lie in. It is
@@ -25,10 +26,19 @@ def priority_weights(judgements: Any, p: float = 1, *, pairs: str = "all") -> Fl
 
     Args:
         judgements: one expert's matrix of pairs, or a list of them.
+        p: the norm in which breaches add up.
         pairs: "all", or "upper" for i < j alone. That one depends on the order of the alternatives.
 
-    >>> priority_weights([[(1, 1), (3, 3)], [(1 / 3, 1 / 3), (1, 1)]]).round(2).tolist()
-    [0.75, 0.25]
+    Returns:
+        A weight for each alternative.
+
+    Examples:
+        >>> priority_weights([[(1, 1), (3, 3)], [(1 / 3, 1 / 3), (1, 1)]]).round(2).tolist()
+        [0.75, 0.25]
+
+    References:
+        Dopazo and Ruiz-Tagle (2009). A GP formulation for aggregating preferences with interval
+        assessments. In Multiobjective Programming and Goal Programming, Springer.
     """
     if pairs not in ("all", "upper"):
         raise unknown("choice of pairs", pairs, ["all", "upper"])
@@ -48,13 +58,15 @@ def priority_weights(judgements: Any, p: float = 1, *, pairs: str = "all") -> Fl
     )
     simplex = Problem.from_matrices(axes, np.ones((1, size)), 1, 1)
     solution = solve(simplex, _LeastBreach(breaches, number(p, "p", 1, True), textbook=True))
-    if solution.status != "optimal":
+    if solution.status != SolutionStatus.OPTIMAL:
         raise ScalarizeError(solution.message)
     return solution.objectives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _LeastBreach(Classic):
+    """The strategy that minimises a norm of the judgements' breaches."""
+
     breaches: Floats
     p: float
 

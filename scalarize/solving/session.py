@@ -33,6 +33,8 @@ _MONOTONE = WeightedSum, EpsilonConstraint, Hybrid, Lexicographic, Tchebycheff, 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A strategy with its own subproblem, and the one that also breaks ties."""
+
     strategy: Any
     own: Subproblem
     """The strategy's subproblem."""

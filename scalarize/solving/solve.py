@@ -5,41 +5,54 @@ from dataclasses import replace
 from typing import Any
 
 from scalarize.errors import memory_checked
+from scalarize.hints import OptionValue
 from scalarize.problem.compiled import Compiled, checked
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.problem.scripts import is_pyomo
 from scalarize.results.solution import Solution
 from scalarize.run.settings import Settings
 from scalarize.solving.build_solution import answer, early_answer
 from scalarize.solving.session import Plan, Session
 from scalarize.strategies.goal_program import GoalProgram
+from scalarize.strategies.strategy import StrategyLike
 
 
 @memory_checked()
 def solve(
-    problem: Any,
-    strategy: Any,
+    problem: ProblemLike,
+    strategy: StrategyLike,
     *,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
-    solver_options: Mapping[str, Any] | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
     verbose: bool = False,
 ) -> Solution:
-    """The point that a strategy picks from a Problem, a Pyomo model or a model file.
+    """Find the one point that a strategy picks.
 
     The answer is efficient, not just weakly so, unless the strategy says `textbook=True` or its
     goals prevent it. `Solution.efficient` says which. Infeasible and unbounded are statuses.
 
-    With a `gap` such as 0.01, each integer solve on HiGHS may stop within that share of its
-    optimum. `Solution.gap` is the share that was proved. `solver_options` and `verbose` are as in
-    `pareto`.
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        strategy: such as `WeightedSum` or `EpsilonConstraint`, or a function from an
+            `ObjectiveSpace` to a `Subproblem`.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds to take.
+        gap: the share of its optimum within which each integer solve may stop. `Solution.gap` is
+            the share that was proved.
+        solver_options: passed to the solver, by its own names.
+        verbose: show the solver's log.
 
-    >>> import scalarize as sz
-    >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2], [7, 3]], names=["cost", "days"])
-    >>> sz.solve(offers, sz.EpsilonConstraint("cost", {"days": 7})).objectives.tolist()
-    [5.0, 7.0]
+    Returns:
+        The solution, with its status.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2], [7, 3]], names=["cost", "days"])
+        >>> sz.solve(offers, sz.EpsilonConstraint("cost", {"days": 7})).objectives.tolist()
+        [5.0, 7.0]
     """
     settings = Settings(
         time_limit, 1, solver, gap=gap, solver_options=solver_options, verbose=verbose

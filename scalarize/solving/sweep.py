@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from scalarize.cones.cone import Cone, orthant
+from scalarize.enums import Kind
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files import limits
+from scalarize.hints import Executor, OptionValue
 from scalarize.problem.presolve.epigraph import tightened
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
+from scalarize.results.details import FrontDetails
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.run.final_check import checked_decisions, what_is_left
@@ -31,6 +34,7 @@ from scalarize.solving.build_solution import (
 from scalarize.solving.grids import check_size
 from scalarize.solving.ordering import nearest_neighbour_order
 from scalarize.solving.session import Plan, Session
+from scalarize.strategies.strategy import StrategyLike
 from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
@@ -39,27 +43,42 @@ from scalarize_solvers.program import SolveResult, SolveStatus
 
 @memory_checked()
 def sweep(
-    problem: Any,
-    strategies: Iterable[Any],
+    problem: ProblemLike,
+    strategies: Iterable[StrategyLike],
     *,
     time_limit: float | None = None,
     workers: int | None = None,
     solver: str | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     gap: float | None = None,
-    solver_options: Mapping[str, Any] | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
     verbose: bool = False,
 ) -> Front:
-    """The distinct nondominated points that these strategies find, as a `sample`.
+    """Solve many strategies on one warm solver, and keep the distinct nondominated points.
 
-    They are solved in an order that keeps the solver warm. Each point lists those that found it in
-    `strategies`. Infeasible and unbounded ones are counted in the message, and passed over.
-    `gap`, `solver_options` and `verbose` are as in `solve`.
+    Each point lists those that found it in `strategies`. Infeasible and unbounded ones are counted
+    in the message, and passed over.
 
-    >>> import scalarize as sz
-    >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2]])
-    >>> sz.sweep(offers, map(sz.WeightedSum, sz.weight_lattice(2, 10))).points.tolist()
-    [[4.0, 8.0], [7.0, 2.0]]
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        strategies: as for `solve`. They are solved in an order that keeps the solver warm.
+        time_limit: the most seconds to take.
+        workers: how many solves run side by side.
+        solver: a solver's name, as in `pareto`.
+        executor: a Dask client or an Executor, whose workers then do the solves.
+        gap: the share of its optimum within which each integer solve may stop. `Solution.gap` is
+            the share that was proved.
+        solver_options: passed to the solver, by its own names.
+        verbose: show the solver's log.
+
+    Returns:
+        A front with the status `sample`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> offers = sz.Problem.from_table([[4, 8], [5, 7], [7, 2]])
+        >>> sz.sweep(offers, map(sz.WeightedSum, sz.weight_lattice(2, 10))).points.tolist()
+        [[4.0, 8.0], [7.0, 2.0]]
     """
     settings = Settings(
         time_limit,
@@ -83,10 +102,12 @@ def sweep(
 
 
 class _Sweep:
+    """Solves many plans, and gathers their distinct points."""
+
     def __init__(self, session: Session, strategies: list[Any]) -> None:
         self._session, self._strategies = session, strategies
         self._plans: list[Plan] = []
-        self._outcomes: dict[int, SolveResult] = {}
+        self._results: dict[int, SolveResult] = {}
         self._efficient: dict[int, bool] = {}
 
     def solve(self) -> None:
@@ -99,14 +120,14 @@ class _Sweep:
         )
         session.run.solve_each(
             [plans[place].full for place in order],
-            lambda turn, result: self._outcomes.update({order[turn]: result}),
+            lambda turn, result: self._results.update({order[turn]: result}),
             in_order=False,
         )
-        verdicts = {result.status for result in self._outcomes.values()}
-        if verdicts == {SolveStatus.INFEASIBLE} and not is_feasible(session, plans[0], []):
+        statuses = {result.status for result in self._results.values()}
+        if statuses == {SolveStatus.INFEASIBLE} and not is_feasible(session, plans[0], []):
             raise Infeasible
         for place in self._found():
-            self._efficient[place] = efficiency(session, plans[place], self._outcomes[place])[0]
+            self._efficient[place] = efficiency(session, plans[place], self._results[place])[0]
 
     def front(self, termination: Termination | None) -> Front:
         session, objective_map = self._session, self._session.objective_map
@@ -121,7 +142,7 @@ class _Sweep:
         groups.sort(key=lambda group: points[group[0]].tolist())
         first = np.array([group[0] for group in groups], dtype=int)
         ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
-        gaps = np.array([proved_gap(self._plans[k], self._outcomes[k]) for k in found])
+        gaps = np.array([proved_gap(self._plans[k], self._results[k]) for k in found])
         gaps = np.array([gaps[group].min() for group in groups])
         early = Status.STOPPED if isinstance(termination, Stopped) else Status.INFEASIBLE
         checked = checked_decisions(
@@ -132,7 +153,7 @@ class _Sweep:
             message=self._message(len(groups), termination),
             stop_reason=termination.reason if isinstance(termination, Stopped) else None,
             method="sweep",
-            kind="samples",
+            kind=Kind.SAMPLES,
             names=session.problem.names,
             senses=session.problem.senses,
             points=checked.points[:, : session.count],
@@ -141,24 +162,26 @@ class _Sweep:
             cone=self._cone,
             solves=session.run.solves,
             seconds=session.run.deadline.elapsed(),
-            _decisions=checked.decisions,
-            _efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
-            _solved=gaps == 0,
-            _gaps=gaps if session.run.solver.proves else None,
-            _variables=session.problem.variables,
-            _local=session.run.solver.local,
-            _strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
+            details=FrontDetails(
+                decisions=checked.decisions,
+                efficient=np.array([efficient[group].any() for group in groups], dtype=bool),
+                solved=gaps == 0,
+                gaps=gaps if session.run.solver.proves else None,
+                variables=session.problem.variables,
+                local=session.run.solver.local,
+                strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
+            ),
         )
         return what_is_left(front, checked)
 
     def _found(self) -> list[int]:
         return sorted(
-            k for k, result in self._outcomes.items() if is_optimal(self._plans[k], result)
+            k for k, result in self._results.items() if is_optimal(self._plans[k], result)
         )
 
     def _is_efficient(self, place: int) -> bool:
         """Under the front's cone. A point that is efficient under another need not be."""
-        plan, result = self._plans[place], self._outcomes[place]
+        plan, result = self._plans[place], self._results[place]
         finished = plan.efficient and result.status is SolveStatus.OPTIMAL and not any(result.gaps)
         return self._efficient.get(place, finished) and plan.cone is self._cone
 
@@ -170,7 +193,7 @@ class _Sweep:
 
     def _points(self, found: Indices, efficient: np.ndarray) -> tuple[Floats, Floats]:
         objective_map = self._session.objective_map
-        pairs = [self._outcomes[place].point() for place in found]
+        pairs = [self._results[place].point() for place in found]
         for k in np.flatnonzero(~efficient):
             pairs[k] = tightened(objective_map.problem, objective_map.scaled, *pairs[k])
         count, width = objective_map.scaled.model.outcomes.shape
@@ -203,10 +226,10 @@ class _Sweep:
             return INFEASIBLE
         failed = Counter(
             result.status.name.lower()
-            for place, result in self._outcomes.items()
+            for place, result in self._results.items()
             if not is_optimal(self._plans[place], result)
         )
         skipped = "".join(f", of which {number:,} {status}" for status, number in failed.items())
-        text = f"{counted(points, 'samples')} from {len(self._outcomes):,} strategies{skipped}."
+        text = f"{counted(points, 'samples')} from {len(self._results):,} strategies{skipped}."
         text += caveats(self._session.run)
         return f"{termination.cause()}: {text}" if isinstance(termination, Stopped) else text

@@ -1,10 +1,10 @@
 """Compromise programming."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 
+from scalarize.hints import PerObjective
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize.validation.numbers import number
@@ -14,15 +14,34 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compromise(Classic):
-    """Minimise the L_p norm of w_k (f_k − reference_k), for p from 1 to infinity (Zeleny, 1973).
+    """Compromise programming: find the point nearest the ideal point in an L_p norm.
 
-    The weights are 1 and the reference is the ideal point, unless given. Only shortfalls count, so
-    an outcome that beats the reference is at distance 0.
+    Minimises the norm of w_k (f_k − reference_k). Only shortfalls count, so an outcome that beats
+    the reference is at distance 0.
+
+    Args:
+        p: from 1, which adds the shortfalls up, to infinity, which takes the largest.
+        weights: one nonnegative number for each objective. By default all are 1.
+        reference: by default the ideal point.
+        normalize: "range" divides each objective by its range in the payoff table, and None leaves
+            it raw.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.Compromise(2, normalize="range")).objectives.tolist()
+        [100.0, 1.0]
+
+    References:
+        Zeleny (1973). Compromise programming. In Multiple Criteria Decision Making, University of
+        South Carolina Press.
     """
 
     p: float = 2
-    weights: Any = None
-    reference: Any = None
+    weights: PerObjective | None = None
+    reference: PerObjective | None = None
     _: KW_ONLY
     normalize: str | None = None
 

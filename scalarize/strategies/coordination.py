@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
+from scalarize.hints import PerObjective
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize.validation.numbers import number
@@ -20,10 +20,25 @@ class Coordination(Classic):
         improve: an objective's name, or weights on the scenario's objectives.
         current: the point or Solution to start from.
         tolerances: by name, how much worse than there an objective may get.
+        normalize: "range" divides each objective by its range in the payoff table, and None leaves
+            it raw.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.Coordination("co2", [0, 3], {"cost": 50})).objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Wiecek, Blouin, Fadel, Engau, Hunt and Singh (2009). Multi-scenario multi-objective
+        optimization with applications in engineering design. In Multiobjective Programming and Goal
+        Programming, Springer.
     """
 
-    improve: Any
-    current: Any
+    improve: str | PerObjective
+    current: PerObjective
     tolerances: Mapping[str, float]
     _: KW_ONLY
     normalize: str | None = None

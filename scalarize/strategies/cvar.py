@@ -1,11 +1,13 @@
 """Conditional value at risk, as the subject of a goal."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
+from scalarize.hints import ModelExpression
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.validation.numbers import finite_array, number
 from scalarize_solvers.expressions import (
@@ -16,19 +18,31 @@ from scalarize_solvers.expressions import (
 
 @dataclass(frozen=True, eq=False)
 class CVaR:
-    """The mean of the worst share `level` of some scenarios. At level 1 it is their mean.
+    """Conditional value at risk: the mean of the worst scenarios, as the subject of a `Goal`.
 
     Args:
         scenarios: a linear expression of the model for each scenario: a list, a cvxpy vector, or a
             matrix of coefficients with a row a scenario.
+        level: the share of the scenarios that count, by probability. At 1 it is their mean.
         probabilities: equal unless given.
         losses: whether high values are the bad ones. By default they are returns, and low is bad.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> mix = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], 1, 1)
+        >>> worst = sz.CVaR([[3, -1], [-1, 3]], 0.5)  # two assets that hedge each other
+        >>> sz.solve(mix, sz.GoalProgram([sz.Goal(worst, at_least=1)])).objectives.round(6).tolist()
+        [0.5, 0.5]
+
+    References:
+        Kaminski, Czupryna and Szapiro (2009). On conditional value-at-risk based goal programming
+        portfolio selection procedure. In Multiobjective Programming and Goal Programming, Springer.
     """
 
-    scenarios: Any
+    scenarios: Sequence[ModelExpression] | ArrayLike
     level: float
     _: KW_ONLY
-    probabilities: Any = None
+    probabilities: ArrayLike | None = None
     losses: bool = False
 
     def __post_init__(self) -> None:

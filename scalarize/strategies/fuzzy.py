@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError
+from scalarize.hints import ModelExpression
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize.validation.numbers import count, finite_array
@@ -36,11 +37,27 @@ class FuzzyMaxMin(Classic):
         then: an expression of the model, such as its ambiguity, to minimise in the second stage
             instead. That stage may let λ fall to the floor of its band (Jiménez and others, 2009).
         bands: into how many equal bands the values of λ are divided.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.FuzzyMaxMin({"cost": (120, 0), "co2": (4, 0)})).objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Zimmermann (1978). Fuzzy programming and linear programming with several objective
+        functions. Fuzzy Sets and Systems 1(1).
+
+        Jiménez, Arenas, Bilbao and Rodríguez (2009). Solving a fuzzy multiobjective linear
+        programming problem through the value and the ambiguity of fuzzy numbers. In Multiobjective
+        Programming and Goal Programming, Springer.
     """
 
     memberships: Mapping[str, tuple[float, float]] | None = None
     _: KW_ONLY
-    then: Any = None
+    then: ModelExpression | None = None
     bands: int = 5
 
     def expressions(self) -> Sequence[Any]:
@@ -80,7 +97,24 @@ class FuzzyMaxMin(Classic):
 
 @dataclass(frozen=True)
 class Trapezoid:
-    """A fuzzy number that is possible from a to d, and fully so from b to c."""
+    """A trapezoidal fuzzy number, for the vague data of a `FuzzyMaxMin` model.
+
+    Args:
+        a: the least possible value.
+        b: the least fully possible one.
+        c: the largest fully possible one.
+        d: the largest possible one.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> sz.Trapezoid(1, 2, 4, 5).value
+        3.0
+
+    References:
+        Jiménez, Arenas, Bilbao and Rodríguez (2009). Solving a fuzzy multiobjective linear
+        programming problem through the value and the ambiguity of fuzzy numbers. In Multiobjective
+        Programming and Goal Programming, Springer.
+    """
 
     a: float
     b: float

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 
 from scalarize.errors import ScalarizeError
+from scalarize.hints import ModelExpression
 from scalarize.strategies.cvar import CVaR
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import call_text
@@ -26,24 +26,34 @@ class Goal:
     """A target for an objective, or for any linear expression of the model.
 
     Args:
-        on: the name of an objective, a variable or a model file's row; a Pyomo or cvxpy
-            expression; a mapping from variables' names to coefficients; or a `CVaR`.
-        at_most, at_least, exactly: the target. The first two together make a range.
+        on: the name of an objective, a variable or a model file's row; a Pyomo or cvxpy expression;
+            a mapping from variables' names to coefficients; or a `CVaR`.
+        at_most: the largest value that meets it.
+        at_least: the least. With `at_most` it makes a range.
+        exactly: the one value that meets it.
         weight: the penalty for each unit of miss.
         priority: all goals of priority 1 are settled before any of priority 2.
         tiers: pairs of a value beyond the target and the weight that applies from there on.
         reward: for a one-sided goal, the gain for each unit by which it is beaten.
         name: its name in the table of results.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> goals = [sz.Goal("co2", at_most=2), sz.Goal("cost", at_most=0, priority=2)]
+        >>> sz.solve(offers, sz.GoalProgram(goals)).objectives.tolist()
+        [30.0, 2.0]
     """
 
-    on: Any
+    on: ModelExpression
     at_most: float | None = None
     at_least: float | None = None
     _: KW_ONLY
     exactly: float | None = None
     weight: float = 1
     priority: int = 1
-    tiers: Any = ()
+    tiers: Sequence[tuple[float, float]] = ()
     reward: float = 0
     name: str | None = None
 

@@ -27,10 +27,24 @@ class GoalProgram(Classic):
     """Miss the goals as little as possible, priority by priority (Charnes and Cooper, 1961).
 
     Args:
+        goals: each with its target, weight and priority.
         normalize: None counts a miss in its own units, "percent" as a share of its target, and
             "range" as a share of its range in the payoff table.
         minmax: a priority's cost is (1 − minmax) × the sum of its penalties + minmax × the largest.
             So 0 is weighted goal programming, 1 is min-max, and values between blend them.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> goals = [sz.Goal("cost", at_most=50), sz.Goal("co2", at_most=1, weight=80)]
+        >>> sz.solve(offers, sz.GoalProgram(goals)).objectives.tolist()
+        [100.0, 1.0]
+
+    References:
+        Charnes and Cooper (1961). Management Models and Industrial Applications of Linear
+        Programming. Wiley.
     """
 
     goals: Sequence[Goal]

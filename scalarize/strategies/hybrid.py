@@ -1,9 +1,9 @@
 """The hybrid of weighted sum and epsilon-constraint."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 from scalarize.cones.cone import Cone
+from scalarize.hints import PerObjective
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize_solvers.subproblem import Subproblem
@@ -11,13 +11,30 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hybrid(Classic):
-    """Minimise Σ w_k f_k over the outcomes no worse than `bounds` (Guddat and others, 1985).
+    """The hybrid scalarization: minimise a weighted sum among the outcomes that meet some bounds.
 
-    With a `cone`, `bounds` is a whole point, and "no worse" is meant under the cone.
+    Args:
+        weights: one nonnegative number for each objective, in order or by name.
+        bounds: the worst value to allow in some objectives, by name.
+        normalize: "range" divides each objective by its range in the payoff table, and None leaves
+            it raw.
+        cone: with one, `bounds` is a whole point, and an outcome must be no worse under the cone.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.Hybrid([1, 200], {"cost": 150})).objectives.tolist()
+        [100.0, 1.0]
+
+    References:
+        Guddat, Guerra Vasquez, Tammer and Wendler (1985). Multiobjective and Stochastic
+        Optimization Based on Parametric Optimization. Akademie-Verlag.
     """
 
-    weights: Any
-    bounds: Any
+    weights: PerObjective
+    bounds: PerObjective
     _: KW_ONLY
     normalize: str | None = None
     cone: Cone | None = None

@@ -13,10 +13,24 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lexicographic(Classic):
-    """Optimise objectives in order, each over the optima of those before.
+    """Optimise the objectives in order, each over the optima of those before.
 
-    Later ones may worsen an objective by `absolute`, or by `relative` times the size of its
-    optimum, whichever is more. Each is one number for all, or a mapping by name.
+    Args:
+        order: objectives' names, the most important first.
+        absolute: by how much later stages may worsen an objective. One number, or a mapping by
+            name.
+        relative: the same as a share of the size of its optimum. The larger allowance counts.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.Lexicographic(["cost", "co2"], absolute=40)).objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Miettinen (1999). Nonlinear Multiobjective Optimization. Kluwer.
     """
 
     order: Sequence[str]

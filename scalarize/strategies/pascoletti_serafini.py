@@ -1,12 +1,12 @@
 """The Pascoletti–Serafini problem."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from scalarize.cones.cone import Cone, RoundedCone, checked_cone
 from scalarize.errors import ScalarizeError
+from scalarize.hints import PerObjective
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize_solvers import tolerances
@@ -22,10 +22,26 @@ class PascolettiSerafini(Classic):
     Minimises t subject to reference + t·direction − f(x) ∈ cone (Pascoletti and Serafini, 1984).
     Reaches every efficient point, on nonconvex fronts too. The direction must lie in the cone.
     A side of the cone that it runs along becomes a hard bound.
+
+    Args:
+        reference: the point to start from.
+        direction: the direction in which to move, with maximised objectives negated.
+        cone: the ordering cone, if not the usual one.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> sz.solve(line, sz.PascolettiSerafini([0, 0], [1, 3])).objectives.round(6).tolist()
+        [1.0, 3.0]
+
+    References:
+        Pascoletti and Serafini (1984). Scalarizing vector optimization problems. Journal of
+        Optimization Theory and Applications 42(4).
     """
 
-    reference: Any
-    direction: Any
+    reference: PerObjective
+    direction: PerObjective
     cone: Cone | None = None
 
     def subproblem(self, space: ObjectiveSpace) -> Subproblem:

@@ -9,6 +9,7 @@ import numpy as np
 
 from scalarize.cones.cone import Cone, PolyhedralCone, checked_cone, orthant
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.hints import ModelExpression, PerObjective
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.extra_outcomes import key_of
 from scalarize.validation.labels import as_mapping
@@ -19,12 +20,23 @@ from scalarize_solvers.expressions import Constraint, Expression
 from scalarize_solvers.subproblem import Subproblem
 
 _VERY_DIFFERENT = 1e3
+"""Beyond this ratio of sizes one objective drowns the other, which earns a warning."""
 
 
 class ObjectiveSpace:
     """The objectives in the user's units, with the maximised ones negated: lower is better.
 
     Runs make these. Arguments may be sequences in the order of `names`, or mappings by name.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> class Cleanest(sz.Strategy):
+        ...     def subproblem(self, space):
+        ...         return sz.Subproblem([space.objective("co2")], [space.objective("cost") <= 99])
+        >>> sz.solve(offers, Cleanest()).objectives.tolist()
+        [30.0, 2.0]
     """
 
     def __init__(
@@ -47,7 +59,7 @@ class ObjectiveSpace:
         """One entry of `outcome`."""
         return self.outcome[positions([name], self.names)]
 
-    def value(self, what: Any) -> Expression:
+    def value(self, what: ModelExpression) -> Expression:
         """An objective by name, or one of the strategy's `expressions`, as the user sees it."""
         if key_of(what) in self._extras:
             return self._entries(self._extras[key_of(what)])
@@ -55,13 +67,14 @@ class ObjectiveSpace:
             raise ScalarizeError("An expression of the model needs the model. Use scalarize.solve.")
         return self.objective(what) * float(self._signs[self.names.index(what)])
 
-    def point(self, values: Any, what: str = "The reference") -> Floats:
+    def point(self, values: PerObjective, what: str = "The reference") -> Floats:
         """A point given in the user's senses."""
+        own: Any = getattr(values, "objectives", values)
         if sorted(theirs := getattr(values, "names", ())) == sorted(self.names):  # a Solution
-            values = dict(zip(theirs, values.objectives.tolist(), strict=True))
-        return self.step(getattr(values, "objectives", values), what) * self._signs
+            own = dict(zip(theirs, own.tolist(), strict=True))
+        return self.step(own, what) * self._signs
 
-    def step(self, values: Any, what: str = "The direction") -> Floats:
+    def step(self, values: PerObjective, what: str = "The direction") -> Floats:
         """A direction, or any other number for each objective, as it is given."""
         values = as_mapping(values, self.names, what)
         if isinstance(values, Mapping):
@@ -78,7 +91,7 @@ class ObjectiveSpace:
             )
         return vector
 
-    def by_name(self, values: Any, what: str) -> dict[str, float]:
+    def by_name(self, values: PerObjective, what: str) -> dict[str, float]:
         """Numbers for some objectives: a mapping, or a sequence with None for those left out."""
         values = as_mapping(values, self.names, what)
         if not isinstance(values, Mapping):
@@ -89,7 +102,7 @@ class ObjectiveSpace:
         given = ((name, value) for name, value in values.items() if value is not None)
         return {name: number(value, f"{what}: the value for {name!r}") for name, value in given}
 
-    def bounds(self, limits: Any) -> dict[str, Constraint]:
+    def bounds(self, limits: PerObjective) -> dict[str, Constraint]:
         """Constraints that objectives be no worse than these values."""
         rules = {}
         for name, limit in self.by_name(limits, "The bounds").items():
@@ -99,7 +112,7 @@ class ObjectiveSpace:
         return rules
 
     def weights(
-        self, values: Any, normalize: str | None = None, cone: Cone | None = None
+        self, values: PerObjective, normalize: str | None = None, cone: Cone | None = None
     ) -> Floats:
         """Weights on the raw objectives. A mapping gives 0 to those that it leaves out."""
         values = as_mapping(values, self.names, "The weights")

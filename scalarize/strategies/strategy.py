@@ -1,9 +1,9 @@
 """What all strategies share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,9 +21,25 @@ from scalarize_solvers.expressions import ExpressionError
 from scalarize_solvers.subproblem import Subproblem
 from scalarize_solvers.table import TableBackend
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from scalarize.results.front import Front
+
 
 class Strategy(ABC):
-    """A way to turn several objectives into one. A subclass defines `subproblem`."""
+    """A way to turn several objectives into one. A subclass defines `subproblem`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> class LeastWorst(sz.Strategy):
+        ...     def subproblem(self, space):
+        ...         return sz.Subproblem([sz.maximum(space.outcome / space.ranges)])
+        >>> sz.solve(offers, LeastWorst()).objectives.tolist()
+        [100.0, 1.0]
+    """
 
     @abstractmethod
     def subproblem(self, space: ObjectiveSpace) -> Subproblem:
@@ -52,8 +68,8 @@ class Strategy(ABC):
 
     def plot(
         self,
-        outcomes: Any,
-        ax: Any = None,
+        outcomes: "Front | ArrayLike",
+        ax: "Axes | None" = None,
         *,
         sense: str | Sequence[str] = "min",
         names: Sequence[str] | None = None,
@@ -65,7 +81,8 @@ class Strategy(ABC):
         from scalarize.views.level_sets import plot_levels
 
         if hasattr(outcomes, "senses"):
-            outcomes, sense, names = filled_in(outcomes), outcomes.senses, outcomes.names
+            front = cast("Front", outcomes)
+            outcomes, sense, names = filled_in(front), front.senses, front.names
         space, table = _space_of(outcomes, sense, names)
         if len(space.names) != 2:
             raise ScalarizeError(
@@ -108,6 +125,10 @@ def _space_of(
 
 def _costs(subproblem: Subproblem, table: Floats) -> Floats:
     return np.where(subproblem.allows(table)[:, None], subproblem.values(table), np.inf)
+
+
+StrategyLike: TypeAlias = Strategy | Callable[[ObjectiveSpace], Subproblem]
+"""A function may stand for a strategy's `subproblem`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

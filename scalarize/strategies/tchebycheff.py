@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.hints import PerObjective
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize.validation.labels import in_order, labels_of
@@ -15,21 +16,41 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tchebycheff(Classic):
-    """Minimise max w_k (f_k − reference_k), and then the sum of the objectives.
+    """Weighted Tchebycheff scalarization: find the point nearest a reference in a maximum norm.
 
-    Reaches every efficient point (Steuer and Choo, 1983). The reference is the ideal point unless
-    given. `augment` adds that multiple of Σ (f_k − reference_k) to the first stage instead of a
-    second one. With `textbook` and no `augment` it is the plain problem.
+    Minimises max w_k (f_k − reference_k), and then breaks ties by the sum of the objectives. Unlike
+    a weighted sum, it can reach every efficient point, also on a nonconvex front.
+
+    Args:
+        weights: one nonnegative number for each objective. A larger one keeps it nearer the
+            reference.
+        reference: in the objectives' own units. By default the ideal point.
+        augment: adds this multiple of Σ (f_k − reference_k) to the cost, in place of the second
+            stage.
+        normalize: "range" divides each objective by its range in the payoff table, and None leaves
+            it raw.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, sz.Tchebycheff([1, 1], normalize="range")).objectives.tolist()
+        [100.0, 1.0]
+
+    References:
+        Steuer and Choo (1983). An interactive weighted Tchebycheff procedure for multiple objective
+        programming. Mathematical Programming 26(3).
     """
 
-    weights: Any
-    reference: Any = None
+    weights: PerObjective
+    reference: PerObjective | None = None
     _: KW_ONLY
     augment: float = 0.0
     normalize: str | None = None
 
     @classmethod
-    def aiming_at(cls, point: Any, reference: Any) -> "Tchebycheff":
+    def aiming_at(cls, point: PerObjective, reference: PerObjective) -> "Tchebycheff":
         """With weights that put the contours' corners on the line from `reference` to `point`.
 
         >>> Tchebycheff.aiming_at([3.5, 3.5], reference=[5, 4]).weights.round(2).tolist()
@@ -49,7 +70,7 @@ class Tchebycheff(Classic):
         weights = 1 / distances / (1 / distances).sum()
         if labels is None:
             return cls(weights, origin)
-        like = reference if labels_of(reference) else point
+        like: Any = reference if labels_of(reference) else point
         return cls(type(like)(weights, like.index), type(like)(origin, like.index))
 
     def subproblem(self, space: ObjectiveSpace) -> Subproblem:

@@ -1,6 +1,6 @@
 """A concave piecewise-linear value function."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,13 +17,28 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ValueFunction(Classic):
-    """Maximise Σ v_k(f_k), where each v_k is concave and piecewise linear.
+    """Maximise a sum of values, one for each objective, each concave and piecewise linear.
 
-    `values` maps an objective's name to pairs of a level and its value. The outermost pieces run
-    on beyond them. The score is minus the value.
+    The score is minus that sum.
+
+    Args:
+        values: for an objective's name, pairs of a level and its value. The outermost pieces run
+            on.
+        textbook: solve only the textbook problem, whose answer may be just weakly efficient.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> worth = {"cost": [(0, 0), (100, -1), (200, -9)], "co2": [(0, 0), (3, -3)]}
+        >>> sz.solve(offers, sz.ValueFunction(worth)).objectives.tolist()
+        [100.0, 1.0]
+
+    References:
+        Keeney and Raiffa (1976). Decisions with Multiple Objectives. Wiley.
     """
 
-    values: Mapping[str, Any]
+    values: Mapping[str, Sequence[tuple[float, float]]]
 
     def subproblem(self, space: ObjectiveSpace) -> Subproblem:
         if not isinstance(self.values, Mapping) or not self.values:

@@ -9,6 +9,7 @@ from scalarize.errors import ScalarizeError
 
 _MADE_UP = re.compile(r"[fxyb][0-9]+|obj[0-9]+")
 _MOST_SHOWN = 6
+"""Labels in a message, so that it stays a line or two."""
 
 
 def is_series(given: Any) -> bool:

@@ -31,7 +31,7 @@ def decision_faults(problem: Problem, front: Front) -> Iterator[str]:
     box = black_box_of(problem)
     compiled = box.shape if box else compiled_form(problem)
     try:
-        columns = columns_of(compiled.variables, front._variables, front._decisions)
+        columns = columns_of(compiled.variables, front.details.variables, front.details.decisions)
     except ScalarizeError as error:
         yield str(error)
         return

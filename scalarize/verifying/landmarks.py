@@ -19,7 +19,11 @@ _MARGIN = 10 * tolerances.CHECKED
 
 
 def claims_landmarks(front: Front) -> bool:
-    return front.ideal is not None or front.ideal_bound is not None or bool(front._efficient.any())
+    return (
+        front.ideal is not None
+        or front.ideal_bound is not None
+        or bool(front.details.efficient.any())
+    )
 
 
 def listed_faults(front: Front) -> Iterator[str]:
@@ -51,7 +55,7 @@ def prove_landmarks(questioner: Questioner) -> None:
 
 def efficient_rows(front: Front) -> Indices:
     """Those that are flagged, and the ends on which a nadir of two objectives rests."""
-    rows = np.flatnonzero(front._efficient)
+    rows = np.flatnonzero(front.details.efficient)
     ends = front.nadir is not None and _is_exact(front) and not len(front.directions)
     return (
         np.union1d(rows, [0, len(front) - 1])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.problem.compiled import Compiled
 from scalarize.results.front import Front
 from scalarize.run.run import Run
@@ -15,10 +16,9 @@ from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 _ENOUGH_FAULTS = 5
+"""Naming each takes a solve, and the result is wrong anyway."""
 _ROUGH = 1e-3
 """From this error bound on, a claim has so much room that no solve need be exact."""
-_GAP = 0.25
-"""The questions about an integer model count their costs so that a fault is worth at least 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Questioner:
         self.run.drive(self)
         named = [self._name(*pair) for pair in self._beyond]
         if named and not any(named):
-            raise Stopped("solver_failure", "its counterexample is not feasible")
+            raise Stopped(StopReason.SOLVER_FAILURE, "its counterexample is not feasible")
         for question in questions:
             if not self.faults and isinstance(question.request, Program):
                 self.run.check_limits()
@@ -79,7 +79,7 @@ class Questioner:
         request = question.request
         if isinstance(request, Program):
             cutoff = question.limit if self._rough else np.inf
-            request = replace(request, gap=_GAP, strict=True, cutoff=cutoff)
+            request = replace(request, gap=tolerances.UNIT_GAP, strict=True, cutoff=cutoff)
         return request, question
 
     def record(self, question: Question, result: SolveResult) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from scalarize.cones.cone import PolyhedralCone, orthant
+from scalarize.enums import Kind, StopReason
 from scalarize.errors import ScalarizeError
 from scalarize.problem.problem import Problem
 from scalarize.problem.variables import columns_of
@@ -20,9 +21,12 @@ from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.program import Program, SolveStatus
 
 _SHARES = 0.05, 0.5, 0.95
+"""Where a segment is sampled: its middle, and near its ends, where a false one fails first."""
 
 
 class Search:
+    """Asks the questions that a front's kind of claim calls for."""
+
     def __init__(self, questioner: Questioner) -> None:
         self._questioner, self._report, self._outcomes = (
             questioner,
@@ -41,11 +45,11 @@ class Search:
         front = self._front
         if not len(front):
             self._ask([(Program([np.zeros(self._count)]), np.inf)])
-        elif front.kind == "segments" and self._run.model.integer.any():
+        elif front.kind == Kind.SEGMENTS and self._run.model.integer.any():
             self._along_the_path()
-        elif self._run.model.integer.any() and front.kind not in ("vertices", "line"):
+        elif self._run.model.integer.any() and front.kind not in (Kind.VERTICES, Kind.LINE):
             self._in_the_zones()
-        elif front._bends is not None:
+        elif front.details.bends is not None:
             self._along_the_curve()
         else:
             self._beyond_the_facets()
@@ -94,7 +98,7 @@ class Search:
         run, front, y = self._run, self._front, self._y
         assert front.joined_to_next is not None
         columns = columns_of(
-            self._objective_map.problem.variables, front._variables, front._decisions
+            self._objective_map.problem.variables, front.details.variables, front.details.decisions
         )
         choices, fixed = (
             np.nan_to_num(columns) / self._objective_map.scaled.column_units,
@@ -125,8 +129,8 @@ class Search:
     def _along_the_curve(self) -> None:
         """The tangents at the ends and the middle of each parabola must hold all outcomes."""
         front, y = self._front, self._y
-        assert front._bends is not None
-        bends = self._outcomes(front._bends) - self._outcomes(0 * front._bends)
+        assert front.details.bends is not None
+        bends = self._outcomes(front.details.bends) - self._outcomes(0 * front.details.bends)
         planes = [(axis, y[y[:, k].argmin()]) for k, axis in enumerate(np.eye(2))]
         for a, b, bend in zip(y[:-1], y[1:], bends, strict=True):
             for s in 0.0, 0.5, 1.0:
@@ -139,20 +143,24 @@ class Search:
 
     def _check_bends(self) -> None:
         front, compiled = self._front, self._objective_map.problem
-        assert front._bends is not None
+        assert front.details.bends is not None
         points, decisions = (
-            (part[:-1] + part[1:]) / 2 for part in (front.points, front._decisions)
+            (part[:-1] + part[1:]) / 2 for part in (front.points, front.details.decisions)
         )
-        middles = replace(front, points=points - front._bends / 4, _decisions=decisions)
+        middles = replace(
+            front,
+            points=points - front.details.bends / 4,
+            details=replace(front.details, decisions=decisions),
+        )
         if len(middles) and any(decision_faults(Problem(compiled), middles)):
             self._report("A parabola is not what the mixtures of its ends' decisions give.")
 
     def _beyond_the_facets(self) -> None:
         front, units = self._front, self._objective_map.scaled.unit_sizes
         try:
-            facets = replace(front, kind="vertices").facets
+            facets = replace(front, kind=Kind.VERTICES).facets
         except ScalarizeError as error:
-            raise Stopped("solver_failure", str(error)) from error
+            raise Stopped(StopReason.SOLVER_FAILURE, str(error)) from error
         questions = []
         for facet in facets:
             weights = (

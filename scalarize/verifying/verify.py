@@ -1,18 +1,19 @@
 """The entry point for checking a result."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from scalarize.cones.cone import orthant
+from scalarize.enums import VerificationStatus
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files.text import printable
+from scalarize.hints import PathLike
 from scalarize.problem.compiled import signs_of
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.run.settings import Settings
@@ -20,23 +21,25 @@ from scalarize.run.termination import Stopped
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
 from scalarize.verifying.plain_form import with_current_source
+from scalarize.views.rows import closed_rows
 from scalarize_solvers import tolerances
 
 _MOST_FAULTS = 20
+"""About a screen."""
 
 
 @dataclass(frozen=True, repr=False)
 class Verification:
     """True if all that the result says was proved again."""
 
-    status: str
+    status: VerificationStatus
     """"verified", "wrong", or "stopped" if the check could not be finished."""
     message: str
     faults: tuple[str, ...]
     """Up to 20, each naming a wrong or missing point."""
 
     def __bool__(self) -> bool:
-        return self.status == "verified"
+        return self.status == VerificationStatus.VERIFIED
 
     def __repr__(self) -> str:
         return "\n".join(map(printable, [f"{self.status}: {self.message}", *self.faults]))
@@ -44,10 +47,10 @@ class Verification:
 
 @memory_checked()
 def verify(
-    problem: Any,
-    result: Any,
+    problem: ProblemLike,
+    result: Front | PathLike,
     *,
-    objectives: Any = None,
+    objectives: Sequence[str] | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
 ) -> Verification:
@@ -59,10 +62,21 @@ def verify(
     options with no gap, or the `solver` named. A front's `bounds` are part of its claim. Repeat
     any `objectives` that the run had.
 
-    >>> import scalarize as sz
-    >>> items = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
-    >>> sz.verify(items, sz.pareto(items)).status
-    'verified'
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        result: the front, or its .json file.
+        objectives: any that the run was given.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds to take.
+
+    Returns:
+        True if all was proved again. Otherwise it has the `status` and the `faults`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> items = sz.Problem.from_matrices([[5, 1], [1, 5]], [[1, 1]], 1, 1, integer=True)
+        >>> sz.verify(items, sz.pareto(items)).status
+        'verified'
     """
     settings = Settings(time_limit, None, solver)
     front = load(result) if isinstance(result, str | os.PathLike) else result
@@ -76,10 +90,14 @@ def verify(
                 break
     except Stopped as stopped:
         if not faults:
-            return Verification("stopped", f"{stopped.cause()}, so the claim is not checked.", ())
+            return Verification(
+                VerificationStatus.STOPPED, f"{stopped.cause()}, so the claim is not checked.", ()
+            )
     if faults:
-        return Verification("wrong", "The result does not hold for this model.", tuple(faults))
-    return Verification("verified", _message(front), ())
+        return Verification(
+            VerificationStatus.WRONG, "The result does not hold for this model.", tuple(faults)
+        )
+    return Verification(VerificationStatus.VERIFIED, _message(front), ())
 
 
 def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
@@ -98,7 +116,8 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
     yield from wrong
     yield from _dominated(front)
     if not wrong:  # a claim about points that do not exist has no meaning
-        yield from claim_faults(problem, replace(front, _corners=None), settings)
+        afresh = replace(front, details=replace(front.details, corners=None))
+        yield from claim_faults(problem, afresh, settings)
 
 
 def _beyond_bounds(front: Front) -> Iterator[str]:
@@ -110,7 +129,7 @@ def _beyond_bounds(front: Front) -> Iterator[str]:
 
 
 def _dominated(front: Front) -> Iterator[str]:
-    rows = front._closed
+    rows = closed_rows(front)
     if len(rows):
         cone = front.cone or orthant(len(front.names))
         for row in rows[~cone.nondominated(front.points[rows], front.senses)]:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 LITERAL = {"parse_math": False}  # a `$` in a name is text
 _SIZE = 7, 4.6
+"""Inches: the width of a page's text."""
 
 
 def new_figure(size: tuple[float, float] = _SIZE) -> Any:

@@ -9,7 +9,9 @@ from scalarize.views.axes import dot_size, label_axes, show_legend, titled_axes
 from scalarize_solvers.arrays import Floats
 
 _GRID = 301
+"""Points each way, so that corners of level lines look sharp."""
 _LINES = 14
+"""Enough to show the shape without hiding the points."""
 
 
 def plot_levels(

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from scalarize.results.solution import Solution
 
 _MOST_ROWS = 12
+"""The first and last few, so that a cell stays short."""
 
 
 def front_html(front: "Front") -> str:
@@ -24,8 +25,8 @@ def front_html(front: "Front") -> str:
 
 def solution_html(solution: "Solution") -> str:
     tables = ""
-    if solution._decision is not None:
-        pairs = zip(solution._variables.labels(), solution._decision, strict=True)
+    if solution.details.decision is not None:
+        pairs = zip(solution.details.variables.labels(), solution.details.decision, strict=True)
         used = [[label, f"{value:.12g}"] for label, value in pairs if value]
         more = [[f"and {len(used) - _MOST_ROWS:,} more", ""]] * (len(used) > _MOST_ROWS)
         tables = _table(solution.names, [numbers(solution.objectives)])

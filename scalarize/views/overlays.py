@@ -4,15 +4,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.polyhedra.support import unsupported
 from scalarize.problem.compiled import signs_of
+from scalarize.views.rows import closed_rows
 from scalarize_solvers.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     from scalarize.results.front import Front
 
 _MOST_TESTED = 3000
+"""With over two objectives, each point's support takes an LP."""
 _THINNEST = 1e-4
+"""A narrower band would be less than a pixel."""
 
 
 def is_convex(front: "Front") -> bool:
@@ -30,7 +34,7 @@ def hollow(front: "Front") -> tuple[Flags, str]:
     if front.included is not None:
         return ~front.included, "open end"
     affordable = len(front.names) == 2 or len(front) <= _MOST_TESTED
-    if front.kind != "points" or len(front) < 3 or not keeps_order(front) or not affordable:
+    if front.kind != Kind.POINTS or len(front) < 3 or not keeps_order(front) or not affordable:
         return np.zeros(len(front), dtype=bool), ""
     values = front.points * signs_of(front.senses)
     return unsupported((values - values.min(axis=0)) / front.scale), "unsupported"
@@ -43,9 +47,9 @@ def path(front: "Front") -> Floats:
         return points[:0]
     if front.joined_to_next is not None:
         return np.insert(points, np.flatnonzero(~front.joined_to_next) + 1, np.nan, axis=0)
-    if front._bends is not None:
+    if front.details.bends is not None:
         s = np.linspace(0, 1, 17)[None, :, None]
-        a, b, bends = points[:-1, None], points[1:, None], front._bends[:, None]
+        a, b, bends = points[:-1, None], points[1:, None], front.details.bends[:, None]
         return np.asarray(a + s * (b - a) - s * (1 - s) * bends).reshape(-1, 2)
     return points if is_convex(front) else points[:0]
 
@@ -55,7 +59,7 @@ def filled_in(front: "Front") -> Floats:
     line = path(front)
     shares = np.linspace(0, 1, 2000 // (len(line) + 1) + 2)[1:-1, None, None]
     between = (line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, len(front.names))
-    listed = front.points[front._closed]
+    listed = front.points[closed_rows(front)]
     return np.vstack([listed, between[~np.isnan(between[:, 0])]])
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.files.text import printable
 from scalarize.views import overlays
@@ -54,7 +55,7 @@ def _usual_kind(front: "Front", ax: Any) -> str:
 def _has_faces(front: "Front") -> bool:
     solid = front.cone is None or getattr(front.cone, "is_solid", False)
     return (
-        front.kind == "vertices"
+        front.kind == Kind.VERTICES
         and len(front.names) == 3
         and 2 < len(front) <= _MOST_VERTICES
         and solid

@@ -14,6 +14,8 @@ _QUIET_SECONDS = 1.0
 
 
 class _Display(Protocol):
+    """Where progress is drawn."""
+
     interval: float
 
     def draw(self, text: str, share: float | None) -> None: ...
@@ -71,6 +73,8 @@ def _in_notebook() -> bool:
 
 
 class _Terminal:
+    """A bar that redraws itself in place."""
+
     interval = 0.1
 
     def __init__(self) -> None:
@@ -117,6 +121,8 @@ class _Notebook:
 
 
 class _Log:
+    """A line now and then, for output that is no terminal."""
+
     interval = 5.0
 
     def draw(self, text: str, share: float | None) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.files.text import printable
 
 if TYPE_CHECKING:
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from scalarize.results.solution import Solution
 
 _MOST_VARIABLES = 12
+"""For one point, so that it fits a line or two."""
 
 
 def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> str:
@@ -41,20 +43,20 @@ def solution_text(solution: "Solution", variables: bool = False) -> str:
     """The status, the objectives, any goals, and if asked the variables that are not zero."""
     proof = "Efficient." if solution.efficient else "Not proved efficient."
     lines = [printable(f"{solution.status}: {solution.message or proof}")]
-    if solution._decision is None:
+    if solution.details.decision is None:
         return lines[0]
     lines += [printable(solution.label)] if solution.label else []
     values = list(zip(solution.names, solution.objectives, strict=True))
     lines += [f"{printable(name)} = {value + 0.0:.12g}" for name, value in values]
-    if solution._goals:
+    if solution.details.goals:
         keys = "at_least", "at_most", "priority", "value", "miss"
         rows = [
             [printable(goal["goal"]), *("" if goal[k] is None else f"{goal[k]:.10g}" for k in keys)]
-            for goal in solution._goals
+            for goal in solution.details.goals
         ]
         lines += ["", *aligned([["goal", *keys], *rows])]
     if variables:
-        pairs = zip(solution._variables.labels(), solution._decision, strict=True)
+        pairs = zip(solution.details.variables.labels(), solution.details.decision, strict=True)
         lines += ["", *(f"{printable(label)} = {value:.12g}" for label, value in pairs if value)]
     return "\n".join(lines)
 
@@ -66,9 +68,9 @@ def aligned(rows: list[list[str]]) -> list[str]:
 
 def counted(count: int, kind: str) -> str:
     """So many of a front's points, in words."""
-    if kind == "vertices":
+    if kind == Kind.VERTICES:
         return f"{count:,} {'vertex' if count == 1 else 'vertices'}"
-    if kind == "segments" and count > 1:
+    if kind == Kind.SEGMENTS and count > 1:
         return f"{count:,} points and segment ends"
     adjective = {"supported": "extreme supported ", "curve": "turning "}.get(kind, "")
     return f"{count:,} {adjective}point{'s' * (count != 1)}"
@@ -80,7 +82,7 @@ def front_title(front: "Front") -> str:
         if front.error_bound and front.status != "complete"
         else ""
     )
-    return f"{front._counted}: {front.status.replace('_', ' ')}{bound}"
+    return f"{counted_points(front)}: {front.status.replace('_', ' ')}{bound}"
 
 
 def axis_labels(front: Any) -> list[str]:
@@ -93,7 +95,9 @@ def numbers(values: Iterable[float]) -> list[str]:
 
 def _note(front: "Front", index: int, variables: bool) -> str:
     words = [
-        printable(name) for name in [front._variables.name_of(front._decisions[index])] if name
+        printable(name)
+        for name in [front.details.variables.name_of(front.details.decisions[index])]
+        if name
     ]
     if front.included is not None and front.joined_to_next is not None:
         words += ["open end"] * (not front.included[index])
@@ -102,8 +106,14 @@ def _note(front: "Front", index: int, variables: bool) -> str:
 
 
 def _nonzeros(front: "Front", index: int) -> str:
-    decision, labels = front._decisions[index], front._variables.labels()
+    decision, labels = front.details.decisions[index], front.details.variables.labels()
     places = np.flatnonzero(decision) if len(decision) > 1 else [0]
     pairs = [f"{printable(labels[j])}={decision[j]:.8g}" for j in places[:_MOST_VARIABLES]]
     more = f" and {len(places) - len(pairs)} more" if len(places) > len(pairs) else ""
     return " ".join(pairs) + more
+
+
+def counted_points(front: "Front") -> str:
+    """Its points in words. Those that are not proved to be vertices are not called so."""
+    unproved = front.kind == "vertices" and not front.details.solved.all()
+    return counted(len(front), "points" if unproved else front.kind)

@@ -15,6 +15,7 @@ Sparse: TypeAlias = Any  # a scipy.sparse.csr_array; SciPy ships no types
 
 
 _CANCELLED = 1024
+"""A difference this much smaller than its terms has lost ten bits, and is looked at again."""
 _SURE_DIGITS, _EXACT_POWERS = 15, 22
 """A float holds every decimal of so many digits, and the powers of ten up to this one."""
 

@@ -2,11 +2,16 @@
 
 import math
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
-from scalarize_solvers.program import SolveResult
+from scalarize_solvers import tolerances
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import SolveResult, SolveStatus
 
 
 class Deadline:
@@ -39,3 +44,20 @@ class Backend(Protocol):
     """Holds a model once and answers Subproblems or Programs, on the thread that made it."""
 
     def solve(self, request: Any, /) -> SolveResult: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ContinuousResult:
+    """A solver's answer for one cost. It has an x only if that is feasible."""
+
+    status: SolveStatus
+    x: Floats | None = None
+    duals: Floats | None = None
+    """The cost's rate of change with each row's bound."""
+    accuracy: float = tolerances.OTHER_SOLVER
+    """By what share of its terms the cost may miss the optimum."""
+    message: str = ""
+
+
+ContinuousSolver = Callable[[LinearModel, Floats, Floats | None], ContinuousResult]
+"""From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near."""

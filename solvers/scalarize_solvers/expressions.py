@@ -197,6 +197,8 @@ class _Increasing:
 
 
 class _Maximum(_Increasing):
+    """The largest entry."""
+
     def evaluate(self, Y: Floats) -> Floats:
         return np.asarray(self.argument.evaluate(Y).max(axis=1, keepdims=True))
 
@@ -208,6 +210,8 @@ class _Maximum(_Increasing):
 
 
 class _Positive(_Increasing):
+    """Each entry's positive part."""
+
     @property
     def size(self) -> int:
         return len(self.argument)
@@ -224,6 +228,8 @@ class _Positive(_Increasing):
 
 @dataclass(frozen=True, eq=False)
 class _Tail(_Increasing):
+    """The mean of the largest entries, up to a share of their probability."""
+
     caps: Floats
     """The most weight that each entry may have in the mean."""
 
@@ -289,18 +295,62 @@ def stack(parts: Iterable[Operand]) -> Expression:
 
 
 def total(values: Expression) -> Expression:
-    """The sum of the entries."""
+    """The sum of the entries.
+
+    Args:
+        values: a convex expression.
+
+    Returns:
+        A scalar convex expression, for a `Subproblem`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, lambda s: sz.Subproblem([sz.total(s.outcome)])).objectives.tolist()
+        [0.0, 3.0]
+    """
     return np.ones(len(values)) @ values
 
 
 def maximum(*values: Operand) -> Expression:
-    """The largest of all entries of these expressions and numbers."""
+    """The largest of all entries of these expressions and numbers.
+
+    Args:
+        values: convex expressions, and numbers.
+
+    Returns:
+        A scalar convex expression, for a `Subproblem`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, lambda s: sz.Subproblem([sz.maximum(s.outcome)])).objectives.tolist()
+        [0.0, 3.0]
+    """
     entries = stack(values).check()
     return entries if len(entries) == 1 else _applied(_Maximum(entries))
 
 
 def pos(values: Expression) -> Expression:
-    """Each entry, or 0 where it is negative."""
+    """Each entry, or 0 where it is negative.
+
+    Args:
+        values: a convex expression.
+
+    Returns:
+        A convex expression with as many entries, for a `Subproblem`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> def least_excess(space):
+        ...     return sz.Subproblem([sz.total(sz.pos(space.outcome - [50, 2]))])
+        >>> sz.solve(offers, least_excess).objectives.tolist()
+        [30.0, 2.0]
+    """
     return _applied(_Positive(values.check()))
 
 
@@ -310,7 +360,22 @@ def tail_mean(values: Expression, share: float, probabilities: Floats) -> Expres
 
 
 def norm(values: Expression, p: float = 2) -> Expression:
-    """The L_p norm, for p from 1 to infinity, of linear entries or of the result of `pos`."""
+    """The L_p norm of an expression's entries.
+
+    Args:
+        values: linear entries, or the result of `pos`.
+        p: from 1 to infinity.
+
+    Returns:
+        A scalar convex expression, for a `Subproblem`.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.solve(offers, lambda s: sz.Subproblem([sz.norm(s.outcome - 29)])).objectives.tolist()
+        [30.0, 2.0]
+    """
     if not p >= 1:
         raise ExpressionError(f"A norm needs a p of 1 or more, not {p}.")
     if not values.terms:

@@ -31,6 +31,7 @@ _STATUSES = {
     _STATUS.kInterrupt: SolveStatus.STOPPED,
 }
 _UNWATCHED_SECONDS = 0.75
+"""A solve this short needs no callback for Ctrl-C to feel prompt."""
 _QUICKLY_PRESOLVED = 20_000
 """Matrix entries. A pause would cost a larger LP the progress of its presolved form."""
 

@@ -26,6 +26,7 @@ _PATIENCE = 0.3
 _LEAST_REMAINING = 2.5
 """Seconds that it must have left, to gain from the load."""
 _LONGEST_COMPILE = 120
+"""Seconds. An older claim to the compiling is that of a process that died."""
 
 
 class Kernel:

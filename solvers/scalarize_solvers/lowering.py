@@ -15,6 +15,7 @@ from scalarize_solvers.subproblem import Subproblem
 _INTEGER_LEVEL = 2.0**10
 """The largest coefficient of a new row of an integer model, whose tolerances are coarser."""
 _LEAST_GAIN, _MOST_GAIN = 2.0**4, 2.0**26
+"""Factors on a cost: a smaller one is not worth a solve, and HiGHS fails on a larger."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.backend import Backend, ContinuousSolver, Deadline
 from scalarize_solvers.expressions import Curved
 from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.box_solve import BoxSolve, BoxSolver
@@ -18,11 +18,12 @@ from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.linear.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.lowering import Lowering, OutcomeScaling
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import ContinuousSolver, StagedBackend
+from scalarize_solvers.nonlinear.backend import StagedBackend
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem, solve_relaxed
 
 _MOST_CUTS = 1000
+"""Tens are usual. Past this the solve fails, in place of running for ever."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,8 @@ class Shared:
 
 
 class MatrixBackend:
+    """Passes each kind of request to the solver for it, which is made on first use."""
+
     def __init__(
         self,
         scaling: OutcomeScaling,

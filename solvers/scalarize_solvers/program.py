@@ -46,6 +46,8 @@ class Program:
 
 
 class SolveStatus(Enum):
+    """How a solve ended."""
+
     OPTIMAL = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
@@ -89,6 +91,6 @@ class SolveResult:
     """Of a Recourse."""
 
     def point(self) -> tuple[Floats, Floats]:
-        """x and y of an outcome that has them, as every optimal one does."""
+        """x and y of a result that has them, as every optimal one does."""
         assert self.x is not None and self.y is not None
         return self.x, self.y

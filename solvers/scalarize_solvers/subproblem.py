@@ -17,8 +17,17 @@ class Subproblem:
     Args:
         minimize: a scalar convex expression for each stage.
         subject_to: constraints made with `<=` and `>=`.
-        relax: for a stage's position, a function from its optimum to the most that later stages
-            may let it be. Without one, the stage is held at its optimum.
+        relax: for a stage's position, a function from its optimum to the most that later stages may
+            let it be. Without one, the stage is held at its optimum.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> def cheapest(space):
+        ...     return sz.Subproblem([space.objective("cost")], [space.objective("co2") <= 1])
+        >>> sz.solve(offers, cheapest).objectives.tolist()
+        [100.0, 1.0]
     """
 
     minimize: Sequence[Expression]

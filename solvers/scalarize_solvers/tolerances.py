@@ -146,3 +146,13 @@ LARGEST_MERGED_COST = 1e7
 
 LARGEST_MERGED_VALUE = 1e12
 """The same for the values of a merged cost, which must be exact to far less than 1."""
+
+UNIT_GAP = 0.25
+"""The gap of an integer solve whose cost is counted so that the least gain that matters is 1. It
+must stay well below that."""
+
+ZERO_RATE = 1e-12
+"""On a parametric path, a rate of change below this share of the largest is rounding."""
+
+SINGULAR = 1e-11
+"""A smaller pivot, as a share of its terms, is rounding. The KKT system is then singular."""

@@ -16,6 +16,8 @@ from scalarize_solvers.program import SolveResult
 
 @dataclass(frozen=True)
 class UserOptions:
+    """Checked options, which override ours in every solver made while they apply."""
+
     values: Mapping[str, Any] = field(default_factory=dict)
     """By the solver's own names. They override ours."""
     verbose: bool = False

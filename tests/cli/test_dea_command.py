@@ -26,7 +26,7 @@ def test_scores_go_to_every_kind_of_file(tmp_path):
     expected = pd.read_csv(TRAPS / "dea_zeros.scores.csv").replace("infeasible", "inf")
     for table in (
         pd.read_csv(tmp_path / "scores.csv"),
-        pd.read_excel(tmp_path / "scores.xlsx", solver="openpyxl"),
+        pd.read_excel(tmp_path / "scores.xlsx", engine="openpyxl"),
     ):
         assert list(table)[:3] == ["unit", "score", "efficient"]
         assert list(table["score"].astype(float)) == pytest.approx(

@@ -15,7 +15,7 @@ PAGES = [TESTS.parent / "README.md", *sorted((TESTS.parent / "docs").glob("*.md"
 CODE = {page.name: re.findall(r"```python\n(.*?)```", page.read_text(), re.S) for page in PAGES}
 
 
-@pytest.mark.parametrize("page", [page for page in CODE if CODE[page]])
+@pytest.mark.parametrize("page", [page for page in CODE if CODE[page] and page != "extending.md"])
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": __name__}

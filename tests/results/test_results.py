@@ -32,11 +32,10 @@ def test_json_keeps_everything_and_every_front_draws(tmp_path, name):
     front.save(tmp_path / "front.json")
     json.loads((tmp_path / "front.json").read_text(), parse_constant=pytest.fail)
     again = sz.load(tmp_path / "front.json")
-    for field in dataclasses.fields(front):
-        if field.name not in ("_variables", "_source", "_corners"):
-            assert np.array_equal(getattr(front, field.name), getattr(again, field.name)), (
-                field.name
-            )
+    for saved, loaded in (front, again), (front.details, again.details):
+        for name in (field.name for field in dataclasses.fields(saved)):
+            if name not in ("details", "variables", "source", "corners"):
+                assert np.array_equal(getattr(saved, name), getattr(loaded, name)), name
     assert again.to_frame(variables=True).equals(front.to_frame(variables=True))
     assert repr(again) == repr(front)
     again.save(tmp_path / "front.png")

@@ -76,11 +76,11 @@ import sys, time
 import scalarize as sz
 from scalarize.run.checkpoint import replay
 from scalarize.parallel import threads
-replay.SAVE_EVERY, collect = 0.02, threads.Workers.collect
+replay.SAVE_EVERY, collect = 0.02, threads.ThreadPool.collect
 def slowly(*arguments):
     print(flush=True), time.sleep(0.01)
     return collect(*arguments)
-threads.Workers.collect = slowly
+threads.ThreadPool.collect = slowly
 sz.pareto(sys.argv[1], checkpoint=sys.argv[2])
 """
 

@@ -8,7 +8,6 @@ import pytest
 import scalarize as sz
 from fronts.nonlinear.test_adaptive import square_root_in_pyomo
 from helpers import TRAPS, answer, assert_same_points, gaps_of, library, mixture_error
-from scalarize.run import solver_choice
 from scalarize_models.markowitz import market, markowitz
 
 
@@ -47,7 +46,7 @@ def test_scip_on_integer_traps(trap):
 
 
 def test_a_solver_with_an_unknown_gap_proves_nothing(monkeypatch):
-    monkeypatch.setattr(solver_choice, "_CLOSE_THE_GAP", set())
+    monkeypatch.setattr("scalarize_solvers.nonlinear.cvxpy_solver._CLOSE_THE_GAP", ())
     front = sz.pareto(TRAPS / "weak_ties.mop", solver="scip")
     assert (front.status, front.error_bound, front[0].efficient) == ("sample", None, False)
 
@@ -80,8 +79,8 @@ def test_an_interior_point_solver_does_not_prove_an_lp_complete():
     [
         ("schaffer", "no_such", "neither cvxpy nor Pyomo"),
         ("schaffer", "highs", "Use 'clarabel'"),
-        ("srn", "clarabel", "cannot take a nonlinear Pyomo model"),
-        ("winston", "pounce", "need a cvxpy solver"),
+        ("srn", "clarabel", "not for this nonlinear model. Use 'slsqp'"),
+        ("winston", "pounce", "not for this conic model. Use 'clarabel'"),
         ("project_selection", "clarabel", "takes no integers"),
         ("project_selection", "pounce", "takes no integers"),
     ],

@@ -189,7 +189,7 @@ print(sz.pareto({str(TRAPS / "weak_ties.mop")!r}).status)
     ("options", "cause"),
     [
         ({"method": "zone"}, "Did you mean 'zones'"),
-        ({"method": "dichotomy"}, "cannot solve an integer program"),
+        ({"method": "dichotomy"}, "cannot solve this integer program"),
         ({"tolerance": -1}, "tolerance"),
         ({"tolerance": float("nan")}, "tolerance"),
         ({"time_limit": "1h"}, "time limit"),

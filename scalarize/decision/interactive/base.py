@@ -15,7 +15,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.files.text import printable
 from scalarize.files.writing import check_target, replace_file
 from scalarize.problem.problem import compiled_form
-from scalarize.problem.read import problem_from
+from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.solution import Solution
 from scalarize.validation.numbers import count
 from scalarize.views.text import aligned, numbers
@@ -31,7 +31,7 @@ class Interactive:
     with its reason, and changes nothing. `time_limit` is for each request."""
 
     def __init__(
-        self, problem: Any, *, solver: str | None = None, time_limit: float | None = None
+        self, problem: ProblemLike, *, solver: str | None = None, time_limit: float | None = None
     ) -> None:
         self._problem = compiled_form(problem_from(problem))
         self._warm, self._signs = (
@@ -91,7 +91,7 @@ class Interactive:
         replace_file(Path(path), json.dumps(self._document()).encode())
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], problem: Any, **options: Any) -> Self:
+    def load(cls, path: str | os.PathLike[str], problem: ProblemLike, **options: Any) -> Self:
         """Go on from a saved history of this method and this problem."""
         problem = problem_from(problem)
         method, steps = read_steps(path, compiled_form(problem))

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.fingerprint import fingerprint
+from scalarize.results.details import SolutionDetails
 from scalarize.results.loading import damage_reported, read_document
 from scalarize.results.solution import Solution
 
@@ -18,6 +20,8 @@ FORMAT, FORMAT_VERSION = "scalarize.history", 1
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """One request of the user, the points proposed, and the one chosen."""
+
     request: dict[str, Any]
     """What the user asked, in their own units."""
     proposals: tuple[Solution, ...]
@@ -28,10 +32,10 @@ class Step:
 
 def document(method: str, problem: Compiled, steps: Sequence[Step]) -> dict[str, Any]:
     def entry(solution: Solution) -> dict[str, Any]:
-        assert solution._decision is not None
+        assert solution.details.decision is not None
         numbers = {
             "objectives": solution.objectives.tolist(),
-            "decision": solution._decision.tolist(),
+            "decision": solution.details.decision.tolist(),
         }
         return {key: getattr(solution, key) for key in ("status", "message", "efficient")} | numbers
 
@@ -60,14 +64,16 @@ def read_steps(path: str | os.PathLike[str], problem: Compiled) -> tuple[str, li
 
     def solution(entry: dict[str, Any]) -> Solution:
         return Solution(
-            status=str(entry["status"]),
+            status=SolutionStatus(entry["status"]),
             message=str(entry["message"]),
             efficient=bool(entry["efficient"]),
             names=problem.names,
             senses=problem.senses,
             objectives=np.array(entry["objectives"], float).reshape(len(problem.names)),
-            _decision=np.array(entry["decision"], float).reshape(problem.variables.size),
-            _variables=problem.variables,
+            details=SolutionDetails(
+                np.array(entry["decision"], float).reshape(problem.variables.size),
+                problem.variables,
+            ),
         )
 
     def step(entry: dict[str, Any]) -> Step:

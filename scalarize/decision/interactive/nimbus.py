@@ -16,9 +16,29 @@ _PLAIN, _WITH_LEVEL = ("improve", "keep", "free"), ("improve_to", "relax_to")
 
 
 class NIMBUS(Interactive):
-    """The user says how each objective should change (Miettinen and Mäkelä, 2006)."""
+    """The NIMBUS method: the user says how each objective should change from the current point.
 
-    def step(self, classes: Mapping[str, Any], proposals: int = 4) -> tuple[Solution, ...]:
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> method = sz.decision.NIMBUS(offers)
+        >>> method.step({"cost": "improve", "co2": ("relax_to", 2)})[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Miettinen and Mäkelä (2006). Synchronous approach in interactive multiobjective
+        optimization. European Journal of Operational Research 170(3).
+    """
+
+    def step(
+        self, classes: Mapping[str, str | tuple[str, float]], proposals: int = 4
+    ) -> tuple[Solution, ...]:
         """Up to four points, from four scalarizations. Only the first is bound to keep the classes.
 
         A class is "improve", ("improve_to", level), "keep", ("relax_to", bound) or "free".

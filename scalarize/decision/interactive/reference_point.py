@@ -1,19 +1,35 @@
 """Interactive methods that ask for the values that the user hopes for. See Miettinen (1999)."""
 
-from typing import Any
-
 import numpy as np
 
 from scalarize.decision.interactive.base import Interactive
 from scalarize.decision.interactive.warm_session import MinMax
 from scalarize.errors import ScalarizeError
+from scalarize.hints import PerObjective
 from scalarize.results.solution import Solution
 
 
 class ReferencePoint(Interactive):
-    """Wierzbicki's method (1980)."""
+    """The reference point method: the user gives aspirations, and sees what best meets them.
 
-    def step(self, reference: Any) -> tuple[Solution, ...]:
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.decision.ReferencePoint(offers).step([30, 2])[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Wierzbicki (1980). The use of reference objectives in multiobjective optimization. In
+        Multiple Criteria Decision Making Theory and Application, Springer.
+    """
+
+    def step(self, reference: PerObjective) -> tuple[Solution, ...]:
         """The efficient point that best meets a reference, whether or not that can be reached.
 
         Then one more for each objective, from the reference relaxed there by its distance from the
@@ -27,9 +43,28 @@ class ReferencePoint(Interactive):
 
 
 class GUESS(Interactive):
-    """Buchanan's method (1997)."""
+    """The GUESS method: the user guesses a point, and sees the efficient one on the way to it.
 
-    def step(self, reference: Any, bounds: Any = None) -> tuple[Solution, ...]:
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.decision.GUESS(offers).step([30, 2])[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Buchanan (1997). A naïve approach for solving MCDM problems: the GUESS method. Journal of
+        the Operational Research Society 48(2).
+    """
+
+    def step(
+        self, reference: PerObjective, bounds: PerObjective | None = None
+    ) -> tuple[Solution, ...]:
         """The point that goes furthest from the nadir towards a guess, no worse than `bounds`."""
         wanted, limits = (
             self._space.point(reference),
@@ -44,9 +79,26 @@ class GUESS(Interactive):
 
 
 class SatisficingTradeoff(Interactive):
-    """Nakayama's method (1984), with automatic trade-off."""
+    """The satisficing trade-off method: the user says what is good enough in each objective.
 
-    def step(self, aspirations: Any) -> tuple[Solution, ...]:
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.decision.SatisficingTradeoff(offers).step([30, 2])[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Nakayama and Sawaragi (1984). Satisficing trade-off method for multiobjective programming.
+        In Interactive Decision Analysis, Springer.
+    """
+
+    def step(self, aspirations: PerObjective) -> tuple[Solution, ...]:
         """The point on the line from the utopian point through the aspirations.
 
         Objectives that a mapping leaves out share the cost of the others' gains equally, at the
@@ -66,9 +118,28 @@ class SatisficingTradeoff(Interactive):
 
 
 class LightBeam(Interactive):
-    """The light beam search of Jaszkiewicz and Słowiński (1999)."""
+    """Light beam search: the user gives a reference, and sees a point with its neighbours.
 
-    def step(self, reference: Any, thresholds: Any = None) -> tuple[Solution, ...]:
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.decision.LightBeam(offers).step([30, 2])[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Jaszkiewicz and Słowiński (1999). The 'Light Beam Search' approach: an overview of
+        methodology and applications. European Journal of Operational Research 113(2).
+    """
+
+    def step(
+        self, reference: PerObjective, thresholds: PerObjective | None = None
+    ) -> tuple[Solution, ...]:
         """The middle point that a reference lights, and then each objective's best neighbour.
 
         A neighbour is worse than the middle by at most `thresholds`: a tenth of each range unless

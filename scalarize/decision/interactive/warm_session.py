@@ -65,7 +65,7 @@ class WarmSession:
         def one(strategy: Any) -> Solution:
             plan = self.session.plan(strategy)
             solution = answer(self.session, plan, self.session.run.solve(plan.full))
-            if solution._decision is None:
+            if solution.details.decision is None:
                 raise ScalarizeError(solution.message)
             return solution
 

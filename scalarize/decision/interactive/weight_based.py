@@ -1,12 +1,11 @@
 """Interactive methods that work on weights. See Steuer (1986)."""
 
-from typing import Any
-
 import numpy as np
 
 from scalarize.decision.interactive.base import UTOPIA, Interactive
 from scalarize.decision.interactive.warm_session import MinMax
 from scalarize.errors import ScalarizeError
+from scalarize.hints import PerObjective
 from scalarize.results.solution import Solution
 from scalarize.results.spread import forward_filter
 from scalarize.strategies.weighted_sum import WeightedSum
@@ -14,10 +13,28 @@ from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 
 _DRAWS = 50
+"""Random weights for each objective, from which the spread ones are filtered."""
 
 
 class SteuerTchebycheff(Interactive):
-    """The Tchebycheff procedure of Steuer and Choo (1983): the user only picks from samples."""
+    """The interactive Tchebycheff procedure: the user only picks from ever narrower samples.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> all(point.efficient for point in sz.decision.SteuerTchebycheff(offers).step(3))
+        True
+
+    References:
+        Steuer and Choo (1983). An interactive weighted Tchebycheff procedure for multiple objective
+        programming. Mathematical Programming 26(3).
+    """
 
     def step(self, proposals: int = 6, reduction: float = 0.5) -> tuple[Solution, ...]:
         """The current point, and well-spread others. The first step samples all weights.
@@ -41,9 +58,28 @@ class SteuerTchebycheff(Interactive):
 
 
 class STEM(Interactive):
-    """The step method of Benayoun and others (1971), with weights of 1 over each range."""
+    """The step method: the user gives up some of one objective, so that the others improve.
 
-    def step(self, relax: Any) -> tuple[Solution, ...]:
+    Its weights are 1 over each range.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> rows = [[0, 3], [30, 2], [100, 1], [230, 0]]
+        >>> offers = sz.Problem.from_table(rows, names=["cost", "co2"])
+        >>> sz.decision.STEM(offers).step({"co2": 1})[0].objectives.tolist()
+        [30.0, 2.0]
+
+    References:
+        Benayoun, de Montgolfier, Tergny and Laritchev (1971). Linear programming with multiple
+        objective functions: step method (STEM). Mathematical Programming 1.
+    """
+
+    def step(self, relax: PerObjective) -> tuple[Solution, ...]:
         """Give up at most so much of some objectives. The others improve, and none gets worse."""
         given = self._space.by_name(relax, "The amounts")
         amounts = np.array([given.get(name, 0.0) for name in self._problem.names])
@@ -56,9 +92,28 @@ class STEM(Interactive):
 
 
 class GeoffrionDyerFeinberg(Interactive):
-    """Frank–Wolfe steps on a utility that only the user knows (1972). For convex problems."""
+    """The method of Geoffrion, Dyer and Feinberg: the user states trade-off rates, step by step.
 
-    def step(self, rates: Any, points: int = 8) -> tuple[Solution, ...]:
+    It makes Frank–Wolfe steps on a utility that only the user knows. It is for convex problems.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        solver: a solver's name, as in `pareto`.
+        time_limit: the most seconds for each request.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> sz.decision.GeoffrionDyerFeinberg(line).step([2, 1])[-1].objectives.round(4).tolist()
+        [0.0, 4.0]
+
+    References:
+        Geoffrion, Dyer and Feinberg (1972). An interactive approach for multi-criterion
+        optimization, with an application to the operation of an academic department. Management
+        Science 19(4).
+    """
+
+    def step(self, rates: PerObjective, points: int = 8) -> tuple[Solution, ...]:
         """The current point, and points on the way to the best one at these rates.
 
         `rates` says what a unit of each objective is worth to the user now, in any one currency.

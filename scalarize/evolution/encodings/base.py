@@ -8,9 +8,12 @@ from scalarize.run.run import Run
 from scalarize_solvers.arrays import Floats
 
 _MUTANTS = 12
+"""Neighbours for a step of local search, where no move is known to be cheap."""
 
 
 class Encoding(ABC):
+    """Makes random genes, and turns genes into individuals."""
+
     def __init__(self, run: Run, genes: Genes) -> None:
         self.run, self.genes = run, genes
         self.evaluations = self.failures = 0

@@ -17,9 +17,12 @@ from scalarize_solvers.backend import Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 
 _JOBS_A_WORKER = 4
+"""Several, so that a slow job does not leave the other workers idle."""
 
 
 class FunctionEncoding(Encoding):
+    """Evaluates genes by a black box, here or on workers."""
+
     def __init__(self, run: Run, box: BlackBox, rng: np.random.Generator, executor: Any) -> None:
         kind = Permutations if box.permutation else Genes
         super().__init__(run, kind(box.lower, box.upper, box.integer, rng))

@@ -23,11 +23,16 @@ from scalarize_solvers.program import Program, SolveResult, SolveStatus
 NODES = 100
 """For a small MILP."""
 _RESCUED_SHARE = 0.1
+"""Of a population: the most that a solver repairs, as each costs a solve."""
 _CENTRE_SOLVES = 12
+"""Optima for random costs, whose mean lies well inside the feasible set."""
 _BEST_STEPS, _MOST_MOVABLE = 4, 300
+"""The moves tried, and the columns that they are drawn from. Pairs grow quadratically."""
 
 
 class LinearEncoding(Encoding):
+    """Repairs genes to meet a linear model's rows."""
+
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self.model = model = run.model
         self.moves, self._rng = Moves(model), rng

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes
 from scalarize.solving.session import Session
+from scalarize.strategies.strategy import StrategyLike
 from scalarize.strategies.tchebycheff import Tchebycheff
 from scalarize.validation.numbers import finite_array
 from scalarize_solvers.arrays import Floats
@@ -19,16 +19,28 @@ from scalarize_solvers.program import SolveResult
 from scalarize_solvers.subproblem import Subproblem
 
 _LEAST_WEIGHT = 1e-3
+"""A weight of zero would leave its objective to the tie-break alone."""
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """For `genes=`: real numbers between `lower` and `upper`, which `strategy` makes a strategy of.
+    """For `evolve`'s `genes`: real numbers that are the parameters of a strategy.
 
-    Example: `Parameters(lambda g: sz.EpsilonConstraint("cost", {"co2": g[0]}), [0], [90])`.
+    Args:
+        strategy: makes a strategy from an array of genes.
+        lower: each gene's least value.
+        upper: each gene's largest value.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> caps = Parameters(lambda g: sz.EpsilonConstraint("f1", {"f2": g[0]}), [0], [4])
+        >>> front = sz.evolve(line, genes=caps, seed=0, evaluations=100)
+        >>> set(front.points.sum(axis=1).round(6).tolist())
+        {4.0}
     """
 
-    strategy: Callable[[Floats], Any]
+    strategy: Callable[[Floats], StrategyLike]
     lower: ArrayLike
     upper: ArrayLike
 
@@ -41,6 +53,8 @@ def tchebycheff_weights(count: int) -> Parameters:
 
 
 class ParameterEncoding(Encoding):
+    """Decodes genes by solving the strategy that they stand for."""
+
     def __init__(
         self, session: Session, parameters: Parameters, rng: np.random.Generator, repeatable: bool
     ) -> None:

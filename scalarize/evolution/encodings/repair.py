@@ -10,7 +10,9 @@ from scalarize_solvers.model.implied_bounds import activity_range
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_DENSE = 20_000
+"""Matrix entries up to which dense products are the quicker."""
 _MOST_MOVES = 2_000
+"""Ends a repair that cycles."""
 _UNSAFE = 1e6
 """The price of a move that breaks as much as it mends. Other moves cost at most about 1."""
 

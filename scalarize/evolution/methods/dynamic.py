@@ -16,10 +16,27 @@ _FIRST_STEP, _LEAST_STEP = 0.1, 1e-3
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicWeights:
-    """A (μ, λ) strategy on a weighted sum of two objectives (Jin, Okabe and Sendhoff, 2001).
+    """An evolution strategy on a weighted sum of two objectives, whose weights keep changing.
 
-    The first weight is |sin(2π t / `period`)| in generation t. With `period=None`, each child draws
-    its own. Real genes adapt their own step sizes. The archive keeps what the population passes.
+    Real genes adapt their own step sizes. The archive keeps what the population passes.
+
+    Args:
+        parents: how many of the children survive.
+        children: how many each generation has.
+        period: the first weight is |sin(2π t / `period`)| in generation t. With None, each child
+            draws its own.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = DynamicWeights()
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Jin, Okabe and Sendhoff (2001). Adapting weighted aggregation for multiobjective evolution
+        strategies. In Evolutionary Multi-Criterion Optimization, Springer.
     """
 
     parents: int = 15

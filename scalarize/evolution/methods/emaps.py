@@ -16,20 +16,40 @@ from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 _RIVALS = 20
+"""Spread seeds to judge the first weights against. Each adds a row to every LP."""
 _LITTER = 10
 """Children bred between two updates of the fitness, so that their LPs are solved together."""
 _MUTATION = 0.9
+"""Genes that change in a child, on average."""
 
 
 @dataclass(frozen=True)
 class EMAPS:
-    """A steady-state search with favourable weights as fitness (Köksalan and Pamuk, 2001).
+    """A steady-state search for the part of the front that partial preferences allow.
 
-    On a linear model, two thirds of the first `population` are rounded LP optima for spread
-    weights. A child replaces the member that it beats by most at that member's own weights.
-    Otherwise the population grows, up to `largest`. The search ends after `crossovers` children,
-    or `stall` clones or rejects in a row. Only points that no other beats at all allowed weights
-    are returned.
+    A child replaces the member that it beats by most at that member's own favourable weights.
+    Otherwise the population grows. Only points that no other beats at all allowed weights are
+    returned.
+
+    Args:
+        preferences: what is known of the weights.
+        population: its first size. On a linear model, two thirds are rounded LP optima for spread
+            weights.
+        largest: the size up to which it grows.
+        crossovers: the search ends after so many children,
+        stall: or after so many clones or rejects in a row.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = EMAPS(population=20)
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Köksalan and Pamuk (2001). An evolutionary metaheuristic for approximating
+        preference-nondominated solutions. Purdue working paper 1146.
     """
 
     preferences: FavourableWeights = field(default_factory=FavourableWeights)
@@ -102,6 +122,8 @@ class EMAPS:
 
 
 class _Members:
+    """The population, with each member's favourable weights."""
+
     def __init__(self, first: Population, weights: Floats, units: Floats, alpha: float) -> None:
         self.genes, self.y, self.weights = list(first.genes), first.y * units, weights
         self._units, self._alpha = units, alpha

@@ -52,10 +52,22 @@ class _PlusSelection:
 
 @dataclass(frozen=True)
 class ByFitness(_PlusSelection):
-    """Keeps the fittest under any oracle: a function of `Y`, `sense=` and `names=`.
+    """Evolution that keeps the fittest of parents and children, under any oracle.
 
-    Each generation, the best `population` of the parents and their `children` survive. If more
-    than `elite` share the best fitness, only so many well-spread ones keep their lead.
+    Args:
+        oracle: a function of `Y`, `sense=` and `names=` that gives each row's fitness.
+        population: how many individuals a generation keeps.
+        children: how many each generation breeds.
+        elite: if more than so many share the best fitness, only so many well-spread ones keep their
+            lead.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = ByFitness(sz.evolution.ConeRank())
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
     """
 
     oracle: Oracle
@@ -69,10 +81,27 @@ class ByFitness(_PlusSelection):
 
 @dataclass(frozen=True)
 class DeaEvolution(_PlusSelection):
-    """`ByFitness` with DEA efficiency, as Lill, Greenwood and Anderson propose.
+    """`ByFitness` with DEA efficiency as the fitness.
 
-    `inputs` turns the decisions, a row each, into DEA inputs. The paper warns against it: an
-    individual then gains from leaving resources unused.
+    Args:
+        population: how many individuals a generation keeps.
+        children: how many each generation breeds.
+        elite: if more than so many share the best fitness, only so many well-spread ones keep their
+            lead.
+        inputs: turns the decisions, a row each, into DEA inputs. The paper warns against it: an
+            individual then gains from leaving resources unused.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = DeaEvolution()
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Lill, Greenwood and Anderson. On the incorporation of data envelopment analysis in
+        evolutionary algorithms for multiple objective optimization.
     """
 
     _: KW_ONLY

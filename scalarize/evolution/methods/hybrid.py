@@ -20,11 +20,17 @@ from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.program import SolveStatus
 
 _PLANES = {2: 40, 3: 120}
+"""Weighted sums of the relaxation to start with, by objectives. More need more to cover."""
 _MANY_PLANES, _MOST_PLANES = 200, 1000
+"""The same beyond three objectives, and the limit, since each slows the error bound."""
 _SEED_SHARE = 0.3
+"""Of the budget. The rest is for improving the seeds."""
 _FIRST_FREE, _FEWEST_FREE = 30.0, 8
+"""Columns that a small MILP leaves free. The count then follows the solves' effort."""
 _TIE = 1e-3
+"""The weight of an objective that has none, so that the seed does not waste it."""
 _LEAST_SHARE, _MEMORY = 0.04, 0.9
+"""Each operator keeps some of the effort, and old gains fade, as the best one changes."""
 
 
 class SolverHybrid:
@@ -37,6 +43,8 @@ class SolverHybrid:
 
 @dataclass
 class _Operator:
+    """A way to make children, with its recent cost and gain."""
+
     apply: Callable[[], None]
     price: float
     """The seconds that stand for a call, where real ones would spoil a repeatable run."""
@@ -47,6 +55,8 @@ class _Operator:
 
 
 class _Search:
+    """Seeds the archive, and then shares the effort among the operators by their gains."""
+
     def __init__(self, evolution: EvolutionRun) -> None:
         self._evolution, self._archive, self._rng = evolution, evolution.archive, evolution.rng
         self._encoding = evolution.linear("The method 'hybrid'")

@@ -12,16 +12,34 @@ from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 _USUAL_CELLS, _MOST_CELLS = 105, 5000
+"""105 is a full lattice for three objectives. Distances take the square in memory."""
 _TIE = 1e-4
+"""Added to each weight, so that a cell at the edge does not waste the other objectives."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class WeightLattice:
-    """One individual for each weight of a lattice (Murata, Ishibuchi and Gen, 2001).
+    """A cellular search, with one individual for each weight of a lattice.
 
-    A cell draws parents from cells within the Manhattan `distance`, by their fitness at its own
-    weights, and keeps the better of its individual and the child. Each generation, `elite` members
-    of the archive take the cells that suit them. By default there are about 100 cells.
+    A cell draws parents from the cells around it, by their fitness at its own weights. It keeps the
+    better of its individual and the child.
+
+    Args:
+        divisions: of the lattice. By default there are about 100 cells.
+        distance: how far a cell looks for parents, in Manhattan steps.
+        elite: each generation, so many members of the archive take the cells that suit them.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = WeightLattice()
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Murata, Ishibuchi and Gen (2001). Specification of genetic search directions in cellular
+        multi-objective genetic algorithms. In Evolutionary Multi-Criterion Optimization, Springer.
     """
 
     divisions: int | None = None

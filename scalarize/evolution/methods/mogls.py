@@ -10,12 +10,30 @@ from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
 _MOST_STEPS = 50
+"""Of one local search, so that a continuous model's never takes the whole budget."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MOGLS:
-    """Each step draws weights, crosses two of the `mates` best for them, and improves the child by
-    local search on that sum (Jaszkiewicz, 2001). It starts from `population` local optima."""
+    """Genetic local search: each step draws weights, crosses two parents, and improves the child.
+
+    Args:
+        mates: the parents are drawn from so many individuals that are best for those weights.
+        population: how many local optima it starts from.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = MOGLS(mates=5, population=10)
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Jaszkiewicz, Hapke and Kominek (2001). Performance of multiple objective evolutionary
+        algorithms on a distribution system design problem. In Evolutionary Multi-Criterion
+        Optimization, Springer.
+    """
 
     mates: int = 30
     population: int = 60

@@ -15,11 +15,29 @@ from scalarize_solvers.arrays import Floats
 
 @dataclass(frozen=True, kw_only=True)
 class NSGA2:
-    """Survival by nondominated layer and then by crowding (Deb and others, 2002).
+    """NSGA-II: survival by nondominated layer, and then by crowding.
 
-    Feasible individuals come first, and the others by their violation. With `reduction`, each
-    layer may keep that share of the places of the one before it, which keeps worse layers alive
-    (Deb and Goel, 2001).
+    Feasible individuals come first, and the others by their violation.
+
+    Args:
+        population: how many individuals a generation keeps.
+        reduction: each layer may keep this share of the places of the one before it, which keeps
+            worse layers alive.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = NSGA2(population=20)
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Deb, Pratap, Agarwal and Meyarivan (2002). A fast and elitist multiobjective genetic
+        algorithm: NSGA-II. IEEE Transactions on Evolutionary Computation 6(2).
+
+        Deb and Goel (2001). Controlled elitist non-dominated sorting genetic algorithms for better
+        convergence. In Evolutionary Multi-Criterion Optimization, Springer.
     """
 
     population: int = 100

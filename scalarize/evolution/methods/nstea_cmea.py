@@ -16,11 +16,15 @@ Stage = tuple[Floats, Callable[[Floats], list[Floats]]]
 """Weights that guide repair, and the costs of outcomes, in order of importance."""
 
 _RAISED_MUTATION, _DECAY = 4.0, 0.7
+"""A seeded population has converged, so it needs a shake that then fades."""
 _TIE = 1e-4
+"""Added to each weight, so that the outermost searches do not waste the other objectives."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Tracing:
+    """A chain of genetic searches, each for one scalarization."""
+
     intervals: int = 100
     population: int = 100
     generations: int = 100
@@ -61,10 +65,27 @@ class _Tracing:
 
 @dataclass(frozen=True, kw_only=True)
 class NSTEA(_Tracing):
-    """Steps through `intervals` weights, with a genetic search for each (Chetan and Ranjithan).
+    """Traces the front weight by weight, with a genetic search for each.
 
-    With `seeding`, a search starts from the last one's population, with mutation raised and then
-    decayed. It ends after `generations`, or `stall` of them without gain.
+    Args:
+        intervals: how many searches there are.
+        population: how many individuals a generation keeps.
+        generations: the most that each search takes.
+        stall: a search ends after so many generations without gain.
+        seeding: start each search from the last one's population, with mutation raised and then
+            decayed.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = NSTEA(intervals=5, population=20)
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Chetan. Noninferior Surface Tracing Evolutionary Algorithm (NSTEA) for Multi Objective
+        Optimization. Thesis, North Carolina State University.
     """
 
     def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:
@@ -79,6 +100,26 @@ class CMEA(_Tracing):
 
     It optimises the first objective under a grid of bounds on the others, and so also reaches
     points that no weighted sum does.
+
+    Args:
+        intervals: how many searches there are.
+        population: how many individuals a generation keeps.
+        generations: the most that each search takes.
+        stall: a search ends after so many generations without gain.
+        seeding: start each search from the last one's population, with mutation raised and then
+            decayed.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = CMEA(intervals=5, population=20)
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Ranjithan, Chetan and Dakshina (2001). Constraint method-based evolutionary algorithm (CMEA)
+        for multiobjective optimization. In Evolutionary Multi-Criterion Optimization, Springer.
     """
 
     def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:

@@ -16,18 +16,34 @@ from scalarize_solvers.integer.neighbourhood import Neighbourhood
 
 _SEEDS = "supported", "greedy", "extremes"
 _WEIGHTS = 60
+"""Weighted sums for the seeds: most supported points of the paper's knapsacks."""
 _NODES = 10_000
+"""For one seed, so that a hard solve returns its incumbent in place of a proof."""
 _SEED_SHARE = 0.5
+"""Of the budget. The rest is for improving the seeds."""
 _TIE = 1e-5
+"""Added to each weight, so that an extreme does not waste the other objectives."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Seeded:
-    """An elitist search with local steps, from good seeds (Gandibleux, Morita and Katoh, 2001).
+    """An elitist search with local steps, from good seeds. The model must be linear.
 
-    `seeds` is "supported" for the optima of weighted sums, "greedy" for rounded LP optima, or
-    "extremes" for one optimum an objective. Seeding may take half of the budget. The model must be
-    linear.
+    Args:
+        seeds: "supported" for the optima of weighted sums, "greedy" for rounded LP optima, or
+            "extremes" for one optimum an objective. Seeding may take half of the budget.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> costs = [[5, 3, 1], [1, 2, 5]]
+        >>> items = sz.Problem.from_matrices(costs, [[1, 1, 1]], 1, 1, upper=1, integer=True)
+        >>> method = Seeded()
+        >>> sz.evolve(items, method, seed=0, evaluations=1000).points[0].tolist()
+        [1.0, 5.0]
+
+    References:
+        Gandibleux, Morita and Katoh (2001). The supported solutions used as a genetic information
+        in a population heuristic. In Evolutionary Multi-Criterion Optimization, Springer.
     """
 
     seeds: str = "supported"

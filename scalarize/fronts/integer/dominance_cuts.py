@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.method import FINITE_FRONT, FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible, Unbounded
 from scalarize_solvers.arrays import Floats
@@ -45,7 +46,7 @@ def _enumerate(run: Run, stages: list[Floats]) -> None:
         raise Unbounded(*range(len(worst)))
     if not run.partial_front.y:
         raise Infeasible
-    run.partial_front.finished, run.error_bound = True, lambda scale: 0.0
+    run.declare_complete()
 
 
 def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> SolveResult:
@@ -75,3 +76,24 @@ def _cut(model: LinearModel, points: list[Floats], worst: Floats) -> LinearModel
         upper=np.append(model.upper, np.ones(binaries)),
         integer=np.append(model.integer, np.ones(binaries, dtype=bool)),
     )
+
+
+DOMINANCE_CUTS = FrontMethod(
+    name="dominance_cuts",
+    search=dominance_cuts,
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
+    needs=(FINITE_FRONT,),
+    proves="The whole front, if each objective has a step and is bounded",
+    solves="One a point, each harder than the last",
+    source="Sylva and Crema (2004), A method for finding the set of non-dominated vectors for "
+    "multiple objective integer linear programs, European Journal of Operational Research "
+    "158(1)",
+    lists_all_points=True,
+)
+OUTER_BRANCHING = replace(
+    DOMINANCE_CUTS,
+    name="outer_branching",
+    search=outer_branching,
+    source="Junker (2009), Outer branching: how to optimize under partial orders?, in "
+    "Multiobjective Programming and Goal Programming, Springer",
+)

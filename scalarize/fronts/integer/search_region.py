@@ -20,6 +20,7 @@ from scalarize_solvers.arrays import Flags, Floats
 NO_LIMIT = 1e150
 """A zone's side that no point bounds. It is finite, so that it lies below an infinite corner."""
 _CHEAP = 50_000
+"""Zones times proofs up to which all gaps are simply worked out again."""
 
 
 class _Columns:
@@ -40,6 +41,8 @@ class _Columns:
 
 
 class Region:
+    """The zones under the local upper bounds, and what is proved empty."""
+
     def __init__(self, scale: Floats, noise: Floats) -> None:
         """`noise` is how far a point may seem to lie inside an empty orthant."""
         self._noise = noise

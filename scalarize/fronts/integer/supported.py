@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from scalarize.errors import ScalarizeError
+from scalarize.enums import Kind
 from scalarize.fronts.integer.zones import ZoneSearch
 from scalarize.fronts.linear.benson import facet_search
+from scalarize.fronts.method import FINITE_FRONT, TWO_OBJECTIVES, FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction
 from scalarize_solvers import tolerances
@@ -21,22 +22,21 @@ def supported(run: Run) -> None:
     other points. Two objectives with steps take about two solves a point (Aneja and Nair, 1979).
     Otherwise it is Benson's method, with a solve a point and one a facet of the hull.
     """
-    if run.tolerance is not None:
-        raise ScalarizeError("The method 'supported' proves no error bound. Drop the tolerance.")
     front, search = run.partial_front, ZoneSearch(run)
     search.find_extremes()
     if _weighted_sums(run, search):
         points = np.array(front.y)
-        kept = [k for k in range(len(points)) if _is_vertex(points, k)]
-        front.x, front.y = ([front.x[k] for k in kept], [front.y[k] for k in kept])
+        front.keep(k for k in range(len(points)) if _is_vertex(points, k))
     else:
         # Until the hull is whole, the optimum for a zero weight may be a dominated point.
-        exact, front.exact, run.error_bound = front.exact, False, lambda scale: None
+        exact, run.error_bound = front.exact, lambda scale: None
+        front.set_exact(False)
         with facet_search(run) as hull:
             hull.adopt()
             hull.finish()
-        front.exact = exact
-    front.kind, front.sample, run.error_bound = ("supported", True, lambda scale: None)
+        front.set_exact(exact)
+    front.mark_sample(Kind.SUPPORTED)
+    run.error_bound = lambda scale: None
 
 
 def two_phase(run: Run) -> None:
@@ -45,8 +45,6 @@ def two_phase(run: Run) -> None:
     Takes integer programs with two objectives, and proves what `zones` does. Expect a solve a
     point, and two more for each supported one.
     """
-    if len(run.model.outcomes) != 2:
-        raise ScalarizeError("The method 'two_phase' takes two objectives. Use 'zones' for more.")
     search = ZoneSearch(run)
     search.find_extremes()
     _weighted_sums(run, search)
@@ -82,3 +80,29 @@ def _is_vertex(points: Floats, k: int) -> bool:
     before, after = others[others[:, 0] < 0], others[others[:, 0] > 0]
     slopes = [part[:, 1] / part[:, 0] for part in (before, after)]  # exact enough for integers
     return bool(slopes[0].max(initial=-np.inf) < slopes[1].min(initial=np.inf))
+
+
+TWO_PHASE = FrontMethod(
+    name="two_phase",
+    search=two_phase,
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
+    needs=(TWO_OBJECTIVES, FINITE_FRONT),
+    proves="The whole front",
+    solves="A few more than `zones`",
+    source="Ulungu and Teghem (1995), The two phases method: an efficient procedure to solve bi- "
+    "objective combinatorial optimization problems, Foundations of Computing and Decision "
+    "Sciences 20(2)",
+    lists_all_points=True,
+)
+
+
+SUPPORTED = FrontMethod(
+    name="supported",
+    search=supported,
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
+    proves="An optimum for every weighted sum",
+    solves="One a point, and one a facet of their hull",
+    source="Aneja and Nair (1979), Bicriteria transportation problem, Management Science 25(1)",
+    complete=False,
+    takes_tolerance=False,
+)

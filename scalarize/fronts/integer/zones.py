@@ -4,21 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
+from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
-_GAP = 0.25
-"""For an outcome without a step, in resolutions. It must stay well below one."""
 _FIRST_PROBES = 6
+"""They spread the early points, at the price of a few solves."""
 _PROBE_SHARE = 1 / 24
+"""Of later solves: enough to keep stretches for workers, at 4% more solves."""
 _FINEST_STRETCH = 0.25
 """As a share of the front that falls to one subproblem in flight. Below it, probes only delay."""
 _SAMPLING = {2: 0.01, 3: 0.05, 4: 0.1}
 """The default tolerance for a continuous front, by its objectives: a few hundred solves."""
 _COARSEST_SAMPLING = 0.2
+"""For still more objectives, where zones multiply."""
 
 
 def zones(run: Run) -> None:
@@ -33,7 +37,7 @@ def zones(run: Run) -> None:
     beyond. A mixed-integer front that may hold segments is sampled to a tolerance.
     """
     if run.objective_map.scaled.continuous.sum() > 1:
-        run.partial_front.kind = "samples"
+        run.partial_front.set_kind(Kind.SAMPLES)
         run.tolerance = run.tolerance or sampling_tolerance(len(run.model.outcomes))
     search = ZoneSearch(run)
     search.find_extremes()
@@ -46,20 +50,24 @@ def sampling_tolerance(objectives: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _Question:
+    """A solve for one zone: the objective minimised, and the ceiling on the others."""
+
     top: Floats
     objective: int
     ceiling: Floats
 
 
 class ZoneSearch:
+    """Picks the widest zone for each solve, and takes in its point and its proof."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._integral = run.model.integral
         self._axes = np.eye(len(self._integral))
         self._preferred: list[int] = np.argsort(self._integral, kind="stable").tolist()
         self._asked = self._probes = 0
-        self.region = Region(run.scale(), noise=np.where(self._integral, 0.0, _GAP))
-        run.partial_front.exact = bool(self._integral.all())
+        self.region = Region(run.scale(), noise=np.where(self._integral, 0.0, tolerances.UNIT_GAP))
+        run.partial_front.set_exact(bool(self._integral.all()))
 
     def find_extremes(self) -> None:
         run, count = self._run, len(self._axes)
@@ -74,14 +82,17 @@ class ZoneSearch:
             self._take_in(k, np.full(count, np.inf), result)
 
         stages = [self._axes[self._order(k)] for k in range(count)]
-        run.solve_each([Program(list(costs), gap=_GAP) for costs in stages], record, in_order=True)
-        run.partial_front.extremes = np.array([results[k].y for k in range(count)])
-        run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
+        run.solve_each(
+            [Program(list(costs), gap=tolerances.UNIT_GAP) for costs in stages],
+            record,
+            in_order=True,
+        )
+        run.partial_front.set_extremes(np.array([results[k].y for k in range(count)]))
         run.error_bound = self._error_bound
 
     def finish(self) -> None:
         self._run.drive(self, repeatable=self._run.tolerance is not None)
-        self._run.partial_front.finished = not len(self.region)
+        self._run.partial_front.set_finished(not len(self.region))
 
     def add(self, x: Floats, y: Floats) -> None:
         """Take in an efficient point."""
@@ -100,7 +111,9 @@ class ZoneSearch:
         ceiling[k] = np.inf
         if self._wants_probe(gap):  # it costs an extra solve, but halves the gap
             ceiling -= np.floor(self.region.depth(max(gap / 2, enough)))
-        program = Program(self._stages(k), ceiling, self._run.partial_front.ideal, _GAP)
+        program = Program(
+            self._stages(k), ceiling, self._run.partial_front.ideal, tolerances.UNIT_GAP
+        )
         return program, _Question(top, k, ceiling)
 
     def record(self, question: _Question, result: SolveResult) -> None:
@@ -153,3 +166,15 @@ class ZoneSearch:
 
     def _error_bound(self, scale: Floats) -> float:
         return self.region.largest_gap(scale) + self._resolution(scale)
+
+
+ZONES = FrontMethod(
+    name="zones",
+    search=zones,
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
+    proves="The whole front if it is finite, and otherwise an error bound",
+    solves="About one a point for two objectives, two for three, and more beyond",
+    source="Tamby and Vanderpooten (2021), Enumeration of the nondominated set of multiobjective "
+    "discrete optimization problems, INFORMS Journal on Computing 33(1)",
+    lists_all_points=True,
+)

@@ -2,11 +2,15 @@
 
 import contextlib
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.linear.decomposed_front import COARSEST, LEAST_ROWS, DecomposedFront, rounds
+from scalarize.fronts.linear.dichotomy import dichotomy
+from scalarize.fronts.linear.walk import walk_if_it_pays
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.run.approximation import Approximation
 from scalarize.run.run import Run
@@ -22,7 +26,7 @@ _BEFORE_EXACT = {2: 0.01, 3: 0.05}
 """By the number of objectives: how far to go before the plain method, if that must follow."""
 
 
-def benders(run: Run, plain: Callable[[Run], None], insist: bool) -> None:
+def benders(run: Run, plain: Callable[[Run], None], insist: bool = False) -> None:
     """Benders decomposition (Benders, 1962), with one master for all weights.
 
     Fixing the dense columns, such as capacities, leaves subproblems that solve quickly from their
@@ -81,7 +85,7 @@ def _approximate(run: Run, front: DecomposedFront) -> bool:
 
 def _publish(run: Run, leading: bool, finished: bool) -> None:
     if leading:
-        run.partial_front.method = "benders"
+        run.partial_front.set_method("benders")
     if isinstance(run.approximation, Approximation):
         run.approximation.merge_into(run.partial_front, finished)
 
@@ -102,3 +106,22 @@ class _PlainTrials:
             seconds = run.choose("plain seconds", spent / (2 * len(axes)))
             if run.solve(Program([axes[0]], seconds=seconds)).status is not SolveStatus.UNFINISHED:
                 raise NoProgress
+
+
+def _plain(run: Run) -> None:
+    pair = len(run.model.outcomes) == 2
+    run.partial_front.set_method("dichotomy" if pair else "benson")
+    (dichotomy if pair else walk_if_it_pays)(run)
+
+
+BENDERS = FrontMethod(
+    name="benders",
+    search=partial(benders, plain=_plain, insist=True),
+    accepts={ProblemClass.LINEAR},
+    proves="An error bound, on a model that a few dense columns tie together",
+    solves="A few hundred quick ones",
+    source="Benders (1962), Partitioning procedures for solving mixed-variables programming "
+    "problems, Numerische Mathematik 4",
+    needs_orthant=True,
+    goes_first=benders,
+)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scalarize.enums import Kind, StopReason
 from scalarize.fronts.linear.recession import Recession, recession_of
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.polyhedra.inner import Facet, InnerFront
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Stopped, Unbounded
@@ -23,7 +25,9 @@ does: its run is likely to be stopped, and its back end keeps many bases."""
 def benson(run: Run) -> None:
     """Minimise along each facet of the hull: Benson's method in its dual form.
 
-    The optimum is a new point, or proves that the facet is one of the true front (Ehrgott, Löhne and Shao, 2012).
+    The optimum is a new point, or proves that the facet is one of the true front (Ehrgott, Löhne
+    and Shao, 2012).
+
     Takes linear programs with any number of objectives, bounded or not. Proves the front complete,
     or within a tolerance by refining the widest gap. Expect a solve a vertex and one a facet.
     """
@@ -45,6 +49,8 @@ def facet_search(run: Run) -> Iterator["FacetSearch"]:
 
 @dataclass(frozen=True, eq=False)
 class _Question:
+    """A weighted sum that tests one facet."""
+
     facet: Facet
     weights: Floats
     efficient: bool
@@ -53,6 +59,8 @@ class _Question:
 
 
 class FacetSearch:
+    """Picks the facet for each solve, and adds its point or its proof to the hull."""
+
     def __init__(self, run: Run, recession: Recession) -> None:
         self._run, self._recession = run, recession
         self._inner = InnerFront(
@@ -73,7 +81,7 @@ class FacetSearch:
     def open(self) -> None:
         """Find a first point, and then the best in each objective, or in each row of the cone."""
         run, inner = self._run, self._inner
-        run.partial_front.kind = "vertices"
+        run.partial_front.set_kind(Kind.VERTICES)
         if self._exact:
             self._find_start()
             self._add(*self.start.point())
@@ -95,7 +103,7 @@ class FacetSearch:
                 self._add(*solved[0][1].point())
             for facet, result in solved:
                 inner.raise_floor(facet, result.bounds[0])
-                run.partial_front.outer.append((facet.weights, result.bounds[0]))
+                run.partial_front.add_half_space(facet.weights, result.bounds[0])
             for _, result in solved:
                 self._add(*result.point())
         self._note_extremes(results)
@@ -115,8 +123,9 @@ class FacetSearch:
             and self._run.objective_map.cone is None
         ):
             table = np.array([result.y for result in results])
-            front.ideal = table.diagonal().copy()
-            front.extremes = table if len(table) == 2 else None
+            front.set_ideal(table.diagonal().copy())
+            if len(table) == 2:
+                front.set_extremes(table)
 
     def _find_endless_ideal(self) -> None:
         """The hull's first facets were not the axes, so those get solves of their own."""
@@ -126,7 +135,7 @@ class FacetSearch:
             ideal.append(result.point()[1][k] if result.bounds else -np.inf)
             if result.status is SolveStatus.OPTIMAL:
                 self._add(*result.point())
-        run.partial_front.ideal = np.array(ideal)
+        run.partial_front.set_ideal(np.array(ideal))
 
     def adopt(self) -> None:
         """Start from the points that the run has, in a model whose weighted sums are bounded."""
@@ -149,7 +158,7 @@ class FacetSearch:
         for joggle in False, True, True, None:
             self.refine(lambda: False)
             if inner.confirm():
-                run.partial_front.finished = self._error_bound(run.scale()) == 0
+                run.partial_front.set_finished(self._error_bound(run.scale()) == 0)
                 if (
                     inner.all_directions()
                     and not run.partial_front.finished
@@ -159,17 +168,19 @@ class FacetSearch:
                 return
             if joggle is not None:
                 inner.rebuild(joggle)
-        raise Stopped("solver_failure", "the front's geometry is too delicate for floating point")
+        raise Stopped(
+            StopReason.SOLVER_FAILURE, "the front's geometry is too delicate for floating point"
+        )
 
     def publish(self) -> None:
         front = self._run.partial_front
         if self.superseded or not (points := self._inner.vertices()):
             return
-        front.x, front.y = [x for x, _ in points], [y for _, y in points]
-        front.directions, front.filtered = self._inner.directions(), True
-        if lines := self._inner.lines():
-            front.kind = "line"
-            front.directions += [sign * line for line in lines for sign in (1, -1)]
+        front.set_points([x for x, _ in points], [y for _, y in points], final=True)
+        both_ways = [sign * line for line in self._inner.lines() for sign in (1, -1)]
+        front.set_directions(self._inner.directions() + both_ways)
+        if both_ways:
+            front.set_kind(Kind.LINE)
 
     def propose(self) -> tuple[Program, _Question] | None:
         self._paused = self._paused or bool(self._run.choose("pause", bool(self._pause())))
@@ -187,7 +198,7 @@ class FacetSearch:
         if result.status is not SolveStatus.OPTIMAL:
             raise Contradiction
         x, y = result.point()
-        self._run.partial_front.outer.append((question.weights, result.bounds[0]))
+        self._run.partial_front.add_half_space(question.weights, result.bounds[0])
         if not inner.has(facet):
             return
         beaten = inner.is_beaten(facet, x, y)
@@ -270,3 +281,15 @@ class FacetSearch:
         step = self._run.objective_map.worsening(scale)
         bound = self._inner.largest_gap(step) + self._inner.resolution(step) * self._exact
         return bound if bound < np.inf else None
+
+
+BENSON = FrontMethod(
+    name="benson",
+    search=benson,
+    accepts={ProblemClass.LINEAR},
+    proves="The whole front: its vertices and directions",
+    solves="One a vertex and one a facet",
+    source="Ehrgott, Löhne and Shao (2012), A dual variant of Benson's outer approximation "
+    "algorithm for multiple objective linear programming, Journal of Global Optimization "
+    "52",
+)

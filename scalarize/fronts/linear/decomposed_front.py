@@ -36,7 +36,9 @@ _TIE_SHARE = 0.25
 _WASTE_AT_ENDS, _WASTE = 0.1, 0.25
 """The share of a range by which a point may be too dear in an objective of little weight."""
 _MOST_PASSES = 8
+"""Of a loop that normally settles in two or three. Past it, decomposition gives up."""
 _MOST_SEQUENCES = 4
+"""Searches side by side. Each holds a warm LP, and more would duplicate cuts."""
 _USUAL_ITERATIONS, _USUAL_PIVOTS_PER_ROW = 250, 12
 """For two objectives."""
 

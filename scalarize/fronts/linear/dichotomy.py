@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalarize.enums import Kind
+from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers import tolerances
@@ -28,18 +30,18 @@ def dichotomy(run: Run) -> None:
     each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
     vertex.
     """
-    run.partial_front.kind = "vertices"
+    run.partial_front.set_kind(Kind.VERTICES)
     ends = _ends(run)
     if ends:
         chords = _Chords(run, *ends)
         run.error_bound = chords.error_bound
         try:
             run.drive(chords, spare=False)
-            run.partial_front.finished = chords.error_bound(run.scale()) == 0
+            run.partial_front.set_finished(chords.error_bound(run.scale()) == 0)
         finally:
             _drop_points_inside_edges(run)
     else:
-        run.partial_front.finished, run.error_bound = True, lambda scale: 0.0
+        run.declare_complete()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +64,15 @@ def _ends(run: Run) -> tuple[_Support, _Support] | None:
         results[k] = result
         if result.status is SolveStatus.OPTIMAL:
             run.add(*result.point())
-            run.partial_front.outer.append((_AXES[k], result.bounds[0]))
+            run.partial_front.add_half_space(_AXES[k], result.bounds[0])
 
     run.solve_each(programs, record, in_order=False)
     if all(result.status is SolveStatus.INFEASIBLE for result in results.values()):
         raise Infeasible
     if any(result.status is not SolveStatus.OPTIMAL for result in results.values()):
         return _far_ends(run, results)
-    run.partial_front.extremes = np.array([results[k].y for k in (0, 1)])
-    run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
-    first, last = map(_Support, run.partial_front.extremes, _AXES)
+    run.partial_front.set_extremes(extremes := np.array([results[k].y for k in (0, 1)]))
+    first, last = map(_Support, extremes, _AXES)
     return first, last
 
 
@@ -83,23 +84,23 @@ def _far_ends(run: Run, results: dict[int, SolveResult]) -> tuple[_Support, _Sup
         raise Contradiction
     prices = _prices(run, endless)
     if abs(prices.prod() - 1) <= tolerances.VERTEX:
-        front.kind = "line"
+        front.set_kind(Kind.LINE)
     elif prices.prod() < 1:
         raise Unbounded(0, 1)
-    front.directions = [prices[k] * _AXES[1 - k] - _AXES[k] for k in endless]
+    front.set_directions([prices[k] * _AXES[1 - k] - _AXES[k] for k in endless])
     ends = []
     for k in (0, 1):
         weights = _AXES[k] + _AXES[1 - k] / prices[k]
         if k in endless:
-            stages = [weights] if front.kind == "line" else [weights, _AXES[1 - k]]
+            stages = [weights] if front.kind == Kind.LINE else [weights, _AXES[1 - k]]
             results[k] = run.solve(Program(stages))
             run.add(*_optimum(results[k]))
-            front.outer.append((weights, results[k].bounds[0]))
+            front.add_half_space(weights, results[k].bounds[0])
         ends.append(_Support(_optimum(results[k])[1], weights))
-        if front.kind == "line":
+        if front.kind == Kind.LINE:
             break
-    front.ideal = np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)])
-    return None if front.kind == "line" else (ends[0], ends[1])
+    front.set_ideal(np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)]))
+    return None if front.kind == Kind.LINE else (ends[0], ends[1])
 
 
 def _prices(run: Run, endless: list[int]) -> Floats:
@@ -154,7 +155,7 @@ class _Chords:
     def record(self, chord: _Chord, result: SolveResult) -> None:
         (left, right), (x, y) = chord, _optimum(result)
         weights = self._normal(left.y, right.y)
-        self._run.partial_front.outer.append((weights, float(weights @ y)))
+        self._run.partial_front.add_half_space(weights, float(weights @ y))
         if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
             self._run.add(x, y)
             middle = _Support(y, weights)
@@ -201,4 +202,16 @@ def _drop_points_inside_edges(run: Run) -> None:
                 break
             hull.pop()
         hull.append(index)
-    front.x, front.y = ([front.x[i] for i in hull], [front.y[i] for i in hull])
+    front.keep(hull)
+
+
+DICHOTOMY = FrontMethod(
+    name="dichotomy",
+    search=dichotomy,
+    accepts={ProblemClass.LINEAR},
+    needs=(TWO_OBJECTIVES,),
+    proves="The whole front: its vertices and directions",
+    solves="Two a vertex",
+    source="Aneja and Nair (1979), Bicriteria transportation problem, Management Science 25(1)",
+    needs_orthant=True,
+)

@@ -16,6 +16,8 @@ from scalarize_solvers.program import Program, SolveStatus
 
 
 class Recession:
+    """Solves over the recession cone, for directions that improve without limit."""
+
     def __init__(self, run: Run, solve: Solver) -> None:
         self._run, self._solve = run, solve
 

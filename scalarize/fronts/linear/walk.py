@@ -8,6 +8,7 @@ import numpy as np
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.linear.benson import FacetSearch, facet_search
 from scalarize.fronts.linear.walk_checkpoint import keep_saved
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.polyhedra.clusters import clusters
 from scalarize.polyhedra.hull import meets
 from scalarize.problem.fingerprint import digest
@@ -26,8 +27,11 @@ _SHARE_OF_LIMIT = 0.5
 _TRIAL = 0.05
 """Seconds. A walk that then falls behind the likely pace of Benson's method must take turns."""
 _SHARE_OF_TURNS = 0.25
+"""What a lagging walk still gets, beside Benson's method, in case it is nearly done."""
 _TURN = 0.1
+"""Seconds: long beside the cost of switching, and short beside a run."""
 _SOLVES_A_VERTEX = 3
+"""What Benson's method takes: one for the vertex, and about two for facets."""
 
 
 def walk(run: Run) -> None:
@@ -37,8 +41,6 @@ def walk(run: Run) -> None:
     the front complete. Expect a few solves, and then two pivots a basis. If the front has no
     vertex or the walk cannot vouch for its answer, Benson's method takes over.
     """
-    if run.tolerance is not None:
-        raise ScalarizeError("The method 'walk' takes no tolerance. Use 'benson'.")
     if not suits(run.model):
         raise ScalarizeError("This model is too large for the walk's dense tableau. Use 'benson'.")
     kernels.WALK.load()
@@ -71,12 +73,14 @@ class Route:
 
 
 class _Attempt:
+    """Benson's method and pivoting on one run, until either has the whole front."""
+
     def __init__(self, run: Run, patient: bool) -> None:
         self._run, self._patient = run, patient
         self._blocks: list[Floats] = []
 
     def solve(self) -> None:
-        self._run.partial_front.method = "benson"
+        self._run.partial_front.set_method("benson")
         try:
             with facet_search(self._run) as search:
                 search.open()
@@ -143,12 +147,12 @@ class _Attempt:
             raise
         self._stop_saving()
         front, search.superseded = run.partial_front, True
-        front.x, front.y = self._walked()
-        front.directions = _distinct(walker.directions, route.weights.scale)
-        front.method, front.outer = "walk", []
-        front.corners = route if isinstance(walker, Walker) else None
-        front.filtered = front.finished = True
-        run.error_bound = lambda scale: 0.0
+        front.set_points(*self._walked(), final=True)
+        front.set_directions(_distinct(walker.directions, route.weights.scale))
+        front.set_method("walk")
+        if isinstance(walker, Walker):
+            front.set_corners(route)
+        run.declare_complete()
         return True
 
     def _stop_saving(self) -> None:
@@ -176,7 +180,7 @@ class _Attempt:
         """Add the vertices of an unfinished walk to those of the hull."""
         front, (x, y) = self._run.partial_front, self._so_far()
         kept = clusters((np.array(y) - y[0]) / self._run.scale())[0].tolist()
-        front.x, front.y = [x[k] for k in kept], [y[k] for k in kept]
+        front.set_points([x[k] for k in kept], [y[k] for k in kept], final=front.filtered)
 
 
 def _distinct(directions: list[Floats], scale: Floats) -> list[Floats]:
@@ -184,3 +188,16 @@ def _distinct(directions: list[Floats], scale: Floats) -> list[Floats]:
     rows /= abs(rows).max(axis=1, keepdims=True)
     rows[abs(rows) <= tolerances.WALK_ON_WALL] = 0
     return list(rows[clusters(rows)[0]] * scale)
+
+
+WALK = FrontMethod(
+    name="walk",
+    search=walk,
+    accepts={ProblemClass.LINEAR},
+    proves="The whole front, by pivoting on a dense tableau",
+    solves="A few",
+    source="Rudloff, Ulus and Vanderbei (2017), A parametric simplex algorithm for linear vector "
+    "optimization problems, Mathematical Programming 163",
+    takes_tolerance=False,
+    as_default=walk_if_it_pays,
+)

@@ -16,6 +16,8 @@ from scalarize_solvers.arrays import Floats
 
 
 class End(NamedTuple):
+    """A point in the plane, with its decision."""
+
     u: float
     v: float
     x: Floats
@@ -51,6 +53,8 @@ class Stop(NamedTuple):
 
 
 class Envelope:
+    """Segments in order along the front, none of which dominates part of another."""
+
     def __init__(self, slack: float) -> None:
         """Points within `slack` of each other are the same."""
         self.segments: list[Segment] = []
@@ -138,12 +142,12 @@ def _place(segment: Segment) -> float:
 
 def publish_path(envelope: Envelope, outcomes: Floats, front: PartialFront) -> None:
     stops = envelope.path()
-    front.x = [stop.end.x for stop in stops]
-    front.y = [outcomes @ x for x in front.x]
+    x = [stop.end.x for stop in stops]
+    y = [outcomes @ each for each in x]
     for place, (before, after) in enumerate(itertools.pairwise(stops)):
         # An open end shares a value with the point that dominates it, to the last digit.
         if not before.included and before.end.u == after.end.u:
-            front.y[place][0] = front.y[place + 1][0]
+            y[place][0] = y[place + 1][0]
         if not after.included and before.end.v == after.end.v:
-            front.y[place + 1][1] = front.y[place][1]
-    front.marks, front.filtered = ([(stop.joined, stop.included) for stop in stops], True)
+            y[place + 1][1] = y[place][1]
+    front.set_path(x, y, [(stop.joined, stop.included) for stop in stops])

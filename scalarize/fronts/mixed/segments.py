@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalarize.enums import Kind, StopReason
 from scalarize.fronts.integer.search_region import NO_LIMIT
 from scalarize.fronts.integer.zones import ZoneSearch
+from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
 from scalarize.fronts.mixed.envelope import End, Envelope, Segment, publish_path
 from scalarize.run.run import Run, Solver
 from scalarize.run.termination import Contradiction, Stopped
@@ -21,9 +23,11 @@ Piece = tuple[float, float, float, float]
 
 _AXES = np.eye(2)
 _FIRST_PROBES = 12
-_GAP = 0.25
+"""Solves that halve a gap, so that even a short run is spread."""
 _COARSEST = 1e-3
+"""A resolution beyond this would mislead, so the run stops instead."""
 _MOST_PASSES, _SAME_RANGE = 3, 1.0005
+"""The search is repeated if better extremes shrink a range by more than this factor."""
 
 
 def segments(run: Run) -> None:
@@ -34,7 +38,7 @@ def segments(run: Run) -> None:
     which proves it or finds a better integer solution. Takes two objectives, and proves the front
     complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves a segment.
     """
-    run.partial_front.kind = "segments"
+    run.partial_front.set_kind(Kind.SEGMENTS)
     ZoneSearch(run).find_extremes()
     fixed = FixedIntegers(run.model)
     with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
@@ -46,11 +50,13 @@ def segments(run: Run) -> None:
                 search.publish()
             if search.has_true_ranges():
                 return
-    run.partial_front.exact = False
+    run.partial_front.set_exact(False)
 
 
 @dataclass(frozen=True, eq=False)
 class _Question:
+    """A solve that tests one segment or jump."""
+
     piece: Piece
     gap: float
     weights: Floats
@@ -106,7 +112,8 @@ class _Search:
 
     def finish(self, fixed: FixedIntegers) -> None:
         run, front = self._run, self._run.partial_front
-        front.exact = front.finished = False
+        front.set_exact(False)
+        front.set_finished(False)
         floors = -1.0 * ~run.model.integral / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
@@ -119,8 +126,8 @@ class _Search:
         finally:  # until the first pieces are noted, this bound would find no gap
             run.error_bound, run.so_far = self._error_bound, self._so_far
         run.drive(self, repeatable=run.tolerance is not None)
-        front.finished = not self._widest()
-        front.exact = front.finished and self._resolution == tolerances.SEGMENT
+        front.set_finished(not self._widest())
+        front.set_exact(front.finished and self._resolution == tolerances.SEGMENT)
 
     def has_true_ranges(self) -> bool:
         """The proof is in shares of the extremes' ranges, and better extremes can shrink those."""
@@ -136,8 +143,7 @@ class _Search:
         front = self._run.partial_front
         publish_path(self._envelope, self._run.model.outcomes, front)
         if front.y:  # they are now known to a share of the range, and were only to a unit
-            front.extremes = np.array([front.y[0], front.y[-1]])
-            front.ideal = front.extremes.diagonal().copy()
+            front.set_extremes(np.array([front.y[0], front.y[-1]]))
 
     def propose(self) -> tuple[Program, _Question] | None:
         while (gap := self._widest()) > self._enough:
@@ -186,16 +192,20 @@ class _Search:
         ceiling = (limits + integral - self._origin) / self._scale
         # HiGHS's tolerances on a cost are absolute, so it is counted in units near the gap.
         allowed = 0.0 if integral[weights > 0].all() else self._resolution / 2
-        cost = weights / self._scale * (_GAP / allowed) if allowed else weights
+        cost = weights / self._scale * (tolerances.UNIT_GAP / allowed) if allowed else weights
         program = Program(
-            [cost], limits, gap=_GAP, start=self._starts[piece].at(0.5).x, strict=True
+            [cost],
+            limits,
+            gap=tolerances.UNIT_GAP,
+            start=self._starts[piece].at(0.5).x,
+            strict=True,
         )
         return program, _Question(piece, gap, weights, ceiling, allowed, self._resolution)
 
     def _coarsen(self, question: _Question) -> None:
         """The ceiling was within the solver's tolerance of a point. Ask again from further off."""
         if question.resolution > _COARSEST:
-            raise Stopped("solver_failure", "its answers keep missing the model's rows")
+            raise Stopped(StopReason.SOLVER_FAILURE, "its answers keep missing the model's rows")
         self._resolution = max(self._resolution, 4 * question.resolution)
         del self._asked[question.piece]
         heapq.heappush(self._heap, (-question.gap, question.piece))
@@ -273,3 +283,17 @@ class _Search:
                 self._starts[(*segment.left[:2], *segment.right[:2])] = segment
         for piece in self._starts.keys() - known.keys():
             heapq.heappush(self._heap, (-np.inf, piece))
+
+
+SEGMENTS = FrontMethod(
+    name="segments",
+    search=segments,
+    accepts={ProblemClass.MIXED},
+    needs=(TWO_OBJECTIVES,),
+    proves="The whole front: its points and segments",
+    solves="One or two MILPs a segment",
+    source="Perini, Boland, Pecin and Savelsbergh (2020), A criterion space method for "
+    "biobjective mixed integer programming: the boxed line method, INFORMS Journal on "
+    "Computing 32(1)",
+    pays=lambda traits: not traits.objective_map.filters,
+)

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.fronts.nonlinear.reference_points import Probe, Prober
 from scalarize.fronts.nonlinear.step_control import StepControl
+from scalarize.hints import PerObjective
 from scalarize.run.run import Run
 from scalarize.validation.labels import in_order, is_frame, is_series
 from scalarize.validation.numbers import count, finite_array, number
@@ -18,7 +21,9 @@ from scalarize_solvers.arrays import Floats
 _USUAL_POINTS = 30, 64
 """For two objectives, and for more."""
 _RINGS = 2
+"""Steps of the spacing on each side of a point, as in Eichfelder's refinement."""
 _MOST_POINTS = 10**6
+"""A spacing that gives more is a slip of units."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,16 +41,21 @@ class AdaptiveEpsilon:
         direction: use Pascoletti–Serafini problems along it, instead of bounds.
         around: with three or more objectives, points to refine around, at `spacing`.
 
-    >>> import scalarize as sz
-    >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
-    >>> sz.pareto(line, sz.AdaptiveEpsilon(points=3)).points.round(6).tolist()
-    [[0.0, 4.0], [2.0, 2.0], [4.0, 0.0]]
+    Examples:
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> sz.pareto(line, sz.AdaptiveEpsilon(points=3)).points.round(6).tolist()
+        [[0.0, 4.0], [2.0, 2.0], [4.0, 0.0]]
+
+    References:
+        Eichfelder (2009). A constraint method in nonlinear multi-objective optimization. In
+        Multiobjective Programming and Goal Programming, Springer.
     """
 
     spacing: float | None = None
     points: int | None = None
-    direction: Any = None
-    around: Any = None
+    direction: PerObjective | None = None
+    around: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         if self.spacing is not None and not number(self.spacing, "The spacing", 0):
@@ -60,15 +70,10 @@ class AdaptiveEpsilon:
 
 def adaptive(run: Run, plan: AdaptiveEpsilon | None = None) -> None:
     plan, pair = plan or AdaptiveEpsilon(), len(run.model.outcomes) == 2
-    if run.tolerance is not None:
-        raise ScalarizeError(
-            "The method 'adaptive' proves no error bound, and none can be proved on a nonconvex "
-            "model. Drop the tolerance, and give AdaptiveEpsilon a spacing or a number of points."
-        )
     if pair and plan.around is not None:
         raise ScalarizeError("`around` is for three or more objectives. Use a smaller spacing.")
     centres = [] if plan.around is None else _centres(run, plan.around)
-    run.partial_front.kind, run.partial_front.sample = "samples", True
+    run.partial_front.mark_sample()
     prober = Prober(run, _direction(run, plan.direction))
     if (
         plan.spacing
@@ -158,3 +163,17 @@ def _tangents(point: Probe) -> Floats:
     if normal is not None and normal[-1] > 0:
         tangents[:, -1] = -normal[:-1] / normal[-1]
     return tangents
+
+
+ADAPTIVE = FrontMethod(
+    name="adaptive",
+    search=adaptive,
+    accepts=set(ProblemClass) - {ProblemClass.TABLE},
+    proves="Nothing of the rest: it spreads points evenly",
+    solves="One to three a point",
+    source="Eichfelder (2009), A constraint method in nonlinear multi-objective optimization, "
+    "in Multiobjective Programming and Goal Programming, Springer",
+    complete=False,
+    takes_tolerance=False,
+    needs_orthant=True,
+)

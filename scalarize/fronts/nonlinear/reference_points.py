@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible, Stopped, Unbounded
 from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
@@ -17,6 +18,8 @@ from scalarize_solvers.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False)
 class Probe:
+    """A point found from a reference, with the front's normal there."""
+
     x: Floats
     y: Floats
     values: Floats
@@ -38,8 +41,7 @@ class Prober:
         self.scale = run.scale() * run.objective_map.scaled.unit_sizes
         rows = run.objective_map.rows
         self._to_objectives = np.eye(count) if rows is None else np.linalg.pinv(rows)
-        run.partial_front.extremes = np.array([extreme.y for extreme in self.extremes])
-        run.partial_front.ideal = run.partial_front.extremes.diagonal().copy()
+        run.partial_front.set_extremes(np.array([extreme.y for extreme in self.extremes]))
 
     def length(self, step: Floats, normalised: bool) -> float:
         """Of a step in the searched objectives, measured in the user's own."""
@@ -69,7 +71,8 @@ class Prober:
             self._run.add(point.x, point.y)
 
     def forget(self) -> None:
-        self._kept, self._run.partial_front.x, self._run.partial_front.y = self._kept[:0], [], []
+        self._kept = self._kept[:0]
+        self._run.partial_front.set_points([], [])
 
     def _sizes(self) -> Floats:
         return self._run.scale() * self._run.objective_map.scaled.unit_sizes
@@ -89,9 +92,9 @@ class Prober:
         try:
             result = self._run.solve(subproblem)
         except Stopped as stopped:
-            if stopped.reason != "solver_failure":
+            if stopped.reason != StopReason.SOLVER_FAILURE:
                 raise
-            self._run.partial_front.failures += 1
+            self._run.partial_front.count_failure()
             return None
         return self._as_probe(result) if result.status is SolveStatus.OPTIMAL else None
 

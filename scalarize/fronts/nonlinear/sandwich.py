@@ -1,11 +1,13 @@
 """A convex front between an inner and an outer approximation."""
 
 from scalarize.fronts.linear.benson import benson
+from scalarize.fronts.method import FrontMethod, ProblemClass
 from scalarize.run.run import Run
 
 _TOLERANCES = {2: 1e-3, 3: 1e-2, 4: 0.03}
 """The default, by the number of objectives: some tens to some hundreds of solves."""
 _COARSEST = 0.1
+"""The default for still more objectives, where the solves grow as a power."""
 
 
 def sandwich(run: Run) -> None:
@@ -15,6 +17,19 @@ def sandwich(run: Run) -> None:
     outer one (Efremov and Kamenev, 2009). Takes convex problems with any number of objectives
     and a finite ideal point. With q objectives, the solves grow like tolerance^((1 − q) / 2).
     """
-    run.partial_front.method = "sandwich"
+    run.partial_front.set_method("sandwich")
     run.tolerance = run.tolerance or _TOLERANCES.get(len(run.model.outcomes), _COARSEST)
     benson(run)
+
+
+SANDWICH = FrontMethod(
+    name="sandwich",
+    search=sandwich,
+    accepts={ProblemClass.CONVEX},
+    proves="An error bound",
+    solves="Two a point",
+    source="Efremov and Kamenev (2009), Optimality of the methods for approximating the "
+    "feasible criterion set in the convex case, in Multiobjective Programming and Goal "
+    "Programming, Springer",
+    complete=False,
+)

@@ -11,11 +11,16 @@ from scalarize_solvers import tolerances
 _BAND, _NARROW_BAND = 0.125, 0.05
 """The share by which a step may miss its length."""
 _CORRECTIONS = 14
+"""Of one step. Halving so often locates a gap's edge to a ten-thousandth of it."""
 _AT_THE_EDGE = 0.02
+"""A correction tries this near the ends of its bracket, where a gap's edge would be."""
 _PILOT_STEPS = 8
+"""Of the first pass, which only measures the front's length."""
 
 
 class StepControl:
+    """Predicts each reference from the last normal, and corrects a step that misses."""
+
     def __init__(self, prober: Prober, normalised: bool) -> None:
         self._prober, self._normalised = prober, normalised
         self._end, self._start = prober.extremes

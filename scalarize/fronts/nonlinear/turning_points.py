@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from scalarize.enums import Kind
+from scalarize.fronts.method import Condition, FrontMethod, ProblemClass, Traits
 from scalarize.fronts.nonlinear.sandwich import sandwich
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
@@ -18,7 +20,9 @@ from scalarize_solvers.quadratic.active_set import ActiveSet, Stuck
 from scalarize_solvers.quadratic.kkt_system import Singular
 
 _MOST_COLUMNS = 5000
+"""The linear systems are dense."""
 _MOST_ENTRIES = 2 * 10**7
+"""The same for the rows, which then take 160 MB."""
 
 
 def has_turning_points(model: LinearModel) -> bool:
@@ -50,10 +54,10 @@ def turning_points(run: Run) -> None:
     try:
         _follow(run)
     except (Stuck, Singular):
-        front.x, front.y, front.bends, front.filtered = ([], [], [], False)
+        front.set_points([], [])
         sandwich(run)
     else:
-        front.finished, run.error_bound = True, lambda scale: 0.0
+        run.declare_complete()
 
 
 def _follow(run: Run) -> None:
@@ -71,23 +75,23 @@ def _follow(run: Run) -> None:
         raise Stuck
     G, g = _expanded(quadratic, bent)
     size = G.diagonal().max() or 1
-    front.kind, front.filtered = "curve", True
+    front.set_kind(Kind.CURVE)
     path = ActiveSet(rest, G / size, g / size, start.point()[0], start.basic)
     for point in path.path(flat / (abs(flat).max() or 1), run.check_limits):
         x = model.nonlinear.settled(np.clip(point, rest.lower, rest.upper))
+        bend = None
         if front.x:
             step = (x - front.x[-1]) * (np.arange(len(x)) != quadratic.column)
             if abs(step).max() <= tolerances.ON_FACET * abs(point).max():
                 continue
-            front.bends.append((weights > 0) * (step @ G @ step) / 2)
-        front.x.append(x)
-        front.y.append(model.outcomes @ x)
+            bend = (weights > 0) * (step @ G @ step) / 2
+        front.add_turning_point(x, model.outcomes @ x, bend)
 
 
-def _expanded(quadratic: Quadratic, result: Floats) -> tuple[Floats, Floats]:
+def _expanded(quadratic: Quadratic, outcome: Floats) -> tuple[Floats, Floats]:
     """G and g of an outcome that is ½ xᵀG x + gᵀx and a constant."""
-    pulled = 2 * result[quadratic.column] * (quadratic.inner.T @ quadratic.P.toarray())
-    return np.asarray(quadratic.inner.T @ pulled.T), result + pulled @ quadratic.shift
+    pulled = 2 * outcome[quadratic.column] * (quadratic.inner.T @ quadratic.P.toarray())
+    return np.asarray(quadratic.inner.T @ pulled.T), outcome + pulled @ quadratic.shift
 
 
 def _linear_part(model: LinearModel, column: int) -> LinearModel:
@@ -113,3 +117,25 @@ def _linear_part(model: LinearModel, column: int) -> LinearModel:
         upper=upper,
         nonlinear=None,
     )
+
+
+def _is_mean_variance(traits: Traits) -> bool:
+    plain = traits.objective_map.cone is None and traits.solver is None
+    return plain and has_turning_points(traits.model)
+
+
+TURNING_POINTS = FrontMethod(
+    name="turning_points",
+    search=turning_points,
+    accepts={ProblemClass.CONVEX},
+    needs=(
+        Condition(
+            "one quadratic and one linear objective over linear rows, and no `cone` or `solver`",
+            _is_mean_variance,
+        ),
+    ),
+    proves="The whole front: turning points joined by parabolas",
+    solves="One LP",
+    source="Markowitz (1956), The optimization of a quadratic function subject to linear "
+    "constraints, Naval Research Logistics Quarterly 3",
+)

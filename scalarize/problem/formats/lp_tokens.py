@@ -34,6 +34,8 @@ _WORD = re.compile(
 
 
 class Token(NamedTuple):
+    """A name, number or sign, with its line."""
+
     kind: str
     text: str
     line: int

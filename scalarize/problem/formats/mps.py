@@ -66,6 +66,8 @@ def _fixed_words(line: str) -> list[str]:
 
 
 class _Reader:
+    """Takes the file line by line, and builds the model."""
+
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self._split = split
         self._semi: dict[int, str] = {}

@@ -29,6 +29,8 @@ def read_vlp(path: Path) -> Compiled:
 
 
 class _Reader:
+    """Takes the file line by line, and builds the model."""
+
     def __init__(self) -> None:
         self.sizes: dict[str, int] = {}
         self._sense = self._cone = ""

@@ -18,16 +18,16 @@ from scalarize_solvers.arrays import Sparse
 
 def check_model_target(file: Path) -> str:
     """The file's format."""
-    termination = Path(file.name.lower().removesuffix(".gz")).suffix
-    if termination not in (".mop", ".mps", ".vlp"):
+    suffix = Path(file.name.lower().removesuffix(".gz")).suffix
+    if suffix not in (".mop", ".mps", ".vlp"):
         raise ScalarizeError(f"Cannot write {file}: the name must end in .mop, .mps or .vlp.")
     check_target(file, None)
-    return termination
+    return suffix
 
 
 def write_model(compiled: Compiled, file: Path) -> None:
-    termination = check_model_target(file)
-    write = _vlp if termination == ".vlp" else partial(_mop, attributes=termination == ".mps")
+    suffix = check_model_target(file)
+    write = _vlp if suffix == ".vlp" else partial(_mop, attributes=suffix == ".mps")
     if compiled.table is not None or compiled.model.nonlinear is not None:
         raise ScalarizeError(f"Cannot write {file}: only linear and integer models fit the format.")
     content = "".join(f"{line}\n" for line in write(compiled)).encode()

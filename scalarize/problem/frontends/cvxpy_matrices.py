@@ -34,6 +34,8 @@ class _ConicFormat(CLARABEL):  # type: ignore[misc]
 
 @dataclass(frozen=True, eq=False)
 class Matrices:
+    """cvxpy's conic form, with a row for each expression asked for."""
+
     model: LinearModel
     """It has no outcomes."""
     cones: Cones | None

@@ -20,6 +20,8 @@ _BORROWED = threading.RLock()
 
 
 class _WithoutInferredBounds(SCIPY):  # type: ignore[misc]
+    """HiGHS for cvxpy, without the variable bounds that cvxpy would infer."""
+
     BOUNDED_VARIABLES = False
 
     def name(self) -> str:

@@ -20,10 +20,13 @@ Result = tuple[Floats, float] | str
 """The objective values and the total violation of the constraints, or why there are none."""
 
 _MOST_PROBES = 100
+"""Random calls to learn the number of objectives, if the function fails at some."""
 
 
 @dataclass(frozen=True, eq=False)
 class BlackBox:
+    """A user's function, with its bounds and constraints."""
+
     function: Callable[[Any], Any]
     constraints: Callable[[Any], Any] | None
     lower: Floats

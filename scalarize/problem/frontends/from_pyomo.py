@@ -67,6 +67,8 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
 
 
 class _Rows:
+    """Collects linear forms into a sparse matrix."""
+
     def __init__(self) -> None:
         self.rows: list[int] = []
         self.columns: list[int] = []

@@ -22,9 +22,12 @@ Form = dict[int, float]
 """Coefficients by column. The constant is at `_CONSTANT`."""
 
 _CONSTANT = -1
+"""The key of a linear form's constant, which no column has."""
 
 
 class PyomoSource(Source):
+    """Judges decisions, and restates the model, from the user's own expressions."""
+
     def __init__(
         self,
         model: Any,
@@ -187,10 +190,12 @@ def _applied(node: Any, arguments: Sequence[Floats]) -> Floats:
 
 
 class _NotLinear(Exception):
-    pass
+    """An expression has no linear form."""
 
 
 class _FormReader(_Walker):
+    """Works out the linear form of an expression tree."""
+
     def _linear(
         self, columns: list[int], coefficients: list[float], constants: list[float]
     ) -> Form:

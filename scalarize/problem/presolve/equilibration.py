@@ -20,6 +20,7 @@ from scalarize_solvers.arrays import (
 from scalarize_solvers.model.linear_model import LinearModel
 
 _ROUNDS = 6
+"""Geometric scaling has nearly converged by then."""
 _HEADROOM = 12
 """Values may reach 2 to this power. Sides are often loose, and small units are the safer error."""
 _LEEWAY = 4
@@ -112,6 +113,7 @@ def row_units(model: LinearModel) -> Floats:
 
 
 _SMALL, _LARGE = 2.0**-4, 2.0**10
+"""Data between these sizes is left alone, since Clarabel copes with it."""
 
 
 def in_common_unit(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:

@@ -21,6 +21,8 @@ _MOST_OPERATIONS = 300_000
 
 @dataclass
 class _Form:
+    """A linear form with exact coefficients."""
+
     terms: dict[int, Fraction] = field(default_factory=dict)
     constant: Fraction = Fraction(0)
 

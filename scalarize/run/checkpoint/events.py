@@ -18,6 +18,8 @@ _ARRAYS = "x", "y", "duals", "normal", "basic"
 
 
 class Solved(NamedTuple):
+    """A solve that came back, with the digest of its request."""
+
     ticket: int
     request: str
     """Its digest. An outcome is used again only for the very same request."""
@@ -25,6 +27,8 @@ class Solved(NamedTuple):
 
 
 class Chosen(NamedTuple):
+    """A value that hung on the clock, and the number of solves asked by then."""
+
     tickets: int
     """How many had been given out."""
     what: str

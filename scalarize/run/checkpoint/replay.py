@@ -1,9 +1,9 @@
 """Resuming a run by replay.
 
-A method is a function of its solves' outcomes, of their order, and of a few choices that hang on
+A method is a function of its solves' results, of their order, and of a few choices that hang on
 the clock. The journal saves those. A later run gets them back instead of solving, and so arrives at
 the same state. If it ever asks for something else, it solves from there on, but still gets
-any saved outcome whose very request it makes.
+any saved result whose very request it makes.
 """
 
 import itertools
@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.parallel.threads import WorkerPool
 from scalarize.problem.fingerprint import digest
 from scalarize.problem.presolve.scaling import Scaled
@@ -36,6 +37,7 @@ SAVE_EVERY = 2.0
 """Seconds."""
 _STREAM, _SPARE = "events", "spare events"
 _MOST_STARTS = 20_000
+"""As many as a solution pool holds."""
 
 
 def form_of(scaled: Scaled) -> str:
@@ -50,10 +52,12 @@ def saved_solves(file: Checkpoint) -> Iterator[Solved]:
 
 
 class Journal:
+    """Records a run's events in a checkpoint, and gives them back to a resumed run."""
+
     def __init__(self, file: Checkpoint, scaled: Scaled) -> None:
         self.file, self.replayed = file, 0
         model, self.form = scaled.model, form_of(scaled)
-        """Of the model as the solver has it. Outcomes mean nothing under another scaling."""
+        """Of the model as the solver has it. Results mean nothing under another scaling."""
         self.extra: Callable[[], Blocks] = dict
         """Set by a method that has progress besides its solves: more blocks to save."""
         self._blocks = deque(file.numbers(_STREAM))
@@ -134,7 +138,7 @@ class Journal:
         return value
 
     def replay(self, asked: dict[int, Any]) -> tuple[int, SolveResult] | None:
-        """The next outcome, if it answers one of these. Otherwise the replay ends here."""
+        """The next result, if it answers one of these. Otherwise the replay ends here."""
         head = self._past[0]
         if (
             isinstance(head, Solved)
@@ -166,7 +170,7 @@ class Journal:
                 self._save()
             except Unwritable as error:
                 self._broken = True
-                raise Stopped("checkpoint_failure", str(error)) from error
+                raise Stopped(StopReason.CHECKPOINT_FAILURE, str(error)) from error
 
     def finish(self) -> None:
         try:

@@ -12,6 +12,8 @@ import numpy as np
 
 from scalarize.files.text import printable
 from scalarize.views import overlays
+from scalarize.views.rows import text_columns
+from scalarize.views.text import counted_points
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _SCRIPTS = "data.js", "plots.js", "panels.js", "live.js", "main.js"
 _CHUNK_VALUES = 200_000
+"""Decisions are unpacked a chunk at a time, so that a click stays quick."""
 _PROMISES = {
     "complete": "Proved: no trade-off is missing, and no better one exists.",
     "within_tolerance": "These points are proved to come close to the whole front.",
@@ -70,13 +73,13 @@ def table_data(
 
 def front_data(front: "Front") -> dict[str, Any]:
     rings, meaning = overlays.hollow(front)
-    labels = front._variables.labels()
-    return table_data(front.names, front.senses, front.points, labels, front._decisions) | {
-        "title": f"Pareto front: {front._counted}",
+    labels = front.details.variables.labels()
+    return table_data(front.names, front.senses, front.points, labels, front.details.decisions) | {
+        "title": f"Pareto front: {counted_points(front)}",
         "status": front.status.replace("_", " "),
         "promise": _PROMISES[front.status],
         "message": printable(f"{front.message} Method {front.method}, {front.seconds:.3g} s."),
-        "rowNames": [*map(printable, front._notes.get("label", ()))] or None,
+        "rowNames": [*map(printable, text_columns(front).get("label", ()))] or None,
         "rings": np.flatnonzero(rings).tolist(),
         "ringMeaning": meaning,
         "path": _packed(overlays.path(front), False),

@@ -13,7 +13,9 @@ from scalarize_solvers.dea.envelopment import Projection, Technology, largest_en
 _PENALTY = 1e4
 """The cost of an artificial column, beside a step's cost of 1."""
 _PIVOTS_A_ROW = 15
+"""Far more than usual. An LP that needs more is cycling, and goes to HiGHS."""
 _MOST_ENTRIES = 2_000_000
+"""Of one batch's reduced costs, to bound the memory."""
 
 
 class BatchEnvelopment:

@@ -20,6 +20,7 @@ _STEP, _LINE, _SLACKS = range(3)
 _TOLERANCES = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
 _STEPS = {SolveStatus.INFEASIBLE: np.inf, SolveStatus.UNBOUNDED: -np.inf}
 _DUAL, _PRIMAL = 1, 4
+"""HiGHS's numbers for its simplex strategies."""
 _RETRIES = (tolerances.SIMPLEX, _DUAL), (tolerances.SIMPLEX, _PRIMAL), (tolerances.ROW, _PRIMAL)
 _OPTIONS: Options = {
     "simplex_strategy": _DUAL,
@@ -31,6 +32,8 @@ _OPTIONS: Options = {
 
 @dataclass(frozen=True, eq=False)
 class Technology:
+    """The set that the points span: their mixtures, under a limit on the sum, plus rays."""
+
     points: Floats
     total: tuple[float, float]
     """The least and the most that the shares may add up to."""
@@ -59,6 +62,8 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
+    """Where one question meets the frontier."""
+
     step: float
     """t, or 0 without a direction. It is inf if infeasible, −inf if unbounded, NaN if failed."""
     slacks: Floats

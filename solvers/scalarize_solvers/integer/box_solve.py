@@ -39,7 +39,7 @@ _WORTH_PRESOLVING = 0.7
 class BoxSolve:
     """Minimise `weights` y under y ≤ `ceiling`, until the bound is within `gap` of the best value.
 
-    The outcome's one bound holds in that box. It is `UNFINISHED` if the seconds ran out first, and
+    The result's one bound holds in that box. It is `UNFINISHED` if the seconds ran out first, and
     `met` has a feasible decision for each choice of the integers that it found. If the solver
     fails, there is no bound.
     """
@@ -69,6 +69,8 @@ def few_choices(model: LinearModel) -> list[Floats] | None:
 
 
 class BoxSolver:
+    """Answers a `BoxSolve` by HiGHS, or by an LP for each of few choices of the integers."""
+
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self._model, self._deadline = model, deadline
         self._fixed, self._choices = FixedIntegers(model), few_choices(model)

@@ -16,9 +16,13 @@ from scalarize_solvers.program import SolveStatus
 
 _MOST_ROWS = 400  # the inverse of the basis is dense
 _MOST_COLUMNS = 20_000
+"""Beyond this, HiGHS's sparse algebra wins."""
 _STACK = 2**22
+"""Entries of saved nodes: 32 MB."""
 _KEPT_SOLUTIONS = 8
+"""The last incumbents, for the pool. Earlier ones seldom start another solve."""
 _REACH_GROWTH = 1.5
+"""The tree grows steeply with the cutoff, so overshooting costs more than another try."""
 
 
 def suits(model: LinearModel, box: tuple[Floats, Floats]) -> bool:

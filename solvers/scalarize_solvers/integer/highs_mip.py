@@ -34,8 +34,11 @@ LEAN: Options = {
 _QUICK = 0.04
 """Seconds. Restarts cost quicker solves up to a third, and can save slower ones four fifths."""
 _MOST_REPAIRS = 500
+"""Boxes to branch into by hand. Past that the solve fails, in place of running for ever."""
 _OF_THE_GAP = 0.99
+"""Leaves room for the change that rounding makes to the value."""
 _SEARCH_ROUNDS = 6
+"""Local search has mostly stalled by then."""
 _SEARCH_SHARE = 0.2
 """Local search may take this share of HiGHS's time."""
 

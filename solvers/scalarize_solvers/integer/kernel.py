@@ -23,7 +23,9 @@ Places: TypeAlias = NDArray[np.uint32]  # unsigned, which spares the check for a
 # These steer the search and cannot make it wrong.
 _PRIMAL = 1e-9
 _PIVOT = 1e-9
+"""A smaller pivot would ruin the inverse. No claim rests on it, as bounds are checked."""
 _FRACTION = 1e-7
+"""Only for choosing a branch. A solution is rounded and checked exactly."""
 
 _SOLVED, _CUT_OFF, _RAY, _STALLED = range(4)
 EXHAUSTED, GAVE_UP = range(2)
@@ -59,6 +61,8 @@ class Node(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """Arrays that the kernel reuses, since it must not allocate."""
+
     alpha: Floats
     ratios: Floats
     candidates: Places

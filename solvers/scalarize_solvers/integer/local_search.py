@@ -16,13 +16,18 @@ from scalarize_solvers.integer.task import Task
 from scalarize_solvers.model.linear_model import LinearModel
 
 _SEEDS = 24
+"""The pool's nearest solutions. Their sums a + b − c grow with the cube."""
 _MOST_MOVES = 64
 """Columns tried in each direction. Their pairs are all tried."""
 _KEPT_NEIGHBOURS = 4
+"""The best few join the pool. More would crowd it."""
 _MOST_SUMS = 256
+"""Checked against the rows in one round, so that it stays cheaper than a solve."""
 
 
 class LocalSearch:
+    """Improves a task's start by steps and sums of pooled solutions."""
+
     def __init__(self, model: LinearModel, pool: Pool) -> None:
         self._model, self._pool = model, pool
         self._moves = Moves(model)

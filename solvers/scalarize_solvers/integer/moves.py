@@ -6,6 +6,7 @@ from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.model.linear_model import LinearModel
 
 MOST_DENSE_ENTRIES = 2_000_000
+"""Of a temporary dense matrix: 16 MB."""
 
 
 class Moves:

@@ -8,7 +8,9 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_SOLUTIONS = 20_000
+"""Each solve scans them all."""
 _MOST_VALUES = 10_000_000
+"""Entries of all solutions: 80 MB."""
 
 
 class Pool:

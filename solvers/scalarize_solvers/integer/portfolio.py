@@ -13,6 +13,7 @@ from scalarize_solvers.program import SolveStatus
 _LEAST_ALLOWANCE = 0.25
 """Seconds that a solver gets before it hands a task down."""
 _PREFERRED_ALLOWANCE = 2.0
+"""Seconds for the more reliable solver, which is worth a wait."""
 _PATIENCE = 2.0
 """It gets more if the next solver is slow: this many times that solver's average."""
 _TIMEOUT_FACTOR = 6.0
@@ -26,6 +27,8 @@ _UNFINISHED = SolveStatus.STOPPED, SolveStatus.FAILED
 
 @dataclass(eq=False)
 class _Entry:
+    """A solver, with the times that it has taken."""
+
     solver: IntegerSolver
     average: float = np.inf
     """Seconds to finish a task that starts here, with those spent on other entries."""

@@ -17,6 +17,8 @@ Box = tuple[Floats, Floats]
 
 
 class Relaxation:
+    """Warm LPs of an integer model: relaxed, and with the integers fixed."""
+
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self._model, self._deadline = model, deadline
         self._highs = HighsModel(model.all_rows, deadline)

@@ -52,6 +52,8 @@ class Task:
 
 
 class IntegerSolver(Protocol):
+    """Proves a task's optimum, or gives up when its seconds are over."""
+
     def ready(self) -> bool:
         """Whether it can start without a wait."""
 

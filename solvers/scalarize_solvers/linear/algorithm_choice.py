@@ -23,6 +23,7 @@ _LARGE = 20_000
 """Matrix entries. Below this a cold solve takes a fraction of a second, and choosing gains
 little."""
 _KEPT_BASES = 64
+"""Enough to cover a front. Each takes a byte for every row and column."""
 _NEAR = 0.05
 """Weights whose ratios differ by less than this share need so few pivots that loading another
 basis would not pay."""
@@ -36,6 +37,8 @@ solves end sooner, and then it has cost nothing."""
 
 
 class Algorithm(Enum):
+    """A way for HiGHS to solve an LP."""
+
     WARM_PRIMAL = "warm primal simplex"
     WARM_DUAL = "warm dual simplex"
     COLD_DUAL = "dual simplex with presolve"
@@ -56,6 +59,8 @@ def is_large(model: LinearModel) -> bool:
 
 @dataclass
 class _Record:
+    """What one algorithm has taken so far."""
+
     seconds: float = np.inf
     """A moving average of its solves. One that ran out of time counts double."""
     lost: float = 0.0

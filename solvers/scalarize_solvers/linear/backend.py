@@ -30,12 +30,14 @@ Bounds = tuple[Floats, Floats]
 # Tolerances on reduced costs are absolute, so large costs make them finer.
 _COST_SIZE = 2.0**8
 _SOLVES_BEFORE_PIVOTING = 8
+"""Setting the dense tableau up costs about so many solves."""
 _SECOND_OPINIONS = (
     (Algorithm.COLD_DUAL, "off"),
     (Algorithm.COLD_DUAL, "choose"),
     (Algorithm.INTERIOR, "off"),
 )
 _MOST_SHARPENINGS = 2
+"""Each raises the cost by a large factor, and HiGHS fails on more."""
 _DUST = _COST_SIZE * 2.0**-56
 """A smaller dual is less than the rounding of the largest cost."""
 _LEAST_TERMS = _COST_SIZE * 1e-4

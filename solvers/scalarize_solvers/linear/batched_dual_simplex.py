@@ -10,7 +10,9 @@ from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 
 _PIVOTS_A_COLUMN = 25
+"""Far more than usual. An LP that needs more is cycling, and goes to HiGHS."""
 _MOST_ENTRIES = 4_000_000
+"""Of one batch's activities, to bound the memory."""
 
 
 def maximize_each(

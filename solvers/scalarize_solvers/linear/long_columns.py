@@ -15,6 +15,7 @@ Bounds = tuple[Floats, Floats]
 _LONG = 2.0**7
 """The largest cost over the longest column, as a multiple of what any column is really worth."""
 _UNEVEN = 2.0**20
+"""Costs that differ by this factor leave the smaller near the solver's tolerance."""
 _MOST_GAIN = 2.0**16
 """The most by which a cost is enlarged. Beyond that, its rounding exceeds the tolerance."""
 

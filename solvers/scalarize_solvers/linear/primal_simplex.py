@@ -13,9 +13,13 @@ from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_ENTRIES = 150_000
+"""Beyond this a dense pivot costs more than HiGHS's whole solve."""
 _MOST_ROWS = 400
+"""The basis is inverted densely."""
 _MOST_PIVOTS = 100
+"""If the optimum is further off, HiGHS is the quicker."""
 _PIVOT = 1e-9
+"""A smaller pivot would ruin the tableau. No claim rests on it, as answers are checked."""
 _WORTHWHILE = tolerances.SIMPLEX / 4
 
 

@@ -7,6 +7,7 @@ from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_ROUNDS = 8
+"""Bounds can creep for ever, and nearly all the gain comes in the first rounds."""
 _PROGRESS = 0.1
 """Another round follows if some bound has moved by this share."""
 

@@ -48,6 +48,8 @@ class Cones:
 
 @dataclass(frozen=True, eq=False)
 class NonlinearTerms:
+    """The quadratics, cones and smooth functions of a model."""
+
     quadratics: tuple[Quadratic, ...] = ()
     cones: Cones | None = None
     bounded: tuple[tuple[int, Callable[[Floats], float]], ...] = ()

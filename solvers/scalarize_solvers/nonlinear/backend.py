@@ -1,34 +1,21 @@
 """The back end for any solver that minimises one cost. It adds ceilings, stages and checks."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import ContinuousResult, ContinuousSolver
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import widened
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
-@dataclass(frozen=True, eq=False)
-class ContinuousResult:
-    status: SolveStatus
-    x: Floats | None = None
-    duals: Floats | None = None
-    """The cost's rate of change with each row's bound."""
-    accuracy: float = tolerances.OTHER_SOLVER
-    """By what share of its terms the cost may miss the optimum."""
-    message: str = ""
-
-
-ContinuousSolver = Callable[[LinearModel, Floats, Floats | None], ContinuousResult]
-"""From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near."""
-
-
 class StagedBackend:
+    """Solves a Program stage by stage, and checks each answer against the rows."""
+
     def __init__(self, model: LinearModel, solver: ContinuousSolver) -> None:
         self._model, self._solver = model, solver
         self._solves = 0

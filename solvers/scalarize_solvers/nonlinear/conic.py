@@ -8,10 +8,9 @@ from scipy import sparse
 
 from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats, Sparse
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms, Quadratic, widened
-from scalarize_solvers.nonlinear.backend import ContinuousResult
 from scalarize_solvers.program import SolveStatus
 
 _STATUSES = {
@@ -29,6 +28,8 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
 
 
 class ConicSolver:
+    """Scales each quadratic by its size so far, and tries other options after a failure."""
+
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
         self._levels: dict[int, float] = {}

@@ -3,6 +3,8 @@
 import copy
 import math
 import warnings
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
@@ -10,11 +12,11 @@ import numpy as np
 
 from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms
-from scalarize_solvers.nonlinear.backend import ContinuousResult
 from scalarize_solvers.program import SolveStatus
+from scalarize_solvers.record import CONVEX_TERMS, SolverRecord
 
 _STATUSES = {cp.INFEASIBLE: SolveStatus.INFEASIBLE, cp.UNBOUNDED: SolveStatus.UNBOUNDED}
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -24,7 +26,21 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "SCS": {"eps": 1e-8},
     "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000},
 }
+_CLOSE_THE_GAP = "SCIP", "GUROBI", "SCIPY", "GLPK_MI"
+"""These are known to solve integer programs to a relative gap of zero."""
 _TIME_LIMITS = {"SCIP": "limits/time", "GUROBI": "TimeLimit", "SCS": "time_limit_secs"}
+
+
+def installed(name: str) -> Iterator[SolverRecord]:
+    if (known := name.upper()) in cp.installed_solvers():
+        yield SolverRecord(
+            name=name,
+            make=lambda deadline: partial(through_cvxpy, known, deadline),
+            accepts=CONVEX_TERMS,
+            integers=known in cp.reductions.solvers.defines.MI_SOLVERS,
+            closes_gap=known in _CLOSE_THE_GAP,
+            source="cvxpy",
+        )
 
 
 def through_cvxpy(

@@ -6,14 +6,15 @@ import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, ContinuousSolver, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import ContinuousResult, ContinuousSolver, meets_rows
+from scalarize_solvers.nonlinear.backend import meets_rows
 from scalarize_solvers.program import SolveStatus
 
 _REACH = 10.0
 """An unbounded variable starts within this many times its first guess, or this far from it."""
 _FEW_COLUMNS = 20
+"""Beyond this, random starts cost more and cover less, so there are fewer."""
 _FIRST_SOLVES = 4
 """As a rule they find the extremes. They get more starts, and their answers start later solves."""
 

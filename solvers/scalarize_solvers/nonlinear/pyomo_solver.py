@@ -3,6 +3,9 @@
 import contextlib
 import importlib
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,17 +14,29 @@ from pyomo.common.log import LoggingIntercept
 
 from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Floats, Sparse
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.autodiff import ARITHMETIC, SLOPES
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
-from scalarize_solvers.nonlinear.backend import ContinuousResult
 from scalarize_solvers.program import SolveStatus
+from scalarize_solvers.record import SolverRecord, Terms
 
 _FUNCTIONS = ARITHMETIC | {name: getattr(pyo, name) for name in SLOPES}
 _STATUSES = {"infeasible": SolveStatus.INFEASIBLE, "unbounded": SolveStatus.UNBOUNDED}
 _SOLVED = "optimal", "locallyOptimal", "globallyOptimal"
 INTERIOR = "ipopt", "pounce"
+
+
+def installed(name: str) -> Iterator[SolverRecord]:
+    if (solver := find_solver(name)) is not None:
+        record = SolverRecord(
+            name=name,
+            make=lambda deadline: partial(through_pyomo, name, solver, deadline),
+            accepts=set(Terms) - {Terms.CONIC},
+            integers=name not in INTERIOR,
+            source="Pyomo",
+        )
+        yield replace(record, starts=0) if name == "scip" else record  # it searches globally
 
 
 def find_solver(name: str) -> Any:

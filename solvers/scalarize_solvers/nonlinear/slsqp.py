@@ -5,17 +5,21 @@ from scipy.optimize import Bounds, minimize
 
 from scalarize_solvers import tolerances, user_options
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
-from scalarize_solvers.nonlinear.backend import ContinuousResult, meets_rows
+from scalarize_solvers.nonlinear.backend import meets_rows
 from scalarize_solvers.program import SolveStatus
 
 _OUTSIDE = 1e20
 """The cost where a function is not defined, which sends the line search back."""
 _NUDGE = 1e-12
+"""Off a bound at which a derivative does not exist."""
 _NEARLY = 1e-3
+"""A run that stalls this near feasibility is worth a second try."""
 _FAR = 1e15
+"""A decision this large has run off towards infinity."""
 _ITERATIONS = 100
+"""SciPy's own default, to which each column adds some."""
 _OPTIONS = "maxiter", "ftol"
 
 

@@ -13,9 +13,6 @@ from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.quadratic.kkt_system import Bordered
 
-_STILL = 1e-12
-"""A rate of change below this share of the largest is zero."""
-
 
 class Stuck(Exception):
     """The model is too degenerate for this method."""
@@ -40,7 +37,7 @@ class ActiveSet:
     def path(self, c: Floats, check: Callable[[], None]) -> Iterator[Floats]:
         """The turning points, from the least cᵀx to the least quadratic. Some come twice."""
         movable = self._lower < self._upper
-        tied = movable & (abs(self._solve(c)[1][1]) <= _STILL)
+        tied = movable & (abs(self._solve(c)[1][1]) <= tolerances.ZERO_RATE)
         if (tied & (self._side != 0)).any():
             # Many points are best for c. The same method finds the least quadratic among them.
             leaning = self._side[: self._width] + self._side[self._width :] @ self._A
@@ -56,7 +53,7 @@ class ActiveSet:
             values, multipliers = self._solve(c)
             rooms, rates, slack = self._conditions(values, multipliers, movable)
             self._check(rooms, rates, slack, level)
-            closing = np.flatnonzero((rates > 0) & (rooms < -_STILL * slack[0]))
+            closing = np.flatnonzero((rates > 0) & (rooms < -tolerances.ZERO_RATE * slack[0]))
             levels = -rooms[closing] / rates[closing]
             level = min(level, levels.max(initial=0))
             self._check(rooms, rates, slack, level)
@@ -82,7 +79,7 @@ class ActiveSet:
         slack = np.repeat(sizes, len(movable), axis=1)
         rooms = np.concatenate([values[0] - self._lower, self._upper - values[0], signed[0]])
         rates = np.concatenate([values[1], -values[1], signed[1]])
-        rates[abs(rates) <= _STILL * slack[1]] = 0
+        rates[abs(rates) <= tolerances.ZERO_RATE * slack[1]] = 0
         return rooms, rates, slack
 
     def _check(self, rooms: Floats, rates: Floats, slack: Floats, level: float) -> None:
@@ -90,7 +87,9 @@ class ActiveSet:
         if level == np.inf:  # x stands still there, and no multiplier may turn
             sound = (rates >= 0).all() and (rooms[rates == 0] >= -allowed[rates == 0]).all()
         else:
-            sound = (rooms + level * rates >= -allowed - _STILL * level * slack[1]).all()
+            sound = (
+                rooms + level * rates >= -allowed - tolerances.ZERO_RATE * level * slack[1]
+            ).all()
         if not sound:
             raise Stuck
 

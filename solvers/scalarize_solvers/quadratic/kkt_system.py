@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.linalg.blas import dger
 
+from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 
-_SINGULAR = 1e-11
 _RESIDUAL = 1e-13
+"""Relative. A larger one calls for a step of iterative refinement."""
 
 
 class Singular(Exception):
@@ -35,7 +36,7 @@ class Bordered:
         else:
             vector = self._inverse[:, slot].copy()
             pivot, size, self._members[slot] = -vector[slot], abs(vector).max(), -1
-        if not abs(pivot) > _SINGULAR * size:
+        if not abs(pivot) > tolerances.SINGULAR * size:
             raise Singular
         dger(1 / pivot, vector, vector, a=self._inverse, overwrite_a=True)
         if not self._inside[index]:
@@ -70,7 +71,7 @@ class Bordered:
             inverse = np.linalg.inv(part)
         except np.linalg.LinAlgError:
             raise Singular from None
-        if not abs(inverse).max(initial=0) * abs(part).max(initial=0) * _SINGULAR < 1:
+        if not abs(inverse).max(initial=0) * abs(part).max(initial=0) * tolerances.SINGULAR < 1:
             raise Singular
         self._inverse = np.asfortranarray(np.pad(inverse, (0, spare)))  # for BLAS, in place
         self._members = np.pad(members, (0, spare), constant_values=-1)

@@ -54,7 +54,7 @@ def optima(problem, scale, count=25):
 
 
 def assert_true(problem, front, whole):
-    compiled, x = compiled_form(problem), front._decisions
+    compiled, x = compiled_form(problem), front.details.decisions
     model, activity = compiled.model, (compiled.model.rows @ x.T).T
     assert ((model.lower <= x) & (x <= model.upper)).all()
     assert ((model.row_lower - 1e-6 <= activity) & (activity <= model.row_upper + 1e-6)).all()

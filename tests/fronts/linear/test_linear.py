@@ -17,8 +17,8 @@ from helpers import (
     mixture_error,
     random_program,
 )
-from scalarize.fronts import run as run_module
 from scalarize.polyhedra import hull
+from scalarize.run import run as run_module
 from scalarize.run.termination import Stopped
 from scalarize_solvers import kernels
 from scalarize_solvers.linear.walk import walker

@@ -19,8 +19,8 @@ from helpers import (
     signs,
     true_error,
 )
-from scalarize.fronts import run as run_module
 from scalarize.problem.problem import compiled_form
+from scalarize.run import run as run_module
 from scalarize.run.termination import Stopped
 
 TRAP = TRAPS / "mixed_segments.mop"

@@ -210,5 +210,5 @@ def test_bad_options(options, cause):
 
 
 def test_a_nonconvex_model_takes_no_tolerance():
-    with pytest.raises(sz.ScalarizeError, match="no error bound"):
+    with pytest.raises(sz.ScalarizeError, match="No error bound"):
         sz.pareto(library("srn"), tolerance=0.1)

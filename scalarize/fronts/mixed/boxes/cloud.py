@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scalarize.enums import Kind
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
 from scalarize.fronts.mixed.boxes.inner import TIE, Box, Optimum
 from scalarize.fronts.mixed.boxes.proofs import FAR
@@ -13,6 +14,8 @@ _THINNING = 0.2
 
 
 class Cloud:
+    """Isolated points, with the zones that they leave open."""
+
     def __init__(self, unit: Floats) -> None:
         self._axes = np.eye(len(unit))
         self._x: list[Floats] = []
@@ -62,4 +65,5 @@ class Cloud:
         return self._x, self._y, 0.0
 
     def publish(self, front: PartialFront) -> None:
-        front.kind, (front.x, front.y) = "samples", self.points()
+        front.set_kind(Kind.SAMPLES)
+        front.set_points(*self.points())

@@ -24,9 +24,12 @@ _CORNER = 3.0
 _FREE = 3.0
 """A solve with no ceiling counts so many times. It is quicker, and its bound holds everywhere."""
 _HUGE = 1e15
+"""In shares of the ranges: a value above it stands for an open end."""
 
 
 class Cover(NamedTuple):
+    """The pieces that one solve is to prove, and how."""
+
     stretch: slice
     weights: Floats
     """They add up to 1."""

@@ -7,10 +7,13 @@ from scalarize_solvers.integer.box_solve import BoxSolve
 from scalarize_solvers.program import SolveResult, SolveStatus
 
 _LEAST_SECONDS = 1.0
+"""A shorter solve would spend all its time at the root."""
 _SHARE_OF_LIMIT = 0.2
+"""For one solve, so that a stopped run has had several."""
 _LAST_MOMENT = 0.1
 """Seconds before the time limit by which a solve should be back, for its bound to count."""
 _WORST_SHORTFALL = 4.0
+"""One solve that was cut short should not rule its options out for good."""
 _MOST_WASTED = 0.08
 """The share of the run that crossovers which find nothing may take."""
 _FIRST_COSTS = {True: 0.0, False: 2.0}
@@ -18,6 +21,8 @@ _FIRST_COSTS = {True: 0.0, False: 2.0}
 
 
 class Effort:
+    """Learns from the solves' times what to allow the next one."""
+
     def __init__(self, run: Run) -> None:
         self._run, self._costs = run, dict(_FIRST_COSTS)
         self.wasted = 0.0

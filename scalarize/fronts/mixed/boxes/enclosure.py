@@ -5,6 +5,7 @@ from functools import partial
 import moocore
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.fronts.mixed.boxes.cloud import Cloud
 from scalarize.fronts.mixed.boxes.inner import Inner, Point, choice_of
 from scalarize.fronts.mixed.boxes.path import Path
@@ -20,6 +21,7 @@ from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _NEIGHBOURS = 4
+"""Choices of the integers that a zone tries by LP. Further ones seldom reach it."""
 _PIECE, _SHORTEST_PIECE = 0.7, 0.004
 """A piece's length, as a share of the goal and of the ranges."""
 _CONTRADICTED = 1e-4
@@ -27,9 +29,12 @@ _CONTRADICTED = 1e-4
 _NEXT_TO_NOTHING = 0.15
 """As a share of the goal."""
 _LEAST_KEPT = 0.05
+"""Of a range. Trimming more would tighten the goal out of reach."""
 
 
 class Enclosure:
+    """The points, the proofs, and the ranges in which the gap between them counts."""
+
     def __init__(self, run: Run, solve_fixed: Solver, goal: float) -> None:
         self._run, self._solve_fixed, self.goal = run, solve_fixed, goal
         self.axes = np.eye(len(run.model.outcomes))
@@ -145,17 +150,16 @@ class Enclosure:
     def start_for(self, weights: Floats) -> Floats | None:
         return self.inner.best(weights, self.free) if self.inner else None
 
-    def front(self) -> PartialFront:
+    def partial_front(self) -> PartialFront:
         front = PartialFront(method="boxes", exact=False)
         if self.inner is None:
             return front
         self.inner.publish(front)
-        front.unproved = {y.tobytes() for y in front.y}
+        front.mark_unproved()
         y, scale = np.array(front.y), self.scale
-        front.extremes = np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T])
-        front.ideal = front.extremes.diagonal().copy()
-        gaps = self.proofs.gaps(np.where(self.axes, front.ideal, FAR)[:, None], scale)
-        front.ideal_bound = front.ideal - (gaps + tolerances.CHECKED) * scale
+        front.set_extremes(np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T]))
+        gaps = self.proofs.gaps(np.where(self.axes, y.min(axis=0), FAR)[:, None], scale)
+        front.set_ideal_bound(y.min(axis=0) - (gaps + tolerances.CHECKED) * scale)
         return front
 
     def _review(self) -> None:
@@ -182,7 +186,7 @@ def _optimal(solve: Solver, program: Program) -> SolveResult | None:
     try:
         result = solve(program)
     except Stopped as stopped:
-        if stopped.reason != "solver_failure":
+        if stopped.reason != StopReason.SOLVER_FAILURE:
             raise
         return None
     return result if result.status is SolveStatus.OPTIMAL else None

@@ -36,6 +36,8 @@ class Box:
 
 
 class Inner(Protocol):
+    """An inner approximation of the front."""
+
     def add(self, x: Floats, y: Floats) -> None: ...
 
     def rescale(self, scale: Floats) -> None:

@@ -5,17 +5,18 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
-from scalarize.fronts.integer.zones import sampling_tolerance
+from scalarize.fronts.integer.zones import sampling_tolerance, zones
+from scalarize.fronts.method import Condition, FrontMethod, ProblemClass, Traits
 from scalarize.fronts.mixed.boxes.decomposed import decompose
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.search import BoxSearch
+from scalarize.fronts.mixed.segments import segments
 from scalarize.results.spread import spread_out
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Stopped
 from scalarize.run.warm_start import feasible_ones
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
-from scalarize_solvers.model.linear_model import LinearModel
 
 LEAST_SIZE = 200
 """Rows and columns together. A smaller model's exact solves are quick enough."""
@@ -24,12 +25,9 @@ EASY_SECONDS = 0.16
 _FINEST = 1e-3
 """Below this tolerance a solve must be all but exact, and the exact method needs fewer."""
 _BEFORE_EXACT = 0.02
+"""The tolerance to prove first, so that an exact run that is stopped has a bound."""
 _CANDIDATES = 8
 """A sample is chosen from so many times its number of points along the segments."""
-
-
-def is_hard(model: LinearModel) -> bool:
-    return sum(model.rows.shape) >= LEAST_SIZE
 
 
 def boxes(
@@ -128,10 +126,34 @@ def _sample(run: Run, enclosure: Enclosure, count: int) -> bool:
     if len(rows := rows[spread_out(y[rows], count)]) < count:
         return False
     front = run.partial_front = enclosure.partial_front()
-    front.kind, front.marks, front.filtered, front.sample = ("samples", [], False, True)
-    front.x, front.y = [x[row] for row in rows.tolist()], list(y[rows])
-    front.unproved = {point.tobytes() for point in front.y}
+    front.set_points([x[row] for row in rows.tolist()], list(y[rows]), unproved=y[rows])
+    front.mark_sample()
     lost = max(float(((y[rows] - point) / scale).max(axis=1).min()) for point in y)
     bound = (enclosure.error_bound(scale) or np.inf) + lost + spacing
     run.error_bound = lambda other: bound * float((scale / other).max())
     return True
+
+
+def _by_name(run: Run) -> None:
+    boxes(run, segments if len(run.model.outcomes) == 2 else zones, insist=True)
+
+
+def _is_plain(traits: Traits) -> bool:
+    """Between traced points, an epigraph's columns would overstate its objective."""
+    objective_map = traits.objective_map
+    return traits.exact_solver and not objective_map.filters and not objective_map.problem.epigraphs
+
+
+BOXES = FrontMethod(
+    name="boxes",
+    search=_by_name,
+    accepts={ProblemClass.MIXED},
+    needs=(Condition("HiGHS, linear objectives and no curved cone", _is_plain),),
+    proves="An error bound, from solves that stop at a gap",
+    solves="Ten to forty for two objectives at 2%, and some small ones",
+    source="Our own, after the bound sets of Ehrgott and Gandibleux (2007), Bound sets for "
+    "biobjective combinatorial optimization problems, Computers & Operations Research "
+    "34(9)",
+    goes_first=boxes,
+    pays=lambda traits: sum(traits.model.rows.shape) >= LEAST_SIZE,
+)

@@ -17,19 +17,25 @@ _AXES = np.eye(2)
 _TRACE_SHARE = 0.15
 """The share of the tolerance by which a traced front may lie above its LP's."""
 _OF_THE_GAP = 0.97
+"""Leaves room for rounding, so that a finished solve does settle its pieces."""
 _WIDEST_GAP = 0.82
 """Of the aim. The rest lets a solve settle its pieces though it finds a slightly better point."""
 _MOST_DRIFT = 3
+"""The factor by which the ranges may leave the envelope's unit before it is rebuilt."""
 _APART = 100 * tolerances.ROW
 
 
 class _Support(NamedTuple):
+    """A point of one choice's LP front."""
+
     y: Floats
     weights: Floats
     """For which it is the LP's optimum."""
 
 
 class Path:
+    """The envelope of all points, joined where they share their integers."""
+
     def __init__(self, model: LinearModel, origin: Floats, unit: Floats) -> None:
         """The envelope counts from the `origin` in this `unit`, a guess at the ranges."""
         self._model, self._origin, self._unit = model, origin, unit
@@ -133,7 +139,6 @@ class Path:
         return x, np.array([self._model.outcomes @ each for each in x]), spacing / 2
 
     def publish(self, front: PartialFront) -> None:
-        front.kind = "segments"
         publish_path(self._envelope, self._model.outcomes, front)
 
     def _may_gain(self, a: _Support, b: _Support, step: Floats) -> bool:

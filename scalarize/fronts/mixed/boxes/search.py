@@ -21,15 +21,21 @@ _AIM = 0.97
 _WIDE = 2
 """A zone with a gap of so many aims gets a crossover before a full solve."""
 _CROSSOVER_SECONDS = 0.2
+"""A crossover that takes longer is no cheaper than the full solve."""
 _PARENTS = 5
+"""Choices of the integers for a rehearsal. With more, too few integers stay fixed."""
 _END_GAP = 0.03
+"""As a share of the range. An end's range need not be known more finely."""
 _MOST_IN_VAIN = 3
+"""Finished solves in a row that change nothing, before the exact method takes over."""
 _FLAT = 0.6
 """An end is flat if a point with this share of its cost is about as good in the other objective."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Question:
+    """A solve that is out, with what it was for."""
+
     request: BoxSolve
     hope: Proofs | None = None
     """What it will prove if it finds nothing new. Openings and crossovers hope for no proof."""
@@ -37,6 +43,8 @@ class _Question:
 
 
 class BoxSearch:
+    """Opens with the ends, and then sends each solve to the widest gap."""
+
     def __init__(self, run: Run, enclosure: Enclosure, easy: float) -> None:
         """It gives up a model whose first solves take less than `easy` seconds each."""
         self._easy, self._spent = easy, 0.0

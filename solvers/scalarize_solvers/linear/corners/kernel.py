@@ -33,10 +33,13 @@ POINTS = walk.CORNERS
 _GRID = 2.0**36
 """Weights that round to the same multiples of its inverse are one corner."""
 _MOST_PIVOTS = 100_000
+"""For one corner. More means cycling, and another method takes over."""
 _NEW, _KNOWN, _FAILED = range(3)
 
 
 class Points(NamedTuple):
+    """The vertices found, and the corners tested."""
+
     state: Indices
     costs: Floats
     """The objectives, in shares of their ranges."""

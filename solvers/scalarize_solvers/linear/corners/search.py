@@ -17,6 +17,7 @@ _DEGENERATE = 0.3
 _FIRST_ROOM, _MOST_POINTS = 256, 2**15
 """Each region is outlined against all points, so the time grows with their square."""
 _CORNERS_PER_POINT = 32
+"""Room in the table of tested corners, so that it stays sparse."""
 
 
 def suits(model: LinearModel, start: Start) -> bool:
@@ -52,11 +53,9 @@ class CornerSearch(Pivoting):
         found = np.zeros(len(self._waiting), dtype=np.int64)
         points = state, self._costs, *self._points, self._waiting, found, self._tested
         limits = np.array([self._own_walls, self._steps, self._most_wear])
-        termination = self._run_kernel(
-            (self._table.fields(), self._region, points), limits, self._row
-        )
+        reason = self._run_kernel((self._table.fields(), self._region, points), limits, self._row)
         self._take_vertices(self._points[0][found[: state[kernel.VERTICES]]])
-        self.finished = termination == kernel.DONE
+        self.finished = reason == kernel.DONE
 
     def _grow(self, room: int) -> None:
         """Forgetting the tested corners costs only a few solves."""

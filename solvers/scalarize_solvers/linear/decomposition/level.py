@@ -19,7 +19,7 @@ from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult, SolveStatus
 
 Steps = Generator[list[Recourse], list[SolveResult], None]
-"""A computation that hands out its subproblems, and is sent their outcomes."""
+"""A computation that hands out its subproblems, and is sent their results."""
 
 _SHARE = 0.5
 """Of the promised gain. Anything from 0.4 to 0.6 takes about as many iterations."""
@@ -29,10 +29,13 @@ starts low, and grows whenever the penalised optimum turns out to be infeasible.
 _OUTCOME_UNIT = 3.0
 """Distances are meant to be those of z, so the blocks' outcomes count for less."""
 _GRADIENTS_PER_COLUMN = 3
+"""The latest cuts, which give the units of distance. Older ones are far away."""
 _PATIENCE, _PATIENCE_PER_COLUMN = 40, 8
 """Iterations that may pass before the gap must have halved. Usually fewer than ten do."""
 _MOST_CROSSING_ROUNDS = 100
+"""Each adds rows to the master. So many mean that it is not converging."""
 _LEAST_SIZE = 1e-3
+"""Of a variable's largest value so far, so that one at zero keeps a usable unit."""
 
 
 class NoProgress(Exception):

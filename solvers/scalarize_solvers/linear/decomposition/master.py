@@ -15,6 +15,7 @@ from scalarize_solvers.program import SolveStatus
 _DRIFT = 32
 """The LP is scaled afresh once a variable's size is off by this factor."""
 _COST_SIZE = 2.0**8
+"""The largest cost in HiGHS's units. Its tolerances are absolute, so this makes them finer."""
 _NO_POINT = 1e-7
 """A smaller residual of the least-distance problem means that its rows have no common point."""
 

@@ -25,7 +25,7 @@ _PENALTY_SIZE = 2.0**15
 class Recourse:
     """Minimise `weights` y + `penalty` × the rows' total violation, over one block at z.
 
-    The outcome has the block's own y, and its x unless a row is violated. Its `bounds` are a
+    The result has the block's own y, and its x unless a row is violated. Its `bounds` are a
     constant and the violation, and its `duals` a gradient. They make a cut that every feasible
     decision of the model meets, whatever the penalty: weights · y ≥ constant + gradient · z.
     """

@@ -26,9 +26,13 @@ TOP, KEY, BALANCE, KEYS, VERTICES, RAYS, CORNERS, STEPS, WEAR = range(9)
 DONE, PAUSED, LOST = range(3)
 START, WALL, UNDO = range(3)
 _FLIP, ENDLESS = -1, -2
+"""Codes in place of a row: the column meets its own other bound, or nothing."""
 MOST_WALLS = 62
+"""A corner keeps its walls as the bits of a signed 64-bit integer."""
 _NARROW = 64
+"""With no more columns than this, sorting out the near walls saves nothing."""
 _DUST = 1e-14
+"""Rounding that is set to zero, since a pivot skips zeros."""
 
 
 class Table(NamedTuple):
@@ -53,6 +57,8 @@ class Table(NamedTuple):
 
 
 class Region(NamedTuple):
+    """The polytope of weights for which the current basis is optimal."""
+
     start: Floats
     """The corners of all allowed weights, and in `start_masks` the walls that each lies on."""
     start_masks: Indices
@@ -71,6 +77,8 @@ class Region(NamedTuple):
 
 
 class Trail(NamedTuple):
+    """The walk's stack of pivots, and what it has found."""
+
     state: Indices
     moves: Indices
     """The stack: what to do, to which variable, and for an undo the other variable and its side."""

@@ -9,8 +9,11 @@ from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_ENTRIES = 2_000_000
+"""Beyond this a dense pivot costs more than a solve of Benson's method."""
 _MOST_ROWS = 1000
+"""Each refresh factors the basis densely."""
 _DUST = 1e-14
+"""Rounding that is set to zero, since a pivot skips zeros."""
 
 
 class Lost(Exception):

@@ -12,9 +12,13 @@ from scalarize_solvers.linear.walk.tableau import Lost, Start, Table
 from scalarize_solvers.model.linear_model import LinearModel
 
 _MOST_CORNERS = 4096
+"""Of one region of weights. With more, Benson's method takes over."""
 _MOST_OWN_WALLS = 30
+"""The cone's walls share a corner's bits with the region's, and must leave half."""
 _BATCH = 2048
+"""Vertices between returns from the kernel, so that limits and Ctrl-C are seen."""
 _NO_DRIFT = 1e-3
+"""Of the allowed error. A tableau that drifts less is exact, and needs fewer refreshes."""
 _STRETCH = 0.02
 """Seconds between looks at the clock."""
 
@@ -59,18 +63,18 @@ class Pivoting:
     def _run_kernel(self, *arguments: Any) -> int:
         kernel, state = self._kernel, self._state
         began, state[kernel.STEPS] = time.perf_counter(), 0
-        termination: int = kernel.run(*arguments)
+        reason: int = kernel.run(*arguments)
         pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
         self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
-        if termination == kernel.LOST:
+        if reason == kernel.LOST:
             raise Lost
-        if termination == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
+        if reason == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
             exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
             self._most_wear = (
                 min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
             )
             state[kernel.WEAR] = 0
-        return termination
+        return reason
 
     def _take_vertices(self, found: Floats) -> None:
         x = np.clip(found, self._model.lower, self._model.upper)
@@ -81,6 +85,8 @@ class Pivoting:
 
 
 class Walker(Pivoting):
+    """One walk, which can be paused, saved and resumed."""
+
     def __init__(
         self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
     ) -> None:
@@ -113,11 +119,11 @@ class Walker(Pivoting):
         found = self._x, self._x_keys, self._rays, self._corners, self._corner_keys
         trail = state, self._moves, self._weights, self._seen, *found
         limits = np.array([self._own_walls, self._depth, self._steps, self._most_wear])
-        termination = self._run_kernel((self._table.fields(), self._region, trail), limits, known)
-        if termination == kernel.DONE and state[kernel.BALANCE]:
+        reason = self._run_kernel((self._table.fields(), self._region, trail), limits, known)
+        if reason == kernel.DONE and state[kernel.BALANCE]:
             raise Lost
         self._take_findings()
-        self.finished, self.at_rest = termination == kernel.DONE, True
+        self.finished, self.at_rest = reason == kernel.DONE, True
 
     def state(self) -> dict[str, Any]:
         """Between two stretches: a copy of all but the vertices that it takes to go on."""

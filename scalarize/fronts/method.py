@@ -1,0 +1,117 @@
+"""The record of a front method: what it accepts, what it proves, and where it comes from."""
+
+from collections.abc import Callable, Set
+from dataclasses import dataclass
+from enum import Enum
+
+from scalarize.run.objective_map import ObjectiveMap
+from scalarize.run.run import Run
+from scalarize.run.solver_choice import choose_solver
+from scalarize_solvers.model.linear_model import LinearModel
+
+Search = Callable[[Run], None]
+"""Finds a front: it asks the run for solves, and keeps the run's partial front current."""
+
+
+class ProblemClass(Enum):
+    """What kind of front a problem has, and so which methods can take it."""
+
+    TABLE = "table"
+    LINEAR = "linear program"
+    INTEGER = "integer program"
+    """All its objectives depend on integer variables alone."""
+    MIXED = "mixed-integer program"
+    CONVEX = "convex problem"
+    """Or a linear program whose solver does not land on vertices."""
+    NONCONVEX = "nonconvex problem"
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    """What the choice of a method may depend on."""
+
+    problem_class: ProblemClass
+    objective_map: ObjectiveMap
+    solver: str | None
+    """The one that the user named."""
+    exact_solver: bool
+
+    @classmethod
+    def of(cls, objective_map: ObjectiveMap, solver: str | None) -> "Traits":
+        if objective_map.problem.table is not None:
+            return cls(ProblemClass.TABLE, objective_map, solver, True)
+        scaled, choice = objective_map.scaled, choose_solver(objective_map.problem, solver)
+        integer = scaled.model.integer.any()
+        if choice.local or (scaled.model.nonlinear and integer):
+            found = ProblemClass.NONCONVEX
+        elif integer:
+            found = ProblemClass.MIXED if scaled.continuous.any() else ProblemClass.INTEGER
+        else:
+            found = ProblemClass.LINEAR if choice.exact else ProblemClass.CONVEX
+        return cls(found, objective_map, solver, choice.exact)
+
+    @property
+    def model(self) -> LinearModel:
+        return self.objective_map.scaled.model
+
+    @property
+    def objectives(self) -> int:
+        return len(self.objective_map.searched.names)
+
+    @property
+    def finite(self) -> bool:
+        """For an integer or mixed model: whether its front has no segments."""
+        return bool(self.objective_map.scaled.continuous.sum() < 2)
+
+    def __str__(self) -> str:
+        return f"this {self.problem_class.value} with {self.objectives} objectives"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Something that a method needs of a problem, beyond its class."""
+
+    words: str
+    """They complete "It needs ..."."""
+    holds: Callable[[Traits], bool]
+
+
+TWO_OBJECTIVES = Condition("two objectives", lambda traits: traits.objectives == 2)
+FINITE_FRONT = Condition(
+    "at most one objective with continuous terms", lambda traits: traits.finite
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontMethod:
+    """The choice of a method, its refusals, its row in the manual and its tests all read this."""
+
+    name: str
+    """What users pass as `method`."""
+    search: Search
+    accepts: Set[ProblemClass]
+    needs: tuple[Condition, ...] = ()
+    proves: str
+    solves: str
+    """Both in words, for the manual."""
+    source: str
+    """The publication, in full."""
+    complete: bool = True
+    """Whether a finished run without a tolerance returns the whole front, proved."""
+    takes_tolerance: bool = True
+    lists_all_points: bool = False
+    """Whether it lists all of a finite front, so that a curved cone can filter that."""
+    needs_orthant: bool = False
+    """Whether a cone must be turned into objectives for it."""
+    as_default: Search | None = None
+    """What runs in place of `search` when the user named no method."""
+    goes_first: Callable[[Run, Search], None] | None = None
+    """For one that is never the default: it goes ahead of that, and gets it to hand over to."""
+    pays: Callable[[Traits], bool] = lambda traits: True
+    """Whether it is to be the default, or to go first, on a problem that it takes."""
+
+    def takes(self, traits: Traits) -> bool:
+        return traits.problem_class in self.accepts and not self.unmet(traits)
+
+    def unmet(self, traits: Traits) -> list[str]:
+        return [condition.words for condition in self.needs if not condition.holds(traits)]

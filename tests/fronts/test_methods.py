@@ -1,0 +1,118 @@
+"""Every method's and solver's record, against problems whose fronts follow from a formula."""
+
+import itertools
+
+import cvxpy as cp
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import scalarize as sz
+from scalarize.fronts.method import ProblemClass, Traits
+from scalarize.fronts.registry import METHODS, default_method
+from scalarize.problem.problem import compiled_form
+from scalarize.run.objective_map import ObjectiveMap
+from scalarize_solvers.registry import SOLVERS
+
+SHARES = np.linspace(0, 1, 101)[:, None]
+
+
+def table():
+    return sz.Problem.from_table([[0, 4], [3, 3], [4, 4], [4, 0]]), [[0, 4], [3, 3], [4, 0]]
+
+
+def simplex(count, integer):
+    """The entries of x add up to at least 3. Thirty rows make the first a dense column."""
+    rows = np.vstack(
+        [np.pad(np.ones(count), (0, 30)), np.hstack([np.eye(count)[[0] * 30], np.eye(30)])]
+    )
+    lower, flags = [3] + [0] * 30, np.pad(integer, (0, 30))
+    problem = sz.Problem.from_matrices(np.eye(count, count + 30), rows, lower, None, 0, 3, flags)
+    return problem, [x for x in itertools.product(range(4), repeat=count) if sum(x) == 3]
+
+
+def parabola():
+    x = cp.Variable()
+    problem = sz.Problem.from_cvxpy([cp.Minimize(cp.square(x)), cp.Minimize(-x)], [x <= 1])
+    return problem, np.hstack([SHARES**2, -SHARES])
+
+
+def arc():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 1))
+    m.a, m.b = pyo.Objective(expr=m.x), pyo.Objective(expr=pyo.cos(m.x))
+    return sz.Problem.from_pyomo(m), np.hstack([SHARES, np.cos(SHARES)])
+
+
+CASES = {
+    "table": table,
+    "linear": lambda: simplex(2, [False] * 2),
+    "linear, three objectives": lambda: simplex(3, [False] * 3),
+    "integer": lambda: simplex(2, [True] * 2),
+    "integer, three objectives": lambda: simplex(3, [True] * 3),
+    "mixed": lambda: mixed(),
+    "convex": parabola,
+    "nonconvex": arc,
+}
+
+
+def mixed():
+    """x + y ≥ 3 for a cost z of 0, and x + y ≥ 2 for a cost of 2 in the first objective."""
+    problem = sz.Problem.from_matrices(
+        [[1, 0, 2], [0, 1, 0]], [[1, 1, 1]], 3, None, 0, [3, 3, 1], [False, False, True]
+    )
+    return problem, np.hstack([3 * SHARES, 3 - 3 * SHARES])
+
+
+def traits_of(problem):
+    return Traits.of(ObjectiveMap.of(compiled_form(problem), None, transform=False), None)
+
+
+def assert_true(problem, front, true):
+    """No true point beats a listed one, the ends are reached, and all claims are proved again."""
+    true, slack = np.array(true), 1e-4 + (front.error_bound or 0) * front.scale
+    assert not (true[:, None] < front.points - slack).all(axis=2).any()
+    assert (front.points.min(axis=0) <= true.min(axis=0) + slack).all()
+    if front.status == "complete" and front.kind == "points":
+        assert sorted(front.points.tolist()) == sorted(true.tolist())
+    assert sz.verify(problem, front)
+
+
+def test_the_cases_cover_every_class_and_method():
+    traits = [traits_of(make()[0]) for make in CASES.values()]
+    assert {each.problem_class for each in traits} == set(ProblemClass)
+    assert all(any(map(method.takes, traits)) for method in METHODS)
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_a_method_does_what_its_record_says(method, case):
+    problem, true = CASES[case]()
+    traits = traits_of(problem)
+    if not method.takes(traits):
+        with pytest.raises(sz.ScalarizeError, match=f"Use '{default_method(traits).name}'"):
+            sz.pareto(problem, method.name)
+        return
+    front = sz.pareto(problem, method.name, workers=1)
+    sampled = method.name == "zones" and not traits.finite
+    assert (front.status == "complete") == (method.complete and not sampled), front.message
+    assert_true(problem, front, true)
+    if method.takes_tolerance:
+        assert sz.pareto(problem, method.name, tolerance=0.1).error_bound <= 0.1
+    else:
+        with pytest.raises(sz.ScalarizeError, match="tolerance"):
+            sz.pareto(problem, method.name, tolerance=0.1)
+
+
+@pytest.mark.parametrize("case", [name for name in CASES if name != "table"])
+@pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.name)
+def test_a_solver_does_what_its_record_says(solver, case):
+    problem, true = CASES[case]()
+    model = compiled_form(problem).model
+    if solver.takes(model):
+        front = sz.pareto(problem, solver=solver.name, workers=1)
+        assert (front.error_bound is not None) == solver.proves(model)
+        assert_true(problem, front, true)
+    elif model.integer.any() or case == "nonconvex":  # cvxpy may have a route to it for the others
+        with pytest.raises(sz.ScalarizeError, match=f"'{solver.name}' .* Use '"):
+            sz.pareto(problem, solver=solver.name)

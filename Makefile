@@ -50,6 +50,8 @@ bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcl
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py
+	$(BIN)/python benchmarks/other_solvers.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/dea.py
 	$(BIN)/python benchmarks/evolution.py
 	$(BIN)/python benchmarks/paper_claims.py

@@ -190,6 +190,12 @@ MODELS = {
         "Osyczka and Kundu, 1995",
         "A front in five parts",
     ),
+    "cantilever": Entry(
+        "engineering", "nonconvex", (2, 60), "adaptive", _INVENTED, "A beam in 30 parts: mass, sag"
+    ),
+    "batch_reactor": Entry(
+        "engineering", "nonconvex", (2, 78), "adaptive", _INVENTED, "Heating a batch: yield, time"
+    ),
     "zdt1": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "A convex front"),
     "zdt2": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "A concave front"),
     "zdt3": Entry("zdt", "nonconvex", (2, 30), "evolve", _ZDT, "Five separate parts"),

@@ -23,6 +23,7 @@ class ProblemClass(Enum):
     MIXED = "mixed-integer program"
     CONVEX = "convex problem"
     """Or a linear program whose solver does not land on vertices."""
+    CONVEX_INTEGER = "convex mixed-integer program"
     NONCONVEX = "nonconvex problem"
 
 
@@ -42,8 +43,10 @@ class Traits:
             return cls(ProblemClass.TABLE, objective_map, solver, True)
         scaled, choice = objective_map.scaled, choose_solver(objective_map.problem, solver)
         integer = scaled.model.integer.any()
-        if choice.local or (scaled.model.nonlinear and integer):
+        if choice.local:
             found = ProblemClass.NONCONVEX
+        elif scaled.model.nonlinear and integer:
+            found = ProblemClass.CONVEX_INTEGER
         elif integer:
             found = ProblemClass.MIXED if scaled.continuous.any() else ProblemClass.INTEGER
         else:

@@ -68,11 +68,16 @@ def choose_method(
         raise ScalarizeError(
             f"The method {method.name!r} cannot solve {traits}{why}. Use {default.name!r}."
         )
-    if tolerance is not None and not method.takes_tolerance and (named or not method.as_default):
+    first = None if named else leading_method(traits)
+    if (
+        tolerance is not None
+        and not method.takes_tolerance
+        and (named or not (first or method.as_default))
+    ):
         raise ScalarizeError(_no_tolerance(traits, method))
     if named:
         return named, named.search
-    search, first = default.as_default or default.search, leading_method(traits)
+    search = default.as_default or default.search
     if first and first.goes_first:
         return default, partial(_in_turn, first.goes_first, search)
     return default, search

@@ -42,6 +42,10 @@ class Compiled:
     source: Source | None = None
     folded: Floats | float = 0.0
     """The size of the constants that a front end moved to the sides: by row, or one for all."""
+    row_labels: Callable[[], Sequence[str]] = tuple
+    """Works out the names of the user's own constraints, which are the first rows."""
+    write_duals: Callable[[Floats], None] | None = None
+    """Puts a shadow price for each of those into the user's model."""
 
     @property
     def signs(self) -> Floats:
@@ -94,9 +98,15 @@ def positions(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
 
 
 def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
-    """The same model with only the objectives named, in that order."""
+    """The same model with only the objectives named, in that order.
+
+    A name may also be that of a row. It stays a row, and is pushed away from its one side.
+    """
     if objectives is None:
         return compiled
+    for name in [objectives] if isinstance(objectives, str) else objectives:
+        if name not in compiled.names and isinstance(name, str):
+            compiled = _with_row_as_objective(compiled, name)
     kept = positions(objectives, compiled.names)
     cone = compiled.cone
     if cone and len(kept) < len(compiled.names):
@@ -111,6 +121,24 @@ def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
         names=tuple(compiled.names[k] for k in kept),
         senses=tuple(compiled.senses[k] for k in kept),
         epigraphs=compiled.epigraphs & {compiled.names[k] for k in kept},
+    )
+
+
+def _with_row_as_objective(compiled: Compiled, name: str) -> Compiled:
+    model, row = compiled.model, compiled.row_named(name)
+    if row is None:
+        return compiled
+    if (floor := model.row_lower[row] > -np.inf) == (model.row_upper[row] < np.inf):
+        raise ScalarizeError(
+            f"The row {name!r} must have one side to serve as an objective: with <= it is "
+            "minimised, and with >= maximised."
+        )
+    return replace(
+        compiled,
+        model=replace(model, outcomes=np.vstack([model.outcomes, model.rows[[row]].toarray()])),
+        constants=np.append(compiled.constants, 0.0),
+        names=(*compiled.names, name),
+        senses=(*compiled.senses, "max" if floor else "min"),
     )
 
 

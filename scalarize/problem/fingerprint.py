@@ -35,7 +35,7 @@ def _feed(hasher: Any, value: Any) -> None:
         rows = sparse.csr_array(value).sorted_indices()
         value = rows.shape, rows.indptr, rows.indices, rows.data
     elif is_dataclass(value):
-        value = [getattr(value, field.name) for field in fields(value)]
+        value = [getattr(value, field.name) for field in fields(value) if field.compare]
     elif isinstance(value, Expression):
         value = value.linear, value.constant, value.terms
     elif isinstance(value, dict):

@@ -1,7 +1,7 @@
 """The Problem: a model with several objectives, whatever it was written in."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,12 +43,15 @@ class Problem:
 
     @classmethod
     def from_pyomo(
-        cls, model: PyomoModel, objectives: Sequence[ModelExpression] | None = None
+        cls,
+        model: PyomoModel,
+        objectives: Sequence[ModelExpression] | Mapping[str, ModelExpression] | None = None,
     ) -> "Problem":
         """From a Pyomo model, which is not changed.
 
-        `objectives` holds names or Objective components. Without it, the active objectives are
-        taken if there are two or more, and otherwise all that are declared.
+        `objectives` holds Objectives, Expressions, variables, plain expressions or names, in a list
+        or by name in a dict. Anything that is no Objective is minimised. Without it, the active
+        objectives are taken if there are two or more, and otherwise all that are declared.
         """
         from scalarize.problem.frontends.from_pyomo import compile_pyomo
 
@@ -70,6 +73,33 @@ class Problem:
         from scalarize.problem.frontends.from_cvxpy import compile_cvxpy
 
         return cls(compile_cvxpy(objectives, constraints, names))
+
+    @classmethod
+    def from_linopy(
+        cls,
+        model: object,
+        objectives: Mapping[str, ModelExpression],
+        sense: str | Sequence[str] = "min",
+    ) -> "Problem":
+        """From a linopy model, such as PyPSA's, with a linear expression for each objective's name.
+
+        `load()` stores a decision as the model's solution.
+        """
+        from scalarize.problem.frontends.from_linopy import compile_linopy
+
+        return cls(compile_linopy(model, objectives, sense))
+
+    @classmethod
+    def from_pulp(
+        cls,
+        problem: object,
+        objectives: Mapping[str, ModelExpression],
+        sense: str | Sequence[str] = "min",
+    ) -> "Problem":
+        """From a PuLP problem, with a linear expression for each objective's name."""
+        from scalarize.problem.frontends.from_pulp import compile_pulp
+
+        return cls(compile_pulp(problem, objectives, sense))
 
     @classmethod
     def from_matrices(

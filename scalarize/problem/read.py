@@ -19,8 +19,8 @@ from scalarize.problem.scripts import as_problem, is_pyomo, read_script
 _READERS = {".mop": read_mps, ".mps": read_mps, ".lp": read_lp, ".vlp": read_vlp}
 _TABLES = ".csv", ".tsv", *workbooks.ENDINGS
 _HINTS = {
-    read_mps: "In an MPS file, each N row is an objective.",
-    read_lp: "Add another, with a name.",
+    read_mps: "In an MPS file, each N row is an objective. Or name a row among the `objectives`.",
+    read_lp: "Add another, with a name, or name a row among the `objectives`.",
 }
 
 ProblemLike: TypeAlias = Problem | PyomoModel | PathLike
@@ -42,7 +42,7 @@ def read(
 
     Args:
         path: the file. "file.py:name" picks another variable of a script, or a function to call.
-        objectives: the names of those to keep, in order.
+        objectives: the names of those to keep, in order. A row with one side may be named too.
         maximize: a table's columns to maximise. So is one whose heading ends in "(max)".
 
     Returns:
@@ -72,9 +72,9 @@ def read(
         raise ScalarizeError(
             f"Cannot read {file}: the name must end in .mop, .mps, .lp, .vlp, .py, .csv or .xlsx."
         )
-    compiled = _READERS[suffix](file)
+    compiled = selected(_READERS[suffix](file), objectives)
     require_several(compiled.names, _HINTS.get(_READERS[suffix], ""))
-    return Problem(selected(compiled, objectives))
+    return Problem(compiled)
 
 
 def problem_from(source: Any, objectives: Any = None) -> Problem:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,17 @@ class Variables:
     def decisions(self, columns: Floats) -> Floats:
         """A decision for each row of column values."""
         return columns if self.readout is None else np.asarray((self.readout @ columns.T).T)
+
+    def through(self, to_copy: Callable[[Any], Any], write_back: Callable[[], None]) -> "Variables":
+        """For a model that was compiled from a copy: the same, but for the user's own objects."""
+        write, express = self.write, self.express
+        assert write is not None and express is not None
+
+        def write_both(decision: Floats) -> None:
+            write(decision)
+            write_back()
+
+        return replace(self, write=write_both, express=lambda part: express(to_copy(part)))
 
     def name_of(self, decision: Floats) -> str | None:
         return self.alternatives[int(decision[0])] if self.alternatives else None

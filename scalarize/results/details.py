@@ -62,6 +62,13 @@ class SolutionDetails:
     variables: Variables
     goals: list[dict[str, Any]] | None = None
     """For a goal program: each goal's value and miss."""
+    duals: Floats | None = None
+    """A shadow price for each row of `source`."""
+    source: Compiled | None = None
+    """The model, which names the rows. It stays behind when the solution is pickled."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "duals": None, "source": None}
 
 
 def make_read_only(record: object) -> None:

@@ -163,6 +163,34 @@ class Front:
 
         return interpolate(self, objective, values)
 
+    def variable(self, name: str) -> "pd.DataFrame":
+        """One variable's values: a row for each point, and a column for each index.
+
+        >>> import scalarize as sz
+        >>> names = ["power[north]", "power[south]"]
+        >>> plan = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], 10, variable_names=names)
+        >>> sz.pareto(plan).variable("power")["north"].tolist()
+        [10.0, 0.0]
+        """
+        from scalarize.results.variable_tables import variable_table
+
+        return variable_table(self, name)
+
+    def tradeoffs(self, objective: str) -> Floats:
+        """For two objectives: the change of this one for a unit of the other, at each point.
+
+        The rate is that on the way to the next point, so the last point has NaN. On a curve it is
+        the tangent's. Across a gap it is the mean rate of the jump.
+
+        >>> import scalarize as sz
+        >>> offers = sz.Problem.from_table([[0, 3], [30, 2], [100, 1]], names=["cost", "co2"])
+        >>> sz.pareto(offers).tradeoffs("cost").tolist()
+        [-30.0, -70.0, nan]
+        """
+        from scalarize.results.interpolation import tradeoffs
+
+        return tradeoffs(self, objective)
+
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
         """A row a point and a column an objective, then a column a variable if asked.
 

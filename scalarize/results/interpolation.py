@@ -61,9 +61,14 @@ def _on_curve(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     rise, bend = (values - places[piece]).clip(min=0), sign * bends[piece, k]
     slope = (places[piece + 1] - places[piece] - bend).clip(min=0)
     divisor = slope + np.sqrt(slope**2 + 4 * bend * rise)
-    s = (2 * rise / np.where(divisor > 0, divisor, 1)).clip(max=1)
+    s = 2 * rise / np.where(divisor > 0, divisor, 1)
     a, b = path[piece, 1 - k], path[piece + 1, 1 - k]
-    on_path = (places[0] - slack <= values) & (values <= places[-1] + slack)
+    first, last = places[0] - slack, places[-1] + slack
+    if (sign * front.directions[:, k] > 0).any():  # the last parabola has no end
+        last = np.inf
+    elif len(front.directions):  # the first has none. There k is the linear objective
+        first, s = -np.inf, np.where(values < places[0], (values - places[0]) / slope, s)
+    s, on_path = s if last == np.inf else s.clip(max=1), (first <= values) & (values <= last)
     return np.where(on_path, a + s * (b - a) - s * (1 - s) * bends[piece, 1 - k], np.nan)
 
 
@@ -81,3 +86,15 @@ def _on_segments(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     nearest = np.searchsorted((places[1:] + places[:-1]) / 2, at)
     listed = (at == places[nearest]) | (np.isnan(others) & (abs(at - places[nearest]) <= slack))
     return np.where(listed, heights[nearest], others)
+
+
+def tradeoffs(front: "Front", objective: str) -> Floats:
+    if len(front.names) != 2:
+        raise ScalarizeError(
+            "A front has one rate at each point only for two objectives. Use `facets`, or the "
+            "`tradeoffs` of a solution from `solve`."
+        )
+    (k,), bends = positions([objective], front.names), front.details.bends
+    steps = np.diff(front.points, axis=0) - (0 if bends is None else bends)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.append(steps[:, k] / steps[:, 1 - k] + 0.0, np.full(min(len(front), 1), np.nan))

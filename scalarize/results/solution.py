@@ -1,6 +1,7 @@
 """One point with the decision behind it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from scalarize.enums import SolutionStatus
@@ -81,16 +82,31 @@ class Solution:
 
         return None if self.details.goals is None else pd.DataFrame(self.details.goals)
 
+    @cached_property
+    def duals(self) -> dict[str, float] | None:
+        """From `solve` on a continuous model: each constraint's shadow price, by name.
+
+        That is the change of what the strategy optimises first, in its own units and sense, for
+        one more unit of the constraint's right-hand side.
+        """
+        duals, source = self.details.duals, self.details.source
+        if duals is None or source is None or not len(labels := source.row_labels()):
+            return None
+        return dict(zip(labels, duals.tolist(), strict=False))
+
     def load(self) -> None:
-        """Write the decision into the Pyomo or cvxpy model that it came from."""
+        """Write the decision into the model that it came from, with any duals."""
         if self.details.decision is None:
             raise ScalarizeError(f"There is no decision to load. {self.message}")
         if self.details.variables.write is None:
             raise ScalarizeError(
-                "There is no Pyomo or cvxpy model behind this solution to write into. "
+                "There is no model of Pyomo, cvxpy, linopy or PuLP behind this solution. "
                 "Read `variables` instead."
             )
         self.details.variables.write(self.details.decision)
+        duals, source = self.details.duals, self.details.source
+        if duals is not None and source is not None and source.write_duals:
+            source.write_duals(duals)
 
     def __repr__(self) -> str:
         return solution_text(self)

@@ -7,9 +7,14 @@ from scalarize.results.status import Status
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped, Termination, Unbounded
 from scalarize.views.text import counted
+from scalarize_solvers.conflict import conflicting_rows
 
 INFEASIBLE = "No decision meets all the model's constraints."
 _OUT_OF_BOUNDS = "No decision meets both the model's constraints and `bounds`."
+_LEAST_SECONDS = 1.0
+"""For narrowing a conflict down. Otherwise it gets as long as the run took."""
+_MOST_NAMED = 10
+"""Constraints in a message, so that it stays a few lines."""
 LOCAL = "The optima are local: better decisions may exist."
 
 
@@ -22,7 +27,7 @@ def front_message(
     bounded: bool,
 ) -> str:
     if status is Status.INFEASIBLE:
-        return _OUT_OF_BOUNDS if bounded else INFEASIBLE
+        return infeasible_message(run, bounded)
     if isinstance(termination, Unbounded):
         return _unbounded(
             run, [run.objective_map.searched.names[k] for k in termination.objectives]
@@ -45,6 +50,23 @@ def front_message(
     if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
         return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
     return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
+
+
+def infeasible_message(run: Run, bounded: bool = False) -> str:
+    problem, scaled = run.objective_map.searched, run.objective_map.scaled
+    general, model = _OUT_OF_BOUNDS if bounded else INFEASIBLE, problem.model
+    for column in np.flatnonzero(model.lower > model.upper)[:1].tolist():
+        return f"{general} The bounds of {problem.column_name(column)} cross."
+    seconds = min(max(_LEAST_SECONDS, run.deadline.elapsed()), run.deadline.remaining())
+    rows = [] if problem.table is not None else conflicting_rows(scaled.model, seconds).tolist()
+    names = list(dict.fromkeys(map(problem.row_name, rows[: 2 * _MOST_NAMED])))
+    if not names or names == ["a constraint"]:  # cvxpy does not say which row is which
+        return general
+    more = f", and up to {len(rows) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    what = "this cannot hold" if len(rows) == 1 else "these cannot all hold"
+    return (
+        f"{general} Within the variables' domains, {what}: {', '.join(names[:_MOST_NAMED])}{more}."
+    )
 
 
 def caveats(run: Run) -> str:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -77,7 +77,8 @@ def start_run(
         solver or choose_solver(objective_map.problem, settings.solver),
         settings.deadline,
     )
-    check_with_solver(settings.options, solver)
+    options = replace(settings.options, solver=solver.name, library=solver.library)
+    check_with_solver(options, solver)
     starts, saved = starts_from(objective_map, settings.start, deadline), []
     if journal and (model := objective_map.scaled.model).integer.any():
         starts += completed(model, journal.earlier_integers(model), deadline)
@@ -87,7 +88,7 @@ def start_run(
         objective_map.problem.table,
         solver,
         starts + saved,
-        settings.options,
+        options,
         settings.gap,
     )
     nonlinear = objective_map.scaled.model.nonlinear
@@ -116,7 +117,7 @@ def start_run(
         settings.watcher,
         solver,
         journal,
-        settings.options,
+        options,
         starts,
     )
 
@@ -165,7 +166,7 @@ class _BackendFactory:
         backend: Backend = MatrixBackend(
             scaling, deadline, shared, highs_only, make and make(deadline), self.gap
         )
-        if self.solver.plain:
+        if self.solver.plain and self.solver.library is None:
             backend = ColdStartBackend(scaling.model, deadline, backend)
         return WithOptions(backend, self.options)
 

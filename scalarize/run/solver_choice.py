@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, require
 from scalarize.problem.compiled import Compiled
 from scalarize_solvers.backend import ContinuousSolver, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
@@ -11,7 +12,7 @@ from scalarize_solvers.nonlinear.multistart import Multistart
 from scalarize_solvers.record import CONVEX_TERMS, Terms
 from scalarize_solvers.registry import SOLVERS, records_named
 
-_EXTRAS = "scip", "pounce"
+_EXTRAS = "gurobi", "pounce"
 """Solvers that an extra of the same name installs."""
 
 
@@ -20,13 +21,16 @@ class SolverChoice:
     """A solver's record, as it applies to one model."""
 
     make_solver: Callable[[Deadline], ContinuousSolver] | None = None
-    """None for HiGHS."""
+    """None for our own LP and MILP back ends."""
     highs_only: bool = False
     local: bool = False
     """Whether its optima, and its claims that nothing is feasible, hold only nearby."""
     proves: bool = True
     """Whether an optimum can be relied on to be global."""
     threads: bool = True
+    library: Callable[..., Any] | None = None
+    """Makes the warm models of an exact solver other than HiGHS."""
+    name: str = "highs"
     plain: bool = False
     """Whether HiGHS is to solve afresh each time, on its default options."""
 
@@ -41,28 +45,39 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
     records = (r for r in SOLVERS if r.default) if name is None else records_named(name)
     if (record := next((each for each in records if each.takes(model)), None)) is None:
         raise ScalarizeError(_refusal(model, name))
+    if record.extra:
+        require(*record.extra)
     if (make := record.make) is None:
-        return SolverChoice(highs_only=name is not None)
+        return SolverChoice(highs_only=name is not None, library=record.library, name=record.name)
     if Terms.of(model) in CONVEX_TERMS:
-        return SolverChoice(make, proves=record.proves(model), threads=record.threads)
+        return SolverChoice(
+            make, proves=record.proves(model), threads=record.threads, name=record.name
+        )
 
     def with_starts(deadline: Deadline) -> ContinuousSolver:
-        return Multistart(make(deadline), record.starts, deadline)
+        return (
+            Multistart(make(deadline), record.starts, deadline) if record.starts else make(deadline)
+        )
 
-    return SolverChoice(with_starts, local=True, proves=False, threads=False)
+    return SolverChoice(with_starts, local=True, proves=False, threads=False, name=record.name)
 
 
 def _refusal(model: LinearModel, name: str | None) -> str:
     others = [record.name for record in SOLVERS if record.takes(model)]
-    way_out = f"Use {others[0]!r}." if others else f'{_install("scip")} Then pass solver="scip".'
-    kind = f"this {Terms.of(model).value} model"
-    if name is None:
-        return f"No built-in solver takes {kind} with its integer variables. {way_out}"
-    if not (records := list(records_named(name))):
+    way_out = f"Use {others[0]!r}." if others else "Use `evolve`, or name another `solver`."
+    kind, who = f"this {Terms.of(model).value} model", "No built-in solver takes"
+    records = list(SOLVERS if name is None else records_named(name))
+    if name is not None and not records:
         return _not_installed(name)
-    if any(Terms.of(model) in record.accepts for record in records):
-        return f"The solver {name!r} takes no integers. {way_out}"
-    return f"The solver {name!r} is not for {kind}. {way_out}"
+    who = who if name is None else f"The solver {name!r} does not take"
+    near = [record for record in records if Terms.of(model) in record.accepts]
+    if not near:
+        return f"The solver {name!r} is not for {kind}. {way_out}"
+    lacking = next(
+        filter(None, (model.nonlinear and each.lacks(model.nonlinear) for each in near)), None
+    )
+    what = f"integers together with {lacking}" if lacking and model.integer.any() else lacking
+    return f"{who} {what or 'integers'} in {kind}. {way_out}"
 
 
 def _not_installed(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,7 +13,8 @@ from scalarize.errors import ScalarizeError
 from scalarize.run.solver_choice import SolverChoice
 from scalarize.validation.numbers import flag
 from scalarize_solvers import highs, tolerances
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import ContinuousResult, Deadline
+from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.program import SolveStatus
@@ -21,7 +23,10 @@ from scalarize_solvers.user_options import UserOptions
 _USE_GAP = "Use `tolerance` for a front, or `gap` for one point."
 _NO_PROOF = "It would void what scalarize proves."
 _RESERVED = {
-    "time_limit": "Use `time_limit`.",
+    **dict.fromkeys(("time_limit", "TimeLimit", "limits/time"), "Use `time_limit`."),
+    **dict.fromkeys(
+        ("Cutoff", "BestObjStop", "BestBdStop", "limits/primal", "limits/dual"), _NO_PROOF
+    ),
     "output_flag": "Use `verbose`.",
     "log_to_console": "Use `verbose`.",
     **dict.fromkeys(("mip_rel_gap", "mip_abs_gap", "MIPGap", "MIPGapAbs"), _USE_GAP),
@@ -34,7 +39,10 @@ _RESERVED = {
 _LOOSEST = {
     "primal_feasibility_tolerance": tolerances.SIMPLEX,
     "dual_feasibility_tolerance": tolerances.SIMPLEX,
-    "mip_feasibility_tolerance": tolerances.INTEGRALITY,
+    **dict.fromkeys(
+        ("mip_feasibility_tolerance", "numerics/feastol", "IntFeasTol"), tolerances.INTEGRALITY
+    ),
+    **dict.fromkeys(("FeasibilityTol", "OptimalityTol"), tolerances.SIMPLEX),
     **dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerances.CONIC),
 }
 _NO_VERTEX = {"run_crossover": ("off", "choose"), "solver": ("pdlp", "hipdlp")}
@@ -49,8 +57,10 @@ def checked_options(values: Any, verbose: Any) -> UserOptions:
         )
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
     for name, value in plain.items():
-        if name in _RESERVED:
-            raise ScalarizeError(f"The solver option {name!r} cannot be set. {_RESERVED[name]}")
+        if why := next(
+            (why for own, why in _RESERVED.items() if own.lower() == name.lower()), None
+        ):
+            raise ScalarizeError(f"The solver option {name!r} cannot be set. {why}")
         if name in _LOOSEST and not (isinstance(value, float) and value <= _LOOSEST[name]):
             raise ScalarizeError(
                 f"The solver option {name!r} must be a number of at most {_LOOSEST[name]:g}, "
@@ -64,10 +74,15 @@ def checked_options(values: Any, verbose: Any) -> UserOptions:
 
 
 def check_with_solver(options: UserOptions, solver: SolverChoice) -> None:
+    """A licence can be among the options, so a library is tried with all of them first."""
+    if solver.library and not _trial_fault(replace(options, verbose=False), solver):
+        return
+    if solver.library and (fault := _trial_fault(UserOptions(library=solver.library), solver)):
+        raise ScalarizeError(f"The solver {solver.name!r} cannot start. It says: {fault}")
     for name, value in options.values.items():
-        if solver.make_solver is None:
+        if solver.make_solver is None and solver.library is None:
             _check_with_highs(name, value)
-        elif fault := _trial_fault(UserOptions({name: value}), solver):
+        elif fault := _trial_fault(UserOptions({name: value}, library=solver.library), solver):
             raise ScalarizeError(
                 f"The solver refuses the option {name!r} with the value {value!r} ({fault}). "
                 "Check both in the solver's manual."
@@ -90,13 +105,19 @@ def _check_with_highs(name: str, value: Any) -> None:
 def _trial_fault(options: UserOptions, solver: SolverChoice) -> str | None:
     """Solvers differ in how they list their options, but all can be given a tiny problem."""
     one, row = np.ones(1), sparse.csr_array(np.ones((1, 1)))
-    model = LinearModel(one[None], row, one, 2 * one, 0 * one, 3 * one, one == 0, NonlinearTerms())
+    smooth = NonlinearTerms(start=one)
+    model = LinearModel(one[None], row, one, 2 * one, 0 * one, 3 * one, one == 0, smooth)
+
+    def solved() -> ContinuousResult:
+        if solver.make_solver is not None:
+            return solver.make_solver(Deadline())(model, one, one)
+        warm = warm_model(row, Deadline(), one == 1)
+        return ContinuousResult(warm.run(), message=warm.status_text())
 
     def attempt() -> str | None:
-        assert solver.make_solver is not None
         try:
             with options.applied():
-                answer = solver.make_solver(Deadline())(model, one, one)
+                answer = solved()
         except Exception as error:  # each solver has its own kinds
             return " ".join(str(error).split()) or type(error).__name__
         return None if answer.status is SolveStatus.OPTIMAL else answer.message or "it then fails"

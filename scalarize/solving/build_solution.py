@@ -11,7 +11,7 @@ from scalarize.problem.presolve.epigraph import tightened
 from scalarize.results.details import SolutionDetails
 from scalarize.results.solution import Solution
 from scalarize.run.final_check import FAILURE, checked_decisions
-from scalarize.run.messages import INFEASIBLE, caveats
+from scalarize.run.messages import caveats, infeasible_message
 from scalarize.run.termination import NO_START, Stopped, Termination, Unbounded
 from scalarize.solving.session import Plan, Session
 from scalarize.strategies.goal_program import GoalProgram
@@ -58,7 +58,18 @@ def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
     solution = with_point(session, plan, *result.point(), status, efficient, message)
     if solution.message != message:  # the final check has withdrawn the claim
         return solution
-    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, result.normal))
+    details = replace(solution.details, duals=_duals(session, plan, result), source=session.problem)
+    return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, result.normal), details=details)
+
+
+def _duals(session: Session, plan: Plan, result: SolveResult) -> Floats | None:
+    """A cost made of maximised objectives alone is, to the user, a value that is maximised."""
+    if result.duals is None:
+        return None
+    cost, signs = plan.own.minimize[0], session.objective_map.scaled.signs
+    used = signs[cost.linear[0] != 0]
+    sign = -1 if not cost.terms and len(used) and (used < 0).all() else 1
+    return np.asarray(sign * result.duals / session.objective_map.scaled.row_units + 0.0)
 
 
 def efficiency(session: Session, plan: Plan, result: SolveResult) -> tuple[bool, str]:
@@ -113,7 +124,9 @@ def early_answer(
         return without_point(
             session, strategy, SolutionStatus.UNBOUNDED, unbounded_message(session, termination)
         )
-    return without_point(session, strategy, SolutionStatus.INFEASIBLE, INFEASIBLE)
+    return without_point(
+        session, strategy, SolutionStatus.INFEASIBLE, infeasible_message(session.run)
+    )
 
 
 def unbounded_message(session: Session, termination: Unbounded) -> str:
@@ -199,7 +212,11 @@ def _infeasible(session: Session, plan: Plan) -> Solution:
     if len(labels) > 1:
         message = f"These bounds conflict: {', '.join(labels)}. Loosen one of them."
     else:
-        message = f"No decision meets the bound {labels[0]}. Loosen it." if labels else INFEASIBLE
+        message = (
+            f"No decision meets the bound {labels[0]}. Loosen it."
+            if labels
+            else infeasible_message(session.run)
+        )
     return replace(
         without_point(session, plan.strategy, SolutionStatus.INFEASIBLE, message), conflict=labels
     )

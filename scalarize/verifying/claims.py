@@ -14,7 +14,7 @@ from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.settings import Settings, start_run
-from scalarize.run.solver_choice import SolverChoice, choose_solver
+from scalarize.run.solver_choice import choose_solver
 from scalarize.run.termination import Infeasible, Stopped
 from scalarize.verifying.decisions import point_name, point_text
 from scalarize.verifying.landmarks import (
@@ -34,7 +34,7 @@ def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator
     yield from listed_faults(front)
     if not whole and not claims_landmarks(front):
         return
-    if black_box_of(problem) or _solver(compiled_form(problem), settings).local:
+    if black_box_of(problem) or choose_solver(compiled_form(problem), settings.solver).local:
         yield "The result claims a proof, and this model allows none."
         return
     if front.status == "within_tolerance" and front.error_bound is None:
@@ -51,12 +51,6 @@ def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator
         yield from _by_another_run(problem, front, settings) if whole else ()
     else:
         yield from _by_solves(compiled, front, settings, whole)
-
-
-def _solver(compiled: Compiled, settings: Settings) -> SolverChoice:
-    """No built-in solver takes a curved model with integers, so its front came from another."""
-    curved_integer = compiled.model.nonlinear is not None and compiled.model.integer.any()
-    return choose_solver(compiled, settings.solver or ("scip" if curved_integer else None))
 
 
 def _inflated_scales(front: Front) -> Iterator[str]:
@@ -104,7 +98,7 @@ def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool
     )
     model = within_bounds(restated(compiled), front.bounds)
     objective_map = ObjectiveMap.scaled_by(model, front.cone, partial(plain_scaling, ranges=ranges))
-    solver = _solver(compiled, settings)
+    solver = choose_solver(compiled, settings.solver)
     run = start_run(objective_map, settings, replace(solver, plain=solver.exact))
     questioner = Questioner(run, front, model)
 

@@ -20,6 +20,8 @@ from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.program import Program, SolveStatus
 
+_FAR_SHARE = 10.0
+"""Where a parabola without an end is checked, in lengths of its listed part."""
 _SHARES = 0.05, 0.5, 0.95
 """Where a segment is sampled: its middle, and near its ends, where a false one fails first."""
 
@@ -69,7 +71,8 @@ class Search:
             corners = _cut_by(point, corners)
         tops = corners - self._bound * self._scale * (1 + tolerances.VERTEX)
         # An outcome without a step is told apart only to one unit.
-        tops = np.where(integral, np.ceil(tops) - 1, tops - 1)
+        unit = 10 * tolerances.CHECKED * self._scale if self._run.model.nonlinear else 1
+        tops = np.where(integral, np.ceil(tops) - 1, tops - unit)
         questions = []
         for top in tops:
             k = int(np.isfinite(top).argmax())
@@ -131,9 +134,10 @@ class Search:
         front, y = self._front, self._y
         assert front.details.bends is not None
         bends = self._outcomes(front.details.bends) - self._outcomes(0 * front.details.bends)
-        planes = [(axis, y[y[:, k].argmin()]) for k, axis in enumerate(np.eye(2))]
-        for a, b, bend in zip(y[:-1], y[1:], bends, strict=True):
-            for s in 0.0, 0.5, 1.0:
+        endless = (front.directions * self._objective_map.problem.signs < 0).any(axis=0)
+        planes = [(np.eye(2)[k], y[y[:, k].argmin()]) for k in np.flatnonzero(~endless)]
+        for piece, (a, b, bend) in enumerate(zip(y[:-1], y[1:], bends, strict=True)):
+            for s in 0.0, 0.5, 1.0, *self._beyond(piece):
                 slope = b - a - (1 - 2 * s) * bend
                 planes.append((abs(slope)[::-1], a + s * (b - a) - s * (1 - s) * bend))
         self._ask(
@@ -141,18 +145,28 @@ class Search:
         )
         self._check_bends()
 
+    def _beyond(self, piece: int) -> list[float]:
+        """If this parabola of a curve has no end: a share of it that lies far past its points."""
+        front = self._front
+        if not len(front.directions):
+            return []
+        rising = front.directions[0, 0] > 0
+        return [_FAR_SHARE if rising else 1 - _FAR_SHARE] * (piece == (len(front) - 2) * rising)
+
     def _check_bends(self) -> None:
         front, compiled = self._front, self._objective_map.problem
         assert front.details.bends is not None
+        pairs = [(piece, s) for piece in range(len(front) - 1) for s in (0.5, *self._beyond(piece))]
+        if not pairs:
+            return
+        pieces, s = np.array([piece for piece, _ in pairs]), np.array(pairs)[:, 1:]
         points, decisions = (
-            (part[:-1] + part[1:]) / 2 for part in (front.points, front.details.decisions)
+            (1 - s) * part[pieces] + s * part[pieces + 1]
+            for part in (front.points, front.details.decisions)
         )
-        middles = replace(
-            front,
-            points=points - front.details.bends / 4,
-            details=replace(front.details, decisions=decisions),
-        )
-        if len(middles) and any(decision_faults(Problem(compiled), middles)):
+        points = points - s * (1 - s) * front.details.bends[pieces]
+        mixed = replace(front, points=points, details=replace(front.details, decisions=decisions))
+        if any(decision_faults(Problem(compiled), mixed)):
             self._report("A parabola is not what the mixtures of its ends' decisions give.")
 
     def _beyond_the_facets(self) -> None:

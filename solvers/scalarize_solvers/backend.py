@@ -55,8 +55,10 @@ class ContinuousResult:
     duals: Floats | None = None
     """The cost's rate of change with each row's bound."""
     accuracy: float = tolerances.OTHER_SOLVER
-    """By what share of its terms the cost may miss the optimum."""
+    """By what share of its terms the cost may miss the optimum, and x the rows."""
     message: str = ""
+    gap: float = 0.0
+    """A further share by which the cost alone may miss."""
 
 
 ContinuousSolver = Callable[[LinearModel, Floats, Floats | None], ContinuousResult]

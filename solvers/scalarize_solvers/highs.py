@@ -48,7 +48,7 @@ class HighsModel:
         self._deadline = deadline
         self._is_mip = integer is not None and bool(integer.any())
         self._options: dict[str, Any] = {}
-        self._user = user_options.current()
+        self._user = user_options.current("highs")
         self._matrix, self._watching, self._warm = rows, False, False
         self._stop: threading.Event | None = None
         height, width = rows.shape
@@ -147,7 +147,7 @@ class HighsModel:
             basic[np.where(variables < 0, len(self._columns) - 1 - variables, variables)] = True
         return basic
 
-    def adopt_basis(self, other: "HighsModel") -> bool:
+    def adopt_basis(self, other: Any) -> bool:
         """Start from another LP's basis, if it has the same shape, and say whether it has."""
         same = (len(self._rows), len(self._columns)) == (len(other._rows), len(other._columns))
         if same and (basis := other._highs.getBasis()).valid:

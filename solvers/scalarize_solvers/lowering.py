@@ -41,7 +41,7 @@ class OutcomeScaling:
 
 
 class Lowering:
-    """One subproblem as a `program` on `model`, which is the frame's own if that will do."""
+    """One subproblem as a `program` on `model`, the scaled model itself if that will do."""
 
     def __init__(
         self, scaling: OutcomeScaling, subproblem: Subproblem, cuts: dict[Curved, Floats]
@@ -74,15 +74,21 @@ class Lowering:
             )
             self._row_slopes, self._slope = None, stages[0]
 
-    def offsets(self) -> list[float]:
-        """Each stage's constant, in the units of the program's cost."""
-        scaling, offsets = self._scaling, []
+    def factors(self) -> list[float]:
+        """How many units of the program's cost make one of each stage's."""
+        scaling, factors = self._scaling, []
         for cost, weights in zip(self._costs, self.program.minimize, strict=True):
             own = (cost.linear[0] * scaling.units) @ scaling.model.outcomes
             largest = max([abs(own).max(), *(abs(matrix).max() for matrix, _ in cost.terms)])
-            factor = abs(weights @ self.model.outcomes).max() / (largest or 1)
-            offsets.append(float(factor * (cost.linear[0] @ scaling.origin + cost.constant[0])))
-        return offsets
+            factors.append(float(abs(weights @ self.model.outcomes).max() / (largest or 1)))
+        return factors
+
+    def offsets(self) -> list[float]:
+        """Each stage's constant, in the units of the program's cost."""
+        constants = (
+            cost.linear[0] @ self._scaling.origin + cost.constant[0] for cost in self._costs
+        )
+        return [float(a * b) for a, b in zip(self.factors(), constants, strict=True)]
 
     def gain_at(self, x: Floats) -> float:
         """By how much to enlarge the costs, so that the gap is a share of what this answer uses.

@@ -143,8 +143,11 @@ class MatrixBackend:
         y = model.outcomes @ x
         optima = subproblem.values(self._scaling.values(y))[0, : len(raw.bounds)]
         normal = None if raw.duals is None else lowering.normal(raw.duals)
+        duals = None
+        if raw.duals is not None:
+            duals = raw.duals[: len(model.row_lower)] / (lowering.factors()[0] or 1)
         return SolveResult(
-            raw.status, x, y, tuple(optima), solves, raw.message, normal=normal, gaps=raw.gaps
+            raw.status, x, y, tuple(optima), solves, raw.message, duals, normal, gaps=raw.gaps
         )
 
     def _cut(

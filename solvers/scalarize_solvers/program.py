@@ -74,7 +74,7 @@ class SolveResult:
     message: str = ""
     """Why it failed."""
     duals: Floats | None = None
-    """Of a linear Program's first stage: the cost's rate of change with each row's bound."""
+    """Of a continuous first stage: the cost's rate of change with each row's bound."""
     normal: Floats | None = None
     """Of a continuous Subproblem: weights on the outcomes for which y is optimal."""
     basic: Flags | None = None

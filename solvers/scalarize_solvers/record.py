@@ -3,9 +3,11 @@
 from collections.abc import Callable, Set
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from scalarize_solvers.backend import ContinuousSolver, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
 
 class Terms(Enum):
@@ -15,11 +17,14 @@ class Terms(Enum):
     QUADRATIC = "convex quadratic"
     CONIC = "conic"
     SMOOTH = "nonlinear"
+    EXTERNAL = "externally defined"
 
     @classmethod
     def of(cls, model: LinearModel) -> "Terms":
         if (nonlinear := model.nonlinear) is None:
             return cls.LINEAR
+        if any(tape.externals for _, tape in nonlinear.smooth):
+            return cls.EXTERNAL
         return cls.SMOOTH if nonlinear.smooth else cls.CONIC if nonlinear.cones else cls.QUADRATIC
 
 
@@ -32,14 +37,22 @@ class SolverRecord:
 
     name: str
     """What users pass as `solver`."""
-    make: Callable[[Deadline], ContinuousSolver] | None
-    """Called once for each worker. None for the built-in back ends around HiGHS."""
+    make: Callable[[Deadline], ContinuousSolver] | None = None
+    """Called once for each worker. Without it, our own LP and MILP back ends drive the solver."""
+    library: Callable[..., Any] | None = None
+    """For those: makes a warm model with the calls of `HighsModel`, which is the default."""
+    lacks: Callable[[NonlinearTerms], str | None] = lambda terms: None
+    """Any cone or function among a model's terms that it cannot take, in words."""
+    extra: tuple[str, str] | None = None
+    """The module that it needs and the extra that installs that, if scalarize does not bring it."""
     accepts: Set[Terms]
     integers: bool = False
     closes_gap: bool = False
     """Whether it solves integer programs to a relative gap of zero. Only then are they proved."""
     starts: int = 2
-    """Random starts for each solve of a nonlinear model, whose optima count as local."""
+    """Random starts for each solve of a nonlinear model, whose optima count as local.
+
+    A solver that searches globally needs none."""
     threads: bool = False
     """Whether several can work side by side in one process."""
     default: bool = False
@@ -47,7 +60,9 @@ class SolverRecord:
     source: str
 
     def takes(self, model: LinearModel) -> bool:
-        return Terms.of(model) in self.accepts and (self.integers or not model.integer.any())
+        if Terms.of(model) not in self.accepts or (model.integer.any() and not self.integers):
+            return False
+        return model.nonlinear is None or not self.lacks(model.nonlinear)
 
     def proves(self, model: LinearModel) -> bool:
         """Whether its optima can be relied on to be global."""

@@ -1,27 +1,20 @@
 """All solvers. Their libraries are imported only once they are used."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from importlib import import_module
+from typing import Any
 
-from scalarize_solvers.backend import ContinuousSolver, Deadline
 from scalarize_solvers.record import SolverRecord, Terms
 
 
-def _clarabel(deadline: Deadline) -> ContinuousSolver:
-    from scalarize_solvers.nonlinear.conic import ConicSolver
-
-    return ConicSolver(deadline)
-
-
-def _slsqp(deadline: Deadline) -> ContinuousSolver:
-    from scalarize_solvers.nonlinear.slsqp import slsqp
-
-    return partial(slsqp, deadline)
+def _lazily(module: str, name: str, *arguments: Any) -> Any:
+    return getattr(import_module(f"scalarize_solvers.{module}"), name)(*arguments)
 
 
 HIGHS = SolverRecord(
     name="highs",
-    make=None,
     accepts={Terms.LINEAR},
     integers=True,
     closes_gap=True,
@@ -32,7 +25,7 @@ HIGHS = SolverRecord(
 )
 CLARABEL = SolverRecord(
     name="clarabel",
-    make=_clarabel,
+    make=partial(_lazily, "nonlinear.conic", "ConicSolver"),
     accepts={Terms.QUADRATIC, Terms.CONIC},
     threads=True,
     default=True,
@@ -41,17 +34,58 @@ CLARABEL = SolverRecord(
 )
 SLSQP = SolverRecord(
     name="slsqp",
-    make=_slsqp,
-    accepts={Terms.SMOOTH},
+    make=lambda deadline: partial(_lazily, "nonlinear.slsqp", "slsqp", deadline),
+    accepts={Terms.SMOOTH, Terms.EXTERNAL},
     starts=6,
     default=True,
     source="Kraft (1988), A software package for sequential quadratic programming, DFVLR-FB 88-28",
+)
+IPOPT = SolverRecord(
+    name="ipopt",
+    make=partial(_lazily, "nonlinear.ipopt", "ipopt"),
+    accepts={Terms.SMOOTH},
+    integers=True,
+    starts=6,
+    default=True,
+    source="Wächter and Biegler (2006), On the implementation of an interior-point filter "
+    "line-search algorithm for large-scale nonlinear programming, Mathematical Programming 106",
+)
+SCIP = SolverRecord(
+    name="scip",
+    library=partial(_lazily, "libraries.scip", "scip_model"),
+    accepts={Terms.LINEAR},
+    integers=True,
+    closes_gap=True,
+    threads=True,
+    source="Achterberg (2009), SCIP: solving constraint integer programs, Mathematical Programming "
+    "Computation 1",
+)
+NONLINEAR_SCIP = replace(
+    SCIP,
+    make=partial(_lazily, "nonlinear.scip_solver", "ScipSolver"),
+    library=None,
+    lacks=partial(_lazily, "libraries.scip_nonlinear", "lacks"),
+    accepts={Terms.QUADRATIC, Terms.CONIC, Terms.SMOOTH},
+    starts=0,
+    threads=False,  # its nonlinear solver is not safe on several
+    default=True,
+)
+GUROBI = replace(
+    SCIP,
+    name="gurobi",
+    library=partial(_lazily, "libraries.gurobi", "GurobiModel"),
+    extra=("gurobipy", "gurobi"),
+    source="Gurobi Optimization, Gurobi Optimizer Reference Manual",
 )
 
 SOLVERS: list[SolverRecord] = [
     HIGHS,
     CLARABEL,
+    IPOPT,
     SLSQP,
+    SCIP,
+    NONLINEAR_SCIP,
+    GUROBI,
 ]
 """In order of preference."""
 

@@ -5,7 +5,7 @@ variable instead of through every constructor.
 """
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +21,10 @@ class UserOptions:
     values: Mapping[str, Any] = field(default_factory=dict)
     """By the solver's own names. They override ours."""
     verbose: bool = False
+    solver: str | None = None
+    """The one that they are for. Others only do its chores, and keep their own options."""
+    library: Callable[..., Any] | None = None
+    """Makes the warm models of the solver that these are for, if that is not HiGHS."""
 
     @contextlib.contextmanager
     def applied(self) -> Iterator[None]:
@@ -35,8 +39,10 @@ _NONE = UserOptions()
 _current: ContextVar[UserOptions] = ContextVar("user_options")
 
 
-def current() -> UserOptions:
-    return _current.get(_NONE)
+def current(solver: str | None = None) -> UserOptions:
+    """Those that apply now, unless they are for another solver than this one."""
+    options = _current.get(_NONE)
+    return options if solver is None or options.solver in (None, solver) else _NONE
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from scalarize.fronts.method import ProblemClass, Traits
 from scalarize.fronts.registry import METHODS, default_method
 from scalarize.problem.problem import compiled_form
 from scalarize.run.objective_map import ObjectiveMap
-from scalarize_solvers.registry import SOLVERS
+from scalarize_solvers.registry import SOLVERS, records_named
 
 SHARES = np.linspace(0, 1, 101)[:, None]
 
@@ -31,10 +31,10 @@ def simplex(count, integer):
     return problem, [x for x in itertools.product(range(4), repeat=count) if sum(x) == 3]
 
 
-def parabola():
-    x = cp.Variable()
-    problem = sz.Problem.from_cvxpy([cp.Minimize(cp.square(x)), cp.Minimize(-x)], [x <= 1])
-    return problem, np.hstack([SHARES**2, -SHARES])
+def parabola(whole=False):
+    x, values = cp.Variable(integer=whole), np.arange(4)[:, None] if whole else 3 * SHARES
+    objectives = [cp.Minimize(cp.square(x)), cp.Minimize(-x)]
+    return sz.Problem.from_cvxpy(objectives, [x >= 0, x <= 3]), np.hstack([values**2, -values])
 
 
 def arc():
@@ -52,6 +52,7 @@ CASES = {
     "integer, three objectives": lambda: simplex(3, [True] * 3),
     "mixed": lambda: mixed(),
     "convex": parabola,
+    "convex with integers": lambda: parabola(whole=True),
     "nonconvex": arc,
 }
 
@@ -95,6 +96,7 @@ def test_a_method_does_what_its_record_says(method, case):
         return
     front = sz.pareto(problem, method.name, workers=1)
     sampled = method.name == "zones" and not traits.finite
+    sampled |= traits.problem_class is ProblemClass.CONVEX_INTEGER
     assert (front.status == "complete") == (method.complete and not sampled), front.message
     assert_true(problem, front, true)
     if method.takes_tolerance:
@@ -109,10 +111,30 @@ def test_a_method_does_what_its_record_says(method, case):
 def test_a_solver_does_what_its_record_says(solver, case):
     problem, true = CASES[case]()
     model = compiled_form(problem).model
+    if solver.extra:
+        pytest.importorskip(solver.extra[0])
     if solver.takes(model):
         front = sz.pareto(problem, solver=solver.name, workers=1)
         assert (front.error_bound is not None) == solver.proves(model)
         assert_true(problem, front, true)
+    elif any(each.takes(model) for each in records_named(solver.name)):
+        return  # by another record of the same name
     elif model.integer.any() or case == "nonconvex":  # cvxpy may have a route to it for the others
         with pytest.raises(sz.ScalarizeError, match=f"'{solver.name}' .* Use '"):
             sz.pareto(problem, solver=solver.name)
+
+
+@pytest.mark.parametrize(
+    "case", [name for name in CASES if "linear" in name or name[:5] in ("integ", "mixed")]
+)
+@pytest.mark.parametrize(
+    "solver", [each for each in SOLVERS if each.library], ids=lambda each: each.name
+)
+def test_a_warm_solver_has_every_method_that_highs_has(solver, case):
+    if solver.extra:
+        pytest.importorskip(solver.extra[0])
+    problem, true = CASES[case]()
+    for method in (each for each in METHODS if each.takes(traits_of(problem))):
+        front = sz.pareto(problem, method.name, solver=solver.name, workers=2)
+        assert front.status == sz.pareto(problem, method.name).status, method.name
+        assert_true(problem, front, true)

@@ -47,7 +47,7 @@ def test_format_version_1_still_opens():
     assert (front.status, front.senses) == ("complete", ("max", "min"))
     assert_same_points(front.points, answer(TRAPS / "cvxpy_mixed_senses.py"))
     assert front[0].variables["pick"].shape == (2, 3)
-    with pytest.raises(sz.ScalarizeError, match="no Pyomo or cvxpy model"):
+    with pytest.raises(sz.ScalarizeError, match="no model of Pyomo"):
         front[0].load()
 
 

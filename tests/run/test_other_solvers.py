@@ -1,4 +1,4 @@
-"""Solvers that the user names: SCIP through cvxpy, and an interior-point solver through Pyomo."""
+"""Solvers that the user names: through their own libraries, through cvxpy, and through Pyomo."""
 
 import itertools
 
@@ -25,8 +25,6 @@ def least_variance_of_pairs(level):
 @pytest.mark.slow
 def test_scip_on_a_portfolio_of_two_assets():
     problem = sz.Problem.from_cvxpy(*markowitz(8, most=2))
-    with pytest.raises(sz.ScalarizeError, match=r"scalarize\[scip\].*solver=\"scip\""):
-        sz.pareto(problem)
     front = sz.pareto(problem, sz.AdaptiveEpsilon(spacing=0.015), solver="scip")
     assert front.status == "sample" and len(front) >= 5
     for solution in front:
@@ -38,16 +36,69 @@ def test_scip_on_a_portfolio_of_two_assets():
     assert point.objectives[0] == pytest.approx(least_variance_of_pairs(0.07), rel=1e-4)
 
 
-@pytest.mark.parametrize("trap", ["weak_ties", "mip_gap", "constant_terms", "mixed_segments"])
-def test_scip_on_integer_traps(trap):
-    front = sz.pareto(TRAPS / f"{trap}.mop", solver="scip")
+@pytest.fixture(params=["scip", "gurobi", "cplex", "xpress"])
+def exact(request):
+    pytest.importorskip(
+        {"scip": "pyscipopt", "gurobi": "gurobipy"}.get(request.param, request.param)
+    )
+    return request.param
+
+
+@pytest.mark.parametrize(
+    "trap", ["weak_ties", "mip_gap", "constant_terms", "mixed_segments", "big_coefficients"]
+)
+def test_integer_traps(exact, trap):
+    front = sz.pareto(TRAPS / f"{trap}.mop", solver=exact)
     assert front.status == "complete"
-    assert_same_points(front.points, answer(TRAPS / f"{trap}.mop")[:, : len(front.names)])
+    assert_same_points(front.points, answer(TRAPS / f"{trap}.mop")[:, : len(front.names)], 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("trap", "status"),
+    [
+        ("infeasible_integer", "infeasible"),
+        ("unbounded_objective", "unbounded"),
+        ("time_limit", "stopped"),
+    ],
+)
+def test_runs_without_a_whole_front(exact, trap, status):
+    limit = 0.5 if status == "stopped" else None
+    assert sz.pareto(TRAPS / f"{trap}.mop", solver=exact, time_limit=limit).status == status
+
+
+@pytest.mark.parametrize(
+    ("solver", "option", "banner"),
+    [("scip", "limits/nodes", "SCIP Status"), ("gurobi", "NodeLimit", "Gurobi Optimizer")],
+)
+def test_options_and_logs(solver, option, banner, capfd):
+    pytest.importorskip("gurobipy")
+    model = TRAPS / "weak_ties.mop"
+    assert (
+        sz.pareto(model, solver=solver, solver_options={option: 10**6}, verbose=True).status
+        == "complete"
+    )
+    assert banner in "".join(capfd.readouterr())
+    with pytest.raises(sz.ScalarizeError, match="no_such"):
+        sz.pareto(model, solver=solver, solver_options={"no_such": 1})
+
+
+def test_a_licence_error_is_in_the_solvers_words():
+    gurobipy = pytest.importorskip("gurobipy")
+    (own := gurobipy.Model()).addVars(2500)
+    try:
+        own.optimize()
+    except gurobipy.GurobiError as error:
+        problem = sz.Problem.from_matrices(
+            np.random.default_rng(0).random((2, 2500)), np.ones((1, 2500)), 1
+        )
+        assert str(error) in sz.pareto(problem, solver="gurobi").message
+    else:
+        pytest.skip("this licence has no size limit")
 
 
 def test_a_solver_with_an_unknown_gap_proves_nothing(monkeypatch):
     monkeypatch.setattr("scalarize_solvers.nonlinear.cvxpy_solver._CLOSE_THE_GAP", ())
-    front = sz.pareto(TRAPS / "weak_ties.mop", solver="scip")
+    front = sz.pareto(TRAPS / "weak_ties.mop", solver="scipy")
     assert (front.status, front.error_bound, front[0].efficient) == ("sample", None, False)
 
 
@@ -79,10 +130,10 @@ def test_an_interior_point_solver_does_not_prove_an_lp_complete():
     [
         ("schaffer", "no_such", "neither cvxpy nor Pyomo"),
         ("schaffer", "highs", "Use 'clarabel'"),
-        ("srn", "clarabel", "not for this nonlinear model. Use 'slsqp'"),
+        ("srn", "clarabel", "not for this nonlinear model. Use 'ipopt'"),
         ("winston", "pounce", "not for this conic model. Use 'clarabel'"),
-        ("project_selection", "clarabel", "takes no integers"),
-        ("project_selection", "pounce", "takes no integers"),
+        ("project_selection", "clarabel", "does not take|not for"),
+        ("project_selection", "pounce", "does not take|not for"),
     ],
 )
 def test_a_solver_that_does_not_fit_says_what_to_do(model, solver, cause):

@@ -195,7 +195,7 @@ print(sz.pareto({str(TRAPS / "weak_ties.mop")!r}).status)
         ({"time_limit": "1h"}, "time limit"),
         ({"workers": 0}, "workers"),
         ({"workers": 1.5}, "workers"),
-        ({"solver": "gurobi"}, "Unknown solver"),
+        ({"solver": "no_such"}, "Unknown solver"),
     ],
 )
 def test_bad_options(options, cause):

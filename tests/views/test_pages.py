@@ -198,3 +198,15 @@ def test_the_command_prints_its_address_and_ends_on_ctrl_c(tmp_path):
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 0
+
+
+def test_the_report_traces_variables_along_the_front(page, tmp_path):
+    names = ["power[north]", "power[south]", "spare"]
+    plan = sz.Problem.from_matrices([[3, 6, 1], [5, 1, 1]], [[1, 1, 0]], 10, variable_names=names)
+    sz.pareto(plan).save(tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    page.fill("#variable", "power")
+    expect(page.locator("#trace-legend .trace")).to_have_text(names[:2])
+    expect(page.locator("#traces")).to_be_visible()
+    page.fill("#variable", "nothing")
+    expect(page.locator("#trace-legend")).to_contain_text("No variable")

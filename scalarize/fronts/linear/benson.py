@@ -20,6 +20,8 @@ from scalarize_solvers.program import Program, SolveResult, SolveStatus
 _WIDEST_FIRST = 40
 """Solves after which an exact run takes neighbours in turn, for a warm basis. A large LP never
 does: its run is likely to be stopped, and its back end keeps many bases."""
+_SPARE = 1.15
+"""A curve bends unevenly, so its pieces are planned for a gap this much below the tolerance."""
 
 
 def benson(run: Run) -> None:
@@ -56,6 +58,8 @@ class _Question:
     efficient: bool
     """Whether a second stage makes the optimum an efficient vertex."""
     nudged: bool = False
+    aside: bool = False
+    """Whether the weights are not the facet's own, so that the optimum does not bound it."""
 
 
 class FacetSearch:
@@ -69,6 +73,8 @@ class FacetSearch:
         self._linear = not run.model.integer.any()
         self._exact = run.solver.exact or not self._linear
         self._again: list[_Question] = []
+        self._tangents: list[Floats] = []
+        """On a curved front of two objectives: each solve's first weight and bound, per unit."""
         self._pause: Callable[[], object] = lambda: False
         self._paused = self.superseded = False
         """Set once another method has put the whole front in the partial front."""
@@ -103,7 +109,7 @@ class FacetSearch:
                 self._add(*solved[0][1].point())
             for facet, result in solved:
                 inner.raise_floor(facet, result.bounds[0])
-                run.partial_front.add_half_space(facet.weights, result.bounds[0])
+                self._note_bound(facet.weights, result.bounds[0])
             for _, result in solved:
                 self._add(*result.point())
         self._note_extremes(results)
@@ -197,10 +203,36 @@ class FacetSearch:
             return
         if result.status is not SolveStatus.OPTIMAL:
             raise Contradiction
-        x, y = result.point()
-        self._run.partial_front.add_half_space(question.weights, result.bounds[0])
-        if not inner.has(facet):
+        self._note_bound(question.weights, result.bounds[0])
+        if inner.has(facet) and question.aside:
+            self._add(*result.point())
+            if inner.has(facet):
+                self._again.append(_Question(facet, facet.weights, False))
+        elif inner.has(facet):
+            self._push_out(question, result)
+        self._raise_floors()
+
+    def _note_bound(self, weights: Floats, least: float) -> None:
+        self._run.partial_front.add_half_space(weights, least)
+        if not self._exact and len(weights) == 2 and weights.min() >= 0:
+            self._tangents.append(np.append(weights[0], least) / weights.sum())
+
+    def _raise_floors(self) -> None:
+        """In the plane, a facet's weights mix those of two solves, and so their bounds hold too.
+
+        A weighted sum's least value is concave in the weights. On a curved front this spares most
+        facets a solve of their own.
+        """
+        if len(self._tangents) < 2:
             return
+        shares, least = np.array(sorted(map(tuple, self._tangents))).T
+        for facet in self._inner.facets():
+            total = facet.weights.sum()
+            if total > 0 and shares[0] <= (share := facet.weights[0] / total) <= shares[-1]:
+                self._inner.raise_floor(facet, float(total * np.interp(share, shares, least)))
+
+    def _push_out(self, question: _Question, result: SolveResult) -> None:
+        inner, facet, (x, y) = self._inner, question.facet, result.point()
         beaten = inner.is_beaten(facet, x, y)
         inner.raise_floor(facet, result.bounds[0] if beaten or not self._exact else None)
         if not beaten or (self._run.tolerance and self._is_narrow(facet, result)):
@@ -227,9 +259,33 @@ class FacetSearch:
             facet = self._inner.take_latest()
         if facet is None:
             return None
+        if (weights := self._off_centre(facet)) is not None:
+            return _Question(facet, weights, False, aside=True)
         return _Question(
             facet, facet.weights, approximate and self._linear and (self._exact or facet.on_wall)
         )
+
+    def _off_centre(self, facet: Facet) -> Floats | None:
+        """Weights that split a curve's facet unevenly, if it needs an odd number of pieces.
+
+        The gap of n equal pieces is 1/n² of the whole's, and halving would overshoot that.
+        """
+        if (
+            len(self._tangents) < 2
+            or not self._run.model.nonlinear
+            or facet.on_wall
+            or not self._enough()
+        ):
+            return None
+        step, shares = self._step(), np.array(self._tangents)[:, 0]
+        pieces = np.ceil(np.sqrt(_SPARE * self._inner.gap(facet, step) / self._enough()))
+        below = shares[shares < facet.weights[0] / facet.weights.sum()]
+        if not (len(below) and np.isfinite(pieces) and pieces > 2 and pieces % 2):
+            return None
+        own, other = (
+            w / (w @ step) for w in (facet.weights, np.array([below.max(), 1 - below.max()]))
+        )
+        return np.asarray(own + (other - own) / pieces)
 
     def _find_start(self) -> None:
         inner = self._inner

@@ -1,7 +1,7 @@
 """A convex front between an inner and an outer approximation."""
 
 from scalarize.fronts.linear.benson import benson
-from scalarize.fronts.method import FrontMethod, ProblemClass
+from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
 from scalarize.run.run import Run
 
 _TOLERANCES = {2: 1e-3, 3: 1e-2, 4: 0.03}
@@ -25,7 +25,13 @@ def sandwich(run: Run) -> None:
 SANDWICH = FrontMethod(
     name="sandwich",
     search=sandwich,
-    accepts={ProblemClass.CONVEX},
+    accepts={ProblemClass.CONVEX, ProblemClass.LINEAR},
+    needs=(
+        Condition(
+            "a solver other than HiGHS",
+            lambda traits: not traits.exact_solver or traits.solver not in (None, "highs"),
+        ),
+    ),
     proves="An error bound",
     solves="Two a point",
     source="Efremov and Kamenev (2009), Optimality of the methods for approximating the "

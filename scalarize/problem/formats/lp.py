@@ -3,25 +3,29 @@
 HiGHS's own reader takes one objective.
 """
 
+import contextlib
 import math
 from pathlib import Path
 
-import numpy as np
-from scipy import sparse
-
-from scalarize.files import limits
 from scalarize.files.text import BadFile, BadLine, read_model_text, warn_of
-from scalarize.problem.compiled import Compiled, distinct_names
+from scalarize.files.words import Irregular
+from scalarize.problem.compiled import Compiled
+from scalarize.problem.formats.lp_content import LpContent
+from scalarize.problem.formats.lp_regular import read_regular
 from scalarize.problem.formats.lp_tokens import Tokens
-from scalarize.problem.formats.semicontinuous import with_switches
-from scalarize.problem.variables import Variables
-from scalarize_solvers.model.linear_model import LinearModel
+from scalarize.problem.special_constraints import (
+    Indicator,
+    ordered_set,
+)
 
 _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 
 
 def read_lp(path: Path) -> Compiled:
-    words = Tokens(read_model_text(path))
+    text = read_model_text(path)
+    with contextlib.suppress(Irregular, BadLine):
+        return read_regular(text).compiled()
+    words = Tokens(text)
     try:
         compiled = _Reader(words).read()
     except BadLine as fault:
@@ -31,50 +35,44 @@ def read_lp(path: Path) -> Compiled:
 
 
 class _Reader:
-    """Objectives and constraints are all rows of one matrix, with the objectives first."""
+    """Takes the file word by word."""
 
     def __init__(self, words: Tokens) -> None:
         self._words = words
-        self._columns: dict[str, int] = {}
-        self._entries: list[tuple[int, int, float]] = []
-        self._names: list[str] = []
-        self._objectives: list[tuple[str, float]] = []
-        """The sense and the constant of each."""
-        self._sides: list[tuple[float, float, float]] = []
-        """Of each row, and the size of the constant that was moved there."""
+        self._content = LpContent()
         self._strangers = False
         """Whether a list has named a column that occurs nowhere else."""
-        self._bounds: tuple[dict[int, float], dict[int, float]] = {}, {}
-        self._listed: dict[str, list[int]] = {
-            section: [] for section in ("integers", "binaries", "semis", "semi_integers")
-        }
 
     def read(self) -> Compiled:
         words = self._words
         while (section := words.take("section", "a section such as Minimize")) != "end":
-            if (section in ("min", "max") and self._sides) or (
-                section not in ("min", "max") and not self._names
+            if (section in ("min", "max") and self._content.sides) or (
+                section not in ("min", "max") and not self._content.names
             ):
                 raise BadLine("the objectives must come first, under Minimize or Maximize")
             while words.next.kind != "section":
-                if section in self._listed:
+                if section in self._content.listed:
                     self._member(section)
                 elif section == "rows":
                     self._constraint()
+                elif section == "sos":
+                    self._ordered_set()
                 elif section == "bounds":
                     self._bound()
                 else:
                     self._objective(section)
         words.after_end()
-        return self._compiled()
+        return self._content.compiled()
 
     def _column(self) -> int:
-        return self._columns.setdefault(self._words.take("name", "a variable"), len(self._columns))
+        return self._content.columns.setdefault(
+            self._words.take("name", "a variable"), len(self._content.columns)
+        )
 
     def _member(self, section: str) -> None:
         """Xpress gives a semi-continuous column its least nonzero value here."""
-        words, known, name = self._words, len(self._columns), self._words.next.text
-        self._listed[section].append(column := self._column())
+        words, known, name = self._words, len(self._content.columns), self._words.next.text
+        self._content.listed[section].append(column := self._column())
         if column == known and not self._strangers:
             self._strangers = True
             words.remarks.append(
@@ -83,36 +81,76 @@ class _Reader:
             )
         if section.startswith("semi") and words.next.kind == "relation":
             side = "<" in words.take()
-            self._bounds[side][column] = words.value()
+            self._content.bounds[side][column] = words.value()
 
     def _objective(self, sense: str) -> None:
         """Of priority, weight and tolerances, only a negative weight changes the front."""
         words = self._words
-        name = words.label() or f"f{len(self._names) + 1}"
+        name = words.label() or f"f{len(self._content.names) + 1}"
         while words.next.text.lower() in _ATTRIBUTES and words.after.kind == "relation":
             attribute, _, value = words.take().lower(), words.take(), words.value()
             if attribute == "weight" and value < 0:
                 sense = "min" if sense == "max" else "max"
-        self._objectives.append((sense, self._terms()))
-        self._names.append(name)
+        self._content.objectives.append((sense, self._terms()))
+        self._content.names.append(name)
         if words.next.kind != "section" and not words.at_label():
             words.take("sign", "+ or -, or Subject To")
 
     def _constraint(self) -> None:
         words = self._words
-        name, count = words.label() or f"R{len(self._sides) + 1}", len(self._entries)
+        self._row(words.label() or f"R{len(self._content.sides) + 1}")
+
+    def _row(self, name: str) -> None:
+        words, count = self._words, len(self._content.entries)
         constant = words.value() if self._endless() else self._terms()
         relation, sides = words.take("relation", "<=, >= or ="), [-math.inf, math.inf]
-        if len(self._entries) == count and self._has_variable_next():  # as in 1 <= x + y <= 2
+        if (
+            len(self._content.entries) == count and self._has_variable_next()
+        ):  # as in 1 <= x + y <= 2
             _limit(sides, _mirrored(relation), constant)
             constant = self._terms()
             relation = words.take() if words.next.kind == "relation" else ""
         if relation:
             _limit(sides, relation, words.value())
+        if words.next.kind == "arrow":
+            self._condition(count, sides, constant)
+            self._row(name)
+            return
         if words.next.line == words.line and words.next.kind != "section" and not words.at_label():
             words.take("section", "the end of the constraint, with only a number on its right")
-        self._sides.append((sides[0] - constant, sides[1] - constant, abs(constant)))
-        self._names.append(name)
+        self._content.sides.append((sides[0] - constant, sides[1] - constant, abs(constant)))
+        self._content.names.append(name)
+
+    def _condition(self, first: int, sides: list[float], constant: float) -> None:
+        """What was read as a row is the `b = 1` of `b = 1 -> x + y <= 2`."""
+        self._words.take()
+        terms, row = self._content.entries[first:], len(self._content.sides)
+        repeated = bool(self._content.indicators) and self._content.indicators[-1].row == row
+        if (
+            [term[2] for term in terms] != [1]
+            or sides not in ([0, 0], [1, 1])
+            or constant
+            or repeated
+        ):
+            raise BadLine("before -> there must be one binary variable, =, and 0 or 1")
+        del self._content.entries[first:]
+        self._content.indicators.append(Indicator(row, terms[0][1], int(sides[0])))
+
+    def _ordered_set(self) -> None:
+        """As in `name: S2 :: x:1 y:2`. The name may be left out."""
+        words, members = self._words, []
+        name = kind = words.label() or words.take("colon", "a set's name, or S1 or S2, and a colon")
+        if words.next.kind != "colon":
+            kind = words.label() or ""
+        else:
+            name = f"s{len(self._content.sets) + 1}"
+        if kind.upper() not in ("S1", "S2"):
+            raise BadLine("expected S1:: or S2:: to begin an ordered set")
+        words.take("colon", "a second colon")
+        while words.at_label() and words.is_weighted():
+            column, _ = self._column(), words.take()
+            members.append((column, words.value()))
+        self._content.sets.append(ordered_set(name, members, int(kind[1])))
 
     def _endless(self) -> bool:
         return self._words.next.kind == "sign" and self._words.after.text.lower() in (
@@ -140,7 +178,7 @@ class _Reader:
             if has_number and (words.next.kind != "name" or words.at_label()):
                 constant += value
             else:
-                self._entries.append((len(self._names), self._column(), value))
+                self._content.entries.append((len(self._content.names), self._column(), value))
         return constant
 
     def _bound(self) -> None:
@@ -154,36 +192,9 @@ class _Reader:
             words.take()
         elif words.next.kind == "relation" or all(map(math.isnan, sides)):
             _limit(sides, words.take("relation", "<=, >=, = or free"), words.value())
-        for bounds, side in zip(self._bounds, sides, strict=True):
+        for bounds, side in zip(self._content.bounds, sides, strict=True):
             if not math.isnan(side):
                 bounds[column] = side
-
-    def _compiled(self) -> Compiled:
-        count, width, names = len(self._objectives), len(self._columns), self._names
-        if fault := limits.oversize(len(self._sides), width, count):
-            raise BadLine(fault)
-        rows, columns, values = np.reshape(self._entries, (-1, 3)).T
-        matrix = sparse.csr_array(
-            (values, (rows.astype(int), columns.astype(int))), (len(names), width)
-        )
-        lower, upper, integer = np.zeros(width), np.full(width, np.inf), np.zeros(width, dtype=bool)
-        for array, bounds in zip((lower, upper), self._bounds, strict=True):
-            array[list(bounds)] = list(bounds.values())
-        binary, semi_integers = self._listed["binaries"], self._listed["semi_integers"]
-        integer[self._listed["integers"] + binary + semi_integers] = True
-        lower[binary], upper[binary] = lower[binary].clip(min=0), upper[binary].clip(max=1)
-        low, high, folded = np.reshape(self._sides, (-1, 3)).T.copy()
-        compiled = Compiled(
-            LinearModel(matrix[:count].toarray(), matrix[count:], low, high, lower, upper, integer),
-            np.array([constant for _, constant in self._objectives]),
-            distinct_names(names[:count], count, "objective"),
-            tuple(sense for sense, _ in self._objectives),
-            Variables.scalars(list(self._columns)),
-            folded=np.nan_to_num(folded, posinf=0),
-            row_named={name: row for row, name in enumerate(names[count:])}.get,
-            row_name=lambda row: f"row {names[count + row]!r}",
-        )
-        return with_switches(compiled, sorted(set(self._listed["semis"] + semi_integers)))
 
 
 def _mirrored(relation: str) -> str:

@@ -27,11 +27,11 @@ _LISTS = "bounds", "integers", "binaries", "semis", "semi_integers"
 
 
 class Names:
-    """`integral` holds the doubtful words that are names. `remarks` says where that is a guess."""
+    """`single` holds the doubtful words that are names. `remarks` says where that is a guess."""
 
     def __init__(self, text: str, lines: Iterable[tuple[str, str]]) -> None:
         """`lines` are those of the text, each as its section and its part before any comment."""
-        self.integral: set[str] = set()
+        self.single: set[str] = set()
         self.remarks: list[str] = []
         self._plain: set[str] = set()
         self._sure: set[str] = set()
@@ -56,7 +56,7 @@ class Names:
             if _PARTS.match(word)[1] == word:  # type: ignore[index]
                 self._plain.update([word] * (not is_label))
             elif is_label:
-                self.integral.add(word)
+                self.single.add(word)
             else:
                 self._doubtful[word] = None
                 if section in _LISTS or (after_factor and _IS_NUMBER.match(word)):
@@ -68,8 +68,8 @@ class Names:
             is_name, is_guess = (
                 (True, False) if from_solver and not self._glued else self._read(word)
             )
-            self.integral.discard(word)
-            self.integral.update([word] * is_name)
+            self.single.discard(word)
+            self.single.update([word] * is_name)
             if is_guess:
                 guesses.setdefault(is_name, word)
         self.remarks = list(_remarks(guesses))

@@ -8,14 +8,15 @@ from typing import NamedTuple
 from scalarize.files.text import BadLine
 from scalarize.problem.formats.lp_names import NAME, NUMBER, RUN, Names
 
-_SECTIONS = {
+SECTIONS = {
     "min": r"minimi[sz]e|minimum|min",
     "max": r"maximi[sz]e|maximum|max",
     "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints(?:\s+[123]\s*$)?"
     r"|user\s+cuts|delayed\s+rows|model\s+cuts",
     "bounds": r"bounds?",
-    "other": r"sos|pwl(?:obj)?|general\s+constraints?|gencons|scenario|partial[-\s]+integers?"
-    r"|p\.i\.|special\s+ordered\s+sets",
+    "sos": r"sos|special\s+ordered\s+sets",
+    "other": r"pwl(?:obj)?|general\s+constraints?|gencons|scenario|partial[-\s]+integers?"
+    r"|p\.i\.",
     "integers": r"generals?|gen|integers?",
     "binaries": r"binary|binaries|bin",
     "semi_integers": r"semi[-\s]+integers?|s\.i\.",
@@ -23,12 +24,12 @@ _SECTIONS = {
     "end": r"end",
 }
 _HEADER = re.compile(
-    r"\s*(?:" + "|".join(f"(?P<{key}>{words})" for key, words in _SECTIONS.items()) + r")"
+    r"\s*(?:" + "|".join(f"(?P<{key}>{words})" for key, words in SECTIONS.items()) + r")"
     r"(?:\s+multi-objectives?)?(?:\s*:?\s*$|\s+(?![\s:<>=]))",
     re.IGNORECASE,
 )
 _WORD = re.compile(
-    rf"(?P<number>{NUMBER})|(?P<other>->|[\[*^])|(?P<sign>[+-])"
+    rf"(?P<number>{NUMBER})|(?P<arrow>->)|(?P<other><->|<-(?=\s)|[\[*^])|(?P<sign>[+-])"
     rf"|(?P<relation>[<>]=?|=[<>=]?)|(?P<colon>:)|(?P<comma>,)|(?P<name>{NAME})"
 )
 
@@ -42,13 +43,14 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """A cursor. A section's heading is a word of the kind "section", with the section as text."""
+    """A cursor. A section's heading is a token of the kind "section", with the section as text."""
 
     def __init__(self, text: str) -> None:
         text = text if text.isascii() else text.replace("≤", "<=").replace("≥", ">=")
         names = Names(text, ((section, line) for _, section, _, line in _lines(text)))
         self.remarks = names.remarks
-        self._rest = _words(text, names.integral)
+        self._rest: Iterator[Token] = _words(text, names.single)
+        self._ahead: list[Token] = []
         self.line = 1
         """Of the word taken last."""
         self.next, self.after = next(self._rest), next(self._rest)
@@ -63,7 +65,7 @@ class Tokens:
             raise BadLine("there is a stray comma; write decimals with a point and no separator")
         if kind not in (None, word.kind):
             raise BadLine(f"expected {what}, and found {word.text[:40]!r}")
-        self.next, self.after = self.after, next(self._rest)
+        self.next, self.after = self.after, self._ahead.pop() if self._ahead else next(self._rest)
         return word.text
 
     def after_end(self) -> None:
@@ -79,6 +81,11 @@ class Tokens:
 
     def at_label(self) -> bool:
         return self.after.kind == "colon" and self.next.kind in ("name", "number")
+
+    def is_weighted(self) -> bool:
+        """Whether the label that comes next has a number after it."""
+        self._ahead = self._ahead or [next(self._rest)]
+        return self._ahead[0].kind in ("number", "sign")
 
     def label(self) -> str | None:
         """A name and its colon, if those come next."""
@@ -104,8 +111,8 @@ class Tokens:
 def _lines(text: str) -> Iterator[tuple[int, str, str | None, str]]:
     """Each line's number, its section, any heading that starts it, and the rest of it."""
     section = ""
-    for number, integral in enumerate(text.rstrip().split("\n"), 1):
-        line = integral.partition("\\")[0]
+    for number, full in enumerate(text.rstrip().split("\n"), 1):
+        line = full.partition("\\")[0]
         header = _HEADER.match(line)
         # Further along an indented line, such a word is a variable's name. After End, it is prose.
         inline = not line[:1].isspace() and section != "end"

@@ -3,12 +3,10 @@
 HiGHS's own reader keeps the first N row and drops the others without a word.
 """
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
-
-import numpy as np
-from scipy import sparse
 
 from scalarize.files import limits
 from scalarize.files.text import (
@@ -20,43 +18,65 @@ from scalarize.files.text import (
     read_model_text,
     warn_of,
 )
+from scalarize.files.words import Irregular
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.formats.semicontinuous import with_switches
-from scalarize.problem.variables import Variables
-from scalarize_solvers.arrays import Floats
-from scalarize_solvers.model.linear_model import LinearModel
+from scalarize.problem.formats import mps_blocks
+from scalarize.problem.formats.mps_content import (
+    BOUNDS_WITH_VALUE,
+    BOUNDS_WITHOUT_VALUE,
+    MpsContent,
+)
+from scalarize.problem.special_constraints import (
+    Indicator,
+)
 
 _POOLS = {"LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"}
 """Rows that a solver may hold back. A level of laziness can follow the heading."""
 _SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_POOLS}
-_UNHANDLED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS"}
+_SECTIONS |= {"SOS", "INDICATORS"}
+_UNHANDLED = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"}
 _UNHANDLED |= {"GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "OBJNAME", "SETS", "SCENARIOS"}
 _SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
-_BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
-_BOUNDS_WITHOUT_VALUE = {
-    "FR": (-math.inf, math.inf),
-    "MI": (-math.inf, None),
-    "PL": (None, math.inf),
-}
-_BOUNDS_WITHOUT_VALUE |= {"BV": (0.0, 1.0)}
 _FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
 """Where the fixed format has its words, which may hold spaces."""
 
 
 def read_mps(path: Path) -> Compiled:
     """As free format, which most fixed files also are, and failing that as fixed."""
-    text, faults = read_model_text(path), list[BadFile]()
+    text = read_model_text(path)
+    try:
+        compiled = (content := _by_blocks(text)).compiled()
+    except (BadLine, Irregular):
+        compiled = (content := _by_lines(path, text)).compiled()
+    warn_of(path, content.remarks())
+    return compiled
+
+
+def _by_blocks(text: str) -> MpsContent:
+    """The quick way, which takes many plain lines at once and cannot say where a fault is."""
+    reader = _Reader(str.split)
+    for lines, plain in mps_blocks.stretches(text):
+        with contextlib.suppress(Irregular):
+            if plain:
+                mps_blocks.take(reader.content, reader.section, lines)
+                continue
+        for line in lines.split("\n"):
+            reader.take(line)
+    reader.end()
+    return reader.content
+
+
+def _by_lines(path: Path, text: str) -> MpsContent:
+    faults = list[BadFile]()
     for split in str.split, _fixed_words:
         reader = _Reader(split)
         try:
             read_lines(path, text, reader.take, reader.end)
-            break
         except BadFile as fault:
             faults.append(fault)
-    else:
-        raise max(faults, key=lambda fault: fault.line)
-    warn_of(path, reader.remarks())
-    return reader.compiled()
+        else:
+            return reader.content
+    raise max(faults, key=lambda fault: fault.line)
 
 
 def _fixed_words(line: str) -> list[str]:
@@ -66,27 +86,11 @@ def _fixed_words(line: str) -> list[str]:
 
 
 class _Reader:
-    """Takes the file line by line, and builds the model."""
+    """Takes the file line by line."""
 
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self._split = split
-        self._semi: dict[int, str] = {}
-        """The columns that may also be zero, each with its kind of bound."""
-        self._starred = self._trailing = ""
-        """The first line that might have been a comment, and the first after the end."""
-        self.section = ""
-        self._sense = "min"
-        self._rows: dict[str, int] = {}
-        self._kinds: list[str] = []
-        self._reversed: set[int] = set()
-        self._columns: dict[str, int] = {}
-        self._integer: list[bool] = []
-        self._in_markers = False
-        self._entries: dict[tuple[int, int], float] = {}
-        self._sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
-        self._set_names: dict[str, str] = {}
-        self._lower: dict[int, float] = {}
-        self._upper: dict[int, float] = {}
+        self.content, self.section = MpsContent(), ""
 
     def take(self, line: str) -> None:
         words = self._split(line)
@@ -106,27 +110,38 @@ class _Reader:
     def end(self) -> None:
         if self.section != "ENDATA":
             raise BadLine("the file ends here without ENDATA, so it may have been cut short")
-        if fault := limits.oversize(len(self._kinds), len(self._columns), self._kinds.count("N")):
+        if fault := limits.oversize(
+            len(self.content.kinds), len(self.content.columns), self.content.kinds.count("N")
+        ):
             raise BadLine(fault)
 
     def _is_comment(self, line: str, words: list[str]) -> bool:
         """A star starts one in the first column. Further in, it may also start a name."""
         data = self.section in ("COLUMNS", "RHS", "RANGES") and len(words) in (3, 5)
-        if line[0] == "*" or not data or words[1] not in self._rows or not is_number(words[2]):
+        if (
+            line[0] == "*"
+            or not data
+            or words[1] not in self.content.rows
+            or not is_number(words[2])
+        ):
             return True
         if len(words[0]) < 3 or not words[0].endswith("*"):
-            self._starred = self._starred or " ".join(words)
+            self.content.starred = self.content.starred or " ".join(words)
         return False
 
     def _after_end(self, line: str, words: list[str]) -> None:
         """Notes may follow, but some tools put a quadratic part there."""
         if words[0] in _SECTIONS | _UNHANDLED or words[0].upper() in ("ROWS", "ENDATA"):
             raise BadLine(f"the section {words[0]} comes after ENDATA. Move it up, or delete it")
-        self._trailing = self._trailing or line.strip()
+        self.content.trailing = self.content.trailing or line.strip()
 
     def _without_comment(self, words: list[str]) -> list[str]:
         for place, word in enumerate(words[2:], 2):
-            if word[0] in "$*" and word not in self._rows and word not in self._columns:
+            if (
+                word[0] in "$*"
+                and word not in self.content.rows
+                and word not in self.content.columns
+            ):
                 return words[:place]
         return words
 
@@ -150,7 +165,7 @@ class _Reader:
     def _objective_sense(self, words: list[str]) -> None:
         if len(words) != 1 or words[0].upper() not in _SENSES:
             raise BadLine(f"OBJSENSE must be MIN or MAX, not {' '.join(words)!r}")
-        self._sense = _SENSES[words[0].upper()]
+        self.content.sense = _SENSES[words[0].upper()]
 
     def _row(self, words: list[str]) -> None:
         kind = words[0].upper()
@@ -159,47 +174,47 @@ class _Reader:
             raise _misshapen("a row's type and its name", words)
         if kind not in ("N", "L", "G", "E"):
             raise BadLine(f"the row type {words[0]!r} is not N, L, G or E")
-        if words[1] in self._rows:
+        if words[1] in self.content.rows:
             raise BadLine(f"the row {words[1]!r} is declared twice")
         # Gurobi adds priority, weight and tolerances. Only a negative weight changes the front.
         if with_priority and [_finite(word) for word in words[2:]][1] < 0:
-            self._reversed.add(len(self._kinds))
-        self._rows[words[1]] = len(self._kinds)
-        self._kinds.append(kind)
+            self.content.reversed.add(len(self.content.kinds))
+        self.content.rows[words[1]] = len(self.content.kinds)
+        self.content.kinds.append(kind)
 
     def _column(self, words: list[str]) -> None:
         if (
             len(words) == 3
             and words[1].upper().strip("'\"") == "MARKER"
-            and words[1] not in self._rows
+            and words[1] not in self.content.rows
         ):
             self._marker(words[2].upper().strip("'\""))
             return
         if len(words) not in (3, 5):
             raise _misshapen("a column, then one or two pairs of row and value", words)
-        column = self._columns.setdefault(words[0], len(self._columns))
-        if column == len(self._integer):
-            self._integer.append(self._in_markers)
-        elif self._integer[column] != self._in_markers:
+        column = self.content.columns.setdefault(words[0], len(self.content.columns))
+        if column == len(self.content.integer):
+            self.content.integer.append(self.content.in_markers)
+        elif self.content.integer[column] != self.content.in_markers:
             raise BadLine(f"the column {words[0]!r} is both inside and outside integer markers")
         for row, name, value in self._pairs(words[1:]):
-            if (row, column) in self._entries:
+            if (row, column) in self.content.entries:
                 raise BadLine(f"the column {words[0]!r} has a second entry in the row {name!r}")
-            self._entries[row, column] = _finite(value)
+            self.content.entries[row, column] = _finite(value)
 
     def _marker(self, word: str) -> None:
         if word not in ("INTORG", "INTEND"):
             raise BadLine(f"the marker {word!r} is not INTORG or INTEND")
-        self._in_markers = word == "INTORG"
+        self.content.in_markers = word == "INTORG"
 
     def _side(self, words: list[str]) -> None:
         if not 2 <= len(words) <= 5:
             raise _misshapen("a set's name, then one or two pairs of row and value", words)
         if len(words) % 2:
             self._one_set(words[0])
-        values = self._sides[self.section]
+        values = self.content.sides[self.section]
         for row, name, value in self._pairs(words[len(words) % 2 :]):
-            objective = self._kinds[row] == "N"
+            objective = self.content.kinds[row] == "N"
             if row in values:
                 raise BadLine(f"the row {name!r} has a second {self.section} entry")
             if objective and self.section == "RANGES":
@@ -208,47 +223,78 @@ class _Reader:
 
     def _bound(self, words: list[str]) -> None:
         kind = words[0].upper()
-        if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT_VALUE:
+        if kind not in BOUNDS_WITH_VALUE and kind not in BOUNDS_WITHOUT_VALUE:
             raise BadLine(f"{words[0]!r} is neither a bound type nor a section")
         # Some writers put a value after a type that needs none.
-        known = [word in self._columns for word in words[1:]]
+        known = [word in self.content.columns for word in words[1:]]
         spare = len(words) == 4 or known == [True, False]
-        names = words[1:-1] if kind in _BOUNDS_WITH_VALUE or spare else words[1:]
+        names = words[1:-1] if kind in BOUNDS_WITH_VALUE or spare else words[1:]
         if len(names) not in (1, 2):
             raise _misshapen("a bound's type, a set's name, a column and a value", words)
-        if names[-1] not in self._columns:
-            lacks_value = words[-1] in self._columns
+        if names[-1] not in self.content.columns:
+            lacks_value = words[-1] in self.content.columns
             fault = f"the column {names[-1]!r} is not in COLUMNS"
             raise BadLine(f"the {kind} bound has no value" if lacks_value else fault)
         if len(names) == 2:
             self._one_set(names[0])
-        self._apply_bound(kind, self._columns[names[-1]], words[-1])
+        self._apply_bound(kind, self.content.columns[names[-1]], words[-1])
 
     def _apply_bound(self, kind: str, column: int, word: str) -> None:
-        if kind in _BOUNDS_WITH_VALUE:
+        if kind in BOUNDS_WITH_VALUE:
             value = parse_number(word)
             low = value if kind in ("LO", "LI", "FX") else None
             high = value if kind in ("UP", "UI", "FX", "SC", "SI") else None
         else:
-            low, high = _BOUNDS_WITHOUT_VALUE[kind]
+            low, high = BOUNDS_WITHOUT_VALUE[kind]
         if low is not None:
-            self._lower[column] = low
+            self.content.lower[column] = low
         if high is not None:
-            self._upper[column] = high
-        self._integer[column] |= kind in ("BV", "LI", "UI", "SI")
+            self.content.upper[column] = high
+        self.content.integer[column] |= kind in ("BV", "LI", "UI", "SI")
         if kind in ("SC", "SI"):
-            self._semi[column] = kind
+            self.content.semi[column] = kind
+
+    def _ordered_set(self, words: list[str]) -> None:
+        """A heading such as "S2 SOS name 1", or a member such as "x 1", "x:1" or "name x 1"."""
+        is_member = len(words) == 2 and words[0] in self.content.columns and is_number(words[1])
+        if words[0].upper() in ("S1", "S2") and not is_member:
+            named = [word for word in words[1:] if word.upper() != "SOS"]
+            self.content.sets.append(
+                (named[0] if named else f"s{len(self.content.sets) + 1}", [], int(words[0][1]))
+            )
+            return
+        words = words[0].rsplit(":", 1) if len(words) == 1 else words
+        if (
+            not self.content.sets
+            or len(words) < 2
+            or words[:-2] not in ([], [self.content.sets[-1][0]])
+        ):
+            raise _misshapen("S1 or S2 with a set's name, or a column and its weight", words)
+        self.content.sets[-1][1].append((self._known_column(words[-2]), _finite(words[-1])))
+
+    def _indicator(self, words: list[str]) -> None:
+        if len(words) != 4 or words[0].upper() != "IF" or words[3] not in ("0", "1"):
+            raise _misshapen("IF, a row, a column, and 0 or 1", words)
+        row = self.content.rows.get(words[1])
+        if row is None or self.content.kinds[row] == "N" or row in self.content.indicators:
+            raise BadLine(f"{words[1]!r} is not a constraint in ROWS, or has a second indicator")
+        self.content.indicators[row] = Indicator(row, self._known_column(words[2]), int(words[3]))
+
+    def _known_column(self, name: str) -> int:
+        if name not in self.content.columns:
+            raise BadLine(f"the column {name!r} is not in COLUMNS")
+        return self.content.columns[name]
 
     def _one_set(self, name: str) -> None:
-        first = self._set_names.setdefault(self.section, name)
+        first = self.content.set_names.setdefault(self.section, name)
         if name != first:
             raise BadLine(f"{self.section} has a second set, {name!r} after {first!r}. Keep one")
 
     def _pairs(self, words: list[str]) -> Iterator[tuple[int, str, str]]:
         for name, value in zip(words[::2], words[1::2], strict=True):
-            if name not in self._rows:
+            if name not in self.content.rows:
                 raise BadLine(f"the row {name!r} is not in ROWS")
-            yield self._rows[name], name, value
+            yield self.content.rows[name], name, value
 
     _HANDLERS = {  # noqa: RUF012
         "OBJSENSE": _objective_sense,
@@ -257,87 +303,9 @@ class _Reader:
         "RHS": _side,
         "RANGES": _side,
         "BOUNDS": _bound,
+        "SOS": _ordered_set,
+        "INDICATORS": _indicator,
     }
-
-    def remarks(self) -> Iterator[str]:
-        """Where MPS readers disagree, what this one did."""
-        names = list(self._columns)
-        bounded = self._lower.keys() | self._upper.keys()
-        if bare := [j for j, integral in enumerate(self._integer) if integral and j not in bounded]:
-            yield (
-                f"integer columns without bounds, such as {names[bare[0]]!r}, run from 0 upwards. "
-                "If they are binary, give them BV bounds."
-            )
-        if marked := self._marked_in_vain():
-            yield (
-                f"columns between integer markers with an SC bound and a fractional bound, such as "
-                f"{names[marked[0]]!r}, are continuous, as in HiGHS. If they are integer, give "
-                "them SI bounds."
-            )
-        if self._starred:
-            yield (
-                f"the line {self._starred[:60]!r} is read as data. If it is a comment, put its "
-                "star in the first column."
-            )
-        if self._trailing:
-            yield f"the text after ENDATA, from {self._trailing[:40]!r} on, is left out."
-        if negative := self._only_negative_upper():
-            yield (
-                f"columns with only a negative upper bound, such as {names[negative[0]]!r}, "
-                "have no lower bound. Give them an MI or LO bound to be explicit."
-            )
-
-    def _marked_in_vain(self) -> list[int]:
-        """Gurobi and CPLEX mark semi-integer columns, and some tools all semi-continuous ones."""
-        bounds = self._lower, self._upper
-        doubtful = (j for j, kind in self._semi.items() if kind == "SC" and self._integer[j])
-        return [j for j in doubtful if any(side.get(j, 0) % 1 > 0 for side in bounds)]
-
-    def _only_negative_upper(self) -> list[int]:
-        return [j for j, high in self._upper.items() if high < 0 and j not in self._lower]
-
-    def compiled(self) -> Compiled:
-        height, width = len(self._kinds), len(self._columns)
-        places = np.array(list(self._entries), dtype=np.int64).reshape(-1, 2).T
-        values = list(self._entries.values())
-        matrix = sparse.csr_array((values, tuple(places)), shape=(height, width), dtype=float)
-        kinds = np.array(self._kinds, dtype=str)
-        goals, rows = np.flatnonzero(kinds == "N"), np.flatnonzero(kinds != "N")
-        side = _dense(self._sides["RHS"], height, 0)
-        low, high = _row_bounds(kinds, side, _dense(self._sides["RANGES"], height, np.nan))
-        lower = _dense(self._lower | dict.fromkeys(self._only_negative_upper(), -np.inf), width, 0)
-        upper, integer = _dense(self._upper, width, np.inf), np.array(self._integer, dtype=bool)
-        integer[self._marked_in_vain()] = False
-        names = list(self._rows)
-        other_sense = "min" if self._sense == "max" else "max"
-        compiled = Compiled(
-            LinearModel(
-                matrix[goals].toarray(), matrix[rows], low[rows], high[rows], lower, upper, integer
-            ),
-            0 - side[goals],
-            tuple(names[row] for row in goals),
-            tuple(other_sense if row in self._reversed else self._sense for row in goals),
-            Variables.scalars(list(self._columns)),
-            row_named={names[row]: place for place, row in enumerate(rows)}.get,
-            row_name=lambda row: f"row {names[rows[row]]!r}",
-        )
-        return with_switches(compiled, sorted(self._semi))
-
-
-def _row_bounds(kinds: np.ndarray, side: Floats, spans: Floats) -> tuple[Floats, Floats]:
-    """A range widens an L row downwards, a G row upwards, and an E row by its sign."""
-    width = np.where(np.isnan(spans), np.where(kinds == "E", 0, np.inf), abs(spans))
-    down = (kinds == "L") | ((kinds == "E") & (spans < 0))
-    with np.errstate(invalid="ignore"):
-        below, above = side - width, side + width
-    below[np.isinf(width)], above[np.isinf(width)] = -np.inf, np.inf
-    return np.where(down, below, side), np.where(down, side, above)
-
-
-def _dense(values: dict[int, float], length: int, missing: float) -> Floats:
-    array = np.full(length, missing, dtype=float)
-    array[list(values)] = list(values.values())
-    return array
 
 
 def _misshapen(expected: str, words: list[str]) -> BadLine:

@@ -13,10 +13,12 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, checked, objective_names, require_several, signs_of
-from scalarize.problem.frontends.cvxpy_matrices import Matrices, matrices_of
-from scalarize.problem.frontends.cvxpy_probe import disagreement, has_false_bounds
-from scalarize.problem.frontends.cvxpy_quadratic import Squares
-from scalarize.problem.frontends.cvxpy_source import CvxpySource, write
+from scalarize.problem.frontends.cvxpy.complex import RealParts
+from scalarize.problem.frontends.cvxpy.geometric import compile_geometric, is_geometric
+from scalarize.problem.frontends.cvxpy.matrices import Matrices, matrices_of
+from scalarize.problem.frontends.cvxpy.probe import disagreement, has_false_bounds
+from scalarize.problem.frontends.cvxpy.quadratic import Squares
+from scalarize.problem.frontends.cvxpy.source import CvxpySource, substituted, write
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
@@ -32,13 +34,32 @@ def compile_cvxpy(
     labels = objective_names(names, len(objectives))
     require_several(labels)
     _check(objectives, labels, constraints)
-    senses = tuple("max" if isinstance(goal, cp.Maximize) else "min" for goal in objectives)
-    variables = list(
-        {v.id: v for part in objectives + constraints for v in part.variables()}.values()
-    )
-    if not variables:
+    if not (variables := _variables_of(objectives + constraints)):
         raise ScalarizeError("The model has no variables. Add the decisions to be made.")
-    source = CvxpySource(labels, variables, objectives, constraints)
+    if is_geometric(objectives + constraints):
+        return compile_geometric(
+            labels, objectives, constraints, variables, _variable_names(variables)
+        )
+    for number, constraint in enumerate(constraints, 1):
+        _check_rules(constraint, f"Constraint {number}")
+    if not any(variable.is_complex() for variable in variables):
+        return _probed(labels, objectives, constraints)
+    parts = RealParts(variables)
+    compiled = _probed(
+        labels,
+        [*map(parts.in_reals, objectives)],
+        [*map(parts.in_reals, constraints), *parts.rules],
+    )
+    return replace(compiled, variables=compiled.variables.through(parts.in_reals, parts.write_back))
+
+
+def _variables_of(parts: list[Any]) -> list[Any]:
+    return list({variable.id: variable for part in parts for variable in part.variables()}.values())
+
+
+def _probed(labels: tuple[str, ...], objectives: list[Any], constraints: list[Any]) -> Compiled:
+    senses = tuple("max" if isinstance(goal, cp.Maximize) else "min" for goal in objectives)
+    source = CvxpySource(labels, _variables_of(objectives + constraints), objectives, constraints)
     # The linear format keeps bounds as bounds, but has more ways to go wrong than the conic one.
     for conic in False, True:
         with source.borrowed():
@@ -159,7 +180,6 @@ def _check(objectives: list[Any], names: Sequence[str], constraints: list[Any]) 
             kind = type(constraint).__name__
             raise ScalarizeError(f"Constraint {number} is a {kind}, not a cvxpy constraint.")
         _check_part(constraint, f"Constraint {number}")
-        _check_rules(constraint, f"Constraint {number}")
 
 
 def _check_part(part: Any, title: str) -> None:
@@ -168,8 +188,6 @@ def _check_part(part: Any, title: str) -> None:
             raise ScalarizeError(
                 f"{title} uses the parameter {parameter.name()!r}. Give it a value."
             )
-    if any(variable.is_complex() for variable in part.variables()):
-        raise ScalarizeError(f"{title} has a complex variable. Split it into two real ones.")
     for leaf in part.constants() + part.parameters():
         values = leaf.value.data if sparse.issparse(leaf.value) else np.asarray(leaf.value)
         # In a constraint, infinity may stand for no bound.
@@ -223,13 +241,11 @@ def _on_stand_ins(variables: list[Any], expression: Any) -> tuple[Any, Any]:
         for variable, end in zip(variables, ends, strict=True)
     }
 
-    def replaced(node: Any) -> Any:
-        if isinstance(node, cp.Parameter):
-            return cp.Constant(node.value)
-        if not isinstance(node, cp.Variable):
-            return node.copy([replaced(argument) for argument in node.args]) if node.args else node
-        if node.id not in stand_ins:
-            raise ScalarizeError(f"Variable {node.name()!r} is not part of this problem.")
-        return stand_ins[node.id]
+    def stand_in(leaf: Any) -> Any:
+        if isinstance(leaf, cp.Parameter):
+            return cp.Constant(leaf.value)
+        if leaf.id not in stand_ins:
+            raise ScalarizeError(f"Variable {leaf.name()!r} is not part of this problem.")
+        return stand_ins[leaf.id]
 
-    return decision, replaced(expression)
+    return decision, substituted(expression, stand_in)

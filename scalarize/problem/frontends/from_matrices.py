@@ -1,6 +1,6 @@
 """Problems from arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -109,3 +109,10 @@ def _flags(values: Floats) -> Any:
     if not np.isin(values, (0, 1)).all():
         raise ScalarizeError("integer takes True or False for each variable, not their positions.")
     return values == 1
+
+
+def named_objectives(objectives: Any) -> tuple[str, ...]:
+    """The names in a mapping of objectives."""
+    if not isinstance(objectives, Mapping):
+        raise ScalarizeError('Give the objectives by name, as in {"cost": cost, "co2": emissions}.')
+    return objective_names(list(objectives), len(objectives))

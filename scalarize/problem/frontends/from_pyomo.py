@@ -1,7 +1,7 @@
 """Problems from Pyomo models, which are only read."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,29 +11,53 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from scalarize.errors import ScalarizeError, unknown
-from scalarize.problem.compiled import Compiled, objective_names
-from scalarize.problem.frontends.pyomo_checks import check_components, check_matrices
-from scalarize.problem.frontends.pyomo_nonlinear import Term, as_convex, as_tape
-from scalarize.problem.frontends.pyomo_source import PyomoSource
+from scalarize.errors import ScalarizeError
+from scalarize.problem.compiled import Compiled, signs_of
+from scalarize.problem.frontends.pyomo.checks import check_components, check_matrices, check_model
+from scalarize.problem.frontends.pyomo.disjunctions import Reformulation, is_disjunctive
+from scalarize.problem.frontends.pyomo.nonlinear import Term, as_convex, as_tape
+from scalarize.problem.frontends.pyomo.objectives import NamedObjective, objectives_of
+from scalarize.problem.frontends.pyomo.ordered_sets import ordered_sets_of
+from scalarize.problem.frontends.pyomo.source import PyomoSource
+from scalarize.problem.special_constraints import ordered_set, with_ordered_sets
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
 
-def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
+def compile_pyomo(model: Any, objectives: Any) -> Compiled:
+    check_model(model)
+    chosen, again = objectives_of(model, objectives), partial(compile_pyomo, model, objectives)
+    if not is_disjunctive(model):
+        return _compiled(model, chosen, again)[0]
+    clone = Reformulation(model)
+    copies = [objective._replace(expr=clone.on_clone(objective.expr)) for objective in chosen]
+    compiled, solved = _compiled(clone.model, copies, again)
+    variables = compiled.variables.through(clone.on_clone, partial(clone.write_back, solved))
+    return replace(compiled, variables=variables, write_duals=None)
+
+
+def _compiled(
+    model: Any, chosen: list[NamedObjective], again: Callable[[], Compiled]
+) -> tuple[Compiled, list[Any]]:
+    """The model, and the variables of its first columns."""
     check_components(model)
-    chosen = _objectives(model, objectives)
-    names = objective_names([objective.name for objective in chosen], len(chosen))
+    names, stated_sets = tuple(objective.name for objective in chosen), list(ordered_sets_of(model))
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
     columns = _Columns(model)
     goals = columns.read(chosen, [objective.expr for objective in chosen], "Objective")
     bounded = [_bounded(constraint) for constraint in constraints]
     rows = columns.read(constraints, [body for _, body, _ in bounded], "Constraint")
-    senses = [1.0 if objective.is_minimizing() else -1.0 for objective in chosen]
+    sets = [
+        ordered_set(
+            name, [(columns.place(variable), weight) for variable, weight in members], level
+        )
+        for name, members, level in stated_sets
+    ]
+    senses = tuple(objective.sense for objective in chosen)
     sides = [1.0 * (high < np.inf) - (low > -np.inf) for low, _, high in bounded]
-    nonlinear = columns.add_curves([(goals, senses), (rows, sides)])
+    nonlinear = columns.add_nonlinear_terms([(goals, signs_of(senses).tolist()), (rows, sides)])
     row_lower = np.array([low for low, _, _ in bounded], dtype=float) - rows.constants
     row_upper = np.array([high for _, _, high in bounded], dtype=float) - rows.constants
     for row in np.flatnonzero(~np.isfinite(rows.constants))[:1]:
@@ -55,15 +79,17 @@ def compile_pyomo(model: Any, objectives: Sequence[Any] | None) -> Compiled:
         ),
         np.array(goals.constants, dtype=float),
         names,
-        tuple("min" if objective.is_minimizing() else "max" for objective in chosen),
+        senses,
         variables,
         row_name=lambda row: f"constraint {constraints[row].name!r}",
         epigraphs=frozenset(names[k] for k in goals.curved if nonlinear and nonlinear.quadratics),
-        source=PyomoSource(model, chosen, columns.variables, partial(compile_pyomo, model, chosen)),
+        source=PyomoSource(model, chosen, columns.variables, stated_sets, again),
+        row_labels=lambda: [constraint.name for constraint in constraints],
+        write_duals=partial(_write_duals, model, constraints),
         folded=np.abs(rows.constants),
     )
     check_matrices(compiled, columns.variables, chosen, constraints)
-    return compiled
+    return with_ordered_sets(compiled, sets), columns.variables
 
 
 class _Rows:
@@ -95,21 +121,21 @@ class _Columns:
         self._places: dict[int, int] = {}
         for variable in model.component_data_objects(pyo.Var, active=True):
             if variable.value is not None or not variable.fixed:
-                self._place(variable)
+                self.place(variable)
 
     def read(self, owners: Sequence[Any], expressions: Sequence[Any], kind: str) -> _Rows:
         rows = _Rows()
         for owner, expression in zip(owners, expressions, strict=True):
             row, terms = len(rows.constants), _terms(expression, title := _Title(kind, owner))
-            rows.add(row, [*map(self._place, terms.linear_vars)], terms.linear_coefs)
+            rows.add(row, [*map(self.place, terms.linear_vars)], terms.linear_coefs)
             rows.constants.append(float(terms.constant))
             if not terms.is_linear():
                 rows.curved[row] = terms.nonlinear_expr, title
                 for variable in terms.nonlinear_vars:
-                    self._place(variable)
+                    self.place(variable)
         return rows
 
-    def add_curves(self, groups: list[tuple[_Rows, list[float]]]) -> NonlinearTerms | None:
+    def add_nonlinear_terms(self, groups: list[tuple[_Rows, list[float]]]) -> NonlinearTerms | None:
         """Give each nonlinear part a column. A row's side says which way that part can hurt."""
         owners = [(rows, row) for rows, _ in groups for row in rows.curved]
         terms = [
@@ -118,16 +144,16 @@ class _Columns:
         if not terms:
             return None
         columns = range(len(self.variables), len(self.variables) + len(terms))
-        forms = list(itertools.takewhile(bool, (as_convex(term, self._place) for term in terms)))
+        forms = list(itertools.takewhile(bool, (as_convex(term, self.place) for term in terms)))
         if len(forms) < len(terms):
             for (rows, row), column in zip(owners, columns, strict=True):
                 rows.add(row, [column], [1.0])
-            tapes = zip(columns, (as_tape(term, self._place) for term in terms), strict=True)
+            tapes = zip(columns, (as_tape(term, self.place) for term in terms), strict=True)
             guess = [variable.value for variable in self.variables] + [0.0] * len(terms)
             return NonlinearTerms(smooth=tuple(tapes), start=np.array(guess, dtype=float))
         quadratics = []
         for (rows, row), column, form in zip(owners, columns, filter(None, forms), strict=True):
-            places = [column, *map(self._place, form.linear.linear_vars)]
+            places = [column, *map(self.place, form.linear.linear_vars)]
             rows.add(row, places, [form.factor, *form.linear.linear_coefs])
             rows.constants[row] += float(form.linear.constant)
             quadratics.append(form.quadratic(column, columns.stop))
@@ -166,7 +192,7 @@ class _Columns:
             )
         return low, high, integer
 
-    def _place(self, variable: Any) -> int:
+    def place(self, variable: Any) -> int:
         place = self._places.setdefault(id(variable), len(self.variables))
         if place == len(self.variables):
             self.variables.append(variable)
@@ -205,37 +231,15 @@ def _bounded(constraint: Any) -> tuple[float, Any, float]:
     return -np.inf if low is None else low, body, np.inf if high is None else high
 
 
-def _objectives(model: Any, wanted: Sequence[Any] | None) -> list[Any]:
-    declared = list(model.component_data_objects(pyo.Objective))
-    if wanted is None:
-        active = list(model.component_data_objects(pyo.Objective, active=True))
-        blocks = model.block_data_objects(active=True)
-        in_force = [
-            objective
-            for block in blocks
-            for objective in block.component_data_objects(pyo.Objective, descend_into=False)
-        ]
-        return next((group for group in (active, in_force) if len(group) >= 2), declared)
-    chosen = []
-    for item in [wanted] if isinstance(wanted, str) or hasattr(wanted, "ctype") else wanted:
-        matches = [objective for objective in declared if _is_meant(item, objective)]
-        if not matches:
-            raise unknown("objective", str(item), [objective.name for objective in declared])
-        chosen += matches
-    return chosen
-
-
-def _is_meant(item: Any, objective: Any) -> bool:
-    """Whether a name or component stands for this objective, alone or with its whole family."""
-    family = objective.parent_component()
-    if isinstance(item, str):
-        return item in (objective.name, family.name)
-    return item is objective or item is family
-
-
 def _write(variables: Sequence[Any], decision: Floats) -> None:
     for variable, value in zip(variables, decision.tolist(), strict=True):
         if not variable.fixed:
             variable.set_value(
                 round(value) if variable.is_integer() else value, skip_validation=True
             )
+
+
+def _write_duals(model: Any, constraints: Sequence[Any], duals: Floats) -> None:
+    suffix: Any = getattr(model, "dual", None)
+    if getattr(suffix, "direction", 0) in (pyo.Suffix.IMPORT, pyo.Suffix.IMPORT_EXPORT):
+        suffix.update(zip(constraints, duals.tolist(), strict=False))

@@ -19,7 +19,7 @@ from scalarize_solvers.arrays import Floats
 if TYPE_CHECKING:
     from scalarize.results.front import Front
 
-_SCRIPTS = "data.js", "plots.js", "panels.js", "live.js", "main.js"
+_SCRIPTS = "data.js", "plots.js", "panels.js", "variables.js", "live.js", "main.js"
 _CHUNK_VALUES = 200_000
 """Decisions are unpacked a chunk at a time, so that a click stays quick."""
 _PROMISES = {

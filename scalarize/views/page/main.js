@@ -13,6 +13,7 @@ function redraw() {
   drawScatter();
   if (!$("parallel-card").hidden) drawParallel();
   drawTable();
+  drawVariables();
 }
 
 function refresh() {
@@ -62,6 +63,9 @@ function start() {
     state.limits = names.map(() => [-Infinity, Infinity]);
     rebuild();
   };
+  $("variables-card").hidden = Boolean(state.data.noun);
+  $("variable").onfocus = offerVariables;
+  $("variable").oninput = drawVariables;
   $("export").onclick = exportShown;
   $("download").onclick = downloadChoice;
   window.onresize = refreshSoon;

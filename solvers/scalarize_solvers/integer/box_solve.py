@@ -3,15 +3,17 @@
 import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.backend import Deadline
+from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.highs import HighsModel, Options, default_values, known_options
+from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.integer.highs_mip import LEAN
-from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
@@ -60,7 +62,8 @@ class BoxSolve:
 def few_choices(model: LinearModel) -> list[Floats] | None:
     """All values of the integer columns, if they are few. The other columns are zero."""
     lower, upper = (side[model.integer] for side in implied_box(model))
-    if not np.log2((upper - lower + 1).clip(min=1)).sum() <= np.log2(_MOST_CHOICES):
+    many = not np.log2((upper - lower + 1).clip(min=1)).sum() <= np.log2(_MOST_CHOICES)
+    if many or model.nonlinear:  # an interior-point solver's value is no bound
         return None
     choices = list(itertools.product(*map(np.arange, lower, upper + 1)))
     x = np.zeros((len(choices), len(model.lower)))
@@ -79,14 +82,14 @@ class BoxSolver:
         self._defaults = default_values(self._lean)
         self._supports: list[list[tuple[Floats, float]]] = [[] for _ in self._choices or ()]
         """For each of few choices: weights, and the least weighted sum that it allows."""
-        self._backends: dict[int, LinearBackend] = {}
+        self._backends: dict[int, Backend] = {}
 
     def solve(self, request: BoxSolve) -> SolveResult:
         if self._choices is not None:
             return self._by_each(request, self._choices)
         if request.between:
             return replace(self._by_highs(request, "choose"), bounds=(-np.inf,))
-        bare = request.lean and not self._gains_by_presolve
+        bare = request.lean and not self._model.nonlinear and not self._gains_by_presolve
         first, second = ("off", "choose") if bare else ("choose", "off")
         result = self._by_highs(request, first)
         # Presolve's errors are a few steps in size. They pass any gap only by emptying the box.
@@ -166,7 +169,7 @@ class BoxSolver:
 
     def _complete(self, x: Floats, weights: Floats, ceiling: Floats, place: int = 0) -> SolveResult:
         if place not in self._backends:
-            self._backends[place] = LinearBackend(self._model, self._deadline, fixed=self._fixed)
+            self._backends[place] = continuous_backend(self._model, self._deadline, self._fixed)
         stages = [weights] if weights.all() else [weights, (weights == 0) * 1.0]
         return self._backends[place].solve(Program(stages, ceiling, fixed=x))
 
@@ -174,14 +177,21 @@ class BoxSolver:
         self, status: SolveStatus, request: BoxSolve, bound: float, met: list[Floats]
     ) -> SolveResult:
         model = self._model
-        met = [x for x in met if model.admits(x, self._free)]
+        met = [x for x in met if model.nonlinear or model.admits(x, self._free)]
         met.sort(key=lambda x: request.weights @ model.outcomes @ x)
         x, y = (met[0], model.outcomes @ met[0]) if met else (None, None)
         return SolveResult(status, x, y, (bound,), met=met)
 
     @cached_property
     def _highs(self) -> HighsModel:
-        return HighsModel(self._model.all_rows, self._deadline, self._model.integer)
+        model = self._model
+        if model.nonlinear is None:
+            return warm_model(model.all_rows, self._deadline, model.integer)
+        from scalarize_solvers.libraries.scip import ScipModel
+
+        return cast(
+            HighsModel, ScipModel(model.all_rows, self._deadline, model.integer, model.nonlinear)
+        )
 
     @cached_property
     def _gains_by_presolve(self) -> bool:

@@ -9,10 +9,11 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel, Options, default_values
+from scalarize_solvers.highs import Options, default_values
 from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
+from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
 
@@ -48,7 +49,7 @@ class HighsMip:
 
     def __init__(self, model: LinearModel, box: Box, deadline: Deadline) -> None:
         self._model, self._box = model, box
-        self._highs = HighsModel(model.all_rows, deadline, model.integer)
+        self._highs = warm_model(model.all_rows, deadline, model.integer)
         self._highs.configure({"mip_improving_solution_save": True})
         self._relaxation = Relaxation(model, deadline)
         self._leverage = model.magnitudes.max(axis=0).toarray().ravel()

@@ -11,6 +11,7 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, unit_of
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.linear import primal_simplex
 from scalarize_solvers.linear.algorithm_choice import (
     OPTIONS,
@@ -64,11 +65,11 @@ class LinearBackend:
         """With `fixed`, each program gives the integer columns their values."""
         self._model, self._deadline, self._fixed = model, deadline, fixed
         self._rows = model.all_rows if fixed is None else fixed.rows
-        self._highs = HighsModel(self._rows, deadline)
+        self._highs = (warm_model if fixed is None else HighsModel)(self._rows, deadline)
         self._highs.configure(ACCURATE)
         self._last_limits = np.full(len(model.outcomes), np.inf)
         self._chooser = None
-        if is_large(model):
+        if is_large(model) and isinstance(self._highs, HighsModel):
             self._chooser = AlgorithmChooser(self._highs, model, experience or Experience())
         self._has_basis, self._end = False, np.inf
         self._terms = abs(model.outcomes).sum(axis=1)

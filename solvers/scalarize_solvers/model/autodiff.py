@@ -3,8 +3,8 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,13 @@ ARITHMETIC: dict[str, Any] = {
 _ON_FLOATS = ARITHMETIC | {name: getattr(math, name) for name in (*SLOPES, "pow")}
 
 
+class External(NamedTuple):
+    """A function that only the user's code can evaluate."""
+
+    value: Callable[..., float]
+    gradient: Callable[..., Sequence[float]]
+
+
 @dataclass(frozen=True, eq=False)
 class Tape:
     """The registers hold the columns' values, then the constants, then each step's result."""
@@ -47,12 +54,15 @@ class Tape:
     columns: tuple[int, ...]
     constants: tuple[float, ...]
     steps: tuple[tuple[str, tuple[int, ...]], ...]
+    externals: Mapping[str, External] = field(default_factory=dict, compare=False)
+    """The user's own functions, by the names that steps have for them."""
 
     def play(self, inputs: Sequence[Any], functions: Mapping[str, Callable[..., Any]]) -> list[Any]:
         """All registers, for numbers or for a modelling library's expressions."""
         registers = [*inputs, *self.constants]
         for name, arguments in self.steps:
-            registers.append(functions[name](*[registers[a] for a in arguments]))
+            function = self.externals[name].value if name in self.externals else functions[name]
+            registers.append(function(*[registers[a] for a in arguments]))
         return registers
 
     def value(self, x: Floats) -> float:
@@ -76,7 +86,10 @@ class Tape:
         for place in range(-1, -len(self.steps) - 1, -1):
             (name, arguments), pull = self.steps[place], pulls[place]
             values = [registers[a] for a in arguments]
-            slopes = _slopes(name, values, registers[place], arguments[-1] in fixed)
+            if name in self.externals:
+                slopes = self.externals[name].gradient(*values)
+            else:
+                slopes = _slopes(name, values, registers[place], arguments[-1] in fixed)
             for argument, slope in zip(arguments, slopes, strict=False):
                 pulls[argument] += pull * slope
         return pulls

@@ -12,6 +12,9 @@ from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import widened
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
+_LEAST_SMOOTH_SIZE = 1e-3
+"""As a share of its largest coefficient. A cost near zero needs some absolute tolerance."""
+
 
 class StagedBackend:
     """Solves a Program stage by stage, and checks each answer against the rows."""
@@ -22,6 +25,11 @@ class StagedBackend:
 
     def solve(self, program: Program) -> SolveResult:
         model, self._solves = self._model, 0
+        if program.fixed is not None:
+            low, high = (
+                np.where(model.integer, program.fixed, s) for s in (model.lower, model.upper)
+            )
+            model = replace(model, lower=low, upper=high, integer=model.integer & False)
         lower, upper = model.row_bounds(program.ceiling_for(len(model.outcomes)))
         limited = replace(model, rows=model.all_rows, row_lower=lower, row_upper=upper)
         costs = np.array(program.minimize) @ model.outcomes
@@ -45,7 +53,13 @@ class StagedBackend:
     def _margin(self, cost: Floats, answer: ContinuousResult) -> float:
         assert answer.x is not None
         integral = not (cost % 1).any() and not cost[~self._model.integer].any()
-        return 0.0 if integral else answer.accuracy * _size(cost, answer.x)
+        return 0.0 if integral else (answer.accuracy + answer.gap) * self._size(cost, answer.x)
+
+    def _size(self, cost: Floats, x: Floats) -> float:
+        """A smooth term's column is in the user's units, which may be small."""
+        nonlinear = self._model.nonlinear
+        least = _LEAST_SMOOTH_SIZE if nonlinear and nonlinear.smooth else 1.0
+        return float(max(abs(cost) @ abs(x), least * abs(cost).max())) or 1.0
 
     def _break_ties(
         self, model: LinearModel, earlier: Floats, cost: Floats, x: Floats
@@ -55,7 +69,7 @@ class StagedBackend:
         So where the optima cannot be described exactly, the weight comes first, and rows join it
         only if an earlier stage then suffers.
         """
-        sizes = np.array([_size(row, x) for row in earlier])
+        sizes = np.array([self._size(row, x) for row in earlier])
         limits = earlier @ x + tolerances.HELD * sizes
         if model.integer.any():
             integral = ~(earlier % 1).any(axis=1) & ~earlier[:, ~model.integer].any(axis=1)
@@ -66,7 +80,7 @@ class StagedBackend:
             answer = self._minimize(face, cost, x)
             if answer.x is not None and (earlier @ answer.x <= limits).all():
                 return answer
-        main, slight = (1 / sizes) @ earlier, tolerances.TIE_WEIGHT * cost / _size(cost, x)
+        main, slight = (1 / sizes) @ earlier, tolerances.TIE_WEIGHT * cost / self._size(cost, x)
         blend = main + slight
         answer = self._minimize(model, blend, x)
         if answer.x is not None and (earlier @ answer.x <= limits).all():
@@ -113,10 +127,6 @@ def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
     return bool(
         ((model.row_lower - slack <= activity) & (activity <= model.row_upper + slack)).all()
     )
-
-
-def _size(cost: Floats, x: Floats) -> float:
-    return float(max(abs(cost) @ abs(x), abs(cost).max())) or 1.0
 
 
 def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel | None:

@@ -24,7 +24,10 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {},
     {"max_step_fraction": 0.9},
     {"equilibrate_enable": False, "max_step_fraction": 0.8},
+    {"static_regularization_constant": 1e-6, "iterative_refinement_max_iter": 30, "max_iter": 500},
+    dict.fromkeys(("reduced_tol_gap_abs", "reduced_tol_gap_rel"), 100 * tolerances.CONIC_AT_WORST),
 )
+"""In order. The last settles for a wider gap, and its answer's bound allows for that."""
 
 
 class ConicSolver:
@@ -54,7 +57,8 @@ class ConicSolver:
             rescaled = self._note_levels(model, x, form.bounded)
             if status in _ACCURACIES and not (rescaled and options is _ATTEMPTS[0]):
                 duals = form.row_duals(np.array(solution.z))
-                return ContinuousResult(SolveStatus.OPTIMAL, x, duals, _ACCURACIES[status])
+                gap = 10 * options.get("reduced_tol_gap_rel", 0) * (status != "Solved")
+                return ContinuousResult(SolveStatus.OPTIMAL, x, duals, _ACCURACIES[status], gap=gap)
         return ContinuousResult(SolveStatus.FAILED, message=f"Clarabel ended with '{status}'")
 
     def _note_levels(self, model: LinearModel, x: Floats, bounded: set[int]) -> bool:
@@ -69,7 +73,7 @@ class ConicSolver:
 
     def _run(self, form: "_Form", options: dict[str, Any]) -> Any:
         settings, deadline = clarabel.DefaultSettings(), self._deadline
-        user = user_options.current()
+        user = user_options.current("clarabel")
         settings.verbose, settings.max_threads = user.verbose, 1
         settings.time_limit = deadline.remaining()
         for name in "tol_gap_abs", "tol_gap_rel", "tol_feas":

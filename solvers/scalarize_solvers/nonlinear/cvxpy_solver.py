@@ -20,15 +20,36 @@ from scalarize_solvers.record import CONVEX_TERMS, SolverRecord
 
 _STATUSES = {cp.INFEASIBLE: SolveStatus.INFEASIBLE, cp.UNBOUNDED: SolveStatus.UNBOUNDED}
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "SCIP": {"numerics/feastol": 1e-8},
+    "CPLEX": {
+        "mip.tolerances.mipgap": 0,
+        "mip.tolerances.absmipgap": 0,
+        "mip.tolerances.integrality": 0,
+    },
+    "XPRESS": {"miprelstop": 0, "mipabsstop": 0, "miprelcutoff": 0},
     "GUROBI": {"MIPGap": 0},
-    "SCIPY": {"scipy_options": {"method": "highs", "mip_rel_gap": 0}},
+    "SCIPY": {"method": "highs", "mip_rel_gap": 0},
     "SCS": {"eps": 1e-8},
     "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000},
 }
-_CLOSE_THE_GAP = "SCIP", "GUROBI", "SCIPY", "GLPK_MI"
+_CLOSE_THE_GAP = "GUROBI", "CPLEX", "XPRESS", "SCIPY", "GLPK_MI"
 """These are known to solve integer programs to a relative gap of zero."""
-_TIME_LIMITS = {"SCIP": "limits/time", "GUROBI": "TimeLimit", "SCS": "time_limit_secs"}
+_NESTED = {
+    "CPLEX": "cplex_params",
+    "MOSEK": "mosek_params",
+    "SCIP": "scip_params",
+    "SCIPY": "scipy_options",
+}
+"""cvxpy wants these solvers' options inside one of its own."""
+_TIME_LIMITS = {
+    **dict.fromkeys(("CLARABEL", "OSQP", "SCIPY", "HIGHS"), "time_limit"),
+    **dict.fromkeys(("GUROBI", "COPT"), "TimeLimit"),
+    **dict.fromkeys(("CPLEX", "XPRESS"), "timelimit"),
+    "SCIP": "limits/time",
+    "SCS": "time_limit_secs",
+    "MOSEK": "MSK_DPAR_OPTIMIZER_MAX_TIME",
+    "CBC": "maximumSeconds",
+}
+"""A solver that is not listed, or ignores its limit, is left behind when the run ends."""
 
 
 def installed(name: str) -> Iterator[SolverRecord]:
@@ -64,6 +85,10 @@ def through_cvxpy(
     rules += _in_cones(nonlinear.cones, x) if nonlinear.cones else []
     problem = cp.Problem(cp.Minimize(cost @ x + sum(terms)), rules)
     status = _solve(problem, name, deadline)
+    if status in (cp.UNBOUNDED, cp.settings.INFEASIBLE_OR_UNBOUNDED):
+        # Solvers say either of an unbounded relaxation, though no decision may be feasible.
+        status = _solve(cp.Problem(cp.Minimize(0 * cp.sum(x)), rules), name, deadline)
+        status = cp.UNBOUNDED if status == cp.OPTIMAL else status
     if status != cp.OPTIMAL:
         solve_status = (
             SolveStatus.STOPPED if deadline.passed() else _STATUSES.get(status, SolveStatus.FAILED)
@@ -85,10 +110,10 @@ def _solve(problem: Any, name: str, deadline: Deadline) -> str:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # an inaccurate answer shows in its status
-            given = {"scip_params": options} if name == "SCIP" else options
+            given = {_NESTED[name]: options} if name in _NESTED else options
             problem.solve(name, verbose=user.verbose, **given)
-    except cp.SolverError as error:
-        return str(error)
+    except Exception as error:  # each solver has its own kinds, as for a licence
+        return str(error.__cause__ or error)
     return str(problem.status)
 
 

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,14 +28,13 @@ INTERIOR = "ipopt", "pounce"
 
 def installed(name: str) -> Iterator[SolverRecord]:
     if (solver := find_solver(name)) is not None:
-        record = SolverRecord(
+        yield SolverRecord(
             name=name,
             make=lambda deadline: partial(through_pyomo, name, solver, deadline),
-            accepts=set(Terms) - {Terms.CONIC},
+            accepts={Terms.LINEAR, Terms.QUADRATIC, Terms.SMOOTH},
             integers=name not in INTERIOR,
             source="Pyomo",
         )
-        yield replace(record, starts=0) if name == "scip" else record  # it searches globally
 
 
 def find_solver(name: str) -> Any:
@@ -61,16 +59,21 @@ def through_pyomo(
 ) -> ContinuousResult:
     built = _build(model, cost, start)
     options: dict[str, Any] = {}
+    limit: dict[str, int] = {}
     if name in INTERIOR:
         built.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         # An "acceptable" point would be reported as an optimum.
         options = {"tol": 1e-10, "acceptable_iter": 0, "bound_relax_factor": 0}
         if deadline.remaining() < math.inf:
             options["max_wall_time"] = deadline.remaining() + 1e-3
+    elif deadline.remaining() < math.inf:
+        limit = {"timelimit": math.ceil(deadline.remaining())}
     user = user_options.current()
     options.update(user.values)
     with LoggingIntercept(module="pyomo"):
-        results = solver.solve(built, load_solutions=False, options=options, tee=user.verbose)
+        results = solver.solve(
+            built, load_solutions=False, options=options, tee=user.verbose, **limit
+        )
         status = str(results.solver.termination_condition)
         if status not in _SOLVED or str(results.solver.status) != "ok":
             solve_status = (

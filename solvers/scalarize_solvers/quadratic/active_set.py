@@ -34,8 +34,12 @@ class ActiveSet:
         # The unknowns are the free columns, and the multipliers of the rows that are held.
         self._system = Bordered(matrix, (self._side == 0) == (np.arange(len(values)) < len(g)))
 
-    def path(self, c: Floats, check: Callable[[], None]) -> Iterator[Floats]:
-        """The turning points, from the least cᵀx to the least quadratic. Some come twice."""
+    def path(self, c: Floats, check: Callable[[], None], capped: bool = False) -> Iterator[Floats]:
+        """The turning points, from the least cᵀx to the least quadratic. Some come twice.
+
+        If `capped`, the last row only gives cᵀx a least value, and is no part of the model. The
+        first point then lies somewhere on a stretch that is proved to have no end.
+        """
         movable = self._lower < self._upper
         tied = movable & (abs(self._solve(c)[1][1]) <= tolerances.ZERO_RATE)
         if (tied & (self._side != 0)).any():
@@ -43,28 +47,38 @@ class ActiveSet:
             leaning = self._side[: self._width] + self._side[self._width :] @ self._A
             for _ in self._follow(leaning, tied):
                 check()
-        for x in self._follow(c, movable):
+        for x in self._follow(c, movable, capped):
             yield x
             check()
 
-    def _follow(self, c: Floats, movable: Flags) -> Iterator[Floats]:
-        level, count = np.inf, len(self._side)
+    def _follow(self, c: Floats, movable: Flags, capped: bool = False) -> Iterator[Floats]:
+        level, count, endless = np.inf, len(self._side), False
         for _ in range(20 * count + 100):
             values, multipliers = self._solve(c)
             rooms, rates, slack = self._conditions(values, multipliers, movable)
+            if endless:  # x moves for ever, which only a finite bound can forbid
+                rates[rooms == np.inf] = 0
             self._check(rooms, rates, slack, level)
             closing = np.flatnonzero((rates > 0) & (rooms < -tolerances.ZERO_RATE * slack[0]))
             levels = -rooms[closing] / rates[closing]
             level = min(level, levels.max(initial=0))
             self._check(rooms, rates, slack, level)
-            yield (values[0] + level * values[1])[: self._width]
-            if not len(closing):
+            x, rate = (values[0] + level * values[1])[: self._width], values[1][: self._width]
+            if endless:
+                yield x + rate * (abs(x).max() or 1) / abs(rate).max()
+            if not capped:
+                yield x
+            if not len(closing) and not capped:
                 return
+            if not len(closing):
+                break  # the cap is too near
             kind, variable = divmod(closing[levels.argmax()], count)
             if (self._side[variable] == 0) == (kind == 2):
                 break  # rounding has moved what is held
             self._side[variable] = (1, -1, 0)[kind]
             self._system.toggle(variable)
+            if endless := capped and variable == count - 1:
+                self._lower[variable], level, capped = -np.inf, np.inf, False
         raise Stuck
 
     def _conditions(
@@ -84,7 +98,7 @@ class ActiveSet:
 
     def _check(self, rooms: Floats, rates: Floats, slack: Floats, level: float) -> None:
         allowed = tolerances.SIMPLEX * slack[0]
-        if level == np.inf:  # x stands still there, and no multiplier may turn
+        if level == np.inf:  # nothing may ever run out
             sound = (rates >= 0).all() and (rooms[rates == 0] >= -allowed[rates == 0]).all()
         else:
             sound = (

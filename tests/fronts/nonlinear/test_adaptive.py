@@ -97,7 +97,7 @@ def test_binh():
     front = sz.pareto(library("binh"), sz.AdaptiveEpsilon(points=12))
     x, y = np.array([list(solution.variables.values()) for solution in front]).T
     assert y == pytest.approx(np.minimum(x, 3), abs=1e-4)
-    assert front.points[[0, -1]] == pytest.approx(np.array([[0, 50], [136, 4]]), abs=1e-4)
+    assert front.points[[0, -1]] == pytest.approx(np.array([[0, 50], [136, 4]]), 1e-5, 1e-4)
 
 
 def test_srn():

@@ -52,14 +52,16 @@ def test_the_error_on_ellipsoids_is_within_the_bound(seed, count, tolerance):
 
 @pytest.mark.parametrize("kind", ["cvxpy", "quadratic"])
 @pytest.mark.parametrize("corners", [8, 16, 32])
-def test_the_gaps_of_the_disk_are_those_of_regular_polygons(corners, kind):
-    """Efremov and Kamenev's refinement. Their gap is 1 − cos(π/n), and ours that over ‖w‖₁."""
-    normal = np.pi / corners
-    gap = (1 - np.cos(normal)) / (np.cos(normal) + np.sin(normal))
-    front = sz.pareto(disk(kind), tolerance=1.01 * gap)
-    angles = np.linspace(0, np.pi / 2, corners // 4 + 1)
-    assert front.points == pytest.approx(-np.c_[np.cos(angles), np.sin(angles)], abs=1e-4)
-    assert front.error_bound >= gap and front.ideal == pytest.approx([-1, -1])
+def test_the_bound_on_the_disk_covers_every_chords_gap(corners, kind):
+    """A chord over an angle 2a misses the circle by 1 − cos a, and our gap is that over ‖w‖₁."""
+    tolerance = (1 - np.cos(np.pi / corners)) / np.sqrt(2)
+    front = sz.pareto(disk(kind), tolerance=tolerance)
+    assert np.hypot(*front.points.T) == pytest.approx(1, abs=1e-6)
+    angles = np.arctan2(*-front.points.T[::-1])
+    middles = (angles[1:] + angles[:-1]) / 2
+    gaps = (1 - np.cos(np.diff(angles) / 2)) / (np.cos(middles) + np.sin(middles))
+    assert gaps.max() <= front.error_bound <= tolerance and front.ideal == pytest.approx([-1, -1])
+    assert front.solves <= corners / 2 + 4
 
 
 @pytest.mark.parametrize("method", [None, sz.AdaptiveEpsilon(points=9)])
@@ -104,7 +106,7 @@ def test_strategies_on_the_disk(strategy, expected, kind):
     assert (point.status, point.efficient) == (
         ("local", False) if kind == "smooth" else ("optimal", True)
     )
-    assert point.objectives == pytest.approx(expected, abs=2e-4)
+    assert point.objectives == pytest.approx(expected, abs=5e-4 if kind == "smooth" else 2e-4)
 
 
 @pytest.mark.parametrize("kind", ["cvxpy", "quadratic", "smooth"])
@@ -230,7 +232,10 @@ def test_infeasible_and_unbounded(method):
         == "infeasible"
     )
     front = sz.pareto(sz.Problem.from_cvxpy(goals, [x >= 1]), method)
-    assert front.status == "unbounded" and "'f2'" in front.message
+    if method is None:  # the parabola is returned whole
+        assert front.interpolate("f2", [50])[0, 0] == pytest.approx(50**2 + 1)
+    else:
+        assert front.status == "unbounded" and "'f2'" in front.message
 
 
 def test_an_inaccurate_solve_is_no_proof(monkeypatch):

@@ -5,7 +5,6 @@ import runpy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from pyomo.gdp import Disjunction
 
 import scalarize as sz
 from helpers import TRAPS, assert_same_points, nondominated
@@ -147,11 +146,6 @@ def empty_parameter(model):
         (lambda m: m.del_component(m.risk), "at least two objectives.*'gain'"),
         (lambda m: m.risk.set_value(pyo.floor(m.x[0] * m.x[1])), "'risk' uses floor"),
         (lambda m: m.risk.set_value(float("inf") * m.x[0]), "objective 'risk' is infinite"),
-        (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=1)), "SOSConstraint"),
-        (
-            lambda m: m.add_component("d", Disjunction(expr=[[m.x[0] <= 0], [m.x[1] <= 0]])),
-            "Disjunct",
-        ),
         (lambda m: m.x[0].fix(None), "cannot be evaluated"),
         (lambda m: m.x[0].fix(7, skip_validation=True), "outside its bounds"),
         (stepped, r"domain of variable 'x\[0\]'"),

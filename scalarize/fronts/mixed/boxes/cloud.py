@@ -9,6 +9,10 @@ from scalarize.fronts.mixed.boxes.proofs import FAR
 from scalarize.run.partial_front import PartialFront
 from scalarize_solvers.arrays import Flags, Floats
 
+_NEAR_THE_HULL = 0.7
+"""As a share of the aim. The rest of it is the solve's gap."""
+_OF_THE_GAP = 0.97
+"""Leaves room for rounding, so that a finished solve does settle its zone."""
 _THINNING = 0.2
 """A point is not kept if another is within this share of the tolerance. Zones multiply fast."""
 
@@ -48,6 +52,8 @@ class Cloud:
     def box(self, pieces: Floats, wanted: Flags, widest: int, scale: Floats, aim: float) -> Box:
         """One objective under ceilings on the others: the one whose proof may close most zones."""
         top, others = pieces[widest, 0], pieces[wanted, 0]
+        if len(top) == 2 and (tangent := self._tangent(top, scale, aim)):
+            return tangent
         inside = others <= top
         reach = [
             np.delete(inside, k, axis=1).all(axis=1).sum() * (top[k] < FAR) for k in range(len(top))
@@ -56,6 +62,20 @@ class Cloud:
         short = top - aim * scale
         ceiling = np.where((top == FAR) | (axis == 1), np.inf, short)
         return Box(axis / scale, ceiling, aim, float(axis / scale @ short))
+
+    def _tangent(self, top: Floats, scale: Floats, aim: float) -> Box | None:
+        """Near the points' hull, one weighted sum with no ceiling settles a whole stretch."""
+        y = self._y[np.argsort(self._y[:, 0])] / scale
+        if len(y) < 2 or (top == FAR).any():
+            return None
+        normals = abs(np.diff(y, axis=0))[:, ::-1]
+        normals /= normals.sum(axis=1, keepdims=True)
+        heights = normals @ (top / scale) - (y @ normals.T).min(axis=0)
+        if (height := float(heights.min())) > _NEAR_THE_HULL * aim:
+            return None
+        weights = normals[heights.argmin()] / scale
+        gap = min(aim - height, (1 - _NEAR_THE_HULL) * aim) * _OF_THE_GAP
+        return Box(weights, np.full(2, np.inf), gap, float(weights @ top) - aim)
 
     def best(self, weights: Floats, ceiling: Floats) -> Floats | None:
         inside = np.flatnonzero((self._y <= ceiling).all(axis=1))

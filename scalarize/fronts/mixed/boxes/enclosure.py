@@ -17,7 +17,7 @@ from scalarize.run.termination import Stopped
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
-from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _NEIGHBOURS = 4
@@ -43,6 +43,8 @@ class Enclosure:
         self.inner: Inner | None = None
         self.guess = self.scale = np.ones(len(self.axes))
         """The ranges of the relaxation, and those that the search works to."""
+        self.joined = len(self.axes) == 2 and run.model.nonlinear is None
+        """Whether the points form a path, on which mixtures of two decisions lie."""
         self.few = few_choices(run.model) is not None
         """Whether each solve tries every choice of the integers."""
         self.contradicted = False
@@ -56,7 +58,7 @@ class Enclosure:
         there is no such value.
         """
         run = self._run
-        with run.aside(lambda: LinearBackend(run.model, run.deadline)) as solve:
+        with run.aside(lambda: continuous_backend(run.model, run.deadline)) as solve:
             ends = [
                 run.solve(BoxSolve(axis, self.free, 0.0, np.inf))
                 if self.few
@@ -92,8 +94,8 @@ class Enclosure:
         if self.inner is None:
             if not decisions:
                 return
-            pair, origin = len(self.axes) == 2, model.outcomes @ decisions[0]
-            self.inner = Path(model, origin, self.guess) if pair else Cloud(self.guess)
+            origin = model.outcomes @ decisions[0]
+            self.inner = Path(model, origin, self.guess) if self.joined else Cloud(self.guess)
         try:
             for x in decisions:
                 self.inner.add(x, model.outcomes @ x)
@@ -176,9 +178,14 @@ class Enclosure:
 
     def _optimum(self, x: Floats, weights: Floats, ceiling: Floats | None) -> Point | None:
         result = _optimal(self._solve_fixed, Program([weights], ceiling, fixed=x))
-        if result is None or not self._run.model.admits(result.point()[0], self.free):
+        if result is None:
             return None
-        return result.point()
+        model = self._run.model  # a convex back end has checked its own answer
+        return (
+            result.point()
+            if model.nonlinear or model.admits(result.point()[0], self.free)
+            else None
+        )
 
 
 def _optimal(solve: Solver, program: Program) -> SolveResult | None:

@@ -11,11 +11,12 @@ from scalarize.fronts.mixed.boxes.decomposed import decompose
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.search import BoxSearch
 from scalarize.fronts.mixed.segments import segments
+from scalarize.fronts.nonlinear.adaptive import adaptive
 from scalarize.results.spread import spread_out
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Stopped
 from scalarize.run.warm_start import feasible_ones
-from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 
 LEAST_SIZE = 200
@@ -47,7 +48,7 @@ def boxes(
     """
     goal, final = _goal(run, count)
     fixed, unset = FixedIntegers(run.model), (run.error_bound, run.so_far)
-    with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
+    with run.aside(lambda: continuous_backend(run.model, run.deadline, fixed)) as solve_fixed:
         enclosure = Enclosure(run, solve_fixed, goal)
         run.error_bound, run.so_far = enclosure.error_bound, enclosure.points
         try:
@@ -71,6 +72,10 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
         return max(_FINEST, 0.25 / count ** (1 / (objectives - 1))), True
     if run.tolerance is not None and run.tolerance >= _FINEST:
         return run.tolerance, True
+    if run.model.nonlinear is not None:  # no exact method can follow
+        return run.tolerance or (
+            _BEFORE_EXACT if objectives == 2 else sampling_tolerance(objectives)
+        ), True
     if objectives == 2:
         return _BEFORE_EXACT, False
     endless = bool(run.objective_map.scaled.continuous.sum() > 1)
@@ -135,25 +140,33 @@ def _sample(run: Run, enclosure: Enclosure, count: int) -> bool:
 
 
 def _by_name(run: Run) -> None:
-    boxes(run, segments if len(run.model.outcomes) == 2 else zones, insist=True)
+    exact = segments if len(run.model.outcomes) == 2 else zones
+    boxes(run, adaptive if run.model.nonlinear else exact, insist=True)
 
 
 def _is_plain(traits: Traits) -> bool:
     """Between traced points, an epigraph's columns would overstate its objective."""
     objective_map = traits.objective_map
+    if traits.problem_class is ProblemClass.CONVEX_INTEGER:
+        return traits.solver in (None, "scip") and not objective_map.filters
     return traits.exact_solver and not objective_map.filters and not objective_map.problem.epigraphs
 
 
 BOXES = FrontMethod(
     name="boxes",
     search=_by_name,
-    accepts={ProblemClass.MIXED},
-    needs=(Condition("HiGHS, linear objectives and no curved cone", _is_plain),),
+    accepts={ProblemClass.MIXED, ProblemClass.CONVEX_INTEGER},
+    needs=(
+        Condition(
+            "HiGHS, SCIP or Gurobi on plain linear objectives, or else SCIP, and no curved cone",
+            _is_plain,
+        ),
+    ),
     proves="An error bound, from solves that stop at a gap",
     solves="Ten to forty for two objectives at 2%, and some small ones",
     source="Our own, after the bound sets of Ehrgott and Gandibleux (2007), Bound sets for "
     "biobjective combinatorial optimization problems, Computers & Operations Research "
     "34(9)",
     goes_first=boxes,
-    pays=lambda traits: sum(traits.model.rows.shape) >= LEAST_SIZE,
+    pays=lambda traits: bool(traits.model.nonlinear) or sum(traits.model.rows.shape) >= LEAST_SIZE,
 )

@@ -49,7 +49,7 @@ class BoxSearch:
         """It gives up a model whose first solves take less than `easy` seconds each."""
         self._easy, self._spent = easy, 0.0
         self._run, self._known, self._effort = run, enclosure, Effort(run)
-        self._pair, self._few = len(enclosure.axes) == 2, enclosure.few
+        self._pair, self._few = enclosure.joined, enclosure.few
         self._openings = [*(() if self._few else enclosure.axes), enclosure.axes.sum(axis=0)]
         self._ends = [0, 1] * (self._pair and not self._few)
         self._crossed: set[frozenset[bytes]] = set()
@@ -121,7 +121,8 @@ class BoxSearch:
             tries = self._hoped(self._cut_short, pieces)
             order = np.argsort(-gaps * waiting / 4.0 ** tries.clip(max=99), kind="stable")
             widest = int(order[0])
-            if self._pair or not known.fill(pieces[widest, 0], aim):
+            # With two objectives more points cost little, and let one proof settle more zones.
+            if self._pair or not known.fill(pieces[widest, 0], aim / (1 + (len(known.axes) == 2))):
                 wide = pieces[order[gaps[order] > _WIDE * aim]]
                 return self._crossover(wide, aim) or self._proof(
                     known.inner.box(pieces, waiting, widest, known.scale, aim), int(tries[widest])

@@ -9,7 +9,8 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Indices, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.highs import ACCURATE
+from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.linear.algorithm_choice import OPTIONS, Algorithm
 from scalarize_solvers.linear.decomposition.structure import Block, Structure, find_structure
 from scalarize_solvers.model.linear_model import LinearModel
@@ -67,7 +68,7 @@ class _BlockSolver:
             unit, (short, over) = sparse.eye_array(height, format="csc"), _sides_at_risk(block)
             self._elastic = int(short.sum() + over.sum())
             matrix = sparse.hstack([block.rows, unit[:, short], -unit[:, over]], "csr")
-            self._highs = HighsModel(matrix, deadline)
+            self._highs = warm_model(matrix, deadline)
             self._highs.configure(ACCURATE)
 
     def solve(self, request: Recourse) -> SolveResult:

@@ -11,6 +11,7 @@ from pyomo.core import expr as nodes
 from scipy import sparse
 
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.frontends.pyomo.ordered_sets import PyomoSet
 from scalarize.problem.source import Judgement, Source
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -33,11 +34,12 @@ class PyomoSource(Source):
         model: Any,
         objectives: list[Any],
         variables: list[Any],
+        sets: list[PyomoSet],
         compile: Callable[[], Compiled],
     ) -> None:
         self.names = tuple(objective.name for objective in objectives)
         self._model, self._objectives, self._variables = model, objectives, variables
-        self._compile = compile
+        self._sets, self._compile = sets, compile
 
     def compiled_now(self) -> Compiled:
         return self._compile()
@@ -58,12 +60,20 @@ class PyomoSource(Source):
                 check(variable, "the bounds of variable", variable.lb, variable, variable.ub)
         for rule in self._constraints():
             check(rule, "constraint", *rule.to_bounded_expression(evaluate_bounds=True))
+        for name, members, level in self._sets:
+            ordered = sorted(members, key=lambda member: member[1])
+            values, errors = np.array([evaluate(v) for v, _ in ordered]).transpose(1, 2, 0)
+            for row, used in enumerate(map(np.flatnonzero, abs(values) > errors)):
+                if len(used) and np.ptp(used) >= level:
+                    broken[row] = broken[row] or f"the ordered set {name!r}"
         values, errors = np.array([evaluate(goal.expr) for goal in self._objectives]).transpose(
             1, 2, 0
         )
         return map(Judgement, values, errors, broken)
 
     def restated(self) -> tuple[LinearModel, Floats] | None:
+        if self._sets:  # their binary variables are not in the user's model
+            return None
         read, width = _FormReader(self._variables), len(self._variables)
         rules = [rule.to_bounded_expression(evaluate_bounds=True) for rule in self._constraints()]
         try:

@@ -71,6 +71,8 @@ def _problem_data(problem: Any, conic: bool) -> dict[str, Any]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # remarks on the speed of a compile that runs once
             solver = _ConicFormat() if conic else cp.SCIPY
+            if conic and cp.perspective in problem.atoms():  # it looks the solver up by its name
+                solver = cp.CLARABEL
             data = dict(problem.get_problem_data(solver, ignore_dpp=True)[0])
             dims = data["dims"]
             if not conic and (dims.soc or dims.psd or dims.exp or dims.p3d):

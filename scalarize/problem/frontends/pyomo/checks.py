@@ -7,17 +7,27 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.kernel.block import IBlock
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.frontends.pyomo_source import Evaluator
+from scalarize.problem.frontends.pyomo.source import Evaluator
 from scalarize_solvers import tolerances
 
-_UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
+_UNDERSTOOD = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.SOSConstraint
+_KERNEL_KINDS = (
+    "IVariable",
+    "IConstraint",
+    "IObjective",
+    "IExpression",
+    "IParameter",
+    "IBlock",
+    "ISOS",
+)
 _TO_DISCRETISE = "DerivativeVar", "Integral"
 """Pyomo turns these into plain variables and expressions once all their sets are discretised."""
-_SOS_SUFFIXES = "sosno", "ref", "sos", "sosref"
+_SOS_SUFFIXES = "sosno", "ref"
 _HINTS = (
     "dual",
     "rc",
@@ -36,11 +46,17 @@ _MOST_ROWS = 200
 """Rows to test, evenly spread. One rule makes many rows, so a fault in it shows in a few."""
 
 
-def check_components(model: Any) -> None:
-    if not isinstance(model, BlockData):
+def check_model(model: Any) -> None:
+    if not isinstance(model, BlockData | IBlock):
         raise ScalarizeError(f"Expected a Pyomo model, not {type(model).__name__}.")
-    if not model.parent_component().is_constructed():
+    if isinstance(model, BlockData) and not model.parent_component().is_constructed():
         raise ScalarizeError("This Pyomo model is abstract. Pass model.create_instance(data).")
+
+
+def check_components(model: Any) -> None:
+    if isinstance(model, IBlock):
+        _check_kernel_components(model)
+        return
     for component in model.component_objects(active=True):
         kind = component.ctype.__name__
         if kind in _TO_DISCRETISE:
@@ -60,19 +76,21 @@ def check_components(model: Any) -> None:
                 )
 
 
+def _check_kernel_components(model: Any) -> None:
+    for component in model.components(active=True):
+        kind = component.ctype.__name__
+        if kind == "ISuffix":
+            _check_suffix(component)
+        elif kind not in _KERNEL_KINDS:
+            raise ScalarizeError(
+                f"{component.name!r} is a {kind}, which is not handled. Remove it."
+            )
+
+
 def _check_suffix(suffix: Any) -> None:
-    name = suffix.local_name
-    if len(suffix) and name in _SOS_SUFFIXES:
-        raise ScalarizeError(
-            f"The suffix {suffix.name!r} declares special ordered sets, which are not handled. "
-            "Write them with binary variables."
-        )
-    if (
-        len(suffix)
-        and suffix.export_enabled()
-        and name not in _HINTS
-        and not name.startswith(_HINT_PREFIXES)
-    ):
+    name, exported = suffix.local_name, suffix.direction in (suffix.EXPORT, suffix.IMPORT_EXPORT)
+    known = name in (*_HINTS, *_SOS_SUFFIXES) or name.startswith(_HINT_PREFIXES)
+    if len(suffix) and (name in ("sos", "sosref") or (exported and not known)):
         raise ScalarizeError(
             f"The suffix {suffix.name!r} is meant for a solver, and may change the model in a way "
             "that is not handled. If it does not, deactivate it."

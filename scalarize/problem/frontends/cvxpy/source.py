@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import cvxpy as cp
@@ -145,3 +145,14 @@ def _projected(variable: Any, value: Floats) -> Any:
         side.toarray() if sparse.issparse(side) else side for side in variable.get_bounds()
     )
     return np.asarray(value.reshape(variable.shape).clip(low, high))
+
+
+def substituted(node: Any, stand_in: Callable[[Any], Any]) -> Any:
+    """A copy of a tree with something else for each variable and parameter."""
+    if isinstance(node, cp.Variable | cp.Parameter):
+        return stand_in(node)
+    return (
+        node.copy([substituted(argument, stand_in) for argument in node.args])
+        if node.args
+        else node
+    )

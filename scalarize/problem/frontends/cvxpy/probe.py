@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.frontends.cvxpy_source import CvxpySource, flat, is_broken
+from scalarize.problem.frontends.cvxpy.source import CvxpySource, flat, is_broken
 from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.variables import columns_for
 from scalarize_solvers import tolerances

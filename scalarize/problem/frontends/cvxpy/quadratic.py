@@ -10,6 +10,7 @@ from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
 from cvxpy.atoms.affine.sum import Sum
 from cvxpy.atoms.affine.unary_operators import NegExpression
 from cvxpy.atoms.elementwise.power import Power
+from cvxpy.atoms.pnorm import Pnorm
 from cvxpy.atoms.quad_form import QuadForm
 from cvxpy.atoms.quad_over_lin import quad_over_lin
 from scipy import sparse
@@ -77,9 +78,11 @@ def _as_square(node: Any) -> tuple[Any, Any] | None:
     if not isinstance(node, QuadForm | quad_over_lin | Power) or node.is_constant():
         return None
     inner = node.args[0]
+    if isinstance(node, Power) and isinstance(inner, Pnorm) and inner.p == 2 and inner.size == 1:
+        inner = inner.args[0]
     if not inner.is_affine() or not all(other.is_constant() for other in node.args[1:]):
         return None
-    if any(argument.is_complex() for argument in node.args):
+    if any(argument.is_complex() for argument in (inner, *node.args)):
         return None
     if isinstance(node, QuadForm):
         P = node.args[1].value

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core import expr as nodes
+from pyomo.core.base.external import PythonCallbackFunction
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.frontends.semidefinite import least_eigenvalue
-from scalarize_solvers.model.autodiff import SLOPES, Tape
+from scalarize_solvers.model.autodiff import SLOPES, External, Tape
 from scalarize_solvers.model.nonlinear_terms import Quadratic
 
 Place = Callable[[Any], int]
@@ -80,6 +81,7 @@ class _Recorder:
         self._columns: dict[int, int] = {}
         self._constants: list[float] = []
         self._steps: list[tuple[str, Sequence[tuple[int, int]]]] = []
+        self._externals: dict[str, External] = {}
         self._shared: dict[int, tuple[int, int]] = {}
 
     def tape(self, expression: Any) -> Tape:
@@ -87,7 +89,7 @@ class _Recorder:
         self._steps.append(("sum", [walker.walk_expression(expression)]))
         firsts = 0, len(self._columns), len(self._columns) + len(self._constants)
         steps = [(name, tuple(firsts[kind] + k for kind, k in used)) for name, used in self._steps]
-        return Tape(tuple(self._columns), tuple(self._constants), tuple(steps))
+        return Tape(tuple(self._columns), tuple(self._constants), tuple(steps), self._externals)
 
     def _leaf(self, _: Any, node: Any, __: int) -> tuple[bool, tuple[int, int] | None]:
         if id(node) in self._shared:
@@ -106,6 +108,9 @@ class _Recorder:
             self._shared[id(node)] = arguments[0]
             return arguments[0]
         name = next((step for kind, step in _STEPS.items() if isinstance(node, kind)), None)
+        if isinstance(node, nodes.ExternalFunctionExpression):
+            name = f"{node.getname()} {len(self._steps)}"
+            self._externals[name] = _external(node, self._title)
         if name is None and (name := node.getname()) not in SLOPES:
             raise ScalarizeError(
                 f"{self._title} uses {name}, which has no derivative here. Write it with smooth "
@@ -113,3 +118,17 @@ class _Recorder:
             )
         self._steps.append((str(name), arguments))
         return 2, len(self._steps) - 1
+
+
+def _external(node: Any, title: object) -> External:
+    """Pyomo adds an argument of its own to a Python function's. It is among the constants."""
+    function = node._fcn
+    if isinstance(function, PythonCallbackFunction) and not (function._grad or function._fgh):
+        raise ScalarizeError(
+            f"{title} uses the external function {node.getname()}, which has no gradient. Give "
+            "it one, or use `evolve` on Problem.from_function."
+        )
+    return External(
+        lambda *values: float(function.evaluate(values)),
+        lambda *values: function.evaluate_fgh(values, fgh=1)[1],
+    )

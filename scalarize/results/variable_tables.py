@@ -1,0 +1,37 @@
+"""One variable along a front, as a table."""
+
+import re
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from scalarize.errors import unknown
+
+if TYPE_CHECKING:
+    from scalarize.results.front import Front
+
+_INDEXED = re.compile(r"(.*)[\[(]((?:'[^']*'|[^\[\]()'])*)[\])]")
+_ENTRY = re.compile(r"'[^']*'|[^,]+")
+
+
+def variable_table(front: "Front", name: str) -> pd.DataFrame:
+    """It goes by the labels, such as `flow[north,3]`, so that it also works on a saved front."""
+    labels = front.details.variables.labels()
+    parts = [_INDEXED.fullmatch(label) for label in labels]
+    columns = [j for j, part in enumerate(parts) if part and part[1] == name]
+    if not columns and name in labels:
+        return pd.DataFrame({name: front.details.decisions[:, labels.index(name)]})
+    if not columns:
+        families = (part[1] if part else label for part, label in zip(parts, labels, strict=True))
+        raise unknown("variable", name, dict.fromkeys(families))
+    keys = [tuple(map(_entry, _ENTRY.findall(labels[j][len(name) + 1 : -1]))) for j in columns]
+    header = pd.Index([key[0] if len(key) == 1 else key for key in keys])
+    return pd.DataFrame(front.details.decisions[:, columns], columns=header)
+
+
+def _entry(text: str) -> int | str:
+    return (
+        int(text)
+        if re.fullmatch(r"-?[1-9][0-9]*|0", text)
+        else text.removeprefix("'").removesuffix("'")
+    )

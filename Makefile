@@ -54,6 +54,8 @@ bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcl
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/dea.py
 	$(BIN)/python benchmarks/evolution.py
+	$(BIN)/python benchmarks/black_boxes.py
+	$(BIN)/python benchmarks/hybrids.py
 	$(BIN)/python benchmarks/paper_claims.py
 	$(BIN)/python benchmarks/pages.py
 	$(BIN)/python benchmarks/long_runs.py

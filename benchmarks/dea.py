@@ -1,4 +1,5 @@
-"""DEA beside dealib, on one core and with slacks on both sides. Sections: peer growth."""
+"""DEA beside dealib, on one core and with slacks on both sides. Sections: peer growth
+coverage."""
 
 import json
 import os
@@ -56,6 +57,21 @@ def growth() -> None:
     row("peak memory of the last, MB", peak_megabytes(sys.executable, "-c", script))
 
 
+def coverage() -> None:
+    """The frontier is y = √x, and each unit's output score is e to the power of a half-normal."""
+    row("units", "true scores inside the 95% intervals", "mean error", "the same, corrected")
+    for count in 25, 50, 100, 400:
+        rng, results = np.random.default_rng(count), []
+        for seed in range(50):
+            x, true = rng.uniform(1, 9, count), np.exp(abs(rng.normal(0, 0.4, count)))
+            found = sz.dea.bootstrap(
+                x, np.sqrt(x) / true, "vrs", "output", replications=200, seed=seed
+            )
+            inside = (found.lower <= true) & (true <= found.upper)
+            results.append(np.mean([inside, found.scores - true, found.corrected - true], axis=1))
+        row(count, *np.mean(results, axis=0))
+
+
 if __name__ == "__main__":
     stay_on_one_core()
-    run_sections(peer, growth)
+    run_sections(peer, growth, coverage)

@@ -85,18 +85,26 @@ def seeds():
 
 
 def dea_inputs():
-    row("DEA inputs", "share of the exact hypervolume")
-    problem = sz.Problem.from_pyomo(multi_knapsack(100))
-    weights = np.random.default_rng(0).integers(10, 101, (2, 2, 100))[1]  # as in the model
-    exact = sz.pareto(problem)
-    corner = exact.nadir - 0.1 * exact.scale
-    for label, inputs in ("all 1", None), ("the sacks' weights", lambda x: x @ weights.T):
-        fronts = [
-            sz.evolve(problem, ev.DeaEvolution(inputs=inputs), seed=s, evaluations=10_000)
-            for s in range(5)
-        ]
-        volume = np.mean([sz.indicators.hypervolume(front, corner) for front in fronts])
-        row(label, f"{volume / sz.indicators.hypervolume(exact, corner):.1%}")
+    """As a model, repair fills the sacks. As a function, nothing does."""
+    row("repair", "DEA inputs", "share of the exact hypervolume")
+    model = sz.Problem.from_pyomo(multi_knapsack(100))
+    profits, weights = np.random.default_rng(0).integers(10, 101, (2, 2, 100))  # as in the model
+    bare = sz.Problem.from_function(
+        lambda x: x @ profits.T,
+        np.zeros(100),
+        1,
+        integer=True,
+        sense="max",
+        vectorized=True,
+        constraints=lambda x: x @ weights.T - weights.sum(axis=1) // 2,
+    )
+    whole = sz.indicators.hypervolume(sz.pareto(model), [0, 0])
+    for repair, problem in ("fills the sacks", model), ("none", bare):
+        for label, inputs in ("all 1", None), ("the sacks' weights", lambda x: 1 + x @ weights.T):
+            method = ev.DeaEvolution(inputs=inputs)
+            fronts = [sz.evolve(problem, method, seed=s, evaluations=10_000) for s in range(5)]
+            volume = np.mean([sz.indicators.hypervolume(front, [0, 0]) for front in fronts])
+            row(repair, label, f"{volume / whole:.1%}")
 
 
 if __name__ == "__main__":

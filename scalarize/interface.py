@@ -21,6 +21,7 @@ from scalarize.solving.payoff import payoff_table
 from scalarize.solving.priority_weights import priority_weights
 from scalarize.solving.solve import solve
 from scalarize.solving.sweep import sweep
+from scalarize.solving.warm.solver import WarmSolver
 from scalarize.strategies.achievement import Achievement
 from scalarize.strategies.compromise import Compromise
 from scalarize.strategies.coordination import Coordination
@@ -66,6 +67,7 @@ __all__ = [
     "Tchebycheff",
     "Trapezoid",
     "ValueFunction",
+    "WarmSolver",
     "WeightedSum",
     "dea",
     "decision",

@@ -4,6 +4,8 @@ The capacities are dense columns, and the stores tie each hour to the next. A ye
 variables and 122,640 constraints.
 """
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
@@ -83,3 +85,23 @@ def energy_fixed_charge(hours: int = 24, seed: int = 0) -> pyo.ConcreteModel:
     m.needs_cavern = pyo.Constraint(expr=m.power["hydrogen"] <= 3000 * m.cavern)
     m.cost.set_value(m.cost.expr + 2e7 * hours / YEAR * m.cavern)
     return m
+
+
+def cost_of_scale(hours: int = 24) -> Callable[[Mapping[str, float]], float]:
+    """The cost of a plan of `energy`, where twice the size costs only 1.6 times as much to build.
+
+    A plant of 1,000 MW costs the same as in the linear model. No LP can state this function.
+    """
+    sizes = {f"capacity[{g}]": price for g, price in CAPITAL.items()}
+    sizes |= {f"volume[{s}]": STORES[s][0] for s in STORES} | {
+        f"power[{s}]": STORES[s][1] for s in STORES
+    }
+    burnt = {f"output[{g},{t}]": price for g, price in FUEL.items() for t in range(hours)}
+
+    def cost(plan: Mapping[str, float]) -> float:
+        built = sum(1000 * price * (plan[name] / 1000) ** 0.68 for name, price in sizes.items())
+        return float(
+            built * hours / YEAR + sum(price * plan[name] for name, price in burnt.items())
+        )
+
+    return cost

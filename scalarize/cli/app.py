@@ -157,7 +157,17 @@ def evolve(
     evaluations: Annotated[
         int | None, _option("--evaluations", "N", "A budget that makes a seed repeatable.")
     ] = None,
-    genes: Annotated[Text, _option("--genes", "G", "decision or parameters.")] = None,
+    genes: Annotated[
+        list[str] | None,
+        _option(
+            "--genes",
+            "NAME",
+            "A variable for evolution to choose; repeat for more. Or decision, or parameters.",
+        ),
+    ] = None,
+    checkpoint: Annotated[
+        Text, _option("--checkpoint", "FILE", "Keep the best plans here, and go on from them.")
+    ] = None,
     workers: Annotated[int | None, _option("--workers", "N", "Work side by side.")] = None,
     start: Start = None,
     scheduler: Scheduler = None,
@@ -171,15 +181,17 @@ def evolve(
     for black boxes. The exit codes are the same.
     """
     from scalarize.cli import solve as solve_command
-    from scalarize.evolution.evolve import Options, run_evolution, usual_limit
+    from scalarize.evolution.evolve import run_evolution, usual_limit
+    from scalarize.evolution.preparation import Options
     from scalarize.run.settings import Settings
     from scalarize.run.watching import watched
 
-    files = solve_command.checked_targets(out or [], model, start)
+    files = solve_command.checked_targets(out or [], model, start, checkpoint)
     problem = solve_command.open_model(model, objective or None, maximize or ())
     solve_command.check_sheets(files, problem, variables)
     settings = Settings(usual_limit(time_limit, evaluations), workers)
-    options = Options(seed, evaluations, genes, None, start)
+    kind = genes[0] if genes in (["decision"], ["parameters"]) and genes else genes or None
+    options = Options(seed, evaluations, kind, None, start, checkpoint)
     # What a black box prints must not get into the JSON.
     with (
         solve_command.cluster(scheduler) as settings.executor,
@@ -273,7 +285,9 @@ def dea(
     model: Annotated[
         str,
         _option(
-            "--model", "M", "radial (default), directional, additive, sbm, cost, revenue, profit."
+            "--model",
+            "M",
+            "radial (default), directional, additive, mip, ram, bam, sbm, cost, revenue, profit.",
         ),
     ] = "radial",
     super_efficiency: Annotated[bool, _option("--super", None, "Super-efficiency.")] = False,

@@ -31,15 +31,19 @@ RETURNS = {"crs": (0, np.inf), "vrs": (1, 1), "drs": (0, 1), "irs": (1, np.inf),
 class Frontier:
     """The LPs over the reference units, and the scaling to and from them."""
 
-    def __init__(self, reference: Units, returns: str, cone: Any, deadline: Deadline) -> None:
+    def __init__(
+        self, reference: Units, returns: str, cone: Any, deadline: Deadline, weak: bool = True
+    ) -> None:
+        """If `weak`, undesirable outputs are weakly disposable, and so have no slack."""
         if not isinstance(returns, str) or returns not in RETURNS:
             raise unknown("returns to scale", returns, RETURNS)
-        self._returns, self._deadline = returns, deadline
+        self.returns, self._deadline = returns, deadline
         self.sizes = _typical(abs(reference.values))
         self._factors = reference.signs / self.sizes
         rays = _rays(cone, reference, returns) / self.sizes
-        points, rigid = self.scaled(reference.values), reference.are(UNDESIRABLE)
-        self._technology = Technology(points, RETURNS[returns], rays, rigid)
+        points, rigid = self.scaled(reference.values), reference.are(UNDESIRABLE) & weak
+        self.best, self.worst = points.min(axis=0), points.max(axis=0)
+        self.technology = Technology(points, RETURNS[returns], rays, rigid)
 
     def scaled(self, values: Floats) -> Floats:
         return values * self._factors
@@ -50,7 +54,8 @@ class Frontier:
     def solve(self, question: Question) -> Projection:
         if self._deadline.cancelled:
             raise KeyboardInterrupt
-        return (self._usual if question.without < 0 else self._with_everyone).solve(question)
+        usual = question.without < 0 and question.most is None
+        return (self._usual if usual else self._with_everyone).solve(question)
 
     def solve_many(self, points: Floats, directions: Floats) -> list[Projection | None]:
         """Steps along directions, all at once. None where `solve` must be asked instead."""
@@ -65,13 +70,13 @@ class Frontier:
 
     @cached_property
     def _batch(self) -> BatchEnvelopment | None:
-        suited = self._returns != "fdh" and BatchEnvelopment.suits(self._technology)
-        return BatchEnvelopment(self._technology, self._candidates) if suited else None
+        suited = self.returns != "fdh" and BatchEnvelopment.suits(self.technology)
+        return BatchEnvelopment(self.technology, self._candidates) if suited else None
 
     @cached_property
     def _candidates(self) -> Indices:
         """A unit that another dominates is never needed as a peer."""
-        points, rigid = self._technology.points, self._technology.rigid
+        points, rigid = self.technology.points, self.technology.rigid
         if points.shape[1] == 1 or rigid.any():
             return np.arange(len(points))
         return np.flatnonzero(moocore.is_nondominated(points))
@@ -82,12 +87,12 @@ class Frontier:
 
     @cached_property
     def _with_everyone(self) -> Envelopment | FreeDisposal:
-        return self._among(np.arange(len(self._technology.points)))
+        return self._among(np.arange(len(self.technology.points)))
 
     def _among(self, candidates: Indices) -> Envelopment | FreeDisposal:
-        if self._returns == "fdh":
-            return FreeDisposal(self._technology, candidates)
-        return Envelopment(self._technology, candidates, self._deadline)
+        if self.returns == "fdh":
+            return FreeDisposal(self.technology, candidates)
+        return Envelopment(self.technology, candidates, self._deadline)
 
 
 def on_own_thread(work: Callable[[Deadline], Result]) -> Result:

@@ -36,15 +36,24 @@ class Malmquist(Tabled):
     """The product of the two below."""
     efficiency_change: Floats
     technical_change: Floats
+    pure_efficiency_change: Floats | None = None
+    """Under constant returns: the catching up with the frontier of variable returns."""
+    scale_change: Floats | None = None
+    """Under constant returns: the move towards the most productive size. Times the pure change, it
+    gives `efficiency_change` (Färe, Grosskopf, Norris and Zhang, 1994)."""
 
     def _sheet(self) -> Sheet:
+        parts = {
+            "pure_efficiency_change": self.pure_efficiency_change,
+            "scale_change": self.scale_change,
+        }
         return {
             "unit": list(self.units) * len(self.index),
             "period": [period for period in self.periods[1:] for _ in self.units],
             "malmquist": self.index.ravel(),
             "efficiency_change": self.efficiency_change.ravel(),
             "technical_change": self.technical_change.ravel(),
-        }
+        } | {name: values.ravel() for name, values in parts.items() if values is not None}
 
 
 def malmquist(
@@ -87,8 +96,8 @@ def malmquist(
             )
     options = Options(returns=returns, orientation=orientation_for("radial", orientation, panel[0]))
 
-    def distances(units: Units, reference: Units) -> Floats:
-        scores = plain_scores(options, units, reference)
+    def distances(units: Units, reference: Units, returns: str = returns) -> Floats:
+        scores = plain_scores(options, units, reference, returns=returns)
         usable = np.where(np.isfinite(scores) & (scores > 0), scores, np.nan)
         return usable if orientation == "input" else 1 / usable
 
@@ -96,12 +105,18 @@ def malmquist(
     crossed = np.array([distances(b, a) / distances(a, b) for a, b in itertools.pairwise(panel)])
     catching_up = own[1:] / own[:-1]
     shift = np.sqrt(crossed / catching_up)
+    pure = None
+    if returns == "crs":
+        variable = np.array([distances(units, units, "vrs") for units in panel])
+        pure = variable[1:] / variable[:-1]
     return Malmquist(
         units=panel[0].labels,
         periods=periods,
         index=catching_up * shift,
         efficiency_change=catching_up,
         technical_change=shift,
+        pure_efficiency_change=pure,
+        scale_change=None if pure is None else catching_up / pure,
     )
 
 

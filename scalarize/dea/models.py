@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scalarize.dea.frontier import Frontier
+from scalarize.dea.super_sbm import beyond_the_others
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.dea.envelopment import Projection, Question
@@ -20,6 +21,7 @@ class Task:
     moving: Flags
     """The columns that the model measures."""
     outputs: Flags
+    """The undesirable ones too."""
     given: Floats
     """Its direction, or its prices."""
     own: int = -1
@@ -50,6 +52,32 @@ def additive(task: Task) -> Measured:
     return float(worth @ found.slacks), found
 
 
+def inefficiency_proportions(task: Task) -> Measured:
+    """MIP: the sum of the slacks, as shares of the unit's own values (Cooper and others, 1999)."""
+    return _weighted(task, abs(task.point), 1)
+
+
+def range_adjusted(task: Task) -> Measured:
+    """RAM: the mean slack, as a share of its column's range (Cooper and others, 1999)."""
+    return _weighted(task, task.frontier.worst - task.frontier.best, task.moving.sum())
+
+
+def bounded_adjusted(task: Task) -> Measured:
+    """BAM: the mean slack, as a share of the way to its column's best (Cooper and others, 2011).
+
+    Where units may be scaled, no target may go beyond that best.
+    """
+    room = (task.point - task.frontier.best).clip(min=0)
+    most = None if task.frontier.returns in ("vrs", "fdh") else np.where(task.moving, room, np.inf)
+    return _weighted(task, room, task.moving.sum(), most)
+
+
+def _weighted(task: Task, sizes: Floats, terms: int, most: Floats | None = None) -> Measured:
+    worth = np.divide(task.moving / terms, sizes, out=0 * sizes, where=sizes > 0)
+    found = task.frontier.solve(Question(task.point, worth=worth, most=most))
+    return float(worth @ found.slacks), found if most is None else replace(found, unique=True)
+
+
 def slacks_based(task: Task) -> Measured:
     """(1 − mean share of input wasted) / (1 + mean share of output missed) (Tone, 2001).
 
@@ -64,7 +92,10 @@ def slacks_based(task: Task) -> Measured:
         found = task.frontier.solve(Question(task.point, worth=wasted + ratio * missed))
         last, ratio = ratio, float((1 - wasted @ found.slacks) / (1 + missed @ found.slacks))
         if not ratio < last - tolerances.NOISE or not (wasted.any() and missed.any()):
-            return ratio if (task.moving & ~task.outputs).any() else 1 / ratio, found
+            break
+    if task.own >= 0 and ratio == 1:
+        ratio, found = beyond_the_others(task.frontier, task.point, task.own, wasted, missed)
+    return ratio if (task.moving & ~task.outputs).any() else 1 / ratio, found
 
 
 def priced(task: Task) -> Measured:
@@ -83,6 +114,9 @@ MODELS: dict[str, Callable[[Task], Measured]] = {
     "radial": radial,
     "directional": directional,
     "additive": additive,
+    "mip": inefficiency_proportions,
+    "ram": range_adjusted,
+    "bam": bounded_adjusted,
     "sbm": slacks_based,
     "cost": priced,
     "revenue": priced,

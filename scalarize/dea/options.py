@@ -49,10 +49,10 @@ def orientation_for(model: str, given: str | None, units: Units) -> str:
 
 def check_options(options: Options, units: Units, has_reference: bool) -> None:
     wants = {
-        "Super-efficiency": (options.super_efficiency, STEPPING),
+        "Super-efficiency": (options.super_efficiency, (*STEPPING, "sbm")),
         "A restriction of the weights": (options.cone is not None, STEPPING),
-        "An undesirable output": (units.are(UNDESIRABLE).any(), ("directional",)),
-        "A direction": (options.direction is not None, ("directional",)),
+        "An undesirable output": (units.are(UNDESIRABLE).any(), ("directional", "sbm")),
+        "A direction": (options.direction is not None, ("directional", "profit")),
         "A price": (options.prices is not None, tuple(PRICED)),
     }
     for what, (wanted, models) in wants.items():
@@ -85,7 +85,7 @@ def measured(options: Options, units: Units) -> Flags:
 def check_data(options: Options, units: Units) -> None:
     """A column may be negative only if shifting it would change no score."""
     shiftable = options.returns in ("vrs", "fdh")
-    relative = options.model not in ("additive", "profit")
+    relative = options.model not in ("additive", "ram", "bam", "profit")
     relative &= options.model != "directional" or options.direction is None
     barred = measured(options, units) * relative if shiftable else np.ones(len(units.names), bool)
     for row, column in np.argwhere((units.values < 0) & barred)[:1]:

@@ -1,15 +1,16 @@
 """The result of a DEA run."""
 
+import contextlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.dea.options import Options
-from scalarize.dea.sheets import Sheet, outcome_scaling, save_sheet, sheet_text
+from scalarize.dea.options import PRICED, Options, given_values, measured
+from scalarize.dea.sheets import Sheet, save_sheet, sheet_frame, sheet_text
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError
 from scalarize_solvers import tolerances
@@ -88,9 +89,41 @@ class Scores:
         cases = [~np.isfinite(variable), *same]
         return tuple(np.select(cases, ["", "constant", "decreasing"], "increasing").tolist())
 
+    @cached_property
+    def technical(self) -> Floats:
+        """For a model with prices: the part of the score that is due to waste (Farrell, 1957).
+
+        For cost and revenue it is the radial score. For profit it is the money that the step to the
+        frontier along `direction` would gain (Chambers, Chung and Färe, 1998).
+        """
+        options = self._options
+        if options.model not in PRICED:
+            raise ScalarizeError("Only the models 'cost', 'revenue' and 'profit' have these parts.")
+        if options.model != "profit":
+            return self._rescore(model="radial", prices=None)
+        stepping = replace(options, model="directional", prices=None)
+        worth = (given_values(options, self._data) * given_values(stepping, self._data))[
+            :, measured(options, self._data)
+        ]
+        return np.asarray(self._rescore(model="directional", prices=None) * worth.sum(axis=1))
+
+    @property
+    def allocative(self) -> Floats:
+        """The rest of that score, which is due to the wrong mix at these prices.
+
+        For cost and revenue the two parts multiply to the score, and for profit they add up to it.
+        """
+        technical = self.technical
+        with np.errstate(all="ignore"):
+            return (
+                self.scores - technical
+                if self._options.model == "profit"
+                else self.scores / technical
+            )
+
     def to_frame(self, *, scale: bool = False) -> "pd.DataFrame":
         """`scale` adds scale efficiency and the kind of returns, which take three more runs."""
-        return outcome_scaling(self._sheet(scale))
+        return sheet_frame(self._sheet(scale))
 
     def save(self, path: str | os.PathLike[str], *, scale: bool = False) -> None:
         """Write the table as .csv or .xlsx, a report as .html, or both pictures as .png or .svg."""
@@ -127,6 +160,9 @@ class Scores:
         for title, values in parts.items():
             if values is not None and not brief:
                 sheet |= {f"{title}_{name}": values[:, k] for k, name in enumerate(self.columns)}
+        if self._options.model in PRICED and not brief:
+            with contextlib.suppress(ScalarizeError):  # negative data has no radial score
+                sheet |= {"technical": self.technical, "allocative": self.allocative}
         return sheet if brief or self.intercepts is None else sheet | {"intercept": self.intercepts}
 
     def _heading(self) -> str:

@@ -23,7 +23,7 @@ from scalarize.dea.options import (
     orientation_for,
 )
 from scalarize.dea.scores import Scores
-from scalarize.dea.units import INPUT, OUTPUT, Units
+from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError
 from scalarize.hints import Executor, TableLike
 from scalarize.parallel.executors import map_remotely
@@ -61,15 +61,17 @@ def score(
         returns: to scale: "crs", "vrs", "drs", "irs", or "fdh" for the free disposal hull.
         orientation: "input" or "output", or for models other than "radial" also "both". The default
             is "input" for "radial", and "both" for the others.
-        model: "radial", "directional", "additive", "sbm", "cost", "revenue" or "profit".
+        model: "radial", "directional", "additive", "mip", "ram", "bam", "sbm", "cost", "revenue" or
+            "profit".
         slacks: run the second phase. Without it, `efficient` looks at the score alone.
         super_efficiency: leave each unit out of its own reference set.
         uncontrollable: the names of columns that a unit cannot change.
         cone: restrictions on the weights: a `Cone` over all columns, or what a unit of one is worth
             in another, as in {("doctors", "nurses"): (1, 3)}.
         reference: the inputs and outputs of other units, to score against.
-        undesirable: outputs of which less is better, for the "directional" model.
-        direction: for that model, a size for each column measured. By default a unit's own values.
+        undesirable: outputs of which less is better, for "directional" and "sbm".
+        direction: for "directional", and for the technical part of "profit": a size for each column
+            measured. By default a unit's own values.
         prices: of the inputs, the outputs or both, for "cost", "revenue" and "profit".
         executor: a Dask client or an Executor, whose workers then share the units.
 
@@ -149,7 +151,11 @@ class _Scorer:
         # With no input, every unit has the same one, and then none can be scaled up.
         alike = not units.are(INPUT).any() and options.returns in ("crs", "drs", "irs")
         self._frontier = Frontier(
-            reference, "vrs" if alike else options.returns, options.cone, deadline
+            reference,
+            "vrs" if alike else options.returns,
+            options.cone,
+            deadline,
+            options.model != "sbm",
         )
         self._points, given = (
             self._frontier.scaled(units.values),
@@ -164,7 +170,7 @@ class _Scorer:
 
     def __call__(self, rows: Indices) -> list[tuple[float, Floats, Projection]]:
         """For each of these units: its score, the move that it stands for, and the projection."""
-        options, outputs, found = self._options, self._units.are(OUTPUT), []
+        options, outputs, found = self._options, ~self._units.are(INPUT), []
         points, given = self._points[rows], self._given[rows]
         firsts: list[Projection | None] = [None] * len(rows)
         if options.model in STEPPING:

@@ -31,7 +31,7 @@ class Tabled(ABC):
         return sheet_text(self._sheet(), 20)
 
     def to_frame(self) -> "pd.DataFrame":
-        return outcome_scaling(self._sheet())
+        return sheet_frame(self._sheet())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv or .xlsx file."""
@@ -41,7 +41,7 @@ class Tabled(ABC):
     def _sheet(self) -> Sheet: ...
 
 
-def outcome_scaling(sheet: Sheet) -> "pd.DataFrame":
+def sheet_frame(sheet: Sheet) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(sheet)

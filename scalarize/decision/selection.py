@@ -7,7 +7,7 @@ from scalarize.hints import PerObjective
 from scalarize.problem.compiled import signs_of
 from scalarize.results.front import Front
 from scalarize.results.solution import Solution
-from scalarize.results.spread import pseudo_weights_of
+from scalarize.results.spread import closeness, pseudo_weights_of
 from scalarize.solving.grids import even_weights
 from scalarize.validation.numbers import count as whole_number
 from scalarize_solvers import tolerances
@@ -77,12 +77,10 @@ def topsis(front: Front, weights: PerObjective | None = None) -> Floats:
         Hwang and Yoon (1981). Multiple Attribute Decision Making. Springer.
     """
     among = Candidates(front)
-    norms = np.linalg.norm(among.values, axis=0)
-    values = among.values / np.where(norms > 0, norms, 1)
-    values *= 1 if weights is None else among.space.weights(weights)
-    best, worst = (np.linalg.norm(values - end, axis=1) for end in (values.min(0), values.max(0)))
     scores = np.zeros(len(front))
-    scores[among.rows] = np.divide(worst, best + worst, np.ones(len(best)), where=best + worst > 0)
+    scores[among.rows] = closeness(
+        among.values, 1.0 if weights is None else among.space.weights(weights)
+    )
     return scores
 
 

@@ -1,6 +1,8 @@
 """Evolutionary methods for `scalarize.evolve`, their fitness oracles, and the bridge to pymoo."""
 
 from scalarize.evolution.encodings.parameters import Parameters
+from scalarize.evolution.methods.directions import ReferenceDirections
+from scalarize.evolution.methods.distribution import ParetoSetDistribution
 from scalarize.evolution.methods.dynamic import DynamicWeights
 from scalarize.evolution.methods.emaps import EMAPS
 from scalarize.evolution.methods.fitness import ByFitness, DeaEvolution
@@ -11,8 +13,10 @@ from scalarize.evolution.methods.nstea_cmea import CMEA, NSTEA
 from scalarize.evolution.methods.seeded import Seeded
 from scalarize.evolution.oracles import ConeRank, DeaFitness, StrategyFitness
 from scalarize.evolution.polishing import polish
+from scalarize.evolution.population import Population
 from scalarize.evolution.preferences import FavourableWeights
 from scalarize.evolution.pymoo_bridge import from_pymoo, pymoo_repair, pymoo_survival, to_pymoo
+from scalarize.evolution.search import Search
 
 __all__ = [
     "CMEA",
@@ -27,6 +31,10 @@ __all__ = [
     "DynamicWeights",
     "FavourableWeights",
     "Parameters",
+    "ParetoSetDistribution",
+    "Population",
+    "ReferenceDirections",
+    "Search",
     "Seeded",
     "StrategyFitness",
     "WeightLattice",

@@ -1,6 +1,6 @@
 """What every method works with: evaluation on a budget, breeding and the archive."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -10,12 +10,15 @@ from scalarize.evolution.archive import Archive
 from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.population import Population
+from scalarize.results.spread import spread_out
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.program import SolveResult
 
 SOLVE_PRICE = 20
 """The evaluations that a solve counts as, where it is not part of evaluating an individual."""
+_MOST_INFEASIBLE = 100
+"""A population's worth, for a checkpoint to go on from."""
 
 
 class Spent(Exception):
@@ -41,6 +44,10 @@ class EvolutionRun:
         self.archive = Archive(model.outcomes, bool(model.integral.all()), noisy)
         self.founders: Population | None = None
         """Individuals that were evaluated before the method began."""
+        self.nearest: Population | None = None
+        """While nothing is feasible: the individuals that miss by least."""
+        self.resume: Callable[[], None] = lambda: None
+        self.save_if_due: Callable[[], None] = lambda: None
         self.run.so_far = self.archive.listed
 
     def linear(self, who: str) -> LinearEncoding:
@@ -58,8 +65,13 @@ class EvolutionRun:
 
     def afford(self, wanted: int, price: int = 1) -> int:
         """How many of these the budget still pays for. Ends the search if none."""
+        news, self.run.evaluations = (
+            self.run.evaluations < self.encoding.evaluations,
+            self.encoding.evaluations,
+        )
+        self.save_if_due()
+        self.run.report(news)
         self.run.check_limits()
-        self.run.report()
         if self.budget is None:
             return wanted
         if (left := (self.budget - self.encoding.evaluations) // price) <= 0:
@@ -76,10 +88,21 @@ class EvolutionRun:
             if count:
                 self.encoding.decode(population, rows[:count])
         finally:
-            self.archive.add(population)
+            self.keep(population)
         if count < len(genes):
             raise Spent
         return population
+
+    def keep(self, population: Population) -> None:
+        self.archive.add(population)
+        both = population if self.nearest is None else self.nearest + population
+        self.nearest = None if len(self.archive) else both[both.order()[:_MOST_INFEASIBLE]]
+
+    def found(self, population: Population) -> None:
+        """Take individuals that the method is to begin with."""
+        self.keep(population)
+        population = population[population.violation < np.inf]
+        self.founders = population if self.founders is None else self.founders + population
 
     def solve(self, requests: Sequence[Neighbourhood]) -> list[SolveResult]:
         encoding, results = self.linear("This method"), []
@@ -94,16 +117,26 @@ class EvolutionRun:
         return results
 
     def first(self, count: int, weights: Floats | None = None) -> Population:
-        """A random population, after any founders."""
-        population = self.evaluate(self.encoding.random(count), weights)
-        return population if self.founders is None else (self.founders + population)[:count]
+        """Well-spread founders, and random individuals in any places that are left."""
+        known = self.founders
+        if known is not None and len(known) >= count:
+            spread = spread_out(known.y, count)
+            return known[np.resize(spread, count)]
+        taken = 0 if known is None else len(known)
+        rest = weights[taken:] if weights is not None and weights.ndim == 2 else weights
+        population = self.evaluate(self.encoding.random(count - taken), rest)
+        return population if known is None else known + population
 
     def breed(
-        self, a: Floats, b: Floats, weights: Floats | None = None, changes: float = 1.0
+        self,
+        a: Floats,
+        b: Floats,
+        weights: Floats | None = None,
+        changes: float = 1.0,
+        on_line: float = 0.0,
     ) -> Population:
         """A child of each pair of parents' genes."""
-        genes = self.encoding.genes
-        return self.evaluate(genes.mutate(genes.cross(a, b), changes), weights)
+        return self.evaluate(self.encoding.genes.children(a, b, changes, on_line), weights)
 
     def offspring(
         self, ranked: Population, count: int, weights: Floats | None = None, changes: float = 1.0

@@ -1,62 +1,62 @@
 """The entry point for evolution: it picks genes and a method, and runs them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from scalarize.cones.cone import Cone, checked_cone, own_cone
+from scalarize.cones.cone import Cone
 from scalarize.enums import StopReason
 from scalarize.errors import ScalarizeError, memory_checked, unknown
+from scalarize.evolution.checkpoints import checkpointed
 from scalarize.evolution.encodings.base import Encoding
-from scalarize.evolution.encodings.functions import FormulaEncoding, FunctionEncoding
+from scalarize.evolution.encodings.extras import OfVariables
 from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.encodings.parameters import (
-    ParameterEncoding,
     Parameters,
-    tchebycheff_weights,
 )
 from scalarize.evolution.evolution_run import EvolutionRun, Method, Spent
 from scalarize.evolution.methods import METHODS
-from scalarize.evolution.population import Population
+from scalarize.evolution.preparation import Options, evolution_for, identity
+from scalarize.evolution.search import OwnMethod, Search
+from scalarize.evolution.starts import begin_with
+from scalarize.fronts.pareto import pareto
 from scalarize.hints import Executor, PathLike
-from scalarize.parallel.executors import Processes
-from scalarize.problem.compiled import Compiled
-from scalarize.problem.frontends.from_function import BlackBox, Result, all_failed
-from scalarize.problem.presolve.scaling import scale
+from scalarize.problem.frontends.from_function import all_failed
 from scalarize.problem.problem import black_box_of, compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
+from scalarize.problem.variables import reordered
 from scalarize.results.front import Front
+from scalarize.results.spread import spread_out
 from scalarize.results.status import Status
 from scalarize.run.build_front import build_front
-from scalarize.run.objective_map import ObjectiveMap
-from scalarize.run.settings import Settings, start_run
-from scalarize.run.solver_choice import SolverChoice
-from scalarize.run.termination import Stopped
-from scalarize.run.warm_start import starts_from
-from scalarize.solving.session import Session
-from scalarize.validation.numbers import count
-from scalarize_solvers.arrays import Floats
+from scalarize.run.progress import Progress
+from scalarize.run.settings import Settings
+from scalarize.run.termination import Infeasible, Stopped
+from scalarize.run.warm_start import front_of
+from scalarize.run.watching import watched
 
 USUAL_SECONDS = 10.0
 """The budget if none is given: as long as a user will wait at a prompt."""
-_MOST_PROBES = 1000
-"""Random calls for a first answer. A function that fails them all is taken to be broken."""
 
 
 @memory_checked()
 def evolve(
     problem: ProblemLike,
-    method: str | Method | None = None,
+    method: str | Method | Callable[[Search], object] | None = None,
     *,
     seed: int | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    genes: str | Parameters | None = None,
+    genes: str | Sequence[str] | Parameters | None = None,
     cone: Cone | None = None,
     start: Front | PathLike | None = None,
+    extra_objectives: Mapping[str, OfVariables] | None = None,
+    extra_constraints: Sequence[OfVariables] | None = None,
+    checkpoint: PathLike | None = None,
+    callback: Callable[[Progress], object] | None = None,
+    progress: bool | None = None,
 ) -> Front:
     """A good front within a budget, for a model that is too large to solve or for a black box.
 
@@ -64,17 +64,28 @@ def evolve(
 
     Args:
         problem: a Problem, a Pyomo model or a model file.
-        method: a name, or a method from `scalarize.evolution`. The default is "hybrid" for a linear
-            model, which also gives an `error_bound`, and "nsga2" for the others.
+        method: a name, a method from `scalarize.evolution`, or a function of a `Search`. The
+            default is "hybrid" for a linear model, which also gives an `error_bound`, and
+            "directions" for all else.
         seed: with `evaluations`, the same seed gives the same front.
         time_limit: seconds. It is 10 if no budget is given.
         evaluations: the most individuals to evaluate. Each solve that a method makes besides counts
             as 20.
         workers: for a black box, processes to call it in. Otherwise, solves side by side.
         executor: a Dask client or an Executor, to call a black box on.
-        genes: "decision", "parameters" (of a Tchebycheff problem) or `evolution.Parameters`.
+        genes: the names of the variables that evolution chooses, while a solver fills in the rest.
+            Or "decision", "parameters" (of a Tchebycheff problem), or `evolution.Parameters`.
         cone: keeps the points that it leaves nondominated. It must contain the orthant.
-        start: an earlier front of a linear model, or its file, to go on from.
+        start: an earlier front, or its file, to go on from. A function is called again for each of
+            its decisions.
+        extra_objectives: with variables as genes, functions of a point's `variables` to minimise,
+            by name. One that is named like an objective of the model takes its place and its sense.
+        extra_constraints: more such functions, whose values must be at most zero.
+        checkpoint: a file that keeps the best individuals. The same call goes on from there, and
+            counts the earlier evaluations.
+        callback: is called with the progress after each generation. If it returns True, the run
+            stops.
+        progress: show a progress bar. By default there is one in a terminal or a notebook.
 
     Returns:
         A front with the status `sample`.
@@ -87,154 +98,69 @@ def evolve(
         ('sample', True)
     """
     settings = Settings(usual_limit(time_limit, evaluations), workers, executor=executor)
-    return run_evolution(problem, method, Options(seed, evaluations, genes, cone, start), settings)
+    extras = extra_objectives, extra_constraints
+    options = Options(seed, evaluations, genes, cone, start, checkpoint, *extras)
+    with watched(settings, progress, callback):
+        return run_evolution(problem, method, options, settings)
 
 
 def usual_limit(time_limit: float | None, evaluations: int | None) -> float | None:
     return USUAL_SECONDS if time_limit is None and evaluations is None else time_limit
 
 
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `evolve` that are not a run's settings."""
-
-    seed: int | None = None
-    evaluations: int | None = None
-    genes: str | Parameters | None = None
-    cone: Cone | None = None
-    start: Any = None
-
-
 def run_evolution(problem: Any, method: Any, options: Options, settings: Settings) -> Front:
-    if method is not None and not isinstance(method, Method) and str(method) not in METHODS:
-        raise unknown("method", method, METHODS)
-    if isinstance(method, type):
-        raise ScalarizeError(f"Pass a method such as {method.__name__}(), not its class.")
-    problem = problem_from(problem)
+    named, problem = _method(method), problem_from(problem)
+    start = None if options.start is None else front_of(options.start)
     evolution = evolution_for(problem, options, settings)
-    name = "hybrid" if isinstance(evolution.encoding, LinearEncoding) else "nsga2"
-    chosen = METHODS[method or name]() if method is None or isinstance(method, str) else method
-    name = next((k for k, kind in METHODS.items() if type(chosen) is kind), "fitness")
     run, encoding = evolution.run, evolution.encoding
+    chosen = named or METHODS["hybrid" if isinstance(encoding, LinearEncoding) else "directions"]()
     run.partial_front.mark_sample()
-    termination = run.attempt(lambda: _search(evolution, chosen))
-    if encoding.failures and encoding.failures == encoding.evaluations and black_box_of(problem):
+    with checkpointed(evolution, options.checkpoint, identity(problem, evolution, options)):
+        termination = run.attempt(lambda: _search(evolution, chosen, start))
+    by_functions = black_box_of(problem) or options.has_extras
+    if encoding.failures and encoding.failures >= encoding.evaluations and by_functions:
         raise all_failed(encoding.failures, encoding.first_failure)
     for point in evolution.archive.points():
         run.partial_front.add_incumbent(*point)
     if termination is None and not len(evolution.archive):
         termination = Stopped(StopReason.BUDGET)
-    front = build_front(run, name, termination)
+    if options.chosen and isinstance(termination, Infeasible):
+        return pareto(problem)  # which names the conflict
+    other = chosen.name if isinstance(chosen, OwnMethod) else "fitness"
+    front = build_front(
+        run, next((k for k, kind in METHODS.items() if type(chosen) is kind), other), termination
+    )
+    if options.chosen:
+        source = None if options.extra_objectives else compiled_form(problem)
+        front = replace(front, details=replace(front.details, source=source))
     counts: dict[str, Any] = {"evaluations": encoding.evaluations, "failures": encoding.failures}
     return replace(front, message=_message(front, encoding), **counts)
 
 
-def evolution_for(problem: Any, options: Options, settings: Settings) -> EvolutionRun:
-    problem, seed, budget = problem_from(problem), options.seed, options.evaluations
-    rng = np.random.default_rng(None if seed is None else count(seed, "The seed", 0))
-    budget = None if budget is None else count(budget, "The number of evaluations")
-    if not isinstance(options.genes, Parameters) and options.genes not in (
-        None,
-        "decision",
-        "parameters",
-    ):
-        raise unknown("genes", options.genes, ["decision", "parameters"])
-    if box := black_box_of(problem):
-        evolution = _on_function(box, options, settings, rng, budget)
-    else:
-        evolution = EvolutionRun(
-            _encoding(compiled_form(problem), options, settings, rng), rng, budget
-        )
-    objective_map = evolution.run.objective_map
-    evolution.run.objective_map = replace(
-        objective_map, cone=_filter(options.cone, objective_map.problem)
-    )
-    if options.start is not None:
-        known = starts_from(objective_map, options.start, settings.deadline)
-        evolution.founders = evolution.linear("`start`").individuals(known)
-        evolution.archive.add(evolution.founders)
-    return evolution
+def _method(method: Any) -> Method | None:
+    if isinstance(method, type):
+        raise ScalarizeError(f"Pass a method such as {method.__name__}(), not its class.")
+    if method is None or isinstance(method, Method):
+        return method
+    if callable(method):
+        return OwnMethod(method)
+    if str(method) not in METHODS:
+        raise unknown("method", method, METHODS)
+    return METHODS[method]()
 
 
-def _encoding(
-    compiled: Compiled, options: Options, settings: Settings, rng: np.random.Generator
-) -> Encoding:
-    if compiled.table is not None:
-        raise ScalarizeError("A table needs no evolution: `pareto` filters it at once.")
-    model, genes, repeatable = compiled.model, options.genes, options.evaluations is not None
-    if repeatable:  # other workers or solvers would bring in timing
-        settings.workers, settings.executor = 1, None
-        settings.solver = None if model.nonlinear else "highs"
-    if genes is None and model.nonlinear is not None:
-        direct = FormulaEncoding.suits(model) and (model.nonlinear.smooth or model.integer.any())
-        genes = "decision" if direct else "parameters"
-    if genes not in (None, "decision"):
-        own = genes if isinstance(genes, Parameters) else tchebycheff_weights(len(compiled.names))
-        return ParameterEncoding(Session(compiled, [], settings), own, rng, repeatable)
-    objective_map = ObjectiveMap(compiled, compiled, scale(compiled))
-    if model.nonlinear is None:
-        return LinearEncoding(start_run(objective_map, settings), rng)
-    if not FormulaEncoding.suits(model):
-        raise ScalarizeError(
-            "Chance cannot meet this nonlinear model's equalities or cones. "
-            'Use genes="parameters".'
-        )
-    return FormulaEncoding(start_run(objective_map, settings, SolverChoice()), rng)
-
-
-def _on_function(
-    box: BlackBox,
-    options: Options,
-    settings: Settings,
-    rng: np.random.Generator,
-    budget: int | None,
-) -> EvolutionRun:
-    if options.genes not in (None, "decision"):
-        raise ScalarizeError('A function has no solver to take parameters. Use genes="decision".')
-    executor, settings.executor = settings.executor, None
-    if executor is None and (settings.workers or 1) > 1:
-        executor = Processes(settings.workers or 1)
-    probes = (
-        []
-        if box.declared
-        else _probes(box, rng, min(budget or _MOST_PROBES, _MOST_PROBES), settings)
-    )
-    compiled = box.compiled(box.declared or len(probes[-1][1][0]))
-    run = start_run(ObjectiveMap(compiled, compiled, scale(compiled)), settings)
-    encoding = FunctionEncoding(run, box, rng, executor)
-    evolution = EvolutionRun(encoding, rng, budget)
-    genes = np.reshape([x for x, _ in probes], (-1, len(box.lower)))
-    evolution.founders = Population.blank(genes, run.model.outcomes)
-    for row, (_, result) in enumerate(probes):
-        encoding.record(evolution.founders, row, result)
-    evolution.archive.add(evolution.founders)
-    evolution.founders = evolution.founders[evolution.founders.feasible]
-    return evolution
-
-
-def _probes(
-    box: BlackBox, rng: np.random.Generator, most: int, settings: Settings
-) -> list[tuple[Floats, Result]]:
-    """Calls up to the first that succeeds, which tells how many objectives there are."""
-    probes: list[tuple[Floats, Result]] = []
-    while not probes or isinstance(probes[-1][1], str):
-        if probes and (len(probes) == most or settings.deadline.passed()):
-            raise all_failed(len(probes), str(probes[0][1]))
-        x = box.random(rng, 1)[0]
-        probes.append((x, box(x)))
-    return probes
-
-
-def _filter(cone: Cone | None, compiled: Compiled) -> Cone | None:
-    cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
-    if cone is not None and not cone.contains(np.eye(cone.dimension)).all():
-        raise ScalarizeError("Evolution needs a cone that contains the orthant. Use `pareto`.")
-    return cone
-
-
-def _search(evolution: EvolutionRun, method: Method) -> None:
+def _search(evolution: EvolutionRun, method: Method, start: Front | None) -> None:
     """A spent budget is the usual end."""
     try:
+        evolution.encoding.open()
+        evolution.resume()
+        if start is not None:
+            variables, details = evolution.run.objective_map.problem.variables, start.details
+            decisions = reordered(variables, details.variables, details.decisions)
+            # Well-spread ones come first, in case the budget does not pay for all.
+            begin_with(
+                evolution, decisions[spread_out(start.points, len(start)) if len(start) else []]
+            )
         method._search(evolution)
     except Spent:
         pass

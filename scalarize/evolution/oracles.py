@@ -1,8 +1,9 @@
 """Fitness from a population's objective values, a row an individual. Higher is better."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 import moocore
 import numpy as np
@@ -22,10 +23,21 @@ Sense = str | Sequence[str]
 Names = Sequence[str] | None
 
 
-class Oracle(Protocol):
-    """Gives each row of objective values a fitness. Higher is better."""
+Oracle = Callable[..., Any]
+"""Gives each row of objective values a fitness. Higher is better."""
 
-    def __call__(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats: ...
+
+def ask(oracle: Any, Y: Floats, **known: Any) -> Any:
+    """An oracle gets those of `sense`, `names` and `decisions` that it has a parameter for."""
+    if not callable(oracle):
+        raise ScalarizeError("An oracle is a function. Wrap a strategy in StrategyFitness.")
+    try:
+        parameters = inspect.signature(oracle).parameters
+    except ValueError:  # some built-in functions have no signature
+        return oracle(Y)
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    wanted = {*parameters, *(("sense", "names") if takes_any else ())}
+    return oracle(Y, **{name: value for name, value in known.items() if name in wanted})
 
 
 def minimised(Y: ArrayLike, sense: Sense) -> tuple[Floats, Floats]:

@@ -10,13 +10,22 @@ from scalarize_solvers.arrays import Flags, Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Genes with their decisions, outcomes and violations."""
+    """Individuals, with a row of each array for each. Index it to select, and add two to join them.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> def once(search):
+        ...     print(search.evaluate([[3], [1]])[:1].y)
+        >>> bowls = sz.Problem.from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5])
+        >>> front = sz.evolve(bowls, once, evaluations=10)
+        [[9. 1.]]
+    """
 
     genes: Floats
     x: Floats
     """The model's columns, in the solver's units."""
     y: Floats
-    """The outcomes: minimised, in the solver's units."""
+    """The objectives, with maximised ones negated. A model's may be in other units."""
     violation: Floats
     """0 if feasible, and infinite if the individual is lost."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from scalarize.errors import ScalarizeError, require
 from scalarize.evolution.encodings.functions import FormulaEncoding
 from scalarize.evolution.encodings.repair import Repair
-from scalarize.evolution.oracles import Oracle
+from scalarize.evolution.oracles import Oracle, ask
 from scalarize.evolution.variation import Genes
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.frontends.from_function import BlackBox
@@ -166,7 +166,7 @@ def pymoo_survival(oracle: Oracle, problem: ProblemLike | None = None) -> Any:
         if known is None:
             fitness = oracle(F)
         else:
-            fitness = oracle(F * signs_of(known.senses), sense=known.senses, names=known.names)
+            fitness = ask(oracle, F * signs_of(known.senses), sense=known.senses, names=known.names)
         population.set("rank", np.unique(-fitness, return_inverse=True)[1], "crowding", fitness)
         return population[np.argsort(-fitness, kind="stable")[:n_survive]]
 

@@ -6,6 +6,10 @@ from scalarize_solvers.arrays import Flags, Floats
 
 _SPREAD_INDEX = 20
 """Of simulated binary crossover and polynomial mutation (Deb and others, 2002)."""
+_BEYOND = 0.5
+"""A child on a line may lie this share of its parents' distance beyond the first."""
+_REDRAWN = 0.2
+"""The share of the children that get one gene anew, where a method asks for that."""
 _OPEN_REACH = 100.0
 """Random genes stay this near their one bound, or zero, where a bound is missing."""
 
@@ -38,6 +42,15 @@ class Genes:
         blended = ~self.integer & (self._rng.random(a.shape) < 0.5)
         return self.clipped(np.where(blended, spread, np.where(self.integer, child, a)))
 
+    def children(self, a: Floats, b: Floats, changes: float = 1.0, on_line: float = 0.0) -> Floats:
+        """Crossover and mutation. For a share `on_line`, the real genes lie on the parents'
+        line."""
+        crossed = self.mutate(self.cross(a, b), changes)
+        if not on_line:
+            return crossed
+        line = self.clipped(a + self._rng.uniform(-_BEYOND, 1, (len(a), 1)) * (b - a))
+        return np.where(self.integer | (self._rng.random((len(a), 1)) >= on_line), crossed, line)
+
     def mutate(self, x: Floats, changes: float = 1.0) -> Floats:
         """So many genes change in an individual, on average."""
         chance = min(changes / self._varying, 0.5)
@@ -50,12 +63,25 @@ class Genes:
         mutants[rows, at] = old + np.where(blocked & self.integer[at], -step, step)
         return self.clipped(mutants)
 
+    def redrawn(self, x: Floats) -> Floats:
+        """Some individuals get one gene anew, which reaches far parts of the front."""
+        anew = np.arange(x.shape[1]) == self._rng.integers(x.shape[1], size=(len(x), 1))
+        anew &= self._rng.random((len(x), 1)) < _REDRAWN
+        return self.valid(np.where(anew, self.random(len(x)), x))
+
     def clipped(self, x: Floats) -> Floats:
         return np.asarray(np.clip(x, self.lower, self.upper))
+
+    def valid(self, x: Floats) -> Floats:
+        """The nearest genes of this kind."""
+        return self.clipped(np.where(self.integer, x.round(), x))
 
 
 class Permutations(Genes):
     """Each individual holds 0, 1, 2, ... in some order."""
+
+    def valid(self, x: Floats) -> Floats:
+        return np.asarray(x.argsort(axis=1).argsort(axis=1), dtype=float)
 
     def random(self, count: int) -> Floats:
         return np.asarray(self._rng.random((count, len(self.low))).argsort(axis=1), dtype=float)

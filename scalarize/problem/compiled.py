@@ -46,6 +46,8 @@ class Compiled:
     """Works out the names of the user's own constraints, which are the first rows."""
     write_duals: Callable[[Floats], None] | None = None
     """Puts a shadow price for each of those into the user's model."""
+    rests_on_bounds: bool = False
+    """Whether rows were derived from the variables' bounds, which can then only be tightened."""
 
     @property
     def signs(self) -> Floats:

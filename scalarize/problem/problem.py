@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from scalarize.problem.formats.writers import write_model
 from scalarize.problem.frontends.from_function import BlackBox, black_box
 from scalarize.problem.frontends.from_matrices import compile_matrices
 from scalarize.problem.frontends.from_table import compile_table
+from scalarize.validation.numbers import flag
 from scalarize_solvers.arrays import Sparse
 
 if TYPE_CHECKING:
@@ -157,15 +159,18 @@ class Problem:
         sense: str | Sequence[str] = "min",
         names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
+        vectorized: bool = False,
     ) -> "Problem":
         """A black box for `evolve`: `f` takes an array within the bounds, and returns the
         objectives.
 
         With `permutation=n` instead of bounds, the array holds 0 to n − 1 in some order.
-        `constraints` takes the same array, and returns values that must be at most zero.
+        `constraints` takes the same array, and returns values that must be at most zero. If
+        `vectorized`, both take a row for each individual, and return a row for each.
         """
         bounds = lower, upper, integer
-        return cls(black_box((f, constraints), bounds, permutation, sense, names, variable_names))
+        box = black_box((f, constraints), bounds, permutation, sense, names, variable_names)
+        return cls(replace(box, vectorized=flag(vectorized, "`vectorized`")))
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -199,4 +199,4 @@ def _with_rows(compiled: Compiled, rows: Sparse, upper: Floats, titles: list[str
     def row_name(row: int) -> str:
         return compiled.row_name(row) if row < height else titles[row - height]
 
-    return replace(compiled, model=longer, row_name=row_name)
+    return replace(compiled, model=longer, row_name=row_name, rests_on_bounds=True)

@@ -75,6 +75,11 @@ def split(decision: Floats, shapes: tuple[tuple[int, ...], ...]) -> Iterator[flo
 
 def columns_of(variables: Variables, stored: Variables, decisions: Floats) -> Floats:
     """A row for each decision over the `stored` variables. Auxiliary columns are NaN."""
+    return columns_for(variables, reordered(variables, stored, decisions))
+
+
+def reordered(variables: Variables, stored: Variables, decisions: Floats) -> Floats:
+    """Decisions over the `stored` variables, in the order of the model's own."""
     own, theirs = variables.labels(), {label: k for k, label in enumerate(stored.labels())}
     # cvxpy numbers unnamed variables anew in each process.
     unnamed = all(name.startswith("var") for name in set(variables.names) ^ set(stored.names))
@@ -85,11 +90,11 @@ def columns_of(variables: Variables, stored: Variables, decisions: Floats) -> Fl
             f"The front belongs to another model: only one of them has the variable "
             f"{min(set(own) ^ set(theirs))!r}."
         )
-    return columns_for(variables, decisions)
+    return decisions
 
 
 def columns_for(variables: Variables, decisions: Floats) -> Floats:
-    """The same for decisions over the model's own variables."""
+    """A row for each decision over the model's own variables. Auxiliary columns are NaN."""
     if variables.readout is None:
         return np.array(decisions)
     entries = variables.readout.tocoo()

@@ -50,6 +50,8 @@ class Solution:
     unit of objective j, along the front. NaN where no such rate exists."""
     conflict: tuple[str, ...] = ()
     """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""
+    violation: float = 0.0
+    """From a `WarmSolver`, if infeasible: the least total by which constraints are missed."""
     solves: int = 0
     details: SolutionDetails
     """For scalarize's own packages. It is no part of the public interface."""

@@ -40,3 +40,11 @@ def forward_filter(values: Floats, count: int, first: Indices | None = None) -> 
 def spread_out(minimised: Floats, count: int) -> Indices:
     """The same in shares of the ranges, starting with each column's best."""
     return forward_filter(shares_of(minimised), count, minimised.argmin(axis=0))
+
+
+def closeness(minimised: Floats, weights: Floats | float) -> Floats:
+    """TOPSIS: each row's distance from the worst corner, over its distances from both."""
+    norms = np.linalg.norm(minimised, axis=0)
+    values = minimised / np.where(norms > 0, norms, 1) * weights
+    best, worst = (np.linalg.norm(values - end, axis=1) for end in (values.min(0), values.max(0)))
+    return np.asarray(np.divide(worst, best + worst, np.ones(len(best)), where=best + worst > 0))

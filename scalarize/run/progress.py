@@ -8,7 +8,7 @@ from scalarize_solvers.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """What `pareto` hands to its `callback`. Runs make these; users do not."""
+    """What `pareto` and `evolve` hand to a `callback`. Runs make these; users do not."""
 
     points: Floats
     """The points so far, a row each, in the user's units and senses and in no special order."""
@@ -17,6 +17,8 @@ class Progress:
     solves: int
     seconds: float
     _decisions: Callable[[], Floats] = field(repr=False)
+    evaluations: int = 0
+    """In `evolve`: the individuals evaluated so far."""
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ class Run:
         """Set by a method whose points reach the partial front only at its end."""
         self.approximation: RoughFront | None = None
         """What decomposition or "boxes" has found, if it went first."""
-        self.solves = 0
+        self.solves = self.evaluations = 0
         self.room = 1.0
         """How many subproblems may be out at once."""
         self._low: Floats | None = None
@@ -313,12 +313,16 @@ class Run:
         if self.deadline.passed():
             raise Stopped(self._stop_reason)
 
-    def report(self) -> None:
-        """Tell the watcher, once there is news or a while has passed."""
-        now, (then, solves) = self.deadline.elapsed(), self._looked
-        if self._watcher is None or now < self._look_due or self.deadline.cancelled:
+    def report(self, generation: bool = False) -> None:
+        """Tell the watcher, once there is news or a while has passed.
+
+        A callback, which has no interval, hears of every `generation`.
+        """
+        if self._watcher is None or self.deadline.cancelled:
             return
-        if self.solves != solves or now > then + 4 * _TICK:
+        now, (then, solves) = self.deadline.elapsed(), self._looked
+        news = now >= self._look_due and (self.solves != solves or now > then + 4 * _TICK)
+        if news or (generation and not self._watcher.interval):
             stop = self._watcher.look(self._progress())
             spent = self.deadline.elapsed() - now
             self._look_due = now + max(self._watcher.interval, spent / _WATCH_SHARE)
@@ -339,4 +343,6 @@ class Run:
 
         points = objective_map.points(x, np.reshape(y, (-1, count)))
         bound = self.proved_bound(self.scale_of(x, y)) if y else None
-        return Progress(points, bound, self.solves, self.deadline.elapsed(), decisions)
+        return Progress(
+            points, bound, self.solves, self.deadline.elapsed(), decisions, self.evaluations
+        )

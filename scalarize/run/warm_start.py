@@ -24,13 +24,23 @@ def starts_from(objective_map: ObjectiveMap, start: Any, deadline: Deadline) -> 
     """Its decisions that are feasible here, in the solver's units. Nothing else is trusted."""
     if start is None:
         return []
+    front, variables = front_of(start), objective_map.problem.variables
+    columns = columns_of(variables, front.details.variables, front.details.decisions)
+    return feasible_starts(objective_map, columns, deadline)
+
+
+def front_of(start: Any) -> Front:
     front = load(start) if isinstance(start, str | os.PathLike) else start
     if not isinstance(front, Front):
         raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")
+    return front
+
+
+def feasible_starts(
+    objective_map: ObjectiveMap, columns: Floats, deadline: Deadline
+) -> list[Floats]:
+    """`columns` are in the user's units, and an LP fills in any that are NaN."""
     scaled, model = objective_map.scaled, objective_map.scaled.model
-    columns = columns_of(
-        objective_map.problem.variables, front.details.variables, front.details.decisions
-    )
     if model.nonlinear is not None or objective_map.problem.table is not None:
         return []
     free, starts = np.full(len(model.outcomes), np.inf), []

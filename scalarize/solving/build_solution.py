@@ -63,13 +63,17 @@ def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
 
 
 def _duals(session: Session, plan: Plan, result: SolveResult) -> Floats | None:
-    """A cost made of maximised objectives alone is, to the user, a value that is maximised."""
     if result.duals is None:
         return None
+    units = session.objective_map.scaled.row_units
+    return np.asarray(dual_sign(session, plan) * result.duals / units + 0.0)
+
+
+def dual_sign(session: Session, plan: Plan) -> float:
+    """A cost made of maximised objectives alone is, to the user, a value that is maximised."""
     cost, signs = plan.own.minimize[0], session.objective_map.scaled.signs
     used = signs[cost.linear[0] != 0]
-    sign = -1 if not cost.terms and len(used) and (used < 0).all() else 1
-    return np.asarray(sign * result.duals / session.objective_map.scaled.row_units + 0.0)
+    return -1.0 if not cost.terms and len(used) and (used < 0).all() else 1.0
 
 
 def efficiency(session: Session, plan: Plan, result: SolveResult) -> tuple[bool, str]:

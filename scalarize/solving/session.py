@@ -50,7 +50,7 @@ class Session:
 
     def __init__(self, problem: Compiled, strategies: Iterable[Any], settings: Settings) -> None:
         strategies = list(strategies)
-        expressions = [e for strategy in strategies for e in _expressions_of(strategy)]
+        expressions = [e for strategy in strategies for e in expressions_of(strategy)]
         extended, extras = with_extras(problem, expressions)
         monotone = bool(strategies) and problem.cone is None and all(map(_wants_less, strategies))
         self.objective_map = ObjectiveMap(
@@ -162,8 +162,8 @@ class Session:
         return self.values(result.point()[1])
 
 
-def _expressions_of(strategy: Any) -> Iterable[Any]:
-    if isinstance(strategy, type) or not callable(getattr(strategy, "subproblem", None)):
+def expressions_of(strategy: Any) -> Iterable[Any]:
+    if isinstance(strategy, type) or not callable(getattr(strategy, "subproblem", strategy)):
         raise ScalarizeError(f"Expected a strategy such as WeightedSum([1, 2]), not {strategy!r}.")
     return list(getattr(strategy, "expressions", tuple)())
 

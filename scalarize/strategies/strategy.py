@@ -62,7 +62,7 @@ class Strategy(ABC):
         The ideal point and the ranges, where needed, are those of Y. With `stages`, returns a
         column for each stage instead of the first alone.
         """
-        space, table = _space_of(Y, sense, names)
+        space, table = space_of(Y, sense, names)
         costs = _costs(subproblem_of(self, space), table)
         return costs if stages else costs[:, 0]
 
@@ -83,7 +83,7 @@ class Strategy(ABC):
         if hasattr(outcomes, "senses"):
             front = cast("Front", outcomes)
             outcomes, sense, names = filled_in(front), front.senses, front.names
-        space, table = _space_of(outcomes, sense, names)
+        space, table = space_of(outcomes, sense, names)
         if len(space.names) != 2:
             raise ScalarizeError(
                 f"Only two objectives can be drawn this way, not {len(space.names)}."
@@ -105,7 +105,7 @@ class Strategy(ABC):
         return None
 
 
-def _space_of(
+def space_of(
     Y: Any, sense: str | Sequence[str], names: Sequence[str] | None
 ) -> tuple[ObjectiveSpace, Floats]:
     """The space of a table of outcomes, and that table with maximised objectives negated."""
@@ -164,7 +164,7 @@ def call_text(instance: Any) -> str:
 def subproblem_of(strategy: Any, space: ObjectiveSpace) -> Subproblem:
     name = type(strategy).__name__
     try:
-        subproblem = strategy.subproblem(space)
+        subproblem = getattr(strategy, "subproblem", strategy)(space)
     except ExpressionError as error:
         raise ScalarizeError(f"{name} cannot be solved. {error}") from error
     if not isinstance(subproblem, Subproblem):

@@ -294,7 +294,7 @@ def test_formulas_of_the_papers():
         (lambda: sz.evolve(box(), ev.NSGA2), "not its class"),
         (lambda: sz.evolve(box(), evaluations=0), "whole number"),
         (lambda: sz.evolve(box(), seed=-1), "seed"),
-        (lambda: sz.evolve(box(), genes="parameters"), "no solver"),
+        (lambda: sz.evolve(box(), genes="parameters"), "its own variables"),
         (lambda: sz.evolve(box(), executor=3), "Dask client or an Executor"),
         (lambda: sz.evolve(box(lambda x: 1.0)), "at least two objectives"),
         (lambda: sz.evolve(sz.Problem.from_table([[1, 2]])), "no evolution"),

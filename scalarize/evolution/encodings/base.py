@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from scalarize.errors import ScalarizeError
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes
 from scalarize.run.run import Run
@@ -26,12 +27,21 @@ class Encoding(ABC):
         Each individual has a row of weights on the outcomes, to guide any choice that is left.
         """
 
+    def open(self) -> None:  # noqa: B027
+        """Make any solves that must come before the first individual."""
+
     def random(self, count: int) -> Floats:
         return self.genes.random(count)
 
     def neighbours(self, genes: Floats, weights: Floats) -> Floats:
         """Genes near these that are worth a try, for a lower weighted sum."""
         return self.genes.mutate(genes[None].repeat(_MUTANTS, axis=0), 1.5)
+
+    def genes_of(self, decisions: Floats) -> Floats:
+        """Genes that lead to these decisions of an earlier front, or near them."""
+        raise ScalarizeError(
+            "Parameters cannot be told from a decision. Use `checkpoint`, not `start`."
+        )
 
     def close(self) -> None:  # noqa: B027
         """Release any workers of its own."""

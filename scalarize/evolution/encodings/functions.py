@@ -11,6 +11,7 @@ from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes, Permutations
 from scalarize.parallel.executors import RemotePool
 from scalarize.problem.frontends.from_function import BlackBox, Result
+from scalarize.problem.variables import columns_for
 from scalarize.run.run import Run
 from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.backend import Deadline
@@ -37,10 +38,13 @@ class FunctionEncoding(Encoding):
         if self._remote is not None:
             return self._decode_afar(population, self._remote)
         with self.run.interruptible():
-            for row, genes in enumerate(population.genes):
+            for row, result in enumerate(self._box.each(population.genes)):
+                self.record(population, row, result)
                 self.run.check_limits()
-                self.record(population, row, self._box(genes))
         return None
+
+    def genes_of(self, decisions: Floats) -> Floats:
+        return self.genes.valid(decisions)
 
     def record(self, population: Population, row: int, result: Result) -> None:
         self.evaluations += 1
@@ -70,6 +74,8 @@ class FunctionEncoding(Encoding):
 
 
 def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result]]:
+    if box.vectorized:
+        return lambda genes: list(box.each(genes))
     return lambda genes: ["time ran out" if deadline.passed() else box(row) for row in genes]
 
 
@@ -82,6 +88,12 @@ class FormulaEncoding(Encoding):
         own = self.own_columns(model)
         self._curves, self._own = model.nonlinear, own
         super().__init__(run, Genes(model.lower[own], model.upper[own], model.integer[own], rng))
+
+    def genes_of(self, decisions: Floats) -> Floats:
+        objective_map = self.run.objective_map
+        columns = columns_for(objective_map.problem.variables, decisions)
+        genes = np.nan_to_num(columns / objective_map.scaled.column_units)[:, self._own]
+        return self.genes.valid(genes)
 
     @staticmethod
     def own_columns(model: LinearModel) -> Flags:

@@ -11,8 +11,10 @@ from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.population import Population
 from scalarize.evolution.variation import Genes
+from scalarize.problem.variables import columns_for
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
+from scalarize.run.warm_start import feasible_starts
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.integer.moves import Moves, padded, stepped
@@ -84,6 +86,12 @@ class LinearEncoding(Encoding):
         up, down = ups[up[fitting]], downs[down[fitting]]
         best = np.argsort(cost[up] - cost[down])[:_BEST_STEPS]
         return stepped(genes, up[best], down[best])
+
+    def restored(self, decisions: Floats) -> Population:
+        """Those of an earlier front that are feasible here. The rows tell, so none is evaluated."""
+        objective_map = self.run.objective_map
+        columns = columns_for(objective_map.problem.variables, decisions)
+        return self.individuals(feasible_starts(objective_map, columns, self.run.deadline))
 
     def individuals(self, solutions: Sequence[Floats] | Floats) -> Population:
         """Those of these decisions that are feasible."""

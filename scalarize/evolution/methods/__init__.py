@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from scalarize.evolution.evolution_run import Method
+from scalarize.evolution.methods.directions import ReferenceDirections
+from scalarize.evolution.methods.distribution import ParetoSetDistribution
 from scalarize.evolution.methods.dynamic import DynamicWeights
 from scalarize.evolution.methods.emaps import EMAPS
 from scalarize.evolution.methods.fitness import DeaEvolution
@@ -15,6 +17,7 @@ from scalarize.evolution.methods.seeded import Seeded
 
 METHODS: dict[str, Callable[[], Method]] = {
     "hybrid": SolverHybrid,
+    "directions": ReferenceDirections,
     "nsga2": NSGA2,
     "dea": DeaEvolution,
     "emaps": EMAPS,
@@ -24,4 +27,5 @@ METHODS: dict[str, Callable[[], Method]] = {
     "mogls": MOGLS,
     "lattice": WeightLattice,
     "dynamic": DynamicWeights,
+    "distribution": ParetoSetDistribution,
 }

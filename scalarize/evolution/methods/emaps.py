@@ -1,5 +1,6 @@
 """EMAPS: evolution towards the part of the front that partial preferences allow."""
 
+import sys
 from dataclasses import KW_ONLY, dataclass, field
 
 import moocore
@@ -11,9 +12,9 @@ from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.methods.seeded import rounded_seeds
 from scalarize.evolution.population import Population
 from scalarize.evolution.preferences import FavourableWeights, Polytope, advantages
-from scalarize.results.spread import forward_filter
+from scalarize.results.spread import forward_filter, spread_out
 from scalarize.validation.numbers import count
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Floats, Indices
 
 _RIVALS = 20
 """Spread seeds to judge the first weights against. Each adds a row to every LP."""
@@ -21,15 +22,19 @@ _LITTER = 10
 """Children bred between two updates of the fitness, so that their LPs are solved together."""
 _MUTATION = 0.9
 """Genes that change in a child, on average."""
+_NO_BUDGET = 10**7
+"""So many evaluations would take hours, and only say that the method is to end by itself."""
+_ON_LINE = 0.3
+"""The share of the children whose real genes lie between their parents'. Those fill holes."""
 
 
 @dataclass(frozen=True)
 class EMAPS:
     """A steady-state search for the part of the front that partial preferences allow.
 
-    A child replaces the member that it beats by most at that member's own favourable weights.
-    Otherwise the population grows. Only points that no other beats at all allowed weights are
-    returned.
+    A child replaces the members that it dominates, or else the one that it beats by most at that
+    member's own favourable weights. Otherwise the population grows. Only points that no other beats
+    at all allowed weights are returned.
 
     Args:
         preferences: what is known of the weights.
@@ -37,7 +42,9 @@ class EMAPS:
             weights.
         largest: the size up to which it grows.
         crossovers: the search ends after so many children,
-        stall: or after so many clones or rejects in a row.
+        stall: or after so many clones or rejects in a row. With both at the paper's values, which
+            are the defaults, the search spends its budget instead, unless that is ten million
+            evaluations or more.
 
     Examples:
         >>> import scalarize as sz
@@ -85,19 +92,25 @@ class EMAPS:
         members = _Members(
             first, polytope.favourable(first.y * units, rivals), units, polytope.alpha
         )
-        stillborn = 0
-        for _ in range(0, self.crossovers, _LITTER):
+        stillborn, linear = 0, isinstance(evolution.encoding, LinearEncoding)
+        usual = (self.crossovers, self.stall) == (EMAPS.crossovers, EMAPS.stall)
+        spends = usual and (evolution.budget or 0) < _NO_BUDGET
+        for bred in range(0, sys.maxsize if spends else self.crossovers, _LITTER):
             size = len(members.y)
             chances = np.arange(size, 0, -1) / (size * (size + 1) / 2)
             a = np.argsort(-members.fitness())[evolution.rng.choice(size, _LITTER, p=chances)]
             genes, b = np.array(members.genes), evolution.rng.integers(size, size=_LITTER)
-            litter = evolution.breed(genes[a], genes[b], members.weights[a] * units, _MUTATION)
+            children = evolution.encoding.genes.children(genes[a], genes[b], _MUTATION, _ON_LINE)
+            children = children if linear else evolution.encoding.genes.redrawn(children)
+            litter = evolution.evaluate(children, members.weights[a] * units)
+            if not linear and bred % self.largest < _LITTER:  # random seeds are far off the front
+                rivals = evolution.archive.y[spread_out(evolution.archive.y, _RIVALS)] * units
             weights = polytope.favourable(litter.y * units, rivals)
             for k in range(_LITTER):
                 if litter.feasible[k] and not members.dominate(litter.y[k] * units):
                     born = members.admit(litter[[k]], weights[k], self.largest)
                     stillborn = 0 if born else stillborn + 1
-            if stillborn >= self.stall:
+            if stillborn >= self.stall and not spends:
                 return
 
     def _first(
@@ -139,11 +152,18 @@ class _Members:
         if (y == self.y).all(axis=1).any():
             return False
         leads = ((self.y - y) * self.weights).sum(axis=1)
+        if (beaten := (y <= self.y).all(axis=1)).any() and len(self.y) - beaten.sum() >= _LITTER:
+            self._drop(np.flatnonzero(beaten))
+            leads = np.zeros(len(self.y))
         self.genes.append(child.genes[0])
         self.y, self.weights = np.vstack([self.y, y]), np.vstack([self.weights, weights])
         if leads.max() <= 0 and len(self.y) <= largest:
             return True
         leaving = int(leads.argmax() if leads.max() > 0 else self.fitness().argmin())
-        del self.genes[leaving]
-        self.y, self.weights = np.delete(self.y, leaving, 0), np.delete(self.weights, leaving, 0)
+        self._drop(np.array([leaving]))
         return leaving < len(self.y)
+
+    def _drop(self, members: Indices) -> None:
+        for member in members[::-1].tolist():
+            del self.genes[member]
+        self.y, self.weights = np.delete(self.y, members, 0), np.delete(self.weights, members, 0)

@@ -8,12 +8,16 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolution_run import EvolutionRun
-from scalarize.evolution.oracles import DeaFitness, Oracle
+from scalarize.evolution.oracles import DeaFitness, Oracle, ask
 from scalarize.evolution.population import Population
-from scalarize.results.spread import spread_out
+from scalarize.results.spread import shares_of, spread_out
 from scalarize.validation.numbers import count
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+
+_LEAST_WEIGHT = 0.01
+"""Each DEA weight is at least about this share of their mean. It stands for the paper's ε, and
+makes slack cost something: otherwise a dominated row that is best in one objective scores 1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +59,8 @@ class ByFitness(_PlusSelection):
     """Evolution that keeps the fittest of parents and children, under any oracle.
 
     Args:
-        oracle: a function of `Y`, `sense=` and `names=` that gives each row's fitness.
+        oracle: a function of the objective values `Y` that gives each row's fitness. If it has
+            parameters named `sense`, `names` or `decisions`, it gets those too.
         population: how many individuals a generation keeps.
         children: how many each generation breeds.
         elite: if more than so many share the best fitness, only so many well-spread ones keep their
@@ -73,10 +78,9 @@ class ByFitness(_PlusSelection):
     oracle: Oracle
 
     def _fitness(self, evolution: EvolutionRun, feasible: Population) -> Any:
-        if not callable(self.oracle):
-            raise ScalarizeError("An oracle is a function. Wrap a strategy in StrategyFitness.")
-        problem = evolution.run.objective_map.problem
-        return self.oracle(evolution.points(feasible), sense=problem.senses, names=problem.names)
+        problem, decisions = evolution.run.objective_map.problem, evolution.decisions(feasible)
+        known = {"sense": problem.senses, "names": problem.names, "decisions": decisions}
+        return ask(self.oracle, evolution.points(feasible), **known)
 
 
 @dataclass(frozen=True)
@@ -110,4 +114,7 @@ class DeaEvolution(_PlusSelection):
     def _fitness(self, evolution: EvolutionRun, feasible: Population) -> Any:
         inputs = self.inputs and self.inputs(evolution.decisions(feasible))
         senses = evolution.run.objective_map.problem.senses
-        return DeaFitness()(evolution.points(feasible), sense=senses, inputs=inputs)
+        if inputs is not None:
+            return DeaFitness()(evolution.points(feasible), sense=senses, inputs=inputs)
+        shares = shares_of(feasible.y)
+        return DeaFitness()(shares + _LEAST_WEIGHT * shares.mean(axis=1, keepdims=True))

@@ -7,6 +7,7 @@ import numpy as np
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
+from scalarize.evolution.scalarizing import Cost, FromWeights, cost_at
 from scalarize.solving.grids import even_weights, weight_lattice
 from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Flags, Floats, Indices
@@ -28,6 +29,7 @@ class WeightLattice:
         divisions: of the lattice. By default there are about 100 cells.
         distance: how far a cell looks for parents, in Manhattan steps.
         elite: each generation, so many members of the archive take the cells that suit them.
+        strategy: makes a strategy from weights, as in `MOGLS`. The default is a weighted sum.
 
     Examples:
         >>> import scalarize as sz
@@ -45,6 +47,7 @@ class WeightLattice:
     divisions: int | None = None
     distance: int | None = None
     elite: int = 3
+    strategy: FromWeights = None
 
     def _search(self, evolution: EvolutionRun) -> None:
         shares = (
@@ -65,20 +68,27 @@ class WeightLattice:
             evolution.first(len(shares), (shares + _TIE) / evolution.ranges()),
             np.arange(len(shares)),
         )
+        costs = self._costs(evolution, shares + _TIE)
         while True:
-            weights = (shares + _TIE) / evolution.ranges()
-            a, b = (cells.genes[_roulette(evolution, cells, weights, near)] for _ in range(2))
+            weights, table = (shares + _TIE) / evolution.ranges(), costs(cells.y)
+            a, b = (cells.genes[_roulette(evolution, cells, table, near)] for _ in range(2))
             both = cells + evolution.breed(a, b, weights)
-            sums, violations = (
-                (both.y.reshape(2, *weights.shape) * weights).sum(axis=2),
-                both.violation.reshape(2, -1),
+            if guests := elite * bool(len(evolution.archive)):
+                both += evolution.archive[evolution.members(guests)]
+            table, pairs = costs(both.y), np.array([own, own + len(own)])
+            chosen = (
+                own + len(own) * np.lexsort([table[own, pairs], both.violation[pairs]], axis=0)[0]
             )
-            chosen = own + len(own) * np.lexsort([sums, violations], axis=0)[0]
-            if elite and len(evolution.archive):
-                guests = evolution.archive[evolution.members(elite)]
-                suited = (guests.y @ weights.T - sums.min(axis=0)).argmin(axis=1)
-                chosen[suited], both = len(both) + np.arange(elite), both + guests
+            places = 2 * len(own) + np.arange(guests)
+            chosen[(table[:, places].T - table[own, pairs].min(axis=0)).argmin(axis=1)] = places
             cells = both[chosen]
+
+    def _costs(self, evolution: EvolutionRun, shares: Floats) -> Cost:
+        """Of outcomes: a row for each cell, and a column for each individual."""
+        if self.strategy is None:
+            return lambda y: shares / evolution.ranges() @ y.T
+        each = [cost_at(evolution, self.strategy, row) for row in shares]
+        return lambda y: np.array([cost(y) for cost in each])
 
 
 def neighbourhoods(lattice: Floats, distance: int) -> Flags:
@@ -87,9 +97,9 @@ def neighbourhoods(lattice: Floats, distance: int) -> Flags:
     return np.asarray(cdist(lattice, lattice, "cityblock") < distance + 0.5)
 
 
-def _roulette(evolution: EvolutionRun, cells: Population, weights: Floats, near: Flags) -> Indices:
+def _roulette(evolution: EvolutionRun, cells: Population, costs: Floats, near: Flags) -> Indices:
     """For each cell a neighbour, with chances that rise from zero at the worst one."""
-    sums = np.where(near & cells.feasible, weights @ cells.y.T, -np.inf)
+    sums = np.where(near & cells.feasible, costs, -np.inf)
     with np.errstate(invalid="ignore"):
         leads = np.nan_to_num(sums.max(axis=1, keepdims=True) - sums, posinf=0)
     chances = np.cumsum(leads + near * 1e-9 / (1 + cells.violation.clip(max=1e9)), axis=1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
+from scalarize.evolution.scalarizing import Cost, FromWeights, cost_at
 from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
@@ -20,6 +21,9 @@ class MOGLS:
     Args:
         mates: the parents are drawn from so many individuals that are best for those weights.
         population: how many local optima it starts from.
+        strategy: makes a strategy from weights, such as `sz.Tchebycheff`, which reaches the concave
+            parts of a front. It sees each objective minimised from 0 to 1. The default is a
+            weighted sum.
 
     Examples:
         >>> import scalarize as sz
@@ -37,38 +41,49 @@ class MOGLS:
 
     mates: int = 30
     population: int = 60
+    strategy: FromWeights = None
 
     def _search(self, evolution: EvolutionRun) -> None:
         room = count(self.mates, "mates", 2) * count(self.population, "population", 2)
-        known = evolution.first(1)
+        known = (
+            evolution.first(1)
+            if evolution.founders is None
+            else evolution.first(max(len(evolution.founders), 1))
+        )
         for place in range(self.population):
             weights = evolution.random_weights(1)[0]
             if place < evolution.count:
                 weights *= np.where(np.arange(evolution.count) == place, 1, 1e-4)
             elif evolution.progress() > 0.5:
                 break
-            known += _improved(
-                evolution, evolution.evaluate(evolution.encoding.random(1), weights), weights
-            )
+            one = evolution.evaluate(evolution.encoding.random(1), weights)
+            known += _improved(evolution, one, weights, self._cost(evolution, weights))
         while True:
             weights = evolution.random_weights(1)[0]
-            best = known[known.order(known.y @ weights)[: self.mates]].distinct()
+            cost = self._cost(evolution, weights)
+            best = known[known.order(cost(known.y))[: self.mates]].distinct()
             a, b = best.genes[evolution.rng.choice(len(best), (2, 1), replace=len(best) < 2)]
-            child = _improved(evolution, evolution.breed(a, b, weights), weights)
+            child = _improved(evolution, evolution.breed(a, b, weights), weights, cost)
             new = not (known.y == child.y).all(axis=1).any()
-            if new and _key(child, weights) < _key(best[-1:], weights):
+            if new and _key(child, cost) < _key(best[-1:], cost):
                 known = (known + child)[-room:]
 
+    def _cost(self, evolution: EvolutionRun, weights: Floats) -> Cost:
+        if self.strategy is None:
+            return lambda y: y @ weights
+        return cost_at(evolution, self.strategy, weights * evolution.ranges())
 
-def _key(one: Population, weights: Floats) -> tuple[float, float]:
-    return one.violation[0], one.y[0] @ weights
+
+def _key(one: Population, cost: Cost) -> tuple[float, float]:
+    return one.violation[0], cost(one.y)[0]
 
 
-def _improved(evolution: EvolutionRun, one: Population, weights: Floats) -> Population:
+def _improved(evolution: EvolutionRun, one: Population, weights: Floats, cost: Cost) -> Population:
     for _ in range(_MOST_STEPS):
         near = evolution.evaluate(evolution.encoding.neighbours(one.genes[0], weights), weights)
-        best = near[near.order(near.y @ weights)[:1]]
-        if not len(best) or _key(best, weights) >= _key(one, weights):
+        if not len(near) or _key(best := near[near.order(cost(near.y))[:1]], cost) >= _key(
+            one, cost
+        ):
             break
         one = best
     return one

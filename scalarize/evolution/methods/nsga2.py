@@ -1,5 +1,6 @@
 """NSGA-II, with controlled elitism."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,9 @@ from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.oracles import layers
 from scalarize.evolution.population import Population
-from scalarize.results.spread import shares_of
+from scalarize.hints import PerObjective
+from scalarize.results.spread import closeness, shares_of
+from scalarize.strategies.strategy import space_of
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 
@@ -23,6 +26,8 @@ class NSGA2:
         population: how many individuals a generation keeps.
         reduction: each layer may keep this share of the places of the one before it, which keeps
             worse layers alive.
+        topsis: a weight for each objective. TOPSIS's closeness at these weights then takes the
+            place of crowding, and the search gathers around the preferred part of the front.
 
     Examples:
         >>> import scalarize as sz
@@ -38,27 +43,43 @@ class NSGA2:
 
         Deb and Goel (2001). Controlled elitist non-dominated sorting genetic algorithms for better
         convergence. In Evolutionary Multi-Criterion Optimization, Springer.
+
+        Méndez, Galván, Salazar and Greiner (2009). Multiple-objective genetic algorithm using the
+        multiple criteria decision making method TOPSIS. In Multiobjective Programming and Goal
+        Programming, Springer.
     """
 
     population: int = 100
     reduction: float | None = None
+    topsis: PerObjective | None = None
 
     def _search(self, evolution: EvolutionRun) -> None:
         size = count(self.population, "The population", 2)
         if self.reduction is not None and not 0 < number(self.reduction, "reduction") < 1:
             raise ScalarizeError(f"reduction must be between 0 and 1, not {self.reduction}.")
-        parents = self._survivors(evolution.first(size))
+        merit = self._merit(evolution)
+        parents = self._survivors(evolution.first(size), merit)
         while True:
-            parents = self._survivors(parents + evolution.offspring(parents, size))
+            parents = self._survivors(parents + evolution.offspring(parents, size), merit)
 
-    def _survivors(self, population: Population) -> Population:
+    def _merit(self, evolution: EvolutionRun) -> Callable[[Population], Floats]:
+        """What orders the members of one layer. Higher is better."""
+        if self.topsis is None:
+            return lambda layer: crowding(layer.y)
+        problem = evolution.run.objective_map.problem
+        weights = space_of(np.eye(evolution.count), "min", problem.names)[0].weights(self.topsis)
+        return lambda layer: closeness(evolution.points(layer) * problem.signs, weights)
+
+    def _survivors(
+        self, population: Population, merit: Callable[[Population], Floats]
+    ) -> Population:
         population = population.distinct()
         good = population.feasible
         layer, room = np.zeros(len(population)), np.zeros(len(population))
         layer[good] = layers(population.y[good]) if good.any() else 0
         for level in np.unique(layer[good]):
             members = good & (layer == level)
-            room[members] = crowding(population.y[members])
+            room[members] = merit(population[members])
         order = population.order(layer, -room)
         if self.reduction is not None and good.sum() > self.population:
             sizes = np.bincount(layer[good].astype(int))

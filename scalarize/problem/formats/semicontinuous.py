@@ -55,4 +55,10 @@ def with_switches(compiled: Compiled, columns: list[int]) -> Compiled:
             else f"the bounds of {names[columns[(row - height) % count]]!r}"
         )
 
-    return replace(compiled, model=switched, variables=Variables.scalars(names), row_name=row_name)
+    return replace(
+        compiled,
+        model=switched,
+        variables=Variables.scalars(names),
+        row_name=row_name,
+        rests_on_bounds=True,
+    )

@@ -99,6 +99,7 @@ def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Comp
             if goal.inners or not goal.rest.is_affine()
         ),
         source=source,
+        rests_on_bounds=True,
         folded=_largest_constant(constraints) if matrices.model.integer.any() else 0.0,
     )
 

@@ -1,6 +1,6 @@
 """Problems from a Python function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,20 +36,37 @@ class BlackBox:
     sense: str | Sequence[str]
     names: Sequence[str] | None
     labels: tuple[str, ...]
+    vectorized: bool = False
+    """Whether the functions take a row for each individual, and return one."""
 
     def __call__(self, x: Floats) -> Result:
+        return self._called(x[None] if self.vectorized else x, 1)[0]
+
+    def each(self, rows: Floats) -> Iterator[Result]:
+        """If a vectorised call fails, the rows are tried singly, so that one does not lose all."""
+        if self.vectorized and len(results := self._called(rows, len(rows))) == len(rows):
+            return iter(results)
+        return map(self, rows)
+
+    def _called(self, x: Floats, count: int) -> list[Result]:
         def call(function: Callable[[Any], Any]) -> Floats:
             argument = x.astype(int if self.integer.all() else float)  # a copy, which it may change
-            return np.array(function(argument), dtype=float).ravel()
+            values = np.array(function(argument), dtype=float)
+            if self.vectorized and values.shape[:1] != (count,):
+                raise ValueError("a vectorised function must return a row for each row it is given")
+            return values.reshape(count, -1)
 
         try:
             values = call(self.function)
-            excess = call(self.constraints) if self.constraints else np.zeros(0)
+            excess = call(self.constraints) if self.constraints else np.zeros((count, 0))
         except Exception as error:
-            return f"{type(error).__name__}: {error}"
-        if not np.isfinite(values).all() or np.isnan(excess).any():
-            return "it returned NaN or an infinite value"
-        return values, float(excess.clip(min=0).sum())
+            return [f"{type(error).__name__}: {error}"]
+        violations = excess.clip(min=0).sum(axis=1)
+        sound = np.isfinite(values).all(axis=1) & ~np.isnan(violations)
+        return [
+            (row, violation) if good else "it returned NaN or an infinite value"
+            for row, violation, good in zip(values, violations.tolist(), sound, strict=True)
+        ]
 
     @property
     def declared(self) -> int | None:
@@ -77,21 +94,31 @@ class BlackBox:
         return np.where(self.integer, np.floor(x), x)
 
     def compiled(self, objectives: int) -> Compiled:
-        """Like an empty table, whose columns are the objectives' values and then the decision."""
         require_several([f"f{k + 1}" for k in range(objectives)], "Return a value for each.")
-        table = compile_table(np.zeros((1, objectives)), self.sense, self.names)
-        width = objectives + len(self.labels)
-        model = replace(
-            table.model,
-            outcomes=np.eye(objectives, width),
-            rows=sparse.csr_array((0, width)),
-            lower=np.full(width, -np.inf),
-            upper=np.full(width, np.inf),
-            integer=np.zeros(width, dtype=bool),
+        return outcome_table(
+            objectives, self.sense, self.names, Variables.scalars(list(self.labels))
         )
-        readout = sparse.eye_array(len(self.labels), width, k=objectives, format="csr")
-        variables = replace(Variables.scalars(list(self.labels)), readout=readout)
-        return replace(table, model=model, variables=variables, table=np.zeros((0, width)))
+
+
+def outcome_table(
+    objectives: int, sense: str | Sequence[str], names: Sequence[str] | None, variables: Variables
+) -> Compiled:
+    """Like an empty table, whose columns are the objectives' values and then the decision."""
+    table, width = (
+        compile_table(np.zeros((1, objectives)), sense, names),
+        objectives + variables.size,
+    )
+    model = replace(
+        table.model,
+        outcomes=np.eye(objectives, width),
+        rows=sparse.csr_array((0, width)),
+        lower=np.full(width, -np.inf),
+        upper=np.full(width, np.inf),
+        integer=np.zeros(width, dtype=bool),
+    )
+    readout = sparse.eye_array(variables.size, width, k=objectives, format="csr")
+    variables = replace(variables, readout=readout)
+    return replace(table, model=model, variables=variables, table=np.zeros((0, width)))
 
 
 def all_failed(tries: int, first: str) -> ScalarizeError:

@@ -35,7 +35,7 @@ def compile_pyomo(model: Any, objectives: Any) -> Compiled:
     copies = [objective._replace(expr=clone.on_clone(objective.expr)) for objective in chosen]
     compiled, solved = _compiled(clone.model, copies, again)
     variables = compiled.variables.through(clone.on_clone, partial(clone.write_back, solved))
-    return replace(compiled, variables=variables, write_duals=None)
+    return replace(compiled, variables=variables, write_duals=None, rests_on_bounds=True)
 
 
 def _compiled(

@@ -58,6 +58,8 @@ class Question:
     """A ray that may be used either way."""
     without: int = -1
     """A point that may not be used."""
+    most: Floats | None = None
+    """A limit on each slack."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,8 @@ class Envelopment:
     def _run(self, question: Question, banned: Flags | None) -> SolveStatus:
         cost, lower = np.zeros((2, self._first + len(self._held)))
         upper = np.full(len(cost), np.inf)
+        if question.most is not None:
+            upper[self._slacks] = question.most / (abs(question.point).max() or 1)
         upper[self._slacks][self._technology.rigid] = 0
         for column, used in (_STEP, question.direction), (_LINE, question.line):
             lower[column], upper[column] = (0, 0) if used is None else (-np.inf, np.inf)

@@ -1,0 +1,127 @@
+"""Evolution with an LP inside. Name sections to run only those: warm plants."""
+
+import time
+
+import highspy
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.optimize import minimize
+from report import row, run_sections, stay_on_one_core
+from scipy import sparse
+from scipy.optimize import linprog
+
+import scalarize as sz
+from scalarize.problem.problem import compiled_form
+from scalarize_models.energy import cost_of_scale, energy
+
+HOURS, SECONDS, GENES = 48, 20, ["capacity", "volume", "power"]
+
+
+def warm():
+    """A 40 × 60 LP, with new upper bounds on ten variables for each of 2,000 solves."""
+    rng = np.random.default_rng(0)
+    C, A = rng.uniform(1, 9, (2, 60)), rng.uniform(0, 1, (40, 60))
+    b, caps = A.sum(axis=1) / 4, rng.uniform(0, 1, (2000, 10))
+    problem = sz.Problem.from_matrices(C, A, None, b, 0, 1, sense="max")
+    solver, strategy = sz.WarmSolver(problem), sz.WeightedSum([1, 1])
+    names, rows, highs = [f"x{j + 1}" for j in range(10)], sparse.csr_array(A), highspy.Highs()
+    highs.silent()
+    highs.addVars(60, np.zeros(60), np.ones(60))
+    highs.changeColsCost(60, np.arange(60), -C.sum(axis=0))
+    highs.addRows(40, np.full(40, -np.inf), b, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def ours(cap):
+        return solver.solve(strategy, upper=dict(zip(names, cap, strict=True))).objectives.sum()
+
+    def theirs(cap):
+        highs.changeColsBounds(10, np.arange(10), np.zeros(10), cap)
+        highs.run()
+        return (C @ np.array(highs.getSolution().col_value)).sum()
+
+    seconds, values = {ours: [], theirs: []}, {}
+    for function in [ours, theirs] * 3:
+        began = time.perf_counter()
+        values[function] = [function(cap) for cap in caps]
+        seconds[function].append((time.perf_counter() - began) / len(caps) * 1000)
+    assert np.allclose(values[ours], values[theirs])
+    row("highspy, ms", "WarmSolver, ms", "ratio")
+    row(min(seconds[theirs]), min(seconds[ours]), min(seconds[ours]) / min(seconds[theirs]))
+
+
+class Plants(ElementwiseProblem):
+    """Sizes and a price of carbon as genes, and `linprog` for the dispatch.
+
+    The sizes range up to one and a half times their largest value on the linear model's front. An
+    infeasible plan's violation is its shortfall of firm capacity at the peak.
+    """
+
+    def __init__(self, problem):
+        compiled, self.cost, self.met = compiled_form(problem), cost_of_scale(HOURS), []
+        self.model, self.names = compiled.model, compiled.variables.names
+        self.sizes = [j for j, name in enumerate(self.names) if name.split("[")[0] in GENES]
+        most = (
+            sz.pareto(problem)
+            .to_frame(variables=True)
+            .iloc[:, 2:]
+            .to_numpy()[:, self.sizes]
+            .max(axis=0)
+        )
+        most = 1.5 * np.where(most > 0, most, 1000)
+        super().__init__(n_var=len(most) + 1, n_obj=2, n_ieq_constr=1, xl=0, xu=np.append(most, 1))
+        self.equal = self.model.row_lower == self.model.row_upper
+        self.rows = self.model.rows[~self.equal], self.model.rows[self.equal]
+
+    def _evaluate(self, genes, out):
+        model, equal = self.model, self.equal
+        bounds = np.column_stack([model.lower, model.upper])
+        bounds[self.sizes] = genes[:-1, None]
+        cost = model.outcomes[0] + 1000 * genes[-1] ** 3 * model.outcomes[1]
+        found = linprog(
+            cost,
+            self.rows[0],
+            model.row_upper[~equal],
+            self.rows[1],
+            model.row_upper[equal],
+            bounds,
+        )
+        out["F"], out["G"] = [1e12, 1e12], [max(1, 1400 - genes[2:5].sum())]
+        if found.success:
+            plan = dict(zip(self.names, found.x.clip(min=0), strict=True))
+            out["F"], out["G"] = [self.cost(plan), model.outcomes[1] @ found.x], [0]
+            self.met.append(out["F"])
+
+
+def plants():
+    """Both sides keep every point that they met. The reference is the best of all runs together,
+    one of which is five times as long."""
+    problem, extra = sz.Problem.from_pyomo(energy(HOURS)), {"cost": cost_of_scale(HOURS)}
+
+    def ours(seed, seconds=SECONDS):
+        return sz.evolve(
+            problem,
+            genes=GENES,
+            extra_objectives=extra,
+            seed=seed,
+            time_limit=seconds,
+            progress=False,
+        ).points
+
+    def theirs(seed):
+        minimize(peer := Plants(problem), NSGA2(), ("time", SECONDS), seed=seed)
+        return np.array(peer.met)
+
+    runs = [(theirs(seed), ours(seed)) for seed in range(3)]
+    known = np.vstack([ours(9, 5 * SECONDS), *(points for pair in runs for points in pair)])
+    known = sz.pareto(sz.Problem.from_table(known))
+    corner = known.nadir + 0.1 * known.scale
+    whole = sz.indicators.hypervolume(known, corner)
+    row("seed", "NSGA-II with linprog misses", "ours misses", "ratio")
+    for seed, pair in enumerate(runs):
+        a, b = (1 - sz.indicators.hypervolume(points, corner) / whole for points in pair)
+        row(seed, f"{a:.2%}", f"{b:.2%}", b / a)
+
+
+if __name__ == "__main__":
+    stay_on_one_core()
+    run_sections(warm, plants, needs_data=False)

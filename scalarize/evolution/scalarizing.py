@@ -1,0 +1,36 @@
+"""The cost of individuals at given weights, for methods that search along many weights."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from scalarize.errors import ScalarizeError
+from scalarize.evolution.evolution_run import EvolutionRun
+from scalarize.strategies.strategy import Strategy, space_of, subproblem_of
+from scalarize_solvers.arrays import Floats
+
+FromWeights = Callable[[Floats], Strategy] | None
+Cost = Callable[[Floats], Floats]
+
+_LATER_STAGE = 1e-4
+"""The weight of each stage beside the one before it."""
+_BROKEN = 1e6
+"""The cost of breaking a strategy's bound. Other costs are near 1."""
+
+
+def cost_at(evolution: EvolutionRun, strategy: FromWeights, shares: Floats) -> Cost:
+    """A function of outcomes, a row each. A strategy sees them from 0 at best to 1 at worst."""
+    if not callable(strategy) or not hasattr(made := strategy(shares), "subproblem"):
+        raise ScalarizeError(
+            "`strategy` must make a strategy from weights, as sz.Tchebycheff does."
+        )
+    names = evolution.run.objective_map.problem.names
+    subproblem = subproblem_of(made, space_of(1 - np.eye(len(names)), "min", names)[0])
+    stages = _LATER_STAGE ** np.arange(len(subproblem.minimize))
+
+    def cost(y: Floats) -> Floats:
+        known = evolution.archive.y if len(evolution.archive) else y
+        values = (y - known.min(axis=0)) / evolution.ranges()
+        return np.asarray(subproblem.values(values) @ stages + _BROKEN * ~subproblem.allows(values))
+
+    return cost

@@ -1,0 +1,1 @@
+"""Many solves of one model under changing bounds."""

@@ -3,6 +3,7 @@
 import time
 
 import highspy
+import moocore
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import ElementwiseProblem
@@ -93,8 +94,11 @@ class Plants(ElementwiseProblem):
 
 
 def plants():
-    """Both sides keep every point that they met. The reference is the best of all runs together,
-    one of which is five times as long."""
+    """Both sides keep every point that they met, and NSGA-II gets the better of two populations.
+
+    The whole is the best of all runs together, one of which is five times as long. The reference
+    point lies beyond every run's own front, so that no run's points are left out.
+    """
     problem, extra = sz.Problem.from_pyomo(energy(HOURS)), {"cost": cost_of_scale(HOURS)}
 
     def ours(seed, seconds=SECONDS):
@@ -107,19 +111,18 @@ def plants():
             progress=False,
         ).points
 
-    def theirs(seed):
-        minimize(peer := Plants(problem), NSGA2(), ("time", SECONDS), seed=seed)
-        return np.array(peer.met)
+    def theirs(seed, population):
+        minimize(peer := Plants(problem), NSGA2(population), ("time", SECONDS), seed=seed)
+        return moocore.filter_dominated(np.array(peer.met))
 
-    runs = [(theirs(seed), ours(seed)) for seed in range(3)]
-    known = np.vstack([ours(9, 5 * SECONDS), *(points for pair in runs for points in pair)])
-    known = sz.pareto(sz.Problem.from_table(known))
-    corner = known.nadir + 0.1 * known.scale
-    whole = sz.indicators.hypervolume(known, corner)
-    row("seed", "NSGA-II with linprog misses", "ours misses", "ratio")
-    for seed, pair in enumerate(runs):
-        a, b = (1 - sz.indicators.hypervolume(points, corner) / whole for points in pair)
-        row(seed, f"{a:.2%}", f"{b:.2%}", b / a)
+    runs = [(theirs(seed, 100), theirs(seed, 30), ours(seed)) for seed in range(3)]
+    known = np.vstack([ours(9, 5 * SECONDS), *(points for run in runs for points in run)])
+    corner = known.max(axis=0) + 0.1 * np.ptp(known, axis=0)
+    whole = moocore.hypervolume(known, ref=corner)
+    row("seed", "NSGA-II of 100 misses", "of 30", "ours misses", "ratio")
+    for seed, run in enumerate(runs):
+        missed = [1 - moocore.hypervolume(points, ref=corner) / whole for points in run]
+        row(seed, *(f"{share:.2%}" for share in missed), missed[2] / min(missed[:2]))
 
 
 if __name__ == "__main__":

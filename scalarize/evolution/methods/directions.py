@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import moocore
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -26,6 +27,8 @@ _FIRST_SAMPLE = 3
 _FILLING, _ON_LINE = 0.2, 0.6
 """The last share of the budget, in which neighbours on the front mate to fill its gaps, and the
 share of their children that lie on their line."""
+_REFERENCE = 2.0
+"""For the hypervolume, in shares of the ranges. It is far out, so that the extremes stay."""
 _RIVALS = 4
 """Of so many members of the archive, the loneliest mates."""
 
@@ -35,8 +38,9 @@ class ReferenceDirections:
     """A small population, with a place for each of some evenly spread directions from the ideal.
 
     Individuals survive by nondominated layer, and then by their rank among those near the same
-    direction. Two objectives need no directions, and use crowding. Towards the end of the budget,
-    neighbours on the front mate to fill its gaps.
+    direction. Fewer objectives have better measures: crowding for two, and the hypervolume that
+    each adds for three. Towards the end of the budget, neighbours on the front mate to fill its
+    gaps.
 
     Args:
         population: how many individuals a generation keeps. By default it follows the number of
@@ -50,6 +54,9 @@ class ReferenceDirections:
         [0.0, 0.0]
 
     References:
+        Beume, Naujoks and Emmerich (2007). SMS-EMOA: multiobjective selection based on dominated
+        hypervolume. European Journal of Operational Research 181(3).
+
         Deb and Jain (2014). An evolutionary many-objective optimization algorithm using
         reference-point-based nondominated sorting approach, part I. IEEE Transactions on
         Evolutionary Computation 18(4).
@@ -99,6 +106,8 @@ class _Survival:
         return population[population.order(layer, rank)[: self._size]]
 
     def _ranks(self, y: Floats, layer: Floats) -> Floats:
+        if y.shape[1] == 3:
+            return _by_hypervolume(shares_of(y), layer, len(y) - self._size)
         if y.shape[1] == 2:
             rank = np.zeros(len(y))
             for level in np.unique(layer):
@@ -126,6 +135,17 @@ class _Survival:
         distinct = len(np.unique(self._extremes, axis=0)) == y.shape[1]
         scale = np.minimum(1 / plane, worst) if distinct and (plane > 0).all() else worst
         return np.asarray((y - self._ideal) / np.where(scale > 0, scale, 1))
+
+
+def _by_hypervolume(shares: Floats, layer: Floats, surplus: int) -> Floats:
+    """From the last layer, whoever adds least volume leaves, one at a time (Beume and others,
+    2007)."""
+    rank, last = np.zeros(len(shares)), np.flatnonzero(layer == layer.max())
+    for _ in range(surplus):
+        worst = moocore.hv_contributions(shares[last], ref=_REFERENCE).argmin()
+        rank[last[worst]], last = np.inf, np.delete(last, worst)
+    rank[last] = -moocore.hv_contributions(shares[last], ref=_REFERENCE)
+    return rank
 
 
 def _bred(evolution: EvolutionRun, ranked: Population, size: int) -> Population:

@@ -58,6 +58,14 @@ def test_each_method_is_sound_and_repeatable_and_comes_near_the_front(method):
     assert true_error(first, program.front()) < 0.3
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_small_budget_is_not_all_spent_on_seeding(method):
+    program = knapsack(1, 2, 14)
+    front = sz.evolve(program.problem(), method, seed=3, evaluations=200)
+    assert front.status == "sample" and len(front) > 1
+    assert_sound(program, front)
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_the_default_keeps_every_row_and_its_error_bound(seed):
     program = random_program(seed, 2 + seed % 3)

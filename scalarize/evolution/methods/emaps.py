@@ -8,7 +8,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.encodings.linear import LinearEncoding
-from scalarize.evolution.evolution_run import EvolutionRun
+from scalarize.evolution.evolution_run import SOLVE_PRICE, EvolutionRun
 from scalarize.evolution.methods.seeded import rounded_seeds
 from scalarize.evolution.population import Population
 from scalarize.evolution.preferences import FavourableWeights, Polytope, advantages
@@ -39,7 +39,7 @@ class EMAPS:
     Args:
         preferences: what is known of the weights.
         population: its first size. On a linear model, two thirds are rounded LP optima for spread
-            weights.
+            weights, as far as half the budget pays for them.
         largest: the size up to which it grows.
         crossovers: the search ends after so many children,
         stall: or after so many clones or rejects in a row. With both at the paper's values, which
@@ -120,7 +120,9 @@ class EMAPS:
         corners = polytope.vertices
         mixtures = evolution.rng.dirichlet(np.ones(len(corners)), 20 * self.population) @ corners
         weights = np.vstack([corners, mixtures])
-        weights = weights[forward_filter(weights, 2 * self.population // 3)] * units
+        affordable = max(1, (evolution.budget or _NO_BUDGET) // (2 * SOLVE_PRICE))
+        wanted = min(2 * self.population // 3, affordable)
+        weights = weights[forward_filter(weights, wanted)] * units
         linear = isinstance(evolution.encoding, LinearEncoding)
         seeds = (
             rounded_seeds(evolution, weights)

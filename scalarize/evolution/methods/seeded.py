@@ -78,9 +78,19 @@ class Seeded:
 
 
 def rounded_seeds(evolution: EvolutionRun, weights: Floats) -> Population:
-    """LP optima, rounded and repaired. On a knapsack this is the greedy heuristic."""
+    """LP optima, rounded and repaired. On a knapsack this is the greedy heuristic.
+
+    The first is evaluated before the others are solved, so that a run which ends early has a point.
+    """
+    genes = evolution.linear("Seeding").random(len(weights))
+    first = _rounded(evolution, weights[:1], genes[:1])
+    return first + _rounded(evolution, weights[1:], genes[1:]) if len(weights) > 1 else first
+
+
+def _rounded(evolution: EvolutionRun, weights: Floats, genes: Floats) -> Population:
+    """`genes` stand in where an LP has no answer."""
     encoding = evolution.linear("Seeding")
-    costs, genes = weights @ encoding.model.outcomes, encoding.random(len(weights))
+    costs = weights @ encoding.model.outcomes
     for row, result in enumerate(evolution.solve([Neighbourhood(c, encoding.box) for c in costs])):
         if (x := result.relaxed) is not None:
             genes[row] = encoding.genes.clipped(np.where(encoding.model.integer, np.round(x), x))

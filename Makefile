@@ -18,6 +18,7 @@ test:
 	$(MAKE) --no-print-directory -j2 $(READY) browser
 	$(MAKE) --no-print-directory -j2 kernels lint
 	$(PYTEST) -m "not slow"
+	$(MAKE) --no-print-directory docs
 
 test-slow: kernels
 	$(PYTEST) -m slow
@@ -37,9 +38,12 @@ browser:
 		--no-install-recommends chromium fonts-dejavu-core) >/dev/null 2>&1 \
 		|| echo "Chromium could not be installed."
 
-docs: $(READY)
-	$(BIN)/pip install --quiet --editable ".[docs]"
-	$(BIN)/mkdocs build --strict
+docs: kernels .venv/.docs
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/mkdocs build --strict
+
+.venv/.docs: $(READY)
+	$(BIN)/pip install --quiet --no-compile --editable ".[docs]"
+	touch $@
 
 packages:
 	.ci/packages

@@ -4,6 +4,10 @@
 # With two objectives there is no best choice, but there are choices that nobody should make: those
 # that another beats in both. They are *dominated*. The rest form the *Pareto front*.
 # The offers here are invented.
+#
+# With all objectives minimised, outcome $a$ dominates outcome $b$ if
+#
+# $$a_k \le b_k \text{ for every } k, \text{ and } a \ne b.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -35,3 +39,12 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Add an offer that changes the nadir but not the ideal point. Then find one that
 # shrinks the front to a single point.
+
+# %% [markdown]
+# **Answer.** An offer at 40 for 25 days dominates the one at 40 for 30. The best values stay, and
+# the nadir moves. An offer at the ideal point dominates all the others.
+
+# %%
+for offer in [40, 25], [40, 6]:
+    more = sz.pareto(sz.Problem.from_table([*offers, offer]))
+    print(f"With {offer}: {len(more)} on the front, ideal {more.ideal}, nadir {more.nadir}")

@@ -4,6 +4,10 @@
 # Optimise one objective, and turn the other into a bound. That reaches every efficient point. On a
 # continuous model, the bound's multiplier is also a price: the slope of the front.
 # Here a river needs cleaning, cheaply but fairly among the plants along it. The data is invented.
+#
+# For a bound $\varepsilon$, the problem is
+#
+# $$\min_x f_1(x) \quad \text{subject to} \quad f_2(x) \le \varepsilon.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -31,3 +35,13 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Find the bound at which the price drops to zero, and say why it does. Then make the
 # bound elastic with `penalty=`. From which penalty on is it kept?
+
+# %% [markdown]
+# **Answer.** The price is zero beyond the inequity of the cheapest plan, since the bound then no
+# longer binds. An elastic bound is kept once its penalty exceeds the price.
+
+# %%
+print("The cheapest plan's inequity:", round(sz.pareto(problem).nadir[1], 3))
+for share in 0.9, 1.1:
+    elastic = sz.EpsilonConstraint("cost", {"inequity": 0.1}, penalty=-share * price)
+    print(f"At {share} times the price: inequity {sz.solve(problem, elastic).objectives[1]:.3f}")

@@ -3,6 +3,10 @@
 #
 # A Tchebycheff problem minimises the largest weighted shortfall from a reference. Its level lines
 # are corners, which slide along a ray. A corner fits any dent, and can stop anywhere on an edge.
+#
+# For weights $w$ and a reference $z$, and with maximised objectives negated, the problem is
+#
+# $$\min_x \max_k w_k (f_k(x) - z_k).$$
 
 # %%
 import itertools
@@ -35,3 +39,14 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Aim at (−1, 2) with `textbook=True`. The corner then touches a whole flat side. Why
 # does that call for the second stage, which `Tchebycheff` adds by default?
+
+# %% [markdown]
+# **Answer.** Every point of that side has the same largest shortfall, so the textbook problem may
+# return any of them. Only one end of the side is efficient. The second stage minimises the sum of
+# the objectives among the ties, and so finds that end.
+
+# %%
+weights = sz.Tchebycheff.aiming_at([-1, 2], reference=[5, 4]).weights
+for textbook in True, False:
+    point = sz.solve(problem, sz.Tchebycheff(weights, [5, 4], textbook=textbook))
+    print(point.objectives, point.message)

@@ -4,6 +4,10 @@
 # Slide a cone from a reference along a direction until it first meets an outcome. With the usual
 # cone, the orthant, that gives any Pareto point. A wider cone also rules out bad bargains: points
 # that give up much in one objective to gain little in the other.
+#
+# For a reference $z$, a direction $r$ and a cone $K$, the problem is
+#
+# $$\min_{x, t} t \quad \text{subject to} \quad z + t r - f(x) \in K.$$
 
 # %%
 import cvxpy as cp
@@ -36,3 +40,15 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Drop the cone, and see where the same ray lands. Which trade-offs leave only the
 # middle of the arc?
+
+# %% [markdown]
+# **Answer.** Without the cone, the ray lands where it meets the disk, far up the front. The nearer
+# both limits of the trade-off are to 1, the less of the arc is left.
+
+# %%
+print(
+    "Without the cone:",
+    sz.solve(disk, sz.PascolettiSerafini([-0.3, 0.5], [1, 1])).objectives.round(3),
+)
+tight = sz.Cone.from_tradeoffs(["f1", "f2"], {("f1", "f2"): (0.9, 1.1)})
+print("From 0.9 to 1.1:", sz.pareto(disk, cone=tight).points[[0, -1]].round(3).tolist())

@@ -4,6 +4,10 @@
 # Managers think in targets. Three wards share 60 beds, and each should admit 95% of its patients.
 # Not all can, so a goal program misses the targets as little as possible, in order of priority.
 # The idea is from Li and others (2009), and the data is invented.
+#
+# For goals $g_i(x) \ge t_i$ of one priority, the misses $d_i \ge 0$ solve
+#
+# $$\min_{x, d} \sum_i w_i d_i \quad \text{subject to} \quad g_i(x) + d_i \ge t_i.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -50,3 +54,10 @@ plt.show()
 # %% [markdown]
 # **Exercise.** How many beds meet every target? Check surgery by hand: at a load of 20, 25 beds
 # admit 94.98% and 26 admit 96.28%.
+
+# %% [markdown]
+# **Answer.** The wards share only the total, so each needs the least size that admits 95%.
+
+# %%
+needed = {w: next(n for n in SIZES if admitted(load, n) >= 0.95) for w, load in LOADS.items()}
+print(needed, "in all:", sum(needed.values()))

@@ -3,6 +3,11 @@
 #
 # A linear program's front is made of flat faces. Each vertex is optimal for a whole region of
 # weights, and where regions meet, a whole face is optimal. The data is random.
+#
+# For a maximum of $w^T C x$ over $A x \le b$ and $x \ge 0$, prices $y \ge 0$ with $A^T y \ge C^T w$
+# prove that
+#
+# $$w^T C x \le b^T y.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -33,3 +38,16 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Take the mean of `front.weight_region(0)`, and check with `sz.WeightedSum` that it
 # finds vertex 0. Which vertex is the least sensitive to its weights?
+
+# %% [markdown]
+# **Answer.** The least sensitive vertex is the one with the largest region in the picture on the
+# right. Random weights find it most often.
+
+# %%
+inside = front.weight_region(0).mean(axis=0)
+plan = sz.Problem.from_matrices(profits, uses, row_upper=stock, sense="max")
+print(np.allclose(sz.solve(plan, sz.WeightedSum(inside)).objectives, front.points[0]))
+shares = (
+    np.bincount((sz.random_weights(3, 10_000, seed=0) @ front.points.T).argmax(axis=1)) / 10_000
+)
+print(f"Vertex {shares.argmax()} is the best for {shares.max():.0%} of all weights.")

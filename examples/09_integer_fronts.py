@@ -4,6 +4,10 @@
 # Whole decisions give separate points. Let some be fractions, and each choice of the whole ones has
 # its own chain of segments. The front is the best of all chains, so it can jump, and a segment can
 # have an *open end*: a limit that another point beats. The data is invented.
+#
+# A plant can make something only if it is built:
+#
+# $$0 \le \text{make}_p \le 6 \, \text{build}_p, \quad \text{build}_p \in \{0, 1\}.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -39,3 +43,11 @@ plt.show()
 
 # %% [markdown]
 # **Exercise.** Use `sz.decision.compare` on the two points at a jump. Which plant is swapped?
+
+# %% [markdown]
+# **Answer.** A jump follows each point that is not joined to the next. At the first jump, these
+# variables change:
+
+# %%
+jump = front.joined_to_next.tolist().index(False)
+print(sz.decision.compare(front[jump], front[jump + 1]))

@@ -4,6 +4,11 @@
 # Variance counts a lucky year as risk too. The conditional value at risk (CVaR) counts only the bad
 # ones: it is the mean loss in the worst 5% of scenarios. The two disagree when an asset pays
 # steadily and now and then crashes. The data is invented.
+#
+# For shares $w$, a covariance matrix $S$, and 400 equally likely scenarios whose losses are sorted
+# from the largest $L_1$ down:
+#
+# $$\text{variance} = w^T S w, \qquad \text{CVaR} = \frac{1}{20} \sum_{s=1}^{20} L_s(w).$$
 
 # %%
 import cvxpy as cp
@@ -44,3 +49,15 @@ plt.show()
 # %% [markdown]
 # **Exercise.** How much of the steady asset does each front hold at a return of 7%? Then state the
 # risk as a goal instead, with `sz.Goal(sz.CVaR(returns @ share, 0.05), at_least=-0.1)`.
+
+# %% [markdown]
+# **Answer.** Variance hardly minds a rare crash, so its portfolio holds more of the steady asset.
+# The goal gives the best return whose worst years lose at most 10% on average.
+
+# %%
+for name, risk in risks.items():
+    problem = sz.Problem.from_cvxpy([gain, cp.Minimize(risk)], rules, ["return", name])
+    point = sz.solve(problem, sz.EpsilonConstraint(name, {"return": 0.07}))
+    print(f"By {name}: {point.variables['share'][-1]:.0%} in the steady asset")
+safe = sz.Goal(sz.CVaR(returns @ share, 0.05), at_least=-0.1)
+print(sz.solve(problem, sz.GoalProgram([safe, sz.Goal("return", at_least=1, priority=2)])))

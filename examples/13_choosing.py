@@ -3,6 +3,11 @@
 #
 # Nobody knows their weights, but anyone can say what bothers them about a plan. NIMBUS asks just
 # that: what should improve, and what may give way. The data is invented.
+#
+# Each answer turns into bounds and an aspiration $z$. One of the problems that NIMBUS then solves,
+# with $R_k$ as the range of objective $k$, is
+#
+# $$\min_x \max_k \frac{f_k(x) - z_k}{R_k}.$$
 
 # %%
 import matplotlib.pyplot as plt
@@ -34,3 +39,11 @@ plt.show()
 # %% [markdown]
 # **Exercise.** Take the last step back with `talk.undo()`, and `choose` another of the proposals.
 # Then do the same in a browser, with `scalarize explore plant_investment`.
+
+# %% [markdown]
+# **Answer.** `undo` returns to the step before, whose proposals can be chosen again.
+
+# %%
+talk.undo()
+print([proposal.objectives.tolist() for proposal in talk.proposals])
+print(talk.choose(len(talk.proposals) - 1).objectives)

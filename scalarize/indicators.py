@@ -47,7 +47,7 @@ def hypervolume(points: Front | ArrayLike, reference: ArrayLike, *, sense: Sense
     """The volume that the points dominate, up to a reference that is worse than they are.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         reference: a value for each objective.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -70,7 +70,7 @@ def epsilon(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense
     """The least amount by which to improve every value, so that the points cover `exact`.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, in the same form.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -93,7 +93,7 @@ def igd(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense = N
     """The mean distance from a point of `exact` to the nearest of the points.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, in the same form.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -146,7 +146,7 @@ def coverage(points: Front | ArrayLike, other: Front | ArrayLike, *, sense: Sens
     """The share of `other` that some point equals or dominates (Zitzler and Thiele, 1999).
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         other: the points to compare with.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -171,7 +171,7 @@ def generational_distance(
     """How far the points lie from the true front: √(Σ d²) / n, for each one's distance d from it.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, in the same form.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -194,7 +194,7 @@ def spacing(points: Front | ArrayLike) -> float:
     """How unevenly points lie: the standard deviation of the L1 distances to nearest neighbours.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
 
     Returns:
         That deviation. It is 0 for even spacing.
@@ -215,7 +215,7 @@ def spread(points: Front | ArrayLike, exact: Front | ArrayLike, *, sense: Sense 
     """The share of each objective's range in `exact` that the points span (Ranjithan, 2001).
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, in the same form.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -241,7 +241,7 @@ def largest_gap(
     """The largest distance between neighbours in the shortest spanning tree.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, if its extremes are to count as points too.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -277,7 +277,7 @@ def r_indicator(
     """The mean, over weights, of the best weighted Tchebycheff distance from an ideal point.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         ideal: a value for each objective.
         weights: a row each. By default a fine lattice.
         sense: "min" or "max", for all or for each. A Front brings its own.
@@ -304,7 +304,7 @@ def convex_preference(
     """The mean, over weights, of the best weighted sum, with maximised objectives negated.
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         weights: a row each. By default a fine lattice.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
@@ -330,7 +330,7 @@ def detection_ratio(
     """The share of `exact` that is among the points (Gandibleux and others, 2001).
 
     Args:
-        points: a Front, or a table with a row a point.
+        points: a Front, or a table with one row per point.
         exact: the true front, in the same form.
         sense: "min" or "max", for all or for each. A Front brings its own.
 

@@ -52,3 +52,7 @@ def test_a_part_of_a_sweep_keeps_each_points_own_gap():
     front = sz.sweep(offers, sz.epsilon_grid(offers, "f1", 4))
     details = sz.decision.within(front, {"f2": 1}).details
     assert np.shape(details.gaps) == np.shape(details.solved) == (2,)
+
+
+def test_the_version_is_the_projects():
+    assert f'version = "{sz.__version__}"' in (TESTS.parent / "pyproject.toml").read_text()

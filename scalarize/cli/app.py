@@ -33,29 +33,47 @@ Model = Annotated[
 ]
 Objectives = Annotated[
     list[str] | None,
-    _option("--objective", "NAME", "An objective to use; repeat it. Default: all."),
+    _option("--objective", "NAME", "An objective to use. Repeat for more. Default: all."),
 ]
-TimeLimit = Annotated[float | None, _option("--time-limit", "S", "Seconds for the whole run.")]
-Solver = Annotated[str | None, _option("--solver", "NAME", "highs, or any cvxpy or Pyomo solver.")]
+TimeLimit = Annotated[
+    float | None,
+    _option("--time-limit", "S", "Stop after this many seconds, with the result so far."),
+]
+Solver = Annotated[
+    str | None,
+    _option("--solver", "NAME", "highs, scip, gurobi, or a solver that cvxpy or Pyomo has."),
+]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
 Tolerance = Annotated[
-    float | None, _option("--tolerance", "T", "Stop within this share of a range.")
+    float | None,
+    _option("--tolerance", "T", "Stop once the error bound is this small, as in 0.01."),
 ]
 Maximize = Annotated[
-    list[str] | None, _option("--maximize", "NAME", "A table's column; repeat it.")
+    list[str] | None,
+    _option("--maximize", "NAME", "A column of a table to maximise. Repeat for more."),
 ]
-Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Of a Dask cluster.")]
+Scheduler = Annotated[
+    str | None,
+    _option("--scheduler", "ADDRESS", "Run on the Dask cluster whose scheduler has this address."),
+]
 Start = Annotated[Path | None, _option("--start", "FILE", "An earlier front to start from.")]
-WithVariables = Annotated[bool, _option("--variables", None, "Add the decisions to tables.")]
+WithVariables = Annotated[
+    bool, _option("--variables", None, "Add the variables' values to the tables that are written.")
+]
 Out = Annotated[
-    list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .json, .html, .png or .svg file.")
+    list[Path] | None,
+    _option(
+        "--out", "FILE", "Write a .csv, .xlsx, .json, .html, .png or .svg file. Repeat for more."
+    ),
 ]
 SolverOptions = Annotated[
-    list[str] | None, _option("--solver-option", "NAME=VALUE", "For the solver; repeat it.")
+    list[str] | None,
+    _option("--solver-option", "NAME=VALUE", "Pass an option to the solver. Repeat for more."),
 ]
 Verbose = Annotated[bool, _option("--verbose", None, "Show the solver's log.")]
 Progress = Annotated[
-    bool | None, _option("--progress/--no-progress", None, "Default: a bar on a terminal.")
+    bool | None,
+    _option("--progress/--no-progress", None, "Show a progress bar. Default: only in a terminal."),
 ]
 Text = str | None
 Texts = list[str] | None
@@ -83,26 +101,32 @@ def _options(
 def solve(
     model: Model,
     method: Annotated[
-        str | None, _option("--method", "M", "Such as zones or supported. Default: the strongest.")
+        str | None,
+        _option("--method", "M", "A method, such as zones. Default: the one that suits the model."),
     ] = None,
     objective: Objectives = None,
     maximize: Maximize = None,
     tolerance: Tolerance = None,
-    points: Annotated[int | None, _option("--points", "N", "Spread this many points.")] = None,
-    spacing: Annotated[Number, _option("--spacing", "D", "Spread points this far apart.")] = None,
+    points: Annotated[
+        int | None, _option("--points", "N", "Find only this many points, well spread.")
+    ] = None,
+    spacing: Annotated[
+        Number, _option("--spacing", "D", "Find points this far apart, in the objectives' units.")
+    ] = None,
     bounds: Annotated[
-        Texts, _option("--bounds", "LIST", "Only the part that meets these, as co2=4e5.")
+        Texts, _option("--bounds", "LIST", "The worst values of interest, as in co2=4e5.")
     ] = None,
     time_limit: TimeLimit = None,
     workers: Annotated[
-        int | None, _option("--workers", "N", "Solves side by side. Default: one a core.")
+        int | None, _option("--workers", "N", "How many solves run at once. Default: one per core.")
     ] = None,
     solver: Solver = None,
     solver_option: SolverOptions = None,
     verbose: Verbose = False,
     progress: Progress = None,
     checkpoint: Annotated[
-        Path | None, _option("--checkpoint", "FILE", "Save to it, and resume from it.")
+        Path | None,
+        _option("--checkpoint", "FILE", "Save the progress in this file, and resume from it."),
     ] = None,
     start: Start = None,
     scheduler: Scheduler = None,
@@ -149,13 +173,18 @@ def solve(
 @app.command()
 def evolve(
     model: Model,
-    method: Annotated[Text, _option("--method", "M", "Such as hybrid, nsga2 or mogls.")] = None,
+    method: Annotated[
+        Text, _option("--method", "M", "A method, such as hybrid, directions or nsga2.")
+    ] = None,
     objective: Objectives = None,
     maximize: Maximize = None,
-    seed: Annotated[int | None, _option("--seed", "N", "For the random choices.")] = None,
+    seed: Annotated[int | None, _option("--seed", "N", "The seed of the random choices.")] = None,
     time_limit: TimeLimit = None,
     evaluations: Annotated[
-        int | None, _option("--evaluations", "N", "A budget that makes a seed repeatable.")
+        int | None,
+        _option(
+            "--evaluations", "N", "Stop after this many individuals. A seed then repeats the run."
+        ),
     ] = None,
     genes: Annotated[
         list[str] | None,
@@ -168,7 +197,9 @@ def evolve(
     checkpoint: Annotated[
         Text, _option("--checkpoint", "FILE", "Keep the best plans here, and go on from them.")
     ] = None,
-    workers: Annotated[int | None, _option("--workers", "N", "Work side by side.")] = None,
+    workers: Annotated[
+        int | None, _option("--workers", "N", "How many solves or function calls run at once.")
+    ] = None,
     start: Start = None,
     scheduler: Scheduler = None,
     variables: WithVariables = False,
@@ -205,27 +236,53 @@ def evolve(
 @app.command()
 def point(
     model: Model,
-    strategy: Annotated[Text, _option("--strategy", "S", "One of those above.")] = None,
-    weights: Annotated[Text, _option("--weights", "LIST", "A weight an objective.")] = None,
+    strategy: Annotated[
+        Text, _option("--strategy", "S", "The strategy, by one of the names above.")
+    ] = None,
+    weights: Annotated[Text, _option("--weights", "LIST", "One weight per objective.")] = None,
     reference: Annotated[Text, _option("--reference", "LIST", "A reference point.")] = None,
-    direction: Annotated[Text, _option("--direction", "LIST", "Where outcomes get worse.")] = None,
+    direction: Annotated[
+        Text, _option("--direction", "LIST", "The direction in which outcomes get worse.")
+    ] = None,
     optimize: Annotated[Text, _option("--optimize", "NAME", "The objective to optimise.")] = None,
     bounds: Annotated[Text, _option("--bounds", "LIST", "The worst values allowed.")] = None,
     penalty: Annotated[Number, _option("--penalty", "X", "The price of missing a bound.")] = None,
-    augment: Annotated[Number, _option("--augment", "X", "The share of the sum to add.")] = None,
-    order: Annotated[Text, _option("--order", "NAMES", "Objectives, by importance.")] = None,
-    absolute: Annotated[Number, _option("--absolute", "X", "Lexicographic tolerance.")] = None,
-    relative: Annotated[Number, _option("--relative", "X", "The same, as a share.")] = None,
-    ranks: Annotated[Text, _option("--ranks", "LIST", "Importance of aspirations.")] = None,
+    augment: Annotated[
+        Number, _option("--augment", "X", "Add this multiple of the objectives' sum to the cost.")
+    ] = None,
+    order: Annotated[
+        Text, _option("--order", "NAMES", "The objectives, with the most important first.")
+    ] = None,
+    absolute: Annotated[
+        Number, _option("--absolute", "X", "How much an earlier objective may lose to a later one.")
+    ] = None,
+    relative: Annotated[
+        Number, _option("--relative", "X", "That loss as a share of the earlier objective's best.")
+    ] = None,
+    ranks: Annotated[Text, _option("--ranks", "LIST", "How important each aspiration is.")] = None,
     p: Annotated[Number, _option("--p", "P", "The norm, from 1 to inf.")] = None,
-    goals: Annotated[Path | None, _option("--goals", "FILE", "A CSV or TOML file.")] = None,
-    minmax: Annotated[Number, _option("--minmax", "X", "The share of the worst miss.")] = None,
-    normalize: Annotated[Text, _option("--normalize", "HOW", "range; for goals, percent.")] = None,
-    textbook: Annotated[bool, _option("--textbook", None, "Allow weak efficiency.")] = False,
+    goals: Annotated[
+        Path | None, _option("--goals", "FILE", "A CSV, Excel or TOML file of goals.")
+    ] = None,
+    minmax: Annotated[
+        Number, _option("--minmax", "X", "0 minimises the total miss, and 1 the largest.")
+    ] = None,
+    normalize: Annotated[
+        Text,
+        _option(
+            "--normalize", "HOW", "Scale by each objective's range, or for goals also percent."
+        ),
+    ] = None,
+    textbook: Annotated[
+        bool,
+        _option("--textbook", None, "Skip the last stage, which rules out weakly efficient ties."),
+    ] = False,
     objective: Objectives = None,
     maximize: Maximize = None,
     time_limit: TimeLimit = None,
-    gap: Annotated[Number, _option("--gap", "G", "The relative gap that will do.")] = None,
+    gap: Annotated[
+        Number, _option("--gap", "G", "Stop an integer solve within this share of its optimum.")
+    ] = None,
     solver: Solver = None,
     solver_option: SolverOptions = None,
     verbose: Verbose = False,
@@ -274,14 +331,23 @@ def point(
 
 @app.command()
 def dea(
-    table: Annotated[Path, typer.Argument(help="A CSV or Excel file with a row a unit.")],
-    outputs: Annotated[list[str], _option("--outputs", "COLS", "Names or patterns, as 'out_*'.")],
-    inputs: Annotated[Texts, _option("--inputs", "COLS", "The same, for the inputs.")] = None,
-    unit: Annotated[Text, _option("--unit", "COL", "The units' names. Default: the first.")] = None,
+    table: Annotated[Path, typer.Argument(help="A CSV or Excel file with one row per unit.")],
+    outputs: Annotated[
+        list[str],
+        _option("--outputs", "COLS", "The output columns: names, or patterns such as 'out_*'."),
+    ],
+    inputs: Annotated[
+        Texts, _option("--inputs", "COLS", "The input columns, in the same form.")
+    ] = None,
+    unit: Annotated[
+        Text, _option("--unit", "COL", "The column of the units' names. Default: the first.")
+    ] = None,
     returns: Annotated[
-        str, _option("--returns", "R", "crs (default), vrs, drs, irs, fdh.")
+        str, _option("--returns", "R", "Returns to scale: crs (default), vrs, drs, irs or fdh.")
     ] = "crs",
-    orientation: Annotated[Text, _option("--orientation", "O", "input, output or both.")] = None,
+    orientation: Annotated[
+        Text, _option("--orientation", "O", "What is to improve: input, output or both.")
+    ] = None,
     model: Annotated[
         str,
         _option(
@@ -290,23 +356,38 @@ def dea(
             "radial (default), directional, additive, mip, ram, bam, sbm, cost, revenue, profit.",
         ),
     ] = "radial",
-    super_efficiency: Annotated[bool, _option("--super", None, "Super-efficiency.")] = False,
-    uncontrollable: Annotated[Texts, _option("--uncontrollable", "COLS", "Held fixed.")] = None,
-    undesirable: Annotated[Texts, _option("--undesirable", "COLS", "Bad outputs.")] = None,
-    prices: Annotated[Texts, _option("--prices", "COLS", "In the order of the columns.")] = None,
+    super_efficiency: Annotated[
+        bool, _option("--super", None, "Score each unit against the others only.")
+    ] = False,
+    uncontrollable: Annotated[
+        Texts, _option("--uncontrollable", "COLS", "Columns that a unit cannot change.")
+    ] = None,
+    undesirable: Annotated[
+        Texts, _option("--undesirable", "COLS", "Outputs of which less is better.")
+    ] = None,
+    prices: Annotated[
+        Texts,
+        _option("--prices", "COLS", "The columns of prices, in the order of what they price."),
+    ] = None,
     worth: Annotated[
-        Texts, _option("--worth", "A/B=LOW:HIGH", "Limits a ratio of weights.")
+        Texts,
+        _option("--worth", "A/B=LOW:HIGH", "Keep the ratio of two columns' weights within limits."),
     ] = None,
     reference: Annotated[
-        Path | None, _option("--reference", "FILE", "Units to score against.")
+        Path | None, _option("--reference", "FILE", "A table of other units to score against.")
     ] = None,
     scale: Annotated[bool, _option("--scale", None, "Add scale efficiency and returns.")] = False,
     cross: Annotated[bool, _option("--cross", None, "Add cross-efficiency.")] = False,
-    bootstrap: Annotated[int | None, _option("--bootstrap", "N", "Add 95% intervals.")] = None,
-    seed: Annotated[int, _option("--seed", "N", "For the bootstrap.")] = 0,
-    period: Annotated[Text, _option("--period", "COL", "Malmquist indices over this.")] = None,
+    bootstrap: Annotated[
+        int | None, _option("--bootstrap", "N", "Add 95% intervals from this many replications.")
+    ] = None,
+    seed: Annotated[int, _option("--seed", "N", "The seed of the bootstrap.")] = 0,
+    period: Annotated[
+        Text, _option("--period", "COL", "The column of periods, for Malmquist indices.")
+    ] = None,
     out: Annotated[
-        list[Path] | None, _option("--out", "FILE", "A .csv, .xlsx, .html, .png or .svg file.")
+        list[Path] | None,
+        _option("--out", "FILE", "Write a .csv, .xlsx, .html, .png or .svg file."),
     ] = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -329,7 +410,9 @@ def explore(
     tolerance: Tolerance = None,
     time_limit: TimeLimit = None,
     solver: Solver = None,
-    port: Annotated[int, _option("--port", "N", "On loopback. Default: any free one.")] = 0,
+    port: Annotated[
+        int, _option("--port", "N", "The port on this machine. Default: any free one.")
+    ] = 0,
     no_browser: Annotated[bool, _option("--no-browser", None, "Only print the address.")] = False,
 ) -> None:
     """Look at the front in a browser, and ask a live solver for points. Ctrl-C ends it."""
@@ -380,7 +463,9 @@ def convert(
     model: Model,
     file: Annotated[Path | None, typer.Argument(help="A .mop or .vlp file to write.")] = None,
     objective: Objectives = None,
-    out: Annotated[list[Path] | None, _option("--out", "FILE", "The same; repeat it.")] = None,
+    out: Annotated[
+        list[Path] | None, _option("--out", "FILE", "Another file to write. Repeat for more.")
+    ] = None,
 ) -> None:
     """Write a linear or integer model as .mop or .vlp."""
     from scalarize.cli import solve as solve_command

@@ -58,7 +58,7 @@ def bootstrap(
     It assumes that inefficiency does not depend on a unit's mix or size.
 
     Args:
-        inputs: what each unit uses: an array or data frame with a row a unit.
+        inputs: what each unit uses: an array or data frame with one row per unit.
         outputs: what each unit produces, in the same form.
         returns: to scale, as in `score`.
         orientation: "input" or "output".

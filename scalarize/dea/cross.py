@@ -24,7 +24,7 @@ def cross_efficiency(inputs: TableLike, outputs: TableLike, goal: str = "benevol
     ("benevolent") or worst ("aggressive") for the others together (Doyle and Green, 1994).
 
     Args:
-        inputs: what each unit uses: an array or data frame with a row a unit.
+        inputs: what each unit uses: an array or data frame with one row per unit.
         outputs: what each unit produces, in the same form.
         goal: "benevolent" or "aggressive".
 

@@ -108,7 +108,7 @@ def check_data(options: Options, units: Units) -> None:
 
 
 def given_values(options: Options, units: Units) -> Floats:
-    """The prices or the direction, with a row a unit and a column for each of the data's."""
+    """The prices or the direction, with one row per unit and a column for each of the data's."""
     what, given = (
         ("price", options.prices) if options.model in PRICED else ("direction", options.direction)
     )
@@ -125,7 +125,7 @@ def given_values(options: Options, units: Units) -> Floats:
     if values.shape[1] != columns.sum() or len(values) not in (1, len(units.values)):
         names = ", ".join(np.array(units.names)[columns])
         raise ScalarizeError(
-            f"Give a {what} for each of {names}: one row for all, or a row a unit."
+            f"Give a {what} for each of {names}: one row for all, or one row per unit."
         )
     if values.min() < 0 or not values.any(axis=1).all():
         raise ScalarizeError(f"No {what} may be negative, and each unit needs one above zero.")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.dea.options import PRICED, Options, given_values, measured
-from scalarize.dea.sheets import Sheet, save_sheet, sheet_frame, sheet_text
+from scalarize.dea.sheets import Sheet, save_sheet, sheet_frame, sheet_html, sheet_text
 from scalarize.dea.units import INPUT, Units
 from scalarize.errors import ScalarizeError
 from scalarize_solvers import tolerances
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Scores:
-    """The result of `score`: a row a unit, and a column for each of `columns`, in the user's units.
+    """The result of `score`: one row per unit, and a column for each of `columns`, in the user's
+    units.
 
     Examples:
         >>> import scalarize as sz
@@ -60,6 +61,9 @@ class Scores:
 
     def __repr__(self) -> str:
         return f"{self._heading()}\n{sheet_text(self._sheet(False, brief=True), 20)}"
+
+    def _repr_html_(self) -> str:
+        return sheet_html(self._heading(), self._sheet(False, brief=True))
 
     def peers(self, row: int) -> dict[Any, float]:
         """The units that the one in this row is compared with, and their shares."""

@@ -56,7 +56,7 @@ def score(
     """Score the efficiency of units, such as branches or hospitals, by data envelopment analysis.
 
     Args:
-        inputs: what each unit uses: an array or data frame with a row a unit. It may be None.
+        inputs: what each unit uses: an array or data frame with one row per unit. It may be None.
         outputs: what each unit produces, in the same form.
         returns: to scale: "crs", "vrs", "drs", "irs", or "fdh" for the free disposal hull.
         orientation: "input" or "output", or for models other than "radial" also "both". The default

@@ -12,6 +12,7 @@ from scalarize.dea.report import report
 from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
 from scalarize.files.text import printable
 from scalarize.files.writing import check_target, replace_file
+from scalarize.views.notebook import table_html
 from scalarize.views.text import aligned
 
 if TYPE_CHECKING:
@@ -29,6 +30,9 @@ class Tabled(ABC):
 
     def __repr__(self) -> str:
         return sheet_text(self._sheet(), 20)
+
+    def _repr_html_(self) -> str:
+        return sheet_html("", self._sheet())
 
     def to_frame(self) -> "pd.DataFrame":
         return sheet_frame(self._sheet())
@@ -48,13 +52,21 @@ def sheet_frame(sheet: Sheet) -> "pd.DataFrame":
 
 
 def sheet_text(sheet: Sheet, most_rows: int) -> str:
+    return "\n".join(aligned(_cells(sheet, most_rows)))
+
+
+def sheet_html(heading: str, sheet: Sheet) -> str:
+    return table_html(heading, _cells(sheet, 20))
+
+
+def _cells(sheet: Sheet, most_rows: int) -> list[list[str]]:
     def cell(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else printable(str(value))
 
     rows = _rows(sheet)
     if len(rows) > most_rows:
         rows = [*rows[: most_rows // 2], ["..."] * len(sheet), *rows[-(most_rows // 2) :]]
-    return "\n".join(aligned([[*map(cell, row)] for row in [list(sheet), *rows]]))
+    return [[*map(cell, row)] for row in [list(sheet), *rows]]
 
 
 def save_sheet(

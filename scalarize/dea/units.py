@@ -73,7 +73,9 @@ def columns_of(data: Any, role: str) -> Columns:
         cells = np.zeros(0)
     cells = cells[:, None] if cells.ndim == 1 else cells
     if cells.ndim != 2 or not cells.size:
-        raise ScalarizeError(f"The {role}s must be a table with a row a unit, all of one length.")
+        raise ScalarizeError(
+            f"The {role}s must be a table with one row per unit, all of one length."
+        )
     numbered = [f"{_PREFIXES.get(role, 'p')}{k + 1}" for k in range(cells.shape[1])]
     names = [str(name) for name in data.columns] if framed else numbered
     names = numbered if names == [str(k) for k in range(len(names))] else names

@@ -69,8 +69,8 @@ def evolve(
             "directions" for all else.
         seed: with `evaluations`, the same seed gives the same front.
         time_limit: seconds. It is 10 if no budget is given.
-        evaluations: the most individuals to evaluate. Each solve that a method makes besides counts
-            as 20.
+        evaluations: the most individuals to evaluate. A solve that does not evaluate an
+            individual, such as a seed's, counts as 20 evaluations.
         workers: for a black box, processes to call it in. Otherwise, solves side by side.
         executor: a Dask client or an Executor, to call a black box on.
         genes: the names of the variables that evolution chooses, while a solver fills in the rest.

@@ -83,7 +83,9 @@ def objective_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
 def distinct_names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
     texts = (names,) if isinstance(names, str) else tuple(map(str, names))
     if len(texts) != count:
-        raise ScalarizeError(f"There are {count} {what}s but {len(texts)} names. Give one each.")
+        raise ScalarizeError(
+            f"There are {count} {what}s but {len(texts)} names. Give one name to each."
+        )
     for name, times in Counter(texts).items():
         if times > 1:
             raise ScalarizeError(f"Two {what}s are named {name!r}. Give each its own name.")

@@ -11,7 +11,7 @@ from scalarize_solvers.arrays import Flags, Floats, Indices
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FrontDetails:
-    """A front's decisions, and what is known of each point. Arrays have a row a point."""
+    """A front's decisions, and what is known of each point. Arrays have one row per point."""
 
     decisions: Floats
     """In the user's units, with a column for each entry of `variables`."""

@@ -29,7 +29,7 @@ def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
 
 
 def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
-    """A header and a row a point."""
+    """A header and one row per point."""
     header, parts = list(front.names), [front.points]
     if front.joined_to_next is not None and front.included is not None:
         header += ["joined_to_next", "included"]

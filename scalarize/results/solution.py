@@ -79,7 +79,7 @@ class Solution:
 
     @property
     def goals(self) -> "pd.DataFrame | None":
-        """For a goal program: a row a goal, with its value and its miss."""
+        """For a goal program: one row per goal, with its value and its miss."""
         import pandas as pd
 
         return None if self.details.goals is None else pd.DataFrame(self.details.goals)

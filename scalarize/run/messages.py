@@ -48,7 +48,7 @@ def front_message(
         )
         return f"The whole front{under} has {points}{endless}."
     if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
-        return f"{points}{within}. The solver cannot prove more. Units nearer 1 would help it."
+        return f"{points}{within}. The solver cannot prove more. Rescale the model towards 1."
     return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
 
 

@@ -96,7 +96,9 @@ class ObjectiveSpace:
         values = as_mapping(values, self.names, what)
         if not isinstance(values, Mapping):
             if np.ndim(values) != 1 or len(values) != len(self.names):
-                raise ScalarizeError(f"{what} must map names to values, or have one an objective.")
+                raise ScalarizeError(
+                    f"{what} must map names to values, or have one value per objective."
+                )
             values = dict(zip(self.names, values, strict=True))
         positions(list(values), self.names)
         given = ((name, value) for name, value in values.items() if value is not None)

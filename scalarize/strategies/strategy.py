@@ -162,7 +162,7 @@ def call_text(instance: Any) -> str:
 
 
 def subproblem_of(strategy: Any, space: ObjectiveSpace) -> Subproblem:
-    name = type(strategy).__name__
+    name = type(strategy).__name__ if hasattr(strategy, "subproblem") else "The strategy"
     try:
         subproblem = getattr(strategy, "subproblem", strategy)(space)
     except ExpressionError as error:

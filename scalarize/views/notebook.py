@@ -34,6 +34,11 @@ def solution_html(solution: "Solution") -> str:
     return _block(solution.status, solution.message, tables)
 
 
+def table_html(heading: str, rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the header."""
+    return _block("", heading, _table(rows[0], rows[1:]))
+
+
 def _block(status: str, message: str, tables: str) -> str:
     # These classes keep MathJax from reading a pair of `$` as a formula.
     head = f"<p><strong>{status}</strong> {escape(printable(message))}</p>"

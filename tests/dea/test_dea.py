@@ -308,3 +308,8 @@ def test_negative_data_goes_to_models_that_a_shift_leaves_alone():
 def test_bad_input_names_its_cause(inputs, options, cause):
     with pytest.raises(sz.ScalarizeError, match=cause):
         score(inputs, [1, 2], **options)
+
+
+def test_a_notebook_shows_the_scores_as_a_table_with_names_as_text():
+    html = score(pd.DataFrame({"staff": [2, 4]}, ["<b>", "c"]), [1, 4])._repr_html_()
+    assert "<td>&lt;b&gt;</td><td>0.5</td>" in html and "<b>" not in html

@@ -77,7 +77,7 @@ def test_the_parts_of_profit():
 
 
 def test_super_efficiency_of_six_power_plant_sites():
-    """Tone (2002), as in the examples of deaR."""
+    """The sites are Tone's (2002), and the scores those of deaR 1.5.3."""
     X = [
         [80, 600, 54, 8],
         [65, 200, 97, 1],
@@ -116,23 +116,43 @@ def plain_sbm(X, Y, B, returns, unit):
 
 @pytest.mark.parametrize("returns", ["crs", "vrs"])
 def test_sbm_with_bad_outputs(returns):
-    """The nine units are Tone's (2003), as in deaR."""
-    good, bad = np.array([[1, 2, 6, 8, 9, 5, 4, 6, 4], [1, 1, 2, 4, 7, 2, 3, 4, 6]])[:, :, None]
     X, Y = sample(4)
-    for data in (np.ones((9, 1)), good, bad), (X, Y[:, :1], Y[:, 1:]):
-        found = score(*data[:2], returns, model="sbm", undesirable=data[2])
-        assert found.scores == pytest.approx(
-            [plain_sbm(*data, returns, k) for k in range(len(found))]
-        )
+    data = X, Y[:, :1], Y[:, 1:]
+    found = score(*data[:2], returns, model="sbm", undesirable=data[2])
+    assert found.scores == pytest.approx([plain_sbm(*data, returns, k) for k in range(len(X))])
+
+
+@pytest.mark.parametrize(
+    ("returns", "expected"),
+    [
+        ("crs", [0.1, 0.25, 1, 1, 1, 0.75, 0.4285714, 0.6666667, 0.3582090]),
+        ("vrs", [0.6666667, 1, 1, 1, 1, 0.9090909, 0.7058824, 0.8, 0.6]),
+    ],
+)
+def test_sbm_of_nine_units_with_a_bad_output(returns, expected):
+    """The units are Tone's (2003), and the scores those of deaR 1.5.3."""
+    good, bad = [1, 2, 6, 8, 9, 5, 4, 6, 4], [1, 1, 2, 4, 7, 2, 3, 4, 6]
+    found = score([1] * 9, good, returns, model="sbm", undesirable=bad)
+    assert found.scores == pytest.approx(expected)
 
 
 def test_malmquists_scale_term():
-    """The first two years of the fourth example of Coelli's (1996) DEAP."""
+    """Two years of the fourth example of Coelli's (1996) DEAP, with the figures of deaR 1.5.3."""
     X, Y = [[2, 4, 3, 5, 6], [2, 4, 3, 5, 5]], [[1, 2, 3, 4, 5], [1, 3, 4, 3, 5]]
     found = sz.dea.malmquist(X, Y, "crs", "output")
     assert found.pure_efficiency_change[0] == pytest.approx([1, 1.222, 1, 0.65, 1], abs=1e-3)
     assert found.scale_change[0] == pytest.approx([0.75, 0.92, 1, 0.865, 0.9], abs=1e-3)
     assert sz.dea.malmquist(X, Y, "vrs").scale_change is None
+
+
+def test_the_bootstrap_agrees_with_another_program():
+    """The first five schools, by `dea.boot` of Benchmarking 0.33 (Bogetoft and Otto) with 1,000
+    replications. The margins allow for the two programs' different random numbers."""
+    X, Y, _ = sides(public("dea/charnes1981.csv"))
+    found = sz.dea.bootstrap(X, Y, "vrs", "input", replications=300)
+    assert found.corrected[:5] == pytest.approx([0.9350, 0.8798, 0.9140, 0.8878, 0.9584], abs=5e-3)
+    assert found.lower[:5] == pytest.approx([0.8844, 0.8568, 0.8845, 0.8727, 0.8942], abs=0.015)
+    assert found.upper[:5] == pytest.approx([0.9608, 0.8992, 0.9336, 0.9001, 0.9987], abs=2e-3)
 
 
 def test_the_bootstrap_covers_a_known_frontier():

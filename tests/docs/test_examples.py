@@ -1,4 +1,4 @@
-"""Every lesson runs, from another directory, and draws one picture."""
+"""Every lesson runs as a script, and draws one picture. `make docs` runs each as a notebook."""
 
 import io
 import runpy
@@ -11,6 +11,7 @@ from helpers import TESTS
 LESSONS = sorted((TESTS.parent / "examples").glob("*.py"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.stem)
 def test_lesson(lesson, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -21,5 +22,4 @@ def test_lesson(lesson, tmp_path, monkeypatch, capsys):
     pyplot.close("all")
     printed = capsys.readouterr().out
     assert printed and "wrong:" not in printed and not list(tmp_path.iterdir())
-    assert "**Exercise.**" in lesson.read_text().rpartition("# %%")[2]
-    assert lesson.name in (TESTS.parent / "docs" / "course.md").read_text()
+    assert 0 < lesson.read_text().index("**Exercise.**") < lesson.read_text().index("**Answer.**")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import scalarize as sz
-from docs.test_docs import CODE
+from docs.test_docs import blocks
 from helpers import TESTS, assert_same_points, knapsack
 from scalarize.fronts.registry import METHODS
 from scalarize_solvers.registry import SOLVERS
@@ -15,7 +15,10 @@ from scalarize_solvers.registry import SOLVERS
 @pytest.fixture
 def extended(tmp_path):
     for code, name, registry in zip(
-        CODE["extending.md"], ("STAIRS", "MILP"), (METHODS, SOLVERS), strict=True
+        blocks("docs/development/extending.md", "python"),
+        ("STAIRS", "MILP"),
+        (METHODS, SOLVERS),
+        strict=True,
     ):
         (tmp_path / "new.py").write_text(code)
         registry.append(runpy.run_path(str(tmp_path / "new.py"))[name])

@@ -155,7 +155,7 @@ def _box(lower: Any, upper: Any, integer: Any) -> tuple[Floats, Floats, Flags]:
     given = {"lower": lower, "upper": upper, "integer": integer}
     arrays = [finite_array(values, name, 1) for name, values in given.items()]
     if len({len(array) for array in arrays} - {1}) > 1:
-        raise ScalarizeError("lower, upper and integer must have one value, or one a variable.")
+        raise ScalarizeError("lower, upper and integer must have one value, or one per variable.")
     low, high, integral = np.broadcast_arrays(*arrays)
     low, high = np.where(integral, (np.ceil(low), np.floor(high)), (low, high))
     for j in np.flatnonzero(low > high)[:1]:

@@ -122,7 +122,10 @@ class InnerFront:
 
     def resolution(self, step: Floats) -> float:
         """How far a vertex may stand out unseen, if some outcomes dwarf the others. Else 0."""
-        share = float((self._hull.blur() / step)[self._sizes.any(axis=1)].max(initial=0))
+        blur = np.where(self._sizes.any(axis=1), self._hull.blur(), 0)
+        # Under a cone, a step need not worsen each outcome, but it worsens each facet's sum.
+        weights = np.eye(len(step)) if (step > 0).all() else self._hull.weights(self._hull.slots())
+        share = float((abs(weights) @ blur / (weights @ step)).max(initial=0))
         return 4 * share if share > tolerances.ROW / 10 else 0.0
 
     def mixed_weights(self) -> Floats:

@@ -47,7 +47,8 @@ def test_both_get_their_refusals(extended):
 
 
 def test_both_get_their_rows_in_the_manual(extended):
-    fill = runpy.run_path(str(TESTS.parent / "docs/hooks/tables.py"))["on_page_markdown"]
-    pages = fill("".join(page.read_text() for page in (TESTS.parent / "docs").glob("*.md")))
+    filled = runpy.run_path(str(TESTS.parent / "docs/hooks/generated.py"))["filled"]
+    names = "docs/concepts/methods.md", "docs/how-to/solvers.md"
+    pages = filled("".join((TESTS.parent / name).read_text() for name in names), [])
     assert "| `stairs` | Integer programs. Needs two objectives. Needs steps |" in pages
-    assert "| `milp` | Linear | Proved | SciPy |" in pages
+    assert "| `milp` | Linear | Proved |" in pages

@@ -70,7 +70,7 @@ def test_a_damaged_result(tmp_path, change, cause):
 def test_csv_has_full_precision_and_names_stay_text(tmp_path):
     front = line(constants=[1 / 3, 0], names=["=cmd()", "a,b"], variable_names=["-x", "a,b"])
     front.save(tmp_path / "front.csv", variables=True)
-    table = pd.read_csv(tmp_path / "front.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "front.csv", dtype=str).map(float)
     assert list(table) == ["'=cmd()", "a,b", "'-x", "a,b (variable)"]
     assert table.to_numpy().tolist() == [[k + 1 / 3, 2 - k, k, 2 - k] for k in range(3)]
 

@@ -80,6 +80,15 @@ def test_engau_and_wieceks_arcs(rows, arc, method):
     assert np.hypot(*front.points.T) == pytest.approx(1, abs=1e-7) and len(front) >= 9
 
 
+def test_a_cone_whose_axis_leaves_an_objective_as_it_is_has_a_bound():
+    """A whole step moves x alone, by the sum of the scales. Each gap is that of a chord."""
+    front = sz.pareto(disk(), cone=sz.Cone.from_matrix([[1, -1], [1, 1]]))
+    angles = np.sort(np.arctan2(*front.points.T[::-1]) % (2 * np.pi))
+    middles = (angles[1:] + angles[:-1]) / 2
+    gaps = (1 - np.cos(np.diff(angles) / 2)) / abs(np.cos(middles)) / front.scale.sum()
+    assert front.status == "within_tolerance" and gaps.max() <= front.error_bound <= 1e-3
+
+
 @pytest.mark.parametrize("kind", ["cvxpy", "quadratic", "smooth"])
 @pytest.mark.parametrize(
     ("strategy", "expected"),

@@ -75,6 +75,7 @@ plugins:
         python:
           paths: [., solvers]
           options:
+            preload_modules: [scalarize_solvers]
             show_root_heading: true
             show_root_full_path: false
             show_source: false

@@ -19,7 +19,7 @@ problem = sz.Problem.from_pyomo(river_quality())
 strategy = sz.EpsilonConstraint("cost", {"inequity": 0.1})
 point = sz.solve(problem, strategy)
 price = point.tradeoffs[0, 1]
-print(point, f"\nA little more inequity changes the cost by {price:.1f} a unit.")
+print(point, f"\nA little more inequity changes the cost by {price:.1f} per unit.")
 
 # %% [markdown]
 # The price predicts the next solve, as long as the bound stays on the same edge of the front.

@@ -28,7 +28,7 @@ print(f"{len(front)} vertices and {len(front.faces)} efficient faces")
 # %%
 face = front.faces[0]
 print("Weights", face.weights.round(3), "earn", round(-face.value, 3), "on vertices", face.vertices)
-print(face.dual())
+print("Prices:", {row: round(-price, 3) for row, price in face.dual().binding.items()})
 
 figure = plt.figure(figsize=(11, 5), layout="constrained")
 front.plot(figure.add_subplot(1, 2, 1, projection="3d"))

@@ -26,7 +26,8 @@ print(front.message)
 # %% [markdown]
 # Is it worth the trouble? Take the exact front of the linear model, and work out what its plans
 # really cost. The hybrid's plans are cheaper, because they build a few large plants in place of
-# many small ones.
+# many small ones. Half measures do not pay, so the front jumps from mostly fossil plans to one that
+# is all renewable.
 
 # %%
 linear = sz.pareto(model)

@@ -123,7 +123,7 @@ def attainment(
         sense: "min" or "max", for all or for each. A Front brings its own.
 
     Returns:
-        The surface's corners, a row each.
+        The surface's corners, one per row.
 
     Examples:
         >>> attainment([[[1, 3]], [[2, 2]]], 100).tolist()
@@ -279,7 +279,7 @@ def r_indicator(
     Args:
         points: a Front, or a table with one row per point.
         ideal: a value for each objective.
-        weights: a row each. By default a fine lattice.
+        weights: one per row. By default a fine lattice.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
     Returns:
@@ -305,7 +305,7 @@ def convex_preference(
 
     Args:
         points: a Front, or a table with one row per point.
-        weights: a row each. By default a fine lattice.
+        weights: one per row. By default a fine lattice.
         sense: "min" or "max", for all or for each. A Front brings its own.
 
     Returns:

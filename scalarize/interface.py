@@ -1,4 +1,4 @@
-"""The public names, gathered. The package hands them out on first use."""
+"""Problems, the functions that solve them, their results, and the strategies."""
 
 import scalarize.dea as dea
 import scalarize.decision as decision

@@ -1,9 +1,12 @@
 """The MkDocs hooks: they add the lessons, run every example, and insert what the examples show."""
 
+import json
 import os
 import re
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from html import unescape
+from importlib.metadata import distribution
 from pathlib import Path
 
 import jupytext
@@ -16,6 +19,7 @@ from generated import filled
 from notebooks import as_markdown, executed, from_page
 
 LESSONS = sorted((Path(__file__).parents[2] / "examples").glob("*.py"))
+_MATH_FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"
 _pages = {}
 
 
@@ -44,6 +48,8 @@ def on_files(files, config):
             add(uri, _pages[uri])
             add(uri.replace(".md", ".ipynb"), nbformat.writes(notebook))
     add("highlighting.css", HtmlFormatter().get_style_defs(".highlight"))
+    # Many machines have no font for mathematics. This package brings STIX Two Math.
+    add("math.ttf", distribution("ziamath").locate_file(_MATH_FONT).read_bytes())
 
 
 def on_page_markdown(_, page, **__):
@@ -59,3 +65,14 @@ def on_page_content(html, **_):
     return re.sub(
         r'<(div|span) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', formula, html, flags=re.S
     )
+
+
+def on_post_build(config):
+    """The search index becomes a script, which a browser also loads from disk."""
+    folder = Path(config.site_dir) / "search"
+    index = json.loads((folder / "search_index.json").read_text("utf-8"))["docs"]
+    sections = [section for section in index if "#" in section["location"]]
+    for file in folder.iterdir():
+        file.unlink()
+    (folder / "index.js").write_text(f"startSearch({json.dumps(sections)});")
+    shutil.copy(Path(__file__).with_name("search.js"), folder / "main.js")

@@ -39,6 +39,7 @@ class Cone(ABC):
     """
 
     dimension: int
+    """The number of objectives."""
     _names: tuple[str, ...] | None = None
     _labels: list[str] | None = None
     """The columns of the DataFrame that it was made from."""
@@ -90,8 +91,8 @@ class Cone(ABC):
     ) -> "Cone":
         """{d : A_i d ≥ alpha_i ‖B_i d‖_p for every row i} (Engau and Wiecek, 2009).
 
-        `alpha` is one number or one a row. B is one matrix or one a row, and the identity unless
-        given. One row makes a Bishop–Phelps cone.
+        `alpha` is one number or one per row. B is one matrix or one per row, and the identity
+        unless given. One row makes a Bishop–Phelps cone.
         """
         return RoundedCone.checked(A, alpha, p, in_order(B, labels_of(A), "B"))._labelled_as(A)
 

@@ -31,11 +31,15 @@ class Intervals(Tabled):
     """
 
     units: tuple[Any, ...]
+    """The units' names."""
     scores: Floats
+    """The scores of the sample itself."""
     corrected: Floats
-    """Less the bias that comes from a frontier which only the sample spans."""
+    """The scores less their bias, which comes from a frontier that only the sample spans."""
     lower: Floats
+    """The lower end of each confidence interval."""
     upper: Floats
+    """The upper end of each confidence interval."""
 
     def _sheet(self) -> Sheet:
         ends = {"corrected": self.corrected, "lower": self.lower, "upper": self.upper}

@@ -20,7 +20,7 @@ ByPeriod = Sequence[TableLike | None] | Mapping[Any, TableLike | None]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Malmquist(Tabled):
-    """Productivity changes from `malmquist`: a row for each later period, and a column a unit.
+    """Productivity changes from `malmquist`: one row per later period, and one column per unit.
 
     Above 1 is progress. An entry is NaN where a unit cannot be scored against the other period.
 
@@ -31,11 +31,15 @@ class Malmquist(Tabled):
     """
 
     units: tuple[Any, ...]
+    """The units' names, one per column."""
     periods: tuple[Any, ...]
+    """The periods' names. Row k is the change from period k to the next."""
     index: Floats
-    """The product of the two below."""
+    """The change of productivity: `efficiency_change` times `technical_change`."""
     efficiency_change: Floats
+    """How far the unit has caught up with the frontier."""
     technical_change: Floats
+    """How far the frontier itself has moved, near the unit."""
     pure_efficiency_change: Floats | None = None
     """Under constant returns: the catching up with the frontier of variable returns."""
     scale_change: Floats | None = None

@@ -38,15 +38,18 @@ class Scores:
     columns: tuple[str, ...]
     """The inputs, the outputs, then any undesirable outputs. Unnamed ones are x1, y1, b1, ..."""
     scores: Floats
+    """Each unit's score. What it measures depends on the model."""
     efficient: Flags
     """The best score with no slack, or a place beyond the frontier of the reference set."""
     slacks: Floats
     """The input to spare or output to gain, beyond what a radial or directional score moves."""
     targets: Floats
+    """The inputs and outputs that each unit should reach, on the frontier."""
     weights: Floats | None
     """For radial and directional models. With `intercepts`: for every reference unit, weighted
     outputs + intercept ≤ weighted inputs. They need not be the only such weights."""
     intercepts: Floats | None
+    """The constant that goes with each unit's `weights`."""
     shares: Any
     """A sparse array with each reference unit's share in each unit's target."""
     notes: tuple[str, ...]

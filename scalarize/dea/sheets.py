@@ -35,6 +35,7 @@ class Tabled(ABC):
         return sheet_html("", self._sheet())
 
     def to_frame(self) -> "pd.DataFrame":
+        """The result as a pandas table."""
         return sheet_frame(self._sheet())
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -24,7 +24,7 @@ class Columns:
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """A row a unit. The columns are the inputs, the outputs, and any undesirable outputs."""
+    """One row per unit. The columns are the inputs, the outputs, and any undesirable outputs."""
 
     values: Floats
     labels: tuple[Any, ...]

@@ -30,8 +30,9 @@ class Comparison:
     """
 
     gained: dict[str, float]
+    """The objectives that get better, and by how much."""
     lost: dict[str, float]
-    """By how much each objective gets better, or worse."""
+    """The objectives that get worse, and by how much."""
     changed: dict[str, tuple[float, float]]
     """Each variable that differs, with its value before and after."""
 

@@ -114,7 +114,7 @@ def pseudo_weights(front: Front) -> Floats:
         front: the result of a run.
 
     Returns:
-        A row a point, and a column an objective.
+        One row per point, and one column per objective.
 
     Examples:
         >>> import scalarize as sz

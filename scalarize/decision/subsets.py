@@ -63,6 +63,7 @@ class Representatives:
     """
 
     front: Front
+    """The short list."""
     indices: Indices
     """Their places in the front that they were chosen from."""
     coverage_error: float

@@ -1,4 +1,4 @@
-"""Fitness from a population's objective values, a row an individual. Higher is better."""
+"""Fitness from a population's objective values, one row per individual. Higher is better."""
 
 import inspect
 from collections.abc import Callable, Sequence

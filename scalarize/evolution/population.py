@@ -1,4 +1,4 @@
-"""Individuals, a row each."""
+"""Individuals, one per row."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +22,7 @@ class Population:
     """
 
     genes: Floats
+    """The numbers that evolution changes, one row per individual."""
     x: Floats
     """The model's columns, in the solver's units."""
     y: Floats
@@ -46,6 +47,7 @@ class Population:
 
     @property
     def feasible(self) -> Flags:
+        """Whether each individual meets all constraints."""
         return np.asarray(self.violation == 0)
 
     def order(self, *costs: Floats) -> Indices:

@@ -19,7 +19,7 @@ _BROKEN = 1e6
 
 
 def cost_at(evolution: EvolutionRun, strategy: FromWeights, shares: Floats) -> Cost:
-    """A function of outcomes, a row each. A strategy sees them from 0 at best to 1 at worst."""
+    """A function of outcomes, one per row. A strategy sees them from 0 at best to 1 at worst."""
     if not callable(strategy) or not hasattr(made := strategy(shares), "subproblem"):
         raise ScalarizeError(
             "`strategy` must make a strategy from weights, as sz.Tchebycheff does."

@@ -62,7 +62,7 @@ class Search:
         return self._evolution.offspring(ranked, count(size, "The size"))
 
     def evaluate(self, genes: ArrayLike) -> Population:
-        """Individuals from genes of your own, a row each. They are clipped and rounded as
+        """Individuals from genes of your own, one per row. They are clipped and rounded as
         needed."""
         kind, rows = self._evolution.encoding.genes, finite_array(genes, "The genes", 2)
         if rows.shape[1] != len(kind.lower):

@@ -15,7 +15,7 @@ _OPEN_REACH = 100.0
 
 
 class Genes:
-    """Numbers within bounds. Operators take and give a row an individual."""
+    """Numbers within bounds. Operators take and give one row per individual."""
 
     def __init__(
         self, lower: Floats, upper: Floats, integer: Flags, rng: np.random.Generator

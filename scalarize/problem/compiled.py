@@ -37,7 +37,7 @@ class Compiled:
     epigraphs: frozenset[str] = frozenset()
     """The objectives that auxiliary columns only bound, so that x can overstate them."""
     table: Floats | None = None
-    """For finite alternatives: the columns' values, a row each. The model then has no rows."""
+    """For finite alternatives: the columns' values, one per row. The model then has no rows."""
     cone: StatedCone | None = None
     source: Source | None = None
     folded: Floats | float = 0.0

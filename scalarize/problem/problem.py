@@ -139,7 +139,7 @@ class Problem:
         *,
         names: Sequence[str] | None = None,
     ) -> "Problem":
-        """From finite alternatives: a row each, and a column an objective.
+        """From finite alternatives: one per row, and one column per objective.
 
         A data frame's columns name the objectives, and an index of texts the rows. A solution's one
         variable, "row", is the position of its alternative.

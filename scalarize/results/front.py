@@ -41,21 +41,25 @@ class Front:
     """
 
     status: Status
+    """"complete", "within_tolerance", "sample", "stopped", "infeasible" or "unbounded"."""
     message: str
     """The status in a sentence."""
     stop_reason: StopReason | None
     """For a stopped run: "time_limit", "interrupted", "callback", "solver_failure",
     "checkpoint_failure", or "budget" if evolution found no feasible point."""
     method: str
+    """The name of the method that gave the result."""
     kind: Kind
     """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
     point on each "line" or larger flat of one that has no vertex, the ends of "segments", the
     turning points of a "curve" of parabolas, the
     extreme "supported" points, or "samples"."""
     names: tuple[str, ...]
+    """The objectives' names."""
     senses: tuple[str, ...]
+    """"min" or "max" for each objective."""
     points: Floats
-    """A row a point."""
+    """One row per point, in the user's units and senses."""
     directions: Floats
     """A row for each direction in which a linear front runs off without end."""
     joined_to_next: Flags | None = None
@@ -85,10 +89,13 @@ class Front:
     bounds: dict[str, float] | None = None
     """The worst values that the run allowed, by objective. All claims are about that part."""
     solves: int
+    """How many subproblems were solved."""
     seconds: float
+    """How long the run took."""
     evaluations: int = 0
+    """From `evolve`: how many individuals were evaluated."""
     failures: int = 0
-    """From `evolve`: the individuals evaluated, and how many of those were lost to an error."""
+    """From `evolve`: how many individuals were lost to an error."""
     details: FrontDetails
     """For scalarize's own packages. It is no part of the public interface."""
 
@@ -146,7 +153,7 @@ class Front:
         return self._geometry.faces
 
     def weight_region(self, index: int) -> Floats:
-        """The corners, a row each, of the weights for which a linear front's vertex is optimal."""
+        """The corners, one per row, of the weights for which a linear front's vertex is optimal."""
         self[index]
         return self._geometry.weight_region(index % len(self))
 
@@ -157,7 +164,7 @@ class Front:
     def interpolate(self, objective: str, values: ArrayLike) -> Floats:
         """The points of a continuous two-objective front at these values of one objective.
 
-        Returns a row a value, NaN where the value is off the front.
+        Returns one row per value, NaN where the value is off the front.
         """
         from scalarize.results.interpolation import interpolate
 
@@ -192,7 +199,7 @@ class Front:
         return tradeoffs(self, objective)
 
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
-        """A row a point and a column an objective, then a column a variable if asked.
+        """One row per point and one column per objective, then one column per variable if asked.
 
         Segments add `joined_to_next` and `included`. Named alternatives add `label`. A sweep's last
         column has the first strategy that found each point.

@@ -32,10 +32,13 @@ class Solution:
     """One of "optimal", "local" (an optimum nearby), "feasible" (not proved to be either),
     "infeasible", "unbounded" and "stopped". The last three have no decision."""
     message: str = ""
+    """The status in words."""
     efficient: bool
     """Whether it is proved that no feasible decision dominates it, under any cone given."""
     names: tuple[str, ...]
+    """The objectives' names."""
     senses: tuple[str, ...]
+    """"min" or "max" for each objective."""
     objectives: Floats
     """In the user's units and senses, in the order of `names`. NaN without a decision."""
     strategies: tuple[Any, ...] = ()
@@ -53,6 +56,7 @@ class Solution:
     violation: float = 0.0
     """From a `WarmSolver`, if infeasible: the least total by which constraints are missed."""
     solves: int = 0
+    """How many subproblems were solved."""
     details: SolutionDetails
     """For scalarize's own packages. It is no part of the public interface."""
 

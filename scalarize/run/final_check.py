@@ -33,7 +33,7 @@ _FARTHEST = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Checked:
-    """Decisions and their points in the user's units, a row each."""
+    """Decisions and their points in the user's units, one per row."""
 
     decisions: Floats
     points: Floats

@@ -11,7 +11,7 @@ class Progress:
     """What `pareto` and `evolve` hand to a `callback`. Runs make these; users do not."""
 
     points: Floats
-    """The points so far, a row each, in the user's units and senses and in no special order."""
+    """The points so far, one per row, in the user's units and senses and in no special order."""
     error_bound: float | None
     """As on a Front, for these points and their ranges. None while nothing is proved."""
     solves: int

@@ -18,7 +18,7 @@ from scalarize_solvers.arrays import Floats
 
 
 def weight_lattice(objectives: int, divisions: int) -> Floats:
-    """All weights that are multiples of 1 / `divisions` and add up to 1, a row each.
+    """All weights that are multiples of 1 / `divisions` and add up to 1, one per row.
 
     Args:
         objectives: how many entries a row has.
@@ -47,7 +47,7 @@ def even_weights(objectives: int, most: int) -> Floats:
 
 
 def random_weights(objectives: int, samples: int, seed: int | None = None) -> Floats:
-    """Weights drawn uniformly from those that add up to 1, a row each.
+    """Weights drawn uniformly from those that add up to 1, one per row.
 
     Args:
         objectives: how many entries a row has.

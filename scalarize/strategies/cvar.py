@@ -22,7 +22,7 @@ class CVaR:
 
     Args:
         scenarios: a linear expression of the model for each scenario: a list, a cvxpy vector, or a
-            matrix of coefficients with a row a scenario.
+            matrix of coefficients with one row per scenario.
         level: the share of the scenarios that count, by probability. At 1 it is their mean.
         probabilities: equal unless given.
         losses: whether high values are the bad ones. By default they are returns, and low is bad.

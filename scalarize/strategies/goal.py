@@ -83,6 +83,7 @@ class Goal:
 
     @property
     def label(self) -> str:
+        """The goal's name, or else a description of what it is on."""
         if self.name is not None:
             return self.name
         if isinstance(self.on, Mapping):

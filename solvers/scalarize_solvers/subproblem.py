@@ -47,7 +47,7 @@ class Subproblem:
             rule.excess.check()
 
     def values(self, Y: Floats) -> Floats:
-        """A row for each row of Y, and a column a stage."""
+        """A row for each row of Y, and one column per stage."""
         return np.concatenate([stage.evaluate(Y) for stage in self.minimize], axis=1)
 
     def allows(self, Y: Floats) -> np.ndarray:

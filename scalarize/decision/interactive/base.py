@@ -47,6 +47,7 @@ class Interactive:
 
     @property
     def ideal(self) -> Floats:
+        """Each objective's best value."""
         return np.asarray(self._ideal * self._signs)
 
     @property

@@ -92,7 +92,7 @@ class DeaEvolution(_PlusSelection):
         children: how many each generation breeds.
         elite: if more than so many share the best fitness, only so many well-spread ones keep their
             lead.
-        inputs: turns the decisions, a row each, into DEA inputs. The paper warns against it: an
+        inputs: turns the decisions, one per row, into DEA inputs. The paper warns against it: an
             individual then gains from leaving resources unused.
 
     Examples:

@@ -22,7 +22,7 @@ def dominance_cuts(run: Run) -> None:
     """Minimise the sum, demand that later points beat this one somewhere, and repeat.
 
     Takes integer programs whose objectives have steps and finite worst values, and proves the
-    front complete (Sylva and Crema, 2004). It needs one solve a point and one more, but each
+    front complete (Sylva and Crema, 2004). It needs one solve per point and one more, but each
     point adds a binary variable an objective, so keep it for small fronts.
     """
     _enumerate(run, [np.ones(len(run.model.outcomes))])
@@ -84,7 +84,7 @@ DOMINANCE_CUTS = FrontMethod(
     accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
     needs=(FINITE_FRONT,),
     proves="The whole front, if each objective has a step and is bounded",
-    solves="One a point, each harder than the last",
+    solves="One per point, each harder than the last",
     source="Sylva and Crema (2004), A method for finding the set of non-dominated vectors for "
     "multiple objective integer linear programs, European Journal of Operational Research "
     "158(1)",

@@ -19,8 +19,8 @@ def supported(run: Run) -> None:
     """The efficient vertices of the outcomes' convex hull: an optimum for every weighted sum.
 
     Takes integer and mixed-integer programs. The result is a `sample`, since it leaves out the
-    other points. Two objectives with steps take about two solves a point (Aneja and Nair, 1979).
-    Otherwise it is Benson's method, with a solve a point and one a facet of the hull.
+    other points. Two objectives with steps take about two solves per point (Aneja and Nair, 1979).
+    Otherwise it is Benson's method, with one solve per point and one per facet of the hull.
     """
     front, search = run.partial_front, ZoneSearch(run)
     search.find_extremes()
@@ -89,8 +89,8 @@ TWO_PHASE = FrontMethod(
     needs=(TWO_OBJECTIVES, FINITE_FRONT),
     proves="The whole front",
     solves="A few more than `zones`",
-    source="Ulungu and Teghem (1995), The two phases method: an efficient procedure to solve bi- "
-    "objective combinatorial optimization problems, Foundations of Computing and Decision "
+    source="Ulungu and Teghem (1995), The two phases method: an efficient procedure to solve "
+    "bi-objective combinatorial optimization problems, Foundations of Computing and Decision "
     "Sciences 20(2)",
     lists_all_points=True,
 )
@@ -101,7 +101,7 @@ SUPPORTED = FrontMethod(
     search=supported,
     accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
     proves="An optimum for every weighted sum",
-    solves="One a point, and one a facet of their hull",
+    solves="One per point, and one per facet of their hull",
     source="Aneja and Nair (1979), Bicriteria transportation problem, Management Science 25(1)",
     complete=False,
     takes_tolerance=False,

@@ -33,7 +33,7 @@ def zones(run: Run) -> None:
     or one of its parts, and often others (Tamby and Vanderpooten, 2021).
 
     Takes integer programs. Proves the front complete if every objective has a step, and otherwise
-    within a fine resolution. Expect a solve a point for two objectives, two for three, and more
+    within a fine resolution. Expect one solve per point for two objectives, two for three, and more
     beyond. A mixed-integer front that may hold segments is sampled to a tolerance.
     """
     if run.objective_map.scaled.continuous.sum() > 1:
@@ -173,7 +173,7 @@ ZONES = FrontMethod(
     search=zones,
     accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
     proves="The whole front if it is finite, and otherwise an error bound",
-    solves="About one a point for two objectives, two for three, and more beyond",
+    solves="About one per point for two objectives, two for three, and more beyond",
     source="Tamby and Vanderpooten (2021), Enumeration of the nondominated set of multiobjective "
     "discrete optimization problems, INFORMS Journal on Computing 33(1)",
     lists_all_points=True,

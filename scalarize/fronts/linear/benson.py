@@ -31,7 +31,7 @@ def benson(run: Run) -> None:
     and Shao, 2012).
 
     Takes linear programs with any number of objectives, bounded or not. Proves the front complete,
-    or within a tolerance by refining the widest gap. Expect a solve a vertex and one a facet.
+    or within a tolerance by refining the widest gap. Expect one solve per vertex and one per facet.
     """
     with facet_search(run) as search:
         search.open()
@@ -344,7 +344,7 @@ BENSON = FrontMethod(
     search=benson,
     accepts={ProblemClass.LINEAR},
     proves="The whole front: its vertices and directions",
-    solves="One a vertex and one a facet",
+    solves="One per vertex and one per facet",
     source="Ehrgott, Löhne and Shao (2012), A dual variant of Benson's outer approximation "
     "algorithm for multiple objective linear programming, Journal of Global Optimization "
     "52",

@@ -211,7 +211,7 @@ DICHOTOMY = FrontMethod(
     accepts={ProblemClass.LINEAR},
     needs=(TWO_OBJECTIVES,),
     proves="The whole front: its vertices and directions",
-    solves="Two a vertex",
+    solves="Two per vertex",
     source="Aneja and Nair (1979), Bicriteria transportation problem, Management Science 25(1)",
     needs_orthant=True,
 )

@@ -36,7 +36,7 @@ def segments(run: Run) -> None:
     This is the idea of the boxed line method (Perini, Boland, Pecin and Savelsbergh, 2020), on one
     envelope of all that was traced. Each of its segments and jumps gets a solve in its own box,
     which proves it or finds a better integer solution. Takes two objectives, and proves the front
-    complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves a segment.
+    complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves per segment.
     """
     run.partial_front.set_kind(Kind.SEGMENTS)
     ZoneSearch(run).find_extremes()
@@ -291,7 +291,7 @@ SEGMENTS = FrontMethod(
     accepts={ProblemClass.MIXED},
     needs=(TWO_OBJECTIVES,),
     proves="The whole front: its points and segments",
-    solves="One or two MILPs a segment",
+    solves="One or two MILPs per segment",
     source="Perini, Boland, Pecin and Savelsbergh (2020), A criterion space method for "
     "biobjective mixed integer programming: the boxed line method, INFORMS Journal on "
     "Computing 32(1)",

@@ -32,7 +32,7 @@ class AdaptiveEpsilon:
 
     It minimises the last objective under bounds on the others. The bounds' multipliers give the
     front's slope, and so the next bounds (Eichfelder, 2009). A step that misses is corrected. The
-    result is a `sample`. Two objectives take about a solve a point, and ten more at each gap.
+    result is a `sample`. Two objectives take about one solve per point, and ten more at each gap.
 
     Args:
         spacing: the distance between neighbours, in the user's units.
@@ -170,7 +170,7 @@ ADAPTIVE = FrontMethod(
     search=adaptive,
     accepts=set(ProblemClass) - {ProblemClass.TABLE},
     proves="Nothing of the rest: it spreads points evenly",
-    solves="One to three a point",
+    solves="One to three per point",
     source="Eichfelder (2009), A constraint method in nonlinear multi-objective optimization, "
     "in Multiobjective Programming and Goal Programming, Springer",
     complete=False,

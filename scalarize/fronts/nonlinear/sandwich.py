@@ -33,7 +33,7 @@ SANDWICH = FrontMethod(
         ),
     ),
     proves="An error bound",
-    solves="Two a point",
+    solves="Two per point",
     source="Efremov and Kamenev (2009), Optimality of the methods for approximating the "
     "feasible criterion set in the convex case, in Multiobjective Programming and Goal "
     "Programming, Springer",

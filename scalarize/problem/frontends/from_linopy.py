@@ -160,7 +160,7 @@ def _rows(rules: list[Any], columns: _Columns) -> tuple[Sparse, Floats, Floats]:
 
 
 def _by_term(terms: Any, like: Any) -> Any:
-    """A row for each entry of `like`, and a column a term."""
+    """A row for each entry of `like`, and one column per term."""
     values = terms.broadcast_like(like).transpose(*like.dims, ...).values
     return values.reshape(like.size, values.shape[-1])
 

@@ -42,7 +42,7 @@ def compile_matrices(
     height = rows.shape[0]
     if rows.shape[1] != columns:
         raise ScalarizeError(
-            f"C has {columns} columns and A has {rows.shape[1]}. Both need a column a variable."
+            f"C has {columns} columns and A has {rows.shape[1]}. Both need one column per variable."
         )
     if height and row_lower is None and row_upper is None:
         raise ScalarizeError("A has rows but they have no bounds. Give row_lower or row_upper.")

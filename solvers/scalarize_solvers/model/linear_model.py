@@ -31,7 +31,7 @@ class LinearModel:
 
     @cached_property
     def all_rows(self) -> Sparse:
-        """The rows, then a row an outcome, so that a bound on an outcome is a row bound."""
+        """The rows, then one row per outcome, so that a bound on an outcome is a row bound."""
         return sparse.vstack([self.rows, sparse.csr_array(self.outcomes)], format="csr")
 
     @cached_property

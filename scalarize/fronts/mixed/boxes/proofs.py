@@ -28,7 +28,7 @@ class Proofs:
     def gaps(self, ends: Floats, scale: Floats) -> Floats:
         """For each piece: the least t such that nothing feasible beats it by t × `scale`.
 
-        `ends` has a row a piece, and in each the points whose mixtures make it up.
+        `ends` has one row per piece, and in each the points whose mixtures make it up.
         """
         tops = ends.max(axis=1)
         outside = ((tops[:, None] - self._ceilings) / scale).max(axis=2)

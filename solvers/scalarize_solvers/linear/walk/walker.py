@@ -29,7 +29,7 @@ class Weights:
 
     corners: Floats
     on_wall: Flags
-    """A row a corner, and a column a wall."""
+    """One row per corner, and one column per wall."""
     inside: Floats
     """Weights for which the start is optimal, and which lie on no wall of its region."""
     scale: Floats

@@ -150,6 +150,17 @@ def test_logical_constraints_against_enumeration():
     assert [m.take[i].value for i in range(4)] == [True, True, False, True]
 
 
+def test_a_boolean_that_is_tied_to_an_indicator_is_loaded():
+    m = pyo.ConcreteModel()
+    m.x, m.low = pyo.Var(bounds=(0, 5)), pyo.BooleanVar()
+    m.choice = Disjunction(expr=[[m.x == 1], [m.x == 4]])
+    m.low.associate_binary_var(m.choice.disjuncts[0].indicator_var)
+    front = sz.pareto(m, objectives={"x": m.x, "-x": -m.x})
+    for point, low in zip(front, (True, False), strict=True):
+        point.load()
+        assert m.low.value is low
+
+
 def test_a_disjunction_names_the_variable_that_lacks_a_bound():
     m = pyo.ConcreteModel()
     m.early, m.late = pyo.Var(bounds=(0, 9)), pyo.Var(domain=pyo.NonNegativeReals)

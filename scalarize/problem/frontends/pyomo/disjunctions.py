@@ -47,8 +47,9 @@ class Reformulation:
         """From these variables of the clone to the user's, and to their Boolean ones."""
         known = set(map(id, solved))
         for variable, copy in self._pairs:
-            logical = variable.is_logical_type()
-            source = copy.get_associated_binary() if logical else copy
+            logical, source = variable.is_logical_type(), copy
+            while source is not None and source.is_logical_type():  # one may be tied to another
+                source = source.get_associated_binary()
             if id(source) in known and not variable.fixed:
                 variable.set_value(
                     bool(source.value) if logical else source.value, skip_validation=True

@@ -18,12 +18,12 @@ PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame
 
 
 def front_of(count):
-    """Three objectives, and 200 binary variables a point."""
+    """Three objectives, and 200 binary variables per point."""
     rng = np.random.default_rng(0)
     points = abs(rng.normal(size=(count, 3)))
     front = sz.pareto(sz.Problem.from_table(points / np.linalg.norm(points, axis=1, keepdims=True)))
-    variables = Variables(("x",), ((200,),))
-    return replace(front, _decisions=1.0 * rng.integers(2, size=(count, 200)), _variables=variables)
+    variables, decisions = Variables(("x",), ((200,),)), 1.0 * rng.integers(2, size=(count, 200))
+    return replace(front, details=replace(front.details, decisions=decisions, variables=variables))
 
 
 def timings(page, file):

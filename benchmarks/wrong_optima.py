@@ -33,7 +33,7 @@ def trial(seed: int) -> Counter[str]:
     problem = sz.Problem.from_matrices(C, A, row_upper=b, upper=2, integer=True)
     model = scale(compiled_form(problem)).model
     trusting = replace(model)
-    vars(trusting)["delicate"] = False
+    vars(trusting)["ill_conditioned"] = False
     backends = {
         "default": IntegerBackend(model, Deadline(), Pool(model)),
         "HiGHS, two runs": IntegerBackend(model, Deadline(), Pool(model), highs_only=True),

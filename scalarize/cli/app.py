@@ -82,9 +82,9 @@ Number = float | None
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from scalarize import __version__
 
-        typer.echo(version("scalarize"))
+        typer.echo(__version__)
         raise typer.Exit
 
 

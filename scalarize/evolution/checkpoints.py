@@ -3,7 +3,7 @@
 import contextlib
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -21,12 +21,12 @@ _SAVING_SHARE, _LEAST_PAUSE = 0.02, 1.0
 
 
 @contextlib.contextmanager
-def checkpointed(evolution: EvolutionRun, path: Any, model: str) -> Iterator[None]:
-    """`model` is a digest of what the user gave. The method plays no part, so it may change."""
+def checkpointed(evolution: EvolutionRun, path: Any, model: Callable[[], str]) -> Iterator[None]:
+    """`model` gives a digest of the problem. The method plays no part, so it may change."""
     if path is None:
         yield
         return
-    with contextlib.closing(Checkpoint(path, model, _STREAM)) as file:
+    with contextlib.closing(Checkpoint(path, model(), _STREAM)) as file:
         saver = _Saver(evolution, file)
         try:
             yield

@@ -69,10 +69,11 @@ class Changes:
                 f"Changes must map names to values, not be a {type(values).__name__}."
             )
         try:
-            if all(isinstance(value, float | int) for value in dict(values).values()):
-                places = [places_of(name) for name in values.keys()]  # noqa: SIM118
+            given = dict(values)
+            if all(isinstance(value, float | int) for value in given.values()):
+                places = [places_of(name) for name in given]
                 if all(place.ndim == 0 for place in places):
-                    return [(np.array(places, int), np.array([*dict(values).values()], float))]
+                    return [(np.array(places, int), np.array([*given.values()], float))]
             pairs = [(places_of(name), np.asarray(value, float)) for name, value in values.items()]
             return [(np.ravel(at), np.broadcast_to(v.ravel(), np.size(at))) for at, v in pairs]
         except (TypeError, ValueError) as error:

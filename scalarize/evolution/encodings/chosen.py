@@ -141,8 +141,9 @@ class ChosenEncoding(Encoding):
             [chosen - step, chosen + step], self.genes.lower[:size], self.genes.upper[:size]
         )
         box = inner.box if share == np.inf else box
-        x = inner.solve(cost, box, relaxed=bool((box[0] < box[1])[self._whole].any()))
-        if x is None or not (box[0] < box[1])[self._whole].any():
+        relaxed = bool((box[0] < box[1])[self._whole].any())
+        x = inner.solve(cost, box, relaxed)
+        if x is None or not relaxed:
             return x
         values = x[self._columns]
         # A fraction often stands for a fixed charge, which any use at all must pay in full.

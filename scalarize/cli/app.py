@@ -50,7 +50,10 @@ Tolerance = Annotated[
 ]
 Maximize = Annotated[
     list[str] | None,
-    _option("--maximize", "NAME", "A column of a table to maximise. Repeat for more."),
+    _option("--maximize", "NAME", "An objective to maximise. Repeat for more."),
+]
+Sheet = Annotated[
+    str | None, _option("--sheet", "NAME", "The sheet of a workbook. Default: the first that fits.")
 ]
 Scheduler = Annotated[
     str | None,
@@ -106,6 +109,7 @@ def solve(
     ] = None,
     objective: Objectives = None,
     maximize: Maximize = None,
+    sheet: Sheet = None,
     tolerance: Tolerance = None,
     points: Annotated[
         int | None, _option("--points", "N", "Find only this many points, well spread.")
@@ -147,7 +151,7 @@ def solve(
         solve_command.parsed_bounds(bounds),
         solve_command.parsed_options(solver_option),
     )
-    problem = solve_command.open_model(model, objective or None, maximize or ())
+    problem = solve_command.open_model(model, objective, maximize, sheet)
     solve_command.check_sheets(files, problem, variables)
     chosen = solve_command.chosen_method(method, points, spacing)
     with solve_command.cluster(scheduler) as executor, solve_command.log_kept_out_of_results():
@@ -178,6 +182,7 @@ def evolve(
     ] = None,
     objective: Objectives = None,
     maximize: Maximize = None,
+    sheet: Sheet = None,
     seed: Annotated[int | None, _option("--seed", "N", "The seed of the random choices.")] = None,
     time_limit: TimeLimit = None,
     evaluations: Annotated[
@@ -218,7 +223,7 @@ def evolve(
     from scalarize.run.watching import watched
 
     files = solve_command.checked_targets(out or [], model, start, checkpoint)
-    problem = solve_command.open_model(model, objective or None, maximize or ())
+    problem = solve_command.open_model(model, objective, maximize, sheet)
     solve_command.check_sheets(files, problem, variables)
     settings = Settings(usual_limit(time_limit, evaluations), workers)
     kind = genes[0] if genes in (["decision"], ["parameters"]) and genes else genes or None
@@ -279,6 +284,7 @@ def point(
     ] = False,
     objective: Objectives = None,
     maximize: Maximize = None,
+    sheet: Sheet = None,
     time_limit: TimeLimit = None,
     gap: Annotated[
         Number, _option("--gap", "G", "Stop an integer solve within this share of its optimum.")
@@ -301,6 +307,7 @@ def point(
         "strategy",
         "objective",
         "maximize",
+        "sheet",
         "time_limit",
         "gap",
         "solver",
@@ -315,7 +322,7 @@ def point(
     from scalarize.solving.solve import solve
 
     chosen = point_command.build_strategy(strategy, options)
-    problem = solve_command.open_model(model, objective or None, maximize or ())
+    problem = solve_command.open_model(model, objective, maximize, sheet)
     with solve_command.log_kept_out_of_results():
         solution = solve(
             problem,
@@ -342,6 +349,7 @@ def dea(
     unit: Annotated[
         Text, _option("--unit", "COL", "The column of the units' names. Default: the first.")
     ] = None,
+    sheet: Sheet = None,
     returns: Annotated[
         str, _option("--returns", "R", "Returns to scale: crs (default), vrs, drs, irs or fdh.")
     ] = "crs",
@@ -407,6 +415,7 @@ def explore(
     model: Annotated[str, typer.Argument(help="A model, as for solve, or a saved .json front.")],
     objective: Objectives = None,
     maximize: Maximize = None,
+    sheet: Sheet = None,
     tolerance: Tolerance = None,
     time_limit: TimeLimit = None,
     solver: Solver = None,
@@ -425,9 +434,7 @@ def explore(
     from scalarize.run.settings import Settings
 
     saved = model.lower().endswith(".json")
-    source = (
-        load(model) if saved else solve_command.open_model(model, objective or None, maximize or ())
-    )
+    source = load(model) if saved else solve_command.open_model(model, objective, maximize, sheet)
     server = Server(Exploration(source, Settings(time_limit, None, solver, tolerance)), port)
     print(f"Open {server.address}\nPress Ctrl-C to end.", flush=True)
     if not no_browser and sys.stdout.isatty():
@@ -441,6 +448,7 @@ def verify(
     result: Annotated[Path, typer.Argument(help="A front saved as .json.")],
     objective: Objectives = None,
     maximize: Maximize = None,
+    sheet: Sheet = None,
     time_limit: TimeLimit = None,
     solver: Solver = None,
     as_json: AsJson = False,
@@ -452,7 +460,7 @@ def verify(
     from scalarize.cli import solve as solve_command
     from scalarize.verifying.verify import verify
 
-    problem = solve_command.open_model(model, objective or None, maximize or ())
+    problem = solve_command.open_model(model, objective, maximize, sheet)
     found = verify(problem, result, solver=solver, time_limit=time_limit)
     print(json.dumps(vars(found)) if as_json else found)
     raise typer.Exit({"verified": 0, "wrong": 1, "stopped": 5}[found.status])
@@ -463,13 +471,14 @@ def convert(
     model: Model,
     file: Annotated[Path | None, typer.Argument(help="A .mop or .vlp file to write.")] = None,
     objective: Objectives = None,
+    maximize: Maximize = None,
     out: Annotated[
         list[Path] | None, _option("--out", "FILE", "Another file to write. Repeat for more.")
     ] = None,
 ) -> None:
     """Write a linear or integer model as .mop or .vlp."""
     from scalarize.cli import solve as solve_command
-    from scalarize.files.writing import check_inputs_kept
+    from scalarize.files.writing import check_inputs_kept, save_each
     from scalarize.problem.formats.writers import check_model_target
 
     if not (files := [*filter(None, [file]), *(out or [])]):
@@ -477,9 +486,9 @@ def convert(
     for target in files:
         check_model_target(target)
     check_inputs_kept(files, [model])
-    problem = solve_command.open_model(model, objective or None)
-    for target in files:
-        problem.save(target)
+    problem = solve_command.open_model(model, objective, maximize)
+    if failures := save_each(files, problem.save):
+        raise ScalarizeError(failures)
 
 
 @app.command()

@@ -12,7 +12,7 @@ from scalarize.cli.dea_table import UnitTable
 from scalarize.dea.sheets import TABLES, VIEWS, Sheet, save_sheet, sheet_text
 from scalarize.errors import ScalarizeError
 from scalarize.files.tables import Row
-from scalarize.files.writing import check_inputs_kept, check_target
+from scalarize.files.writing import check_inputs_kept, check_target, save_each
 
 _MOST_ROWS = 40
 """About a screen. A pipe gets all rows."""
@@ -27,6 +27,7 @@ class Request:
     inputs: list[str]
     outputs: list[str]
     unit: str | None
+    sheet: str | None
     returns: str
     orientation: str | None
     model: str
@@ -51,9 +52,8 @@ def run(request: Request) -> None:
     check_inputs_kept(request.out, [request.table, request.reference])
     _check_combination(request)
     wanted = [*request.inputs, *request.outputs, *request.undesirable]
-    table = UnitTable(
-        request.table, wanted, request.unit, [*request.prices, *filter(None, [request.period])]
-    )
+    others = [*request.prices, *filter(None, [request.period])]
+    table = UnitTable(request.table, wanted, request.unit, others, request.sheet)
     if request.period is not None:
         _deliver(_malmquist(request, table)._sheet(), "", request.out)
         return
@@ -151,5 +151,5 @@ def _deliver(
     }
     most = _MOST_ROWS if files or sys.stdout.isatty() else len(sheet["unit"])
     print(f"{heading}\n{sheet_text(brief, most)}".lstrip("\n"))
-    for file in files:
-        save_sheet(file, lambda: whole, scores)
+    if failures := save_each(files, lambda file: save_sheet(file, lambda: whole, scores)):
+        raise ScalarizeError(failures)

@@ -16,7 +16,12 @@ class UnitTable:
     """A file's columns, from which the command picks inputs and outputs."""
 
     def __init__(
-        self, path: Path, measures: Sequence[str], unit: str | None, others: Sequence[str] = ()
+        self,
+        path: Path,
+        measures: Sequence[str],
+        unit: str | None,
+        others: Sequence[str] = (),
+        sheet: str | None = None,
     ) -> None:
         """The header is the first line that has most of the `measures` and the `others`."""
         wanted = [*measures, *others]
@@ -24,6 +29,7 @@ class UnitTable:
         self._header, self.rows = read_table(
             path,
             lambda cells: sum(bool(_matches(pattern, cells)) for pattern in _split(wanted, cells)),
+            sheet=sheet,
         )
         if not self.rows:
             raise ScalarizeError(f"{path} has no units under its header.")

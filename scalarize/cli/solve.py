@@ -13,10 +13,11 @@ from typing import Any
 import scalarize_models
 from scalarize.errors import ScalarizeError, require, unknown
 from scalarize.files.spreadsheets import check_sheet_size
-from scalarize.files.writing import check_inputs_kept, check_target
+from scalarize.files.workbooks import check_has_sheets
+from scalarize.files.writing import check_inputs_kept, check_target, save_each
 from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon
 from scalarize.problem.problem import Problem
-from scalarize.problem.read import read
+from scalarize.problem.read import maximising, read
 from scalarize.problem.scripts import as_problem
 from scalarize.results.front import Front
 from scalarize.results.saving import WRITERS, summary
@@ -44,15 +45,20 @@ def check_sheets(files: list[Path], problem: Problem, variables: bool) -> None:
 
 
 def open_model(
-    model: str, objectives: Sequence[str] | None, maximize: Sequence[str] = ()
+    model: str,
+    objectives: Sequence[str] | None,
+    maximize: Sequence[str] | None,
+    sheet: str | None = None,
 ) -> Problem:
-    if model in scalarize_models.MODELS and not maximize:
-        return as_problem(scalarize_models.build(model), objectives)
-    if model.isidentifier() and not maximize and not Path(model).exists():
+    objectives, maximize = objectives or None, maximize or ()
+    if model in scalarize_models.MODELS:
+        check_has_sheets(Path(model), sheet)
+        return maximising(as_problem(scalarize_models.build(model), objectives), maximize)
+    if model.isidentifier() and not Path(model).exists():
         raise unknown("library model", model, scalarize_models.MODELS)
     # What a model's script prints must not get into the JSON.
     with contextlib.redirect_stdout(sys.stderr):
-        return read(model, objectives=objectives, maximize=maximize)
+        return read(model, objectives=objectives, maximize=maximize, sheet=sheet)
 
 
 @contextlib.contextmanager
@@ -130,17 +136,12 @@ def log_kept_out_of_results() -> Iterator[None]:
 
 def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:
     """Write the files, print the front and return the exit code. One failure spoils no other."""
-    failures = []
-    for file in files:
-        try:
-            front.save(file, variables=variables)
-        except ScalarizeError as error:
-            failures.append(str(error))
+    failures = save_each(files, lambda file: front.save(file, variables=variables))
     if as_json:
         print(json.dumps(summary(front) | {"points": len(front)}))
     else:
         rows = _MOST_ROWS if files or sys.stdout.isatty() else len(front)
         print(front_text(front, len(front) if failures else rows, variables))
     if failures:
-        raise ScalarizeError(" ".join(failures))
+        raise ScalarizeError(failures)
     return _EXIT_CODES.get(front.status, 0)

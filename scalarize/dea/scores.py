@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ import numpy as np
 from scalarize.dea.options import PRICED, Options, given_values, measured
 from scalarize.dea.sheets import Sheet, save_sheet, sheet_frame, sheet_html, sheet_text
 from scalarize.dea.units import INPUT, Units
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, unknown
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats
 
@@ -68,9 +68,13 @@ class Scores:
     def _repr_html_(self) -> str:
         return sheet_html(self._heading(), self._sheet(False, brief=True))
 
-    def peers(self, row: int) -> dict[Any, float]:
-        """The units that the one in this row is compared with, and their shares."""
-        part = slice(*self.shares.indptr[range(len(self))[row] :][:2])
+    def peers(self, row: int | Hashable) -> dict[Any, float]:
+        """The units that one is compared with, and their shares.
+
+        Args:
+            row: the unit's name, or its position. An integer is always a position.
+        """
+        part = slice(*self.shares.indptr[self._position(row) :][:2])
         pairs = zip(
             self.shares.indices[part].tolist(), self.shares.data[part].tolist(), strict=True
         )
@@ -171,6 +175,18 @@ class Scores:
             with contextlib.suppress(ScalarizeError):  # negative data has no radial score
                 sheet |= {"technical": self.technical, "allocative": self.allocative}
         return sheet if brief or self.intercepts is None else sheet | {"intercept": self.intercepts}
+
+    def _position(self, unit: Any) -> int:
+        if isinstance(unit, int | np.integer):
+            return range(len(self))[unit]
+        places = [place for place, label in enumerate(self.units) if label == unit]
+        if not places:
+            raise unknown("unit", unit, map(str, self.units))
+        if len(places) > 1:
+            raise ScalarizeError(
+                f"Several units are named {unit!r}. Give a position: one of {places}."
+            )
+        return places[0]
 
     def _heading(self) -> str:
         options = self._options

@@ -82,13 +82,15 @@ def save_sheet(
     if scores is None or suffix in TABLES:
         table = sheet()
         rows = [table, *_rows(table)]
-        replace_file(file, csv_bytes(rows) if suffix == ".csv" else workbook_bytes(rows, "DEA"))
+        replace_file(
+            file, lambda: csv_bytes(rows) if suffix == ".csv" else workbook_bytes(rows, "DEA")
+        )
     elif suffix == ".html":
-        replace_file(file, report(scores))
+        replace_file(file, lambda: report(scores))
     else:
         from scalarize.views.axes import panels
 
-        replace_file(file, panels([scores.plot, scores.plot_scores], suffix[1:]))
+        replace_file(file, lambda: panels([scores.plot, scores.plot_scores], suffix[1:]))
 
 
 def _rows(sheet: Sheet) -> list[Any]:

@@ -12,7 +12,8 @@ import numpy as np
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.evolution.starts import begin_with
-from scalarize.problem.fingerprint import digest
+from scalarize.problem.fingerprint import digest, fingerprint
+from scalarize.problem.recompiling import fingerprint_in_0_1
 from scalarize.run.checkpoint.store import Checkpoint, Unwritable
 
 _STREAM = "evolution"
@@ -21,12 +22,14 @@ _SAVING_SHARE, _LEAST_PAUSE = 0.02, 1.0
 
 
 @contextlib.contextmanager
-def checkpointed(evolution: EvolutionRun, path: Any, model: Callable[[], str]) -> Iterator[None]:
+def checkpointed(evolution: EvolutionRun, path: Any, model: Callable[..., str]) -> Iterator[None]:
     """`model` gives a digest of the problem. The method plays no part, so it may change."""
     if path is None:
         yield
         return
-    with contextlib.closing(Checkpoint(path, model(), _STREAM)) as file:
+    with contextlib.closing(
+        Checkpoint(path, model(fingerprint), _STREAM, lambda: model(fingerprint_in_0_1))
+    ) as file:
         saver = _Saver(evolution, file)
         try:
             yield

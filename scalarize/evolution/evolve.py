@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from scalarize.cones.cone import Cone
@@ -115,7 +116,9 @@ def run_evolution(problem: Any, method: Any, options: Options, settings: Setting
     run, encoding = evolution.run, evolution.encoding
     chosen = named or METHODS["hybrid" if isinstance(encoding, LinearEncoding) else "directions"]()
     run.partial_front.mark_sample()
-    with checkpointed(evolution, options.checkpoint, lambda: identity(problem, evolution, options)):
+    with checkpointed(
+        evolution, options.checkpoint, partial(identity, problem, evolution, options)
+    ):
         termination = run.attempt(lambda: _search(evolution, chosen, start))
     by_functions = black_box_of(problem) or options.has_extras
     if encoding.failures and encoding.failures >= encoding.evaluations and by_functions:

@@ -1,7 +1,7 @@
 """From the arguments of `evolve` to genes and a run."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,11 +23,12 @@ from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
 from scalarize.parallel.executors import Processes
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.fingerprint import digest, fingerprint
+from scalarize.problem.fingerprint import digest
 from scalarize.problem.frontends.from_function import BlackBox, Result, all_failed
 from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.read import problem_from
+from scalarize.problem.recompiling import as_in_0_1
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.settings import Settings, start_run
 from scalarize.run.solver_choice import SolverChoice
@@ -94,6 +95,8 @@ def _encoding(
         raise ScalarizeError("A table needs no evolution: `pareto` filters it at once.")
     if options.chosen:
         return _on_chosen(compiled, options, settings, rng)
+    if options.genes in (None, "decision") and not FormulaEncoding.suits(compiled.model):
+        compiled = _with_formulas(compiled, options.genes)
     model, genes, repeatable = compiled.model, options.genes, options.evaluations is not None
     if repeatable:  # other workers or solvers would bring in timing
         settings.workers, settings.executor = 1, None
@@ -115,6 +118,14 @@ def _encoding(
     return FormulaEncoding(start_run(objective_map, settings, SolverChoice()), rng)
 
 
+def _with_formulas(compiled: Compiled, genes: Any) -> Compiled:
+    """Evolution needs no derivative, so a nonlinear model's `abs` is best left as it stands."""
+    nonlinear = compiled.model.nonlinear
+    wanted = nonlinear is not None and nonlinear.bounded and (nonlinear.smooth or genes)
+    stated = as_in_0_1(compiled) if wanted else None
+    return stated if stated is not None and FormulaEncoding.suits(stated.model) else compiled
+
+
 def _on_chosen(
     compiled: Compiled, options: Options, settings: Settings, rng: np.random.Generator
 ) -> Encoding:
@@ -129,10 +140,15 @@ def _on_chosen(
     )
 
 
-def identity(problem: Problem, evolution: EvolutionRun, options: Options) -> str:
-    """What a checkpoint belongs to. A function itself cannot be told from another."""
+def identity(
+    problem: Problem,
+    evolution: EvolutionRun,
+    options: Options,
+    name: Callable[[Compiled], str | None],
+) -> str:
+    """What a checkpoint belongs to, given a model's `name`. Functions cannot be told apart."""
     shape, box = evolution.run.objective_map.problem, black_box_of(problem)
-    model = (box.lower, box.upper, box.integer) if box else fingerprint(compiled_form(problem))
+    model = (box.lower, box.upper, box.integer) if box else name(compiled_form(problem))
     return digest((model, shape.names, shape.senses, len(options.extra_constraints or ())))
 
 

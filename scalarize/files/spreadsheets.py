@@ -3,7 +3,9 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any
 
 from scalarize.errors import ScalarizeError
@@ -14,6 +16,7 @@ Rows = Iterable[Iterable[Any]]
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 """Excel's own limits."""
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def as_text(cell: str) -> str:
@@ -21,15 +24,22 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
+def _without_controls(cell: str) -> str:
+    """Readers end a row at control characters other than those that quoting protects."""
+    return _CONTROLS.sub(lambda found: printable(found[0]), cell)
+
+
 def csv_bytes(rows: Rows) -> bytes:
     def cell(value: Any) -> Any:
         if isinstance(value, float):
             return "" if math.isnan(value) else shortest(value)
-        return value if isinstance(value, int) else as_text(str(value))
+        return value if isinstance(value, int) else as_text(_without_controls(str(value)))
 
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
-    return text.getvalue().encode()
+    # The writer quotes only the characters of its own line ending, so it is given both.
+    lines = list[str]()
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows(map(cell, row) for row in rows)
+    return "".join(f"{line[:-2]}\n" for line in lines).encode()
 
 
 def check_sheet_size(rows: int, columns: int) -> None:

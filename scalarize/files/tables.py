@@ -19,6 +19,8 @@ from scalarize.files.text import read_text
 
 _MOST_TITLE_LINES = 50
 """Lines above a header that are searched. Real titles take a few."""
+_FAILURE = re.compile(r"[+\-−]?(nan|inf|infinity|∞)|n/?a|<na>|#n/a|#num!|#div/0!|none|null", re.I)
+"""How Python, R and spreadsheets write a value that is missing or not finite."""
 
 Lines = list[tuple[int, list[str]]]
 
@@ -55,6 +57,10 @@ class Row:
     """The cells that are not empty, by heading."""
     _style: _Style
 
+    def has_failed(self, heading: str) -> bool:
+        """Whether the cell is as a program leaves it for a trial that gave no finite value."""
+        return heading not in self.cells or is_failure(self.cells[heading])
+
     def number(self, heading: str) -> float:
         if (cell := self.cells.get(heading)) is None:
             raise ScalarizeError(
@@ -72,9 +78,14 @@ class Row:
         return values[mark]
 
 
+def is_failure(cell: str) -> bool:
+    return bool(_FAILURE.fullmatch(cell))
+
+
 def read_rows(path: Path, headings: Collection[str]) -> list[Row]:
     """The rows under the first line that has two of these headings, in any case and spacing."""
-    for place, delimiter, lines in _readings(path):
+    for sheet, delimiter, lines in _readings(path):
+        place = _place(path, sheet)
         for start, (number, cells) in enumerate(lines):
             header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
             if len(set(header) & set(headings)) >= 2:
@@ -84,26 +95,31 @@ def read_rows(path: Path, headings: Collection[str]) -> list[Row]:
 
 
 def read_table(
-    path: Path, fitness: Callable[[list[str]], int], over_numbers: bool = False
+    path: Path,
+    fitness: Callable[[list[str]], int],
+    over_numbers: bool = False,
+    sheet: str | None = None,
 ) -> tuple[list[str], list[Row]]:
     """The header and the rows under it. It is the first of the fittest lines, on any sheet.
 
     With `over_numbers`, a line counts only if numbers follow, perhaps after a line of units.
     """
     best: tuple[tuple[int, int], str, str, Lines] | None = None
-    for place, delimiter, lines in _readings(path):
+    fits: dict[str | None, int] = {}
+    for name, delimiter, lines in _readings(path, sheet):
+        place = _place(path, name)
         for start, (_, cells) in enumerate(lines[:_MOST_TITLE_LINES]):
             fit = fitness(cells) if len(cells) > 1 else 0
             if over_numbers:
-                fit *= any(
-                    _are_numbers(below, len(cells)) for _, below in lines[start + 1 : start + 3]
-                )
+                fit *= _numbers_follow(lines[start + 1 :], len(cells))
+            fits[name] = max(fits.get(name, 0), fit)
             rank = fit, 0 if fit else sum(map(bool, cells))  # with no match, for the message
             if best is None or rank > best[0]:
                 best = rank, place, delimiter, lines[start:]
     if best is None:
         raise ScalarizeError(f"{path} is empty.")
     (fit, _), place, delimiter, lines = best
+    _warn_of_other_sheets(path, fits, 1 if over_numbers else fit)
     margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in lines)
     lines = [(number, cells[margin:]) for number, cells in lines]
     if over_numbers and fit < 2 and all(map(readings, lines[0][1][1:])):
@@ -114,20 +130,46 @@ def read_table(
     return header, _rows(place, header, lines[1:], delimiter)
 
 
-def _are_numbers(cells: list[str], width: int) -> bool:
-    return sum(bool(readings(cell)) for cell in cells) > 1 and not any(cells[width:])
+def _warn_of_other_sheets(path: Path, fits: dict[str | None, int], enough: int) -> None:
+    taken = max(fits, key=lambda name: fits[name])
+    if others := [repr(name) for name, fit in fits.items() if name != taken and 0 < enough <= fit]:
+        warnings.warn(
+            f"{path}: the sheet {taken!r} is read, but {', '.join(others)} would fit too. Choose "
+            "one with --sheet, or `sheet` in Python.",
+            stacklevel=2,
+        )
 
 
-def _readings(path: Path) -> Iterator[tuple[str, str, Lines]]:
-    """Each sheet of a workbook, or a text with each delimiter that it has."""
+def _numbers_follow(lines: Lines, width: int) -> bool:
+    """In one of the next two lines, not counting those of failed trials."""
+
+    def is_trial(cells: list[str]) -> bool:
+        return bool(readings(cells[0])) or any(map(is_failure, cells))
+
+    passed = 0
+    for _, cells in lines:
+        if sum(bool(readings(cell)) for cell in cells) > 1 and not any(cells[width:]):
+            return True
+        passed += not (is_trial(cells) and len(cells) == width)
+        if passed == 2:
+            break
+    return False
+
+
+def _readings(path: Path, sheet: str | None = None) -> Iterator[tuple[str | None, str, Lines]]:
+    """Each sheet of a workbook with its name, or a text with each delimiter that it has."""
+    workbooks.check_has_sheets(path, sheet)
     if path.suffix.lower() in workbooks.ENDINGS:
-        for name, rows in workbooks.sheets(path):
-            lines = [(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
-            yield f"{path}, sheet {name!r}, row", ",", lines
+        for name, rows in workbooks.sheets(path, sheet):
+            yield name, ",", [(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
         return
     text = read_text(path, warn=True)
     for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
-        yield f"{path}, line", delimiter, _lines(path, text, delimiter)
+        yield None, delimiter, _lines(path, text, delimiter)
+
+
+def _place(path: Path, sheet: str | None) -> str:
+    return f"{path}, line" if sheet is None else f"{path}, sheet {sheet!r}, row"
 
 
 def _lines(path: Path, text: str, delimiter: str) -> Lines:

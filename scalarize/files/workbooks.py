@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from scalarize.errors import ScalarizeError
+from scalarize.errors import ScalarizeError, unknown
 from scalarize.files import limits
 from scalarize.files.number_formats import readings
 from scalarize.files.text import read_bytes, too_large
@@ -18,7 +18,15 @@ ENDINGS = ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
 _CELL = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,12})["']""")
 
 
-def sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
+def check_has_sheets(path: Path, sheet: str | None) -> None:
+    if sheet is not None and path.suffix.lower() not in ENDINGS:
+        raise ScalarizeError(
+            f"{path} is no workbook, so it has no sheet {sheet!r}. Leave that out."
+        )
+
+
+def sheets(path: Path, only: str | None = None) -> Iterator[tuple[str, list[list[str]]]]:
+    """All of them, or the one of this name, in any letter case."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     content = read_bytes(path)
@@ -27,7 +35,12 @@ def sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
         _check_size(path, zipfile.ZipFile(io.BytesIO(content)))
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in book.sheet_names:
+        names = [
+            n for n in book.sheet_names if only is None or n.casefold() == str(only).casefold()
+        ]
+        if not names and only is not None:
+            raise ScalarizeError(f"{path}: {unknown('sheet', only, book.sheet_names)}")
+        for name in names:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             yield name, [[*map(_cell_text, row)] for row in rows]
     except (CalamineError, OSError) as error:

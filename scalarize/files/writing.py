@@ -5,7 +5,7 @@ import itertools
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from scalarize.errors import ScalarizeError
@@ -46,10 +46,25 @@ def check_inputs_kept(targets: Iterable[Path], inputs: Iterable[str | Path | Non
             )
 
 
-def replace_file(file: Path, content: bytes) -> None:
-    """Write beside the file and rename, so that a failure leaves an older file whole."""
+def save_each(files: Iterable[Path], save: Callable[[Path], None]) -> str:
+    """One failure spoils no other file. Returns the failures in words."""
+    failures = []
+    for file in files:
+        try:
+            save(file)
+        except ScalarizeError as error:
+            failures.append(str(error))
+    return " ".join(failures)
+
+
+def replace_file(file: Path, make: Callable[[], bytes]) -> None:
+    """Write beside the file and rename, so that a failure leaves an older file whole.
+
+    Making the content can fill a disk too, since some libraries use temporary files.
+    """
     target, draft = file.resolve(), _draft(file)
     try:
+        content = make()
         with draft.open("wb") as stream:
             stream.write(content)
             stream.flush()
@@ -58,7 +73,7 @@ def replace_file(file: Path, content: bytes) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise ScalarizeError(f"Cannot write {file}: {error.strerror}.") from error
+        raise ScalarizeError(f"Cannot write {file}: {error.strerror or error}.") from error
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()

@@ -66,6 +66,11 @@ class Traits:
         """For an integer or mixed model: whether its front has no segments."""
         return bool(self.objective_map.scaled.continuous.sum() < 2)
 
+    @property
+    def on_integers(self) -> bool:
+        """Whether the integer variables alone decide all objectives."""
+        return not self.objective_map.scaled.continuous.any()
+
     def __str__(self) -> str:
         return f"this {self.problem_class.value} with {self.objectives} objectives"
 

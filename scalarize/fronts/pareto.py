@@ -2,8 +2,8 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -19,16 +19,22 @@ from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_
 from scalarize.hints import Executor, ModelExpression, OptionValue, PathLike
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.objective_bounds import checked_bounds, within_bounds
-from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.run.build_front import build_front
-from scalarize.run.checkpoint.replay import Journal, form_of, saved_solves
+from scalarize.run.checkpoint.legacy import (
+    former_fingerprint,
+    former_model,
+    in_saved_scaling,
+    may_resume_as_begun,
+)
+from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Progress
 from scalarize.run.settings import Settings, start_run
+from scalarize.run.solver_choice import suited_to
 from scalarize.run.watching import watched
 from scalarize.validation.numbers import count
 from scalarize_solvers.linear.algorithm_choice import is_large
@@ -131,7 +137,7 @@ def find_front(
     plan, method = (method, "adaptive") if isinstance(method, AdaptiveEpsilon) else (None, method)
     named = None if method is None else method_named(method)
     points = None if points is None else _checked_points(points, method, plan, settings)
-    compiled = compiled_form(problem_from(problem))
+    compiled = suited_to(compiled_form(problem_from(problem)), settings.solver)
     cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
     bounds = checked_bounds(bounds, compiled)
     if bounds and cone is not None:
@@ -139,18 +145,8 @@ def find_front(
             "`bounds` cannot be used with a cone, under which a point outside them may dominate "
             "one inside. Add them to the model as constraints, or filter the front afterwards."
         )
-    objective_map = ObjectiveMap.of(within_bounds(compiled, bounds), cone, transform=False)
-    traits = Traits.of(objective_map, settings.solver)
-    chosen, search = choose_method(traits, named, settings.tolerance)
     if points:
-        chosen, search = _sampler(traits, points, named, chosen, search)
         method, plan = "adaptive", AdaptiveEpsilon(points=points)  # as checkpoints know it
-    elif plan:
-        search = partial(adaptive, plan=plan)
-    if isinstance(cone, RoundedCone) and traits.problem_class is not ProblemClass.TABLE:
-        _check_filter(cone, chosen.lists_all_points and traits.finite)
-    if chosen.needs_orthant and objective_map.weighing is not None:
-        objective_map = ObjectiveMap.of(objective_map.problem, cone, transform=True)
     options = (
         method,
         plan and asdict(plan),
@@ -158,9 +154,45 @@ def find_front(
         settings.tolerance,
         settings.solver,
     )
-    with _journal(settings.checkpoint, objective_map, options) as (objective_map, journal):
+    choose = partial(_chosen, cone, named, plan, points, settings)
+    objective_map, chosen, search = choose(within_bounds(compiled, bounds))
+    with contextlib.ExitStack() as files:
+        journal = None
+        if settings.checkpoint is not None:
+            model, former = objective_map.problem, partial(former_fingerprint, compiled, bounds)
+            file = Checkpoint(settings.checkpoint, fingerprint(model), digest(options), former)
+            files.callback(file.close)
+            if may_resume_as_begun(model):
+                if file.is_former:
+                    objective_map = choose(former_model(compiled, bounds))[0]
+                objective_map = in_saved_scaling(objective_map, file)
+                objective_map, chosen, search = choose(objective_map.problem, objective_map)
+            journal = Journal(file, objective_map.scaled)
         run = start_run(objective_map, settings, journal=journal)
         return build_front(run, chosen.name, run.attempt(lambda: search(run)), bounds)
+
+
+def _chosen(
+    cone: Cone | None,
+    named: FrontMethod | None,
+    plan: AdaptiveEpsilon | None,
+    points: int | None,
+    settings: Settings,
+    problem: Any,
+    given: ObjectiveMap | None = None,
+) -> tuple[ObjectiveMap, FrontMethod, Search]:
+    objective_map = given or ObjectiveMap.of(problem, cone, transform=False)
+    traits = Traits.of(objective_map, settings.solver)
+    chosen, search = choose_method(traits, named, settings.tolerance)
+    if points:
+        chosen, search = _sampler(traits, points, named, chosen, search)
+    elif plan:
+        search = partial(adaptive, plan=plan)
+    if isinstance(cone, RoundedCone) and traits.problem_class is not ProblemClass.TABLE:
+        _check_filter(cone, chosen.lists_all_points and traits.finite)
+    if chosen.needs_orthant and objective_map.weighing is not None:
+        objective_map = ObjectiveMap.of(objective_map.problem, cone, transform=True)
+    return objective_map, chosen, search
 
 
 def _checked_points(
@@ -187,32 +219,6 @@ def _sampler(
     if not named and leading_method(traits) is BOXES:
         return ADAPTIVE, partial(boxes, exact=by_solves, count=points)
     return ADAPTIVE, by_solves
-
-
-@contextlib.contextmanager
-def _journal(
-    path: Any, objective_map: ObjectiveMap, options: Any
-) -> Iterator[tuple[ObjectiveMap, Journal | None]]:
-    """An LP keeps the scaling that its checkpoint was begun in, so that its solves replay."""
-    if path is None:
-        yield objective_map, None
-        return
-    with contextlib.closing(
-        Checkpoint(path, fingerprint(objective_map.problem), digest(options))
-    ) as file:
-        saved = next((event.request for event in saved_solves(file)), None)
-        if (
-            saved
-            and not saved.startswith(form_of(objective_map.scaled))
-            and not objective_map.scaled.model.integer.any()
-        ):
-            first = scale(objective_map.searched, first=True)
-            objective_map = (
-                replace(objective_map, scaled=first)
-                if saved.startswith(form_of(first))
-                else objective_map
-            )
-        yield objective_map, Journal(file, objective_map.scaled)
 
 
 def _check_filter(cone: Cone, finite: bool) -> None:

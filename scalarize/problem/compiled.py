@@ -48,6 +48,8 @@ class Compiled:
     """Puts a shadow price for each of those into the user's model."""
     rests_on_bounds: bool = False
     """Whether rows were derived from the variables' bounds, which can then only be tightened."""
+    stated: "Compiled | None" = None
+    """The model as compiled from its `source`, if a run has added rows or outcomes since."""
 
     @property
     def signs(self) -> Floats:
@@ -126,6 +128,19 @@ def selected(compiled: Compiled, objectives: Sequence[str] | None) -> Compiled:
         senses=tuple(compiled.senses[k] for k in kept),
         epigraphs=compiled.epigraphs & {compiled.names[k] for k in kept},
     )
+
+
+def with_maximised(compiled: Compiled, names: Sequence[str]) -> Compiled:
+    """The same model with these objectives maximised, whatever it says of them."""
+    senses = list(compiled.senses)
+    for k in positions(names, compiled.names):
+        if senses[k] != "max" and compiled.names[k] in compiled.epigraphs:
+            raise ScalarizeError(
+                f"Objective {compiled.names[k]!r} is convex, so it can only be minimised here. "
+                "State its sense in the model itself."
+            )
+        senses[k] = "max"
+    return replace(compiled, senses=tuple(senses))
 
 
 def _with_row_as_objective(compiled: Compiled, name: str) -> Compiled:

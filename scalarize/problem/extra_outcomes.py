@@ -30,6 +30,7 @@ def with_extras(
     added = end - len(compiled.names)
     extended = replace(
         compiled,
+        stated=compiled.stated or compiled,
         model=replace(compiled.model, outcomes=np.vstack(rows)),
         constants=np.concatenate(constants),
         names=compiled.names + ("an expression",) * added,

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.presolve.location import location_of
+from scalarize.problem.source import Judgement
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, reduce_rows
 from scalarize_solvers.model.linear_model import LinearModel
@@ -19,13 +21,28 @@ _DENSE_SHARE, _MOST_DENSE = 0.1, 2**22
 def slacks_of(model: LinearModel, x: Floats) -> Floats:
     """How far each value may be off, for each row of x. An integer may not be off at all.
 
-    It is a share of the value plus a floor. The floor is 1, or less if all bounds and sides that
-    bear on the column are smaller, or more where other values are so large that rounding needs it.
+    It is a share of a floor plus the value's distance from the model's origin. The floor is 1, or
+    less if all that bears on the column is smaller, or more where other values are so large that
+    rounding needs it.
     """
-    sizes = np.where(model.integer, 0, abs(x))
-    largest = np.fmax.reduce(sizes, axis=-1, keepdims=True)
-    floors = np.maximum(np.minimum(_extents(model), 1), tolerances.CHECKED * largest)
-    return np.asarray(tolerances.CHECKED * (sizes + floors) * ~model.integer)
+    location = location_of(model)
+    distances = distances_of(model, x) * ~model.integer
+    largest = np.fmax.reduce(distances / location.sizes, axis=-1, keepdims=True)
+    floors = np.maximum(_floors(model), tolerances.CHECKED * largest * location.sizes)
+    rounding = tolerances.NOISE * abs(location.origin)
+    return np.asarray((tolerances.CHECKED * (distances + floors) + rounding) * ~model.integer)
+
+
+def distances_of(model: LinearModel, x: Floats) -> Floats:
+    """From the model's origin."""
+    origin = location_of(model).origin
+    if origin.any() and model.nonlinear and model.nonlinear.quadratics:
+        origin = model.nonlinear.settled(origin)
+    return np.asarray(abs(x - origin))
+
+
+def _floors(model: LinearModel) -> Floats:
+    return np.minimum(np.minimum(_extents(model), location_of(model).sizes), 1)
 
 
 def _extents(model: LinearModel) -> Floats:
@@ -65,7 +82,8 @@ class Feasibility:
         least = shares * self._floors / 100 * ~model.integer
         fits = self._fits(x, values, least[None])
         if not fits.all():
-            fits = self._fits(x, values, least + shares * abs(x))
+            rounding = tolerances.SAME_VALUE * abs(location_of(model).origin)
+            fits = self._fits(x, values, least + shares * distances_of(model, x) + rounding)
         return np.asarray(fits & ((model.lower <= x) & (x <= model.upper)).all(axis=1))
 
     def _fits(self, x: Floats, values: Floats, slacks: Floats) -> Flags:
@@ -85,7 +103,7 @@ class Feasibility:
 
     @cached_property
     def _floors(self) -> Floats:
-        return np.minimum(_extents(self._model), 1)
+        return _floors(self._model)
 
     @cached_property
     def _inexact(self) -> Flags:
@@ -102,3 +120,17 @@ class Feasibility:
         forgiven = np.minimum(rounding, tolerances.OF_A_STEP * smallest)
         forgiven += tolerances.FLOAT_ROW * smallest * (sizes @ ~model.integer == 0)
         return np.asarray(sides + forgiven * [[-1], [1]])
+
+
+def source_judgements(compiled: Compiled, columns: Floats, whole: bool) -> list[Judgement] | None:
+    """By the user's own expressions: the `whole` model, or the parts that compiling rewrote.
+
+    Auxiliary columns may be NaN. None if there is no such judge.
+    """
+    if (source := compiled.source) is None or not len(columns):
+        return None
+    read, judge = compiled.variables.decisions, source.judge if whole else source.judge_rewritten
+    slacks = slacks_of(compiled.model, columns)
+    found = judge(read(np.nan_to_num(columns)), abs(read(np.nan_to_num(slacks))))
+    places = [source.names.index(name) for name in compiled.names if name in source.names]
+    return found and [Judgement(v[places], allowed[places], broken) for v, allowed, broken in found]

@@ -47,6 +47,7 @@ def within_bounds(compiled: Compiled, bounds: Mapping[str, float] | None) -> Com
     rows = sparse.csr_array(signs[:, None] * model.outcomes[places])
     return replace(
         compiled,
+        stated=compiled.stated or compiled,
         model=replace(
             model,
             rows=sparse.vstack([model.rows, rows], format="csr"),

@@ -81,10 +81,12 @@ class Problem:
         cls,
         model: object,
         objectives: Mapping[str, ModelExpression],
-        sense: str | Sequence[str] = "min",
+        sense: str | Sequence[str] | None = None,
     ) -> "Problem":
-        """From a linopy model, such as PyPSA's, with a linear expression for each objective's name.
+        """From a linopy model, such as PyPSA's, with an expression for each objective's name.
 
+        An expression is linear, or a convex quadratic. `sense` is "min" or "max", for all or for
+        each. Without it, the model's own objective keeps its sense, and the others are minimised.
         `load()` stores a decision as the model's solution.
         """
         from scalarize.problem.frontends.from_linopy import compile_linopy
@@ -96,9 +98,13 @@ class Problem:
         cls,
         problem: object,
         objectives: Mapping[str, ModelExpression],
-        sense: str | Sequence[str] = "min",
+        sense: str | Sequence[str] | None = None,
     ) -> "Problem":
-        """From a PuLP problem, with a linear expression for each objective's name."""
+        """From a PuLP problem, with a linear expression for each objective's name.
+
+        `sense` is "min" or "max", for all or for each. Without it, the problem's own objective
+        keeps its sense, and the others are minimised.
+        """
         from scalarize.problem.frontends.from_pulp import compile_pulp
 
         return cls(compile_pulp(problem, objectives, sense))

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files import workbooks
 from scalarize.hints import PathLike, PyomoModel
-from scalarize.problem.compiled import require_several, selected
+from scalarize.problem.compiled import require_several, selected, with_maximised
 from scalarize.problem.formats.alternatives import read_alternatives
 from scalarize.problem.formats.lp import read_lp
 from scalarize.problem.formats.mps import read_mps
 from scalarize.problem.formats.vlp import read_vlp
-from scalarize.problem.problem import Problem
+from scalarize.problem.problem import Problem, compiled_form
 from scalarize.problem.scripts import as_problem, is_pyomo, read_script
 
 _READERS = {".mop": read_mps, ".mps": read_mps, ".lp": read_lp, ".vlp": read_vlp}
@@ -33,6 +33,7 @@ def read(
     *,
     objectives: Sequence[str] | None = None,
     maximize: Sequence[str] = (),
+    sheet: str | None = None,
 ) -> Problem:
     """Read a model from a file: .mop, .mps, .lp or .vlp, gzipped or not, a table, or a .py script.
 
@@ -43,7 +44,8 @@ def read(
     Args:
         path: the file. "file.py:name" picks another variable of a script, or a function to call.
         objectives: the names of those to keep, in order. A row with one side may be named too.
-        maximize: a table's columns to maximise. So is one whose heading ends in "(max)".
+        maximize: objectives to maximise, whatever the file says. Some tools write no sense.
+        sheet: for a workbook, the sheet to read. By default it is the first with such a table.
 
     Returns:
         The problem.
@@ -60,10 +62,17 @@ def read(
     file = Path(path)
     suffix = Path(file.name.lower().removesuffix(".gz")).suffix
     if suffix in _TABLES:
-        return Problem(read_alternatives(file, objectives, maximize))
-    if maximize:
-        raise ScalarizeError("Only a table's senses can be chosen. A model has its own.")
-    script, colon, name = str(path).rpartition(":")
+        return Problem(read_alternatives(file, objectives, maximize, sheet))
+    workbooks.check_has_sheets(file, sheet)
+    return maximising(_read_model(path, suffix, objectives), maximize)
+
+
+def maximising(problem: Problem, names: Sequence[str]) -> Problem:
+    return Problem(with_maximised(compiled_form(problem), names)) if len(names) else problem
+
+
+def _read_model(path: PathLike, suffix: str, objectives: Sequence[str] | None) -> Problem:
+    file, (script, colon, name) = Path(path), str(path).rpartition(":")
     if colon and script.lower().endswith(".py"):
         return read_script(Path(script), name, objectives)
     if suffix == ".py":

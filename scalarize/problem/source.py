@@ -1,6 +1,5 @@
-"""The user's own Pyomo or cvxpy model, kept beside its matrices to judge them."""
+"""The user's own model in its own library, kept beside its matrices to judge them."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from scalarize_solvers.arrays import Floats
@@ -25,12 +24,26 @@ class Source:
 
     names: tuple[str, ...]
 
-    def judge(self, decisions: Floats, slacks: Floats) -> Iterator[Judgement]:
-        """Evaluate the user's expressions. `slacks` says how far each value may be off."""
-        raise NotImplementedError
+    def judge(self, decisions: Floats, slacks: Floats) -> list[Judgement] | None:
+        """Evaluate the user's expressions. `slacks` says how far each value may be off.
+
+        None if the library holds only coefficients, which the matrices repeat.
+        """
+        return None
+
+    def judge_rewritten(self, decisions: Floats, slacks: Floats) -> list[Judgement] | None:
+        """The same for the parts that compiling has rewritten, as they were at that time.
+
+        A value is NaN if its objective was not rewritten. None if nothing was.
+        """
+        return None
 
     def compiled_now(self) -> "Compiled | None":
-        """The model as it is by now, if later changes to it can reach `judge`."""
+        """The model as it is by now, if later changes to it can reach this source."""
+        return None
+
+    def compiled_by_0_1(self) -> "Compiled | None":
+        """The model as version 0.1 compiled it, if that can differ. Stored files refer to it."""
         return None
 
     def restated(self) -> tuple[LinearModel, Floats] | None:
@@ -39,9 +52,13 @@ class Source:
 
     def minimize(
         self, weights: Floats, rows: Floats, sides: Floats, seconds: float
-    ) -> Floats | None:
-        """The objectives at a feasible decision from the tool's own solve, if it finds one.
+    ) -> tuple[Floats, Floats] | None:
+        """A decision from the library's own solve, if it finds one, and its objectives f.
 
-        It minimises `weights` f under `rows` f ≤ `sides`, with maximised objectives negated.
+        It minimises `weights` f under `rows` f ≤ `sides`.
         """
+        return None
+
+    def feasible_decision(self, seconds: float) -> Floats | None:
+        """One that a solve finds by a route that shares no matrices with ours."""
         return None

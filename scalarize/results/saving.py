@@ -25,7 +25,7 @@ read."""
 def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
     file = Path(path)
     check_target(file, WRITERS)
-    replace_file(file, WRITERS[file.suffix.lower()](front, variables))
+    replace_file(file, lambda: WRITERS[file.suffix.lower()](front, variables))
 
 
 def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:

@@ -1,6 +1,7 @@
 """The one check that every returned decision passes: the user's own model must accept it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy import sparse
 from scalarize.cones.cone import orthant
 from scalarize.enums import Kind, StopReason
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.feasibility import Feasibility, slacks_of
+from scalarize.problem.feasibility import Feasibility, slacks_of, source_judgements
+from scalarize.problem.recompiling import is_current
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.run.objective_map import ObjectiveMap
@@ -57,6 +59,8 @@ def checked_decisions(
         for row in np.flatnonzero(~judge.passes_at_once(columns, points[part])).tolist():
             found = judge.settle(columns[row], points[place := first + row])
             columns[row], checked.points[place], checked.sound[place], checked.usable[place] = found
+        refused = ~judge.accepted_by_source(columns, checked.points[part])
+        flags[:, part] &= ~refused
         checked.decisions[part] = variables.decisions(columns)
     return checked
 
@@ -72,17 +76,33 @@ class _Judge:
         """Repairs of decisions that pass, but only just."""
 
     def passes_at_once(self, columns: Floats, points: Floats) -> Flags:
-        """A table's rows are its decisions, and cones are judged by cvxpy's own expressions."""
+        """A table's rows are its decisions, and cones are left to the source."""
         problem, nonlinear = self._problem, self._model.nonlinear
         if problem.table is not None:
             return np.ones(len(columns), dtype=bool)
         if nonlinear is None:
             return self._feasibility.is_clean(columns, points)
-        if not (nonlinear.cones or nonlinear.bounded) or problem.source is None:
-            return self._feasibility.holds(nonlinear.all_settled(columns), points)
-        decisions = problem.variables.decisions(columns)
-        judgements = problem.source.judge(decisions, 0 * decisions)
-        return np.array([judgement.broken is None for judgement in judgements], dtype=bool)
+        if (nonlinear.cones or nonlinear.bounded) and problem.source is not None:
+            return np.ones(len(columns), dtype=bool)
+        return self._feasibility.holds(nonlinear.all_settled(columns), points)
+
+    def accepted_by_source(self, columns: Floats, points: Floats) -> Flags:
+        """Whatever compiling has rewritten must hold as the user wrote it."""
+        accepted, model = np.ones(len(columns), dtype=bool), self._model
+        try:
+            found = source_judgements(self._problem, columns, whole=False) or []
+        except (ValueError, TypeError):  # a parameter has lost its value since
+            return accepted
+        blur = slacks_of(model, columns) @ abs(model.outcomes).T if found else points
+        for row, (values, allowed, broken) in enumerate(found):
+            count = len(values)
+            off = abs(values - points[row, :count]) > allowed + blur[row, :count]
+            accepted[row] = not broken and not off.any()
+        return accepted if accepted.all() or self._is_current else accepted | True
+
+    @cached_property
+    def _is_current(self) -> bool:
+        return is_current(self._problem)
 
     def settle(self, x: Floats, point: Floats) -> tuple[Floats, Floats, bool, bool]:
         """The decision and the point to return, and whether they are sound and usable."""

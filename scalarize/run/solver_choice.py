@@ -1,11 +1,14 @@
 """Which solver a model gets, and what its answers are worth."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 from scalarize.errors import ScalarizeError, require
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.recompiling import as_in_0_1
 from scalarize_solvers.backend import ContinuousSolver, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.nonlinear.multistart import Multistart
@@ -45,6 +48,13 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
     records = (r for r in SOLVERS if r.default) if name is None else records_named(name)
     if (record := next((each for each in records if each.takes(model)), None)) is None:
         raise ScalarizeError(_refusal(model, name))
+    if record.extra and record.stand_in and not find_spec(record.extra[0]):
+        warnings.warn(
+            f"The solver {record.name!r} is not installed, so {record.stand_in.name!r}, a port of "
+            f"it, runs instead. For the original: {_install(record.extra[1])}",
+            stacklevel=2,
+        )
+        record = record.stand_in
     if record.extra:
         require(*record.extra)
     if (make := record.make) is None:
@@ -60,6 +70,16 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
         )
 
     return SolverChoice(with_starts, local=True, proves=False, threads=False, name=record.name)
+
+
+def suited_to(problem: Compiled, name: str | None) -> Compiled:
+    """A solver of smooth models gets `abs` as it stands, if rewriting left nothing smooth."""
+
+    def takes(compiled: Compiled) -> bool:
+        return name is None or any(record.takes(compiled.model) for record in records_named(name))
+
+    stated = None if takes(problem) else as_in_0_1(problem)
+    return stated if stated is not None and takes(stated) else problem
 
 
 def _refusal(model: LinearModel, name: str | None) -> str:

@@ -18,7 +18,7 @@ from scalarize_solvers.libraries.base import warm_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.program import SolveStatus
-from scalarize_solvers.user_options import UserOptions
+from scalarize_solvers.user_options import UserOptions, letters_of
 
 _USE_GAP = "Use `tolerance` for a front, or `gap` for one point."
 _NO_PROOF = "It would void what scalarize proves."
@@ -57,13 +57,11 @@ def checked_options(values: Any, verbose: Any) -> UserOptions:
         )
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
     for name, value in plain.items():
-        if why := next(
-            (why for own, why in _RESERVED.items() if own.lower() == name.lower()), None
-        ):
+        if why := _entry(_RESERVED, name):
             raise ScalarizeError(f"The solver option {name!r} cannot be set. {why}")
-        if name in _LOOSEST and not (isinstance(value, float) and value <= _LOOSEST[name]):
+        if (most := _entry(_LOOSEST, name)) and not (isinstance(value, float) and value <= most):
             raise ScalarizeError(
-                f"The solver option {name!r} must be a number of at most {_LOOSEST[name]:g}, "
+                f"The solver option {name!r} must be a number of at most {most:g}, "
                 "which is what scalarize's proofs rest on."
             )
         if isinstance(value, str) and value.lower() in _NO_VERTEX.get(name, ()):
@@ -71,6 +69,10 @@ def checked_options(values: Any, verbose: Any) -> UserOptions:
                 f"The solver option {name!r} cannot be {value!r}: scalarize needs exact vertices."
             )
     return UserOptions(plain, flag(verbose, "`verbose`"))
+
+
+def _entry(table: Mapping[str, Any], name: str) -> Any:
+    return next((table[own] for own in table if letters_of(own) == letters_of(name)), None)
 
 
 def check_with_solver(options: UserOptions, solver: SolverChoice) -> None:

@@ -44,7 +44,7 @@ def feasible_starts(
     if model.nonlinear is not None or objective_map.problem.table is not None:
         return []
     free, starts = np.full(len(model.outcomes), np.inf), []
-    for x in (columns - scaled.shifts) / scaled.column_units:
+    for x in scaled.from_columns(columns):
         if deadline.passed():
             break
         if np.isnan(x).any():

@@ -83,7 +83,7 @@ def efficiency_test(
     if not session.run.solver.proves:
         raise ScalarizeError("Efficiency cannot be proved here, since the optima may be local.")
     scaled, cone = session.objective_map.scaled, cone or session.cone
-    x = (columns - scaled.shifts) / scaled.column_units
+    x = scaled.from_columns(columns)
     y = scaled.model.outcomes @ x
     found: list[SolveResult | None] = []
     _raise_if_stopped(session.run.attempt(lambda: found.append(session.improvement(x, y, cone))))

@@ -13,6 +13,7 @@ from scalarize.problem.extra_outcomes import with_extras
 from scalarize.problem.presolve.scaling import scale
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.settings import Settings, outcome_scaling, start_run
+from scalarize.run.solver_choice import suited_to
 from scalarize.run.termination import Infeasible, Unbounded
 from scalarize.strategies.achievement import Achievement
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
@@ -49,7 +50,7 @@ class Session:
     """A problem's run and objective space, with outcomes for the strategies' own expressions."""
 
     def __init__(self, problem: Compiled, strategies: Iterable[Any], settings: Settings) -> None:
-        strategies = list(strategies)
+        strategies, problem = list(strategies), suited_to(problem, settings.solver)
         expressions = [e for strategy in strategies for e in expressions_of(strategy)]
         extended, extras = with_extras(problem, expressions)
         monotone = bool(strategies) and problem.cone is None and all(map(_wants_less, strategies))

@@ -97,9 +97,10 @@ class GoalProgram(Classic):
     def _penalty(self, goal: Goal, space: ObjectiveSpace) -> Expression:
         def percent(target: float) -> float:
             if target == 0:
+                other = 'Use normalize="range", or' if len(space.names) > 1 else "Give weights, and"
                 raise ScalarizeError(
                     f"The goal on {goal.label} has a target of 0, of which there is no percentage. "
-                    'Use normalize="range", or none.'
+                    f"{other} leave `normalize` out."
                 )
             return abs(target)
 

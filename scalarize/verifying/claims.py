@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from scalarize.cones.cone import PolyhedralCone, RoundedCone, orthant
+from scalarize.enums import StopReason
 from scalarize.fronts.pareto import find_front
 from scalarize.problem.compiled import Compiled, signs_of
 from scalarize.problem.objective_bounds import within_bounds
@@ -112,5 +113,20 @@ def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool
     if isinstance(termination, Infeasible) and front.status != "infeasible":
         yield "The model has no feasible decision."
     yield from questioner.faults
+    if front.status == "infeasible" and not questioner.faults and not front.bounds:
+        yield from _feasible_by_another_route(questioner, compiled)
     if isinstance(termination, Stopped):
         raise termination
+
+
+def _feasible_by_another_route(questioner: Questioner, compiled: Compiled) -> Iterator[str]:
+    """A fault in the translation would make the matrices infeasible for every solver."""
+    seconds = questioner.run.deadline.remaining()
+    if compiled.source is None or (found := compiled.source.feasible_decision(seconds)) is None:
+        return
+    values, _, broken = questioner.judgement(found)
+    if broken:
+        raise Stopped(
+            StopReason.SOLVER_FAILURE, f"another route finds a decision, which breaks {broken}"
+        )
+    yield f"The model is feasible: a decision gives {point_text(values)}."

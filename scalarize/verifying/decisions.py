@@ -7,7 +7,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.feasibility import slacks_of
+from scalarize.problem.feasibility import slacks_of, source_judgements
 from scalarize.problem.frontends.from_function import BlackBox
 from scalarize.problem.presolve.steps import meant
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
@@ -55,15 +55,11 @@ def judgements(
 
     Auxiliary columns are not stored, and without them only the expressions can judge.
     """
-    model, source, known = compiled.model, compiled.source, np.nan_to_num(columns)
-    by_matrices = map(_Arithmetic(compiled), columns, slacks := slacks_of(model, known))
-    if source is None or not len(columns):
+    model = compiled.model
+    by_matrices = map(_Arithmetic(compiled), columns)
+    if (by_source := source_judgements(compiled, columns, whole=True)) is None:
         yield from by_matrices
         return
-    places, read = (
-        [source.names.index(name) for name in compiled.names],
-        compiled.variables.decisions,
-    )
     curved = model.nonlinear is not None and bool(model.nonlinear.cones or model.nonlinear.bounded)
     complete = (
         not curved
@@ -71,8 +67,7 @@ def judgements(
             columns[0] if model.nonlinear is None else model.nonlinear.settled(columns[0])
         ).any()
     )
-    for row, (values, allowed, broken) in enumerate(source.judge(read(known), abs(read(slacks)))):
-        own = Judgement(values[places], allowed[places], broken)
+    for row, own in enumerate(by_source):
         other = next(by_matrices) if complete else own
         differs = points is not None and (abs(other.values - points[row]) > other.allowed).any()
         yield other if other.broken or differs else own
@@ -90,11 +85,9 @@ def _called(box: BlackBox, x: Floats) -> Judgement:
 
 
 def _looked_up(table: Floats, row: float) -> Judgement:
-    known = row % 1 == 0 and 0 <= row < len(table)
+    place = min(int(np.searchsorted(table[:, -1], row)), len(table) - 1)
     return Judgement(
-        table[int(row) if known else 0, :-1],
-        np.zeros(1),
-        None if known else "the table's length",
+        table[place, :-1], np.zeros(1), None if table[place, -1] == row else "the table's rows"
     )
 
 
@@ -112,13 +105,13 @@ class _Arithmetic:
         uneven.data = 1.0 * (uneven.data % 1 != 0)
         self._integral = (uneven.sum(axis=1) == 0) & self._exact
 
-    def __call__(self, x: Floats, loose: Floats) -> Judgement:
+    def __call__(self, x: Floats) -> Judgement:
         model = self._model
         if model.nonlinear is not None:
             x = model.nonlinear.settled(np.nan_to_num(x))
         if not np.isfinite(x).all():
             return Judgement(x, x, "the domain of a function")
-        loose = np.maximum(loose, tolerances.CHECKED * abs(x) * ~model.integer)
+        loose = slacks_of(model, x)
         allowed = abs(model.outcomes) @ (loose + tolerances.SAME_VALUE * abs(x))
         constants = self._compiled.constants
         values, sizes = (

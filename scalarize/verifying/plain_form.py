@@ -6,9 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, checked, selected
-from scalarize.problem.fingerprint import fingerprint
 from scalarize.problem.presolve.scaling import Scaled, scale
 from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers import tolerances
@@ -17,18 +15,6 @@ from scalarize_solvers.model.linear_model import LinearModel
 
 _FINEST = 2.0**-30
 """An objective's unit, as a share of its largest coefficient."""
-
-
-def with_current_source(compiled: Compiled) -> Compiled:
-    """A Problem is a snapshot, so a source model that has changed since is no longer its judge."""
-    try:
-        now = compiled.source.compiled_now() if compiled.source else None
-        same = now is None or fingerprint(selected(checked(now), compiled.names)) == fingerprint(
-            compiled
-        )
-    except ScalarizeError:
-        same = False
-    return compiled if same else replace(compiled, source=None)
 
 
 def restated(compiled: Compiled) -> Compiled:

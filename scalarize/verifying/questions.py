@@ -6,6 +6,8 @@ import numpy as np
 
 from scalarize.enums import StopReason
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.source import Judgement
+from scalarize.problem.variables import columns_for
 from scalarize.results.front import Front
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped
@@ -72,6 +74,9 @@ class Questioner:
         if fault not in self.faults:
             self.faults.append(fault)
 
+    def judgement(self, decision: Floats) -> Judgement:
+        return next(judgements(self._judge, columns_for(self._judge.variables, decision[None])))
+
     def propose(self) -> tuple[Program | Subproblem, Question] | None:
         question = next(self._questions, None) if len(self._beyond) < _ENOUGH_FAULTS else None
         if question is None:
@@ -110,7 +115,7 @@ class Questioner:
     def _ask_the_source(self, question: Question, program: Program) -> None:
         """The same question through the modelling tool's own solve, past all our matrices."""
         source, scaled, front = self._judge.source, self._objective_map.scaled, self.front
-        if source is None:
+        if source is None or not set(front.names) <= set(source.names):
             return
         places = [source.names.index(name) for name in front.names]
         (weights,), ceiling = program.minimize, program.ceiling_for(self.count)
@@ -122,9 +127,13 @@ class Questioner:
             rows = np.vstack([rows, np.eye(len(source.names))[places[k]] / front.scale[k]])
             sides = np.append(sides, worst * self._judge.signs[k] / front.scale[k])
         kept, seconds = np.isfinite(sides), self.run.deadline.remaining()
-        values = source.minimize(weights @ forms / size, rows[kept], sides[kept], seconds)
-        if values is None:
+        signs = self._judge.signs @ np.eye(len(source.names))[places]
+        cost, rows = weights @ forms / size * signs, rows[kept] * signs
+        if (found := source.minimize(cost, rows, sides[kept], seconds)) is None:
             return
+        if self.judgement(found[0]).broken:
+            return
+        values = found[1]
         y, integral = self.outcomes(values[places]), self.run.model.integral
         blur = np.where(integral, 0.25, tolerances.CHECKED * self.scale)
         margin = np.where(integral, 0.0, 10 * blur + tolerances.CHECKED * abs(y))

@@ -104,7 +104,7 @@ class Search:
             self._objective_map.problem.variables, front.details.variables, front.details.decisions
         )
         choices, fixed = (
-            np.nan_to_num(columns) / self._objective_map.scaled.column_units,
+            self._objective_map.scaled.from_columns(np.nan_to_num(columns)),
             FixedIntegers(run.model),
         )
         differ = np.diff(choices[:, run.model.integer], axis=0).any(axis=1)

@@ -14,13 +14,13 @@ from scalarize.hints import PathLike
 from scalarize.problem.compiled import signs_of
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
+from scalarize.problem.recompiling import is_current
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Stopped
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
-from scalarize.verifying.plain_form import with_current_source
 from scalarize.views.rows import closed_rows
 from scalarize_solvers import tolerances
 
@@ -110,8 +110,8 @@ def _faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]
             yield "If the run chose objectives or senses, choose the same here."
         return
     yield from _beyond_bounds(front)
-    if not black_box_of(problem):
-        problem = Problem(with_current_source(compiled_form(problem)))
+    if not black_box_of(problem) and not is_current(compiled := compiled_form(problem)):
+        problem = Problem(replace(compiled, source=None))
     wrong = list(decision_faults(problem, front))
     yield from wrong
     yield from _dominated(front)

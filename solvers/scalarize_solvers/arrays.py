@@ -82,3 +82,18 @@ def connected_parts(rows: Sparse) -> tuple[int, Indices]:
 def lengthened(array: NDArray[Any], more: int) -> NDArray[Any]:
     """With more rows of zeros. `np.pad` takes ten times as long on a small array."""
     return np.concatenate([array, np.zeros((more, *array.shape[1:]), array.dtype)])
+
+
+def least_squares(rows: Sparse, sides: Floats) -> Floats:
+    """A short x that comes as near to `rows` x = `sides` as any, whatever the rows' units."""
+    from scipy import sparse
+    from scipy.sparse.linalg import lsqr
+
+    norms = reduce_rows(np.maximum, abs(sparse.csr_array(rows)), 1.0)
+    norms[norms == 0] = 1
+    rows, sides, x = sparse.diags_array(1 / norms) @ rows, sides / norms, np.zeros(rows.shape[1])
+    for _ in range(2):  # the second pass recovers the digits that the first has lost
+        x += lsqr(
+            rows, sides - rows @ x, atol=tolerances.NOISE, btol=tolerances.NOISE, iter_lim=100
+        )[0]
+    return x

@@ -59,7 +59,12 @@ class ContinuousResult:
     message: str = ""
     gap: float = 0.0
     """A further share by which the cost alone may miss."""
+    bound: float | None = None
+    """What the solver has proved of the optimum, if it reports more than its status."""
 
 
 ContinuousSolver = Callable[[LinearModel, Floats, Floats | None], ContinuousResult]
-"""From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near."""
+"""From a model, a cost whose largest coefficient is 1, and perhaps the point to stay near.
+
+`UNBOUNDED` may also mean that no decision is feasible. The back end settles that.
+"""

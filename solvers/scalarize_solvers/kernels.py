@@ -8,6 +8,7 @@ Numba's cache. If the cache is empty, another process fills it while the run goe
 import importlib
 import logging
 import os
+import pickle
 import platform
 import subprocess
 import sys
@@ -58,20 +59,32 @@ class Kernel:
         if self.loaded is None:
             module = self._module()
             try:
-                self._load_from_cache(module)
+                if _is_compiled(module) and not self._load_from_cache(module):
+                    self._load_from_cache(module)
             except OSError as error:
                 self._warn(error, "It is compiled anew for each process.")
                 module.run.compile(module.signature())  # if only the saving failed, this is done
             self.loaded = module
         return self.loaded
 
-    def _load_from_cache(self, module: ModuleType) -> None:
+    def _load_from_cache(self, module: ModuleType) -> bool:
+        """False if the cache was damaged. It is then empty."""
         receipt = _receipt(module)
         if not receipt.exists():
             self._announce("Later runs start at once.")
-        module.run.compile(module.signature())
+        try:
+            module.run.compile(module.signature())
+        except (EOFError, pickle.UnpicklingError):  # as after a full disk or a kill
+            for file in (
+                receipt,
+                receipt.with_suffix(".compiling"),
+                *receipt.parent.glob(f"*{module.run.py_func.__qualname__}*"),
+            ):
+                file.unlink(missing_ok=True)
+            return False
         if not receipt.exists():
             receipt.touch()
+        return True
 
     def _warn(self, error: Exception, sequel: str) -> None:
         warnings.warn(
@@ -84,10 +97,13 @@ class Kernel:
         running = self.compiler is not None and self.compiler.poll() is None
         if running or time.monotonic() < self._next_look:
             return
-        receipt = _receipt(self._module())
+        if not _is_compiled(module := self._module()):
+            self._broken = True  # as plain Python it is far slower than HiGHS
+            return
+        receipt = _receipt(module)
         claim = receipt.with_suffix(".compiling")
         if receipt.exists():
-            self.load()
+            self.loaded = module if self._load_from_cache(module) else None
         elif self.compiler is not None or getattr(sys, "frozen", False):
             raise RuntimeError("another process could not compile it")
         elif claim.exists() and time.time() - claim.stat().st_mtime < _LONGEST_COMPILE:
@@ -95,12 +111,13 @@ class Kernel:
         else:
             claim.touch()
             self._announce("Until that is done, this run goes on more slowly with HiGHS.")
+            paths = str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")
             self.compiler = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, self.package],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])},
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
                 start_new_session=True,  # Ctrl-C is meant for the run
             )
 
@@ -109,6 +126,11 @@ class Kernel:
 
     def _module(self) -> ModuleType:
         return importlib.import_module(f"scalarize_solvers.{self.package}.kernel")
+
+
+def _is_compiled(module: ModuleType) -> bool:
+    """Under NUMBA_DISABLE_JIT, a kernel is a plain function."""
+    return hasattr(module.run, "compile")
 
 
 def _receipt(module: ModuleType) -> Path:
@@ -120,7 +142,13 @@ def _receipt(module: ModuleType) -> Path:
     if module.run.stats.cache_path is None:
         raise PermissionError("no folder for it can be written")
     source = Path(str(module.__file__)).stat()
-    versions = numba.__version__, np.__version__, sys.version, platform.node()
+    versions = (
+        numba.__version__,
+        np.__version__,
+        sys.version,
+        platform.node(),
+        module.run.py_func.__qualname__,
+    )
     key = hashlib.sha256(repr((source.st_mtime, source.st_size, versions)).encode()).hexdigest()
     return Path(module.run.stats.cache_path, f"kernel-{key[:16]}.ready")
 

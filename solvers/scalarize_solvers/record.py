@@ -45,6 +45,8 @@ class SolverRecord:
     """Any cone or function among a model's terms that it cannot take, in words."""
     extra: tuple[str, str] | None = None
     """The module that it needs and the extra that installs that, if scalarize does not bring it."""
+    stand_in: "SolverRecord | None" = None
+    """A solver with the same options, which runs in its place if that module is missing."""
     accepts: Set[Terms]
     integers: bool = False
     closes_gap: bool = False

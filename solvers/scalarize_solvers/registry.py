@@ -40,15 +40,23 @@ SLSQP = SolverRecord(
     default=True,
     source="Kraft (1988), A software package for sequential quadratic programming, DFVLR-FB 88-28",
 )
-IPOPT = SolverRecord(
-    name="ipopt",
-    make=partial(_lazily, "nonlinear.ipopt", "ipopt"),
+POUNCE = SolverRecord(
+    name="pounce",
+    make=partial(_lazily, "nonlinear.pounce", "pounce"),
     accepts={Terms.SMOOTH},
     integers=True,
     starts=6,
     default=True,
     source="Wächter and Biegler (2006), On the implementation of an interior-point filter "
     "line-search algorithm for large-scale nonlinear programming, Mathematical Programming 106",
+)
+IPOPT = replace(
+    POUNCE,
+    name="ipopt",
+    make=partial(_lazily, "nonlinear.ipopt", "ipopt"),
+    extra=("casadi", "ipopt"),
+    stand_in=POUNCE,
+    default=False,
 )
 SCIP = SolverRecord(
     name="scip",
@@ -81,6 +89,7 @@ GUROBI = replace(
 SOLVERS: list[SolverRecord] = [
     HIGHS,
     CLARABEL,
+    POUNCE,
     IPOPT,
     SLSQP,
     SCIP,

@@ -132,6 +132,13 @@ RESOLUTION = 2.0**-23
 CONTINUOUS_RESOLUTION = 2.0**-17
 """The same with continuous columns, which HiGHS may move by `INTEGRALITY`."""
 
+MOST_CURVED_STEPS = 10**6
+"""In a model with quadratics or cones, an objective is counted in its steps only if its terms hold
+no more of them. SCIP meets a row to `ROW` of its terms."""
+
+CURVED_RESOLUTION = 2.0**-16
+"""Any other such objective is resolved to this share of its terms: ten times `OTHER_SOLVER`."""
+
 ILL_CONDITIONED = 2.0**13
 """With coefficients of this many steps or more, HiGHS now and then proves a wrong optimum."""
 

@@ -55,3 +55,8 @@ class WithOptions:
     def solve(self, request: Any) -> SolveResult:
         with self.options.applied():
             return self.backend.solve(request)
+
+
+def letters_of(name: str) -> str:
+    """What all spellings of an option share. Gurobi, for one, ignores case and underscores."""
+    return "".join(filter(str.isalnum, name)).lower()

@@ -96,7 +96,7 @@ def test_a_method_does_what_its_record_says(method, case):
         return
     front = sz.pareto(problem, method.name, workers=1)
     sampled = method.name == "zones" and not traits.finite
-    sampled |= traits.problem_class is ProblemClass.CONVEX_INTEGER
+    sampled |= traits.problem_class is ProblemClass.CONVEX_INTEGER and not traits.on_integers
     assert (front.status == "complete") == (method.complete and not sampled), front.message
     assert_true(problem, front, true)
     if method.takes_tolerance:

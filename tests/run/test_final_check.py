@@ -65,15 +65,15 @@ def test_verify_shares_no_fault_with_the_scaling(monkeypatch):
 
 
 def with_a_lost_pyomo_term(monkeypatch):
-    real = from_pyomo._terms
+    real = from_pyomo.generate_standard_repn
 
-    def terms(expression, title):
-        found = real(expression, title)
-        if "limit" in str(title):
+    def terms(expression, **options):
+        found = real(expression, **options)
+        if len(found.linear_vars) > 1:  # only the constraint has several
             found.linear_coefs = (2, *found.linear_coefs[1:])
         return found
 
-    monkeypatch.setattr(from_pyomo, "_terms", terms)
+    monkeypatch.setattr(from_pyomo, "generate_standard_repn", terms)
 
 
 def test_a_wrong_pyomo_compile_is_refused_and_else_found_by_verify(monkeypatch):

@@ -130,7 +130,7 @@ def test_an_interior_point_solver_does_not_prove_an_lp_complete():
     [
         ("schaffer", "no_such", "neither cvxpy nor Pyomo"),
         ("schaffer", "highs", "Use 'clarabel'"),
-        ("srn", "clarabel", "not for this nonlinear model. Use 'ipopt'"),
+        ("srn", "clarabel", "not for this nonlinear model. Use 'pounce'"),
         ("winston", "pounce", "not for this conic model. Use 'clarabel'"),
         ("project_selection", "clarabel", "does not take|not for"),
         ("project_selection", "pounce", "does not take|not for"),
@@ -144,4 +144,4 @@ def test_a_solver_that_does_not_fit_says_what_to_do(model, solver, cause):
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setattr("scalarize_solvers.nonlinear.pyomo_solver.find_solver", lambda name: None)
     with pytest.raises(sz.ScalarizeError, match=r"pip install \"scalarize\[pounce\]\""):
-        sz.pareto(library("srn"), solver="pounce")
+        sz.pareto(library("schaffer"), solver="pounce")

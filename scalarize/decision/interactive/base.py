@@ -89,7 +89,7 @@ class Interactive:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the history, with its decisions, to a .json file."""
         check_target(Path(path), [".json"])
-        replace_file(Path(path), json.dumps(self._document()).encode())
+        replace_file(Path(path), json.dumps(self._document()).encode)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], problem: ProblemLike, **options: Any) -> Self:

@@ -11,6 +11,7 @@ from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.fingerprint import fingerprint
+from scalarize.problem.recompiling import fingerprint_in_0_1
 from scalarize.results.details import SolutionDetails
 from scalarize.results.loading import damage_reported, read_document
 from scalarize.results.solution import Solution
@@ -82,7 +83,9 @@ def read_steps(path: str | os.PathLike[str], problem: Compiled) -> tuple[str, li
         return Step(dict(entry["request"]), proposals, chosen, dict(entry["memory"]))
 
     saved = read_document(path, FORMAT, FORMAT_VERSION, "a history that scalarize saved.")
-    if saved.get("model") != fingerprint(problem):
+    if (model := saved.get("model", "")) != fingerprint(problem) and model != fingerprint_in_0_1(
+        problem
+    ):
         raise ScalarizeError(f"{path} is the history of another model.")
     with damage_reported(path):
         first, *rest = map(step, saved["steps"])

@@ -92,7 +92,7 @@ class FormulaEncoding(Encoding):
     def genes_of(self, decisions: Floats) -> Floats:
         objective_map = self.run.objective_map
         columns = columns_for(objective_map.problem.variables, decisions)
-        genes = np.nan_to_num(columns / objective_map.scaled.column_units)[:, self._own]
+        genes = np.nan_to_num(objective_map.scaled.from_columns(columns))[:, self._own]
         return self.genes.valid(genes)
 
     @staticmethod

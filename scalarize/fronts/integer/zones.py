@@ -6,7 +6,7 @@ import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
-from scalarize.fronts.method import FrontMethod, ProblemClass
+from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
 from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers import tolerances
@@ -171,7 +171,13 @@ class ZoneSearch:
 ZONES = FrontMethod(
     name="zones",
     search=zones,
-    accepts={ProblemClass.INTEGER, ProblemClass.MIXED},
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED, ProblemClass.CONVEX_INTEGER},
+    needs=(
+        Condition(
+            "objectives of integer variables alone, if the model is not linear",
+            lambda traits: traits.model.nonlinear is None or traits.on_integers,
+        ),
+    ),
     proves="The whole front if it is finite, and otherwise an error bound",
     solves="About one per point for two objectives, two for three, and more beyond",
     source="Tamby and Vanderpooten (2021), Enumeration of the nondominated set of multiobjective "

@@ -82,7 +82,7 @@ class DecomposedFront:
 
     def _rough_end(self, k: int, sequence: int) -> Steps:
         def gap(best: Trial) -> float:
-            terms = abs(self._level.master.outcomes[k]) @ abs(best.u)
+            terms = abs(self._level.master.outcomes[k]) @ self._level.sizes_at(best)
             ranges = (self._end(j).y[k] - best.y[k] for j in range(k))
             return _ROUGH * float(max([terms, *ranges]))
 

@@ -10,6 +10,7 @@ from scipy import sparse
 from scalarize.enums import Kind
 from scalarize.fronts.method import Condition, FrontMethod, ProblemClass, Traits
 from scalarize.fronts.nonlinear.sandwich import sandwich
+from scalarize.problem.presolve.location import stated_box
 from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
 from scalarize_solvers import tolerances
@@ -162,13 +163,9 @@ def _expanded(quadratic: Quadratic, outcome: Floats) -> tuple[Floats, Floats]:
 
 def _linear_part(model: LinearModel, column: int) -> LinearModel:
     """Without the quadratic's column, with rows of one entry as bounds, and the others scaled."""
-    lower, upper = model.lower.copy(), model.upper.copy()
+    lower, upper = (side + 0.0 for side in stated_box(model))
     lower[column] = upper[column] = 0
     single = np.diff(model.rows.indptr) == 1
-    ones = model.rows[single]
-    ends = np.sort(np.array([model.row_lower[single], model.row_upper[single]]) / ones.data, axis=0)
-    np.maximum.at(lower, ones.indices, ends[0] + 0.0)
-    np.minimum.at(upper, ones.indices, ends[1] + 0.0)
     if (lower > upper).any():
         raise Stuck  # perhaps by rounding alone
     rows = model.rows[~single]

@@ -1,6 +1,8 @@
 """Finite alternatives, or a front's points, from a CSV or Excel file."""
 
+import itertools
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,14 +19,14 @@ _MARKS = "joined_to_next", "included"
 
 
 def read_alternatives(
-    path: Path, objectives: Sequence[str] | None, maximize: Sequence[str]
+    path: Path, objectives: Sequence[str] | None, maximize: Sequence[str], sheet: str | None
 ) -> Compiled:
     """The objectives are the columns of numbers, but for an ID. A heading may end in (max).
 
     The first column of words names the rows.
     """
     header, rows = read_table(
-        path, lambda cells: sum(bool(c) and not readings(c) for c in cells), True
+        path, lambda cells: sum(bool(c) and not readings(c) for c in cells), True, sheet
     )
     rows = [row for row in rows if row.cells.get("included") != "0"]  # a front's open ends
     if not rows:
@@ -41,20 +43,40 @@ def read_alternatives(
     larger = _places(maximize, names)
     rows = without_summaries(rows, [numeric[k] for k in kept], "taken for an alternative")
     labels = [row.cells.get([*words, *ids][0], "") for row in rows] if words or ids else []
-    values = [[row.number(numeric[k]) for k in kept] for row in rows]
+    usable = _finished(path, rows, [numeric[k] for k in kept])
+    values = [[rows[place].number(numeric[k]) for k in kept] for place in usable]
     if len(kept) < 2:
         raise ScalarizeError(
             f"{path} needs a header, and at least two columns of numbers under it."
         )
     senses = ["max" if k in larger else parts[k][1] for k in kept]
-    return compile_table(values, senses, [names[k] for k in kept], labels)
+    return compile_table(values, senses, [names[k] for k in kept], labels, usable)
+
+
+def _finished(path: Path, rows: list[Row], headings: list[str]) -> list[int]:
+    """The places of the rows that have a finite value in each objective. The rest are counted."""
+    failed = [any(map(row.has_failed, headings)) for row in rows]
+    if all(failed):
+        raise ScalarizeError(
+            f"No row of {path} has a finite number under each of {', '.join(headings)}. Name the "
+            "objectives, or fill the cells in."
+        )
+    if any(failed):
+        warnings.warn(
+            f"{sum(failed):,} of {len(rows):,} rows have an empty, NaN or infinite objective, and "
+            f"are left out. The first is {rows[failed.index(True)].place}.",
+            stacklevel=2,
+        )
+    return [place for place, row_failed in enumerate(failed) if not row_failed]
 
 
 def _holds_numbers(rows: list[Row], heading: str) -> bool:
     """A stray word among numbers is an error to report, not a reason to drop the column."""
-    cells = [row.cells[heading] for row in rows[:100] if heading in row.cells]
-    bare = (re.sub(r"[$€£¥%()]", "", cell).strip() for cell in cells)
-    return bool(cells) and 2 * sum(bool(readings(cell)) for cell in bare) >= len(cells)
+    cells = itertools.islice((row.cells[heading] for row in rows if heading in row.cells), 1000)
+    bare = [re.sub(r"[$€£¥%()]", "", cell).strip() for cell in cells]
+    numbers = sum(bool(readings(cell)) for cell in bare)
+    endless = sum(cell.lstrip("+-").lower() in ("nan", "inf", "infinity") for cell in bare)
+    return numbers > 0 and 2 * (numbers + endless) >= len(bare)
 
 
 def _split(heading: str) -> tuple[str, str]:

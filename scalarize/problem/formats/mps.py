@@ -5,6 +5,7 @@ HiGHS's own reader keeps the first N row and drops the others without a word.
 
 import contextlib
 import math
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -37,6 +38,8 @@ _SECTIONS |= {"SOS", "INDICATORS"}
 _UNHANDLED = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"}
 _UNHANDLED |= {"GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "OBJNAME", "SETS", "SCENARIOS"}
 _SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
+_PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(min|max)\w*", re.IGNORECASE)
+"""PuLP states the sense only in this comment, before the first section."""
 _FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
 """Where the fixed format has its words, which may hold spaces."""
 
@@ -94,6 +97,8 @@ class _Reader:
 
     def take(self, line: str) -> None:
         words = self._split(line)
+        if not self.section and (stated := _PULP_SENSE.fullmatch(line.strip())):
+            self.content.sense = stated[1].lower()
         if not words or (words[0].startswith("*") and self._is_comment(line, words)):
             return
         if "$" in line or "*" in line:

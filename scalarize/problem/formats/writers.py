@@ -31,7 +31,9 @@ def write_model(compiled: Compiled, file: Path) -> None:
     if compiled.table is not None or compiled.model.nonlinear is not None:
         raise ScalarizeError(f"Cannot write {file}: only linear and integer models fit the format.")
     content = "".join(f"{line}\n" for line in write(compiled)).encode()
-    replace_file(file, gzip.compress(content, mtime=0) if file.suffix.lower() == ".gz" else content)
+    replace_file(
+        file, lambda: gzip.compress(content, mtime=0) if file.suffix.lower() == ".gz" else content
+    )
 
 
 def _mop(compiled: Compiled, attributes: bool) -> Iterator[str]:

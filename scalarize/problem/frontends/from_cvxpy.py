@@ -18,7 +18,7 @@ from scalarize.problem.frontends.cvxpy.geometric import compile_geometric, is_ge
 from scalarize.problem.frontends.cvxpy.matrices import Matrices, matrices_of
 from scalarize.problem.frontends.cvxpy.probe import disagreement, has_false_bounds
 from scalarize.problem.frontends.cvxpy.quadratic import Squares
-from scalarize.problem.frontends.cvxpy.source import CvxpySource, substituted, write
+from scalarize.problem.frontends.cvxpy.source import CvxpySource, clear_duals, substituted, write
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Floats, Sparse
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
@@ -50,7 +50,12 @@ def compile_cvxpy(
         [*map(parts.in_reals, objectives)],
         [*map(parts.in_reals, constraints), *parts.rules],
     )
-    return replace(compiled, variables=compiled.variables.through(parts.in_reals, parts.write_back))
+
+    def write_back() -> None:
+        clear_duals(constraints)
+        parts.write_back()
+
+    return replace(compiled, variables=compiled.variables.through(parts.in_reals, write_back))
 
 
 def _variables_of(parts: list[Any]) -> list[Any]:
@@ -67,11 +72,19 @@ def _probed(labels: tuple[str, ...], objectives: list[Any], constraints: list[An
         if not conic and has_false_bounds(compiled, objectives + constraints):
             continue
         if (fault := disagreement(compiled, source)) is None:
+            source.rewritten = _has_auxiliaries(compiled)
             return compiled
     raise ScalarizeError(
         f"cvxpy's matrices for this model do not agree with {fault}, so it cannot be compiled "
         "safely. Write that part with other atoms, or with variables of your own."
     )
+
+
+def _has_auxiliaries(compiled: Compiled) -> bool:
+    """Other than the columns of squares, which are evaluated as the user wrote them."""
+    nonlinear = compiled.model.nonlinear or NonlinearTerms()
+    own = len(np.unique(compiled.variables.readout.indices)) + len(nonlinear.quadratics)  # type: ignore[union-attr]
+    return nonlinear.cones is not None or own < len(compiled.model.lower)
 
 
 def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Compiled:
@@ -85,7 +98,7 @@ def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Comp
     )
     (readout, _), (outcomes, constants) = matrices.probed[:2]
     shapes = tuple(variable.shape for variable in variables)
-    own = partial(write, variables), partial(_express, variables)
+    own = partial(write, variables, constraints), partial(_express, variables)
     return Compiled(
         replace(matrices.model, outcomes=signs[:, None] * outcomes.toarray()),
         signs * constants,

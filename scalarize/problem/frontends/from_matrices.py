@@ -77,6 +77,15 @@ def parse_senses(sense: str | Sequence[str], count: int) -> tuple[str, ...]:
     return tuple(_SENSES[str(word).lower()] for word in words)
 
 
+def senses_beside_own(
+    sense: str | Sequence[str] | None, is_own: Sequence[bool], own_sense: str
+) -> tuple[str, ...]:
+    """Unless senses are given, a model's own objective keeps its sense. Others are minimised."""
+    if sense is None:
+        return tuple(own_sense if own else "min" for own in is_own)
+    return parse_senses(sense, len(is_own))
+
+
 def _matrix(given: Any, name: str, width_if_empty: int) -> Sparse:
     if sparse.issparse(given) and given.ndim == 2:
         return sparse.csr_array(given, dtype=float, copy=True)

@@ -15,9 +15,16 @@ from scalarize_solvers.model.linear_model import LinearModel
 
 
 def compile_table(
-    rows: Any, sense: str | Sequence[str], names: Sequence[str] | None, labels: Sequence[str] = ()
+    rows: Any,
+    sense: str | Sequence[str],
+    names: Sequence[str] | None,
+    labels: Sequence[str] = (),
+    places: Sequence[int] | None = None,
 ) -> Compiled:
-    """The columns are the objectives' values and then the row's position, the only variable."""
+    """The columns are the objectives' values and then the row's position, the only variable.
+
+    If rows of a file were left out, `places` has the positions of the rest, and `labels` all.
+    """
     rows = renamed(rows, names, "The table")
     sense = in_order(sense, labels_of(rows) if names is None else names, "`sense`")
     values = finite_array(rows, "The alternatives", 2)
@@ -26,7 +33,7 @@ def compile_table(
         isinstance(label, str) for label in getattr(rows, "index", [0])
     ):
         labels = list(rows.index)
-    table = np.column_stack([values, np.arange(len(values))])
+    table = np.column_stack([values, np.arange(len(values)) if places is None else places])
     model = LinearModel(
         np.eye(count, count + 1),
         sparse.csr_array((0, count + 1)),

@@ -1,11 +1,6 @@
 """Powers of two that bring a model's numbers into the range that solver tolerances assume."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
-from scipy import sparse
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import (
@@ -110,55 +105,3 @@ def row_units(model: LinearModel) -> Floats:
     most = np.where(most > 0, most, largest)
     central = np.maximum(np.sqrt(least) * np.sqrt(most), most / 2**20)
     return power_of_two(np.maximum(central, largest / tolerances.LARGEST_ENTRY))
-
-
-_SMALL, _LARGE = 2.0**-4, 2.0**10
-"""Data between these sizes is left alone, since Clarabel copes with it."""
-
-
-def in_common_unit(model: LinearModel) -> tuple[LinearModel, Floats, Floats]:
-    """The model, and the units of its columns and its rows."""
-    nonlinear, unit = model.nonlinear, _common_unit(model)
-    columns, rows = np.full(len(model.lower), unit), np.full(len(model.row_lower), unit)
-    if unit == 1 or nonlinear is None:
-        return model, columns, rows
-    columns[[quadratic.column for quadratic in nonlinear.quadratics]] = unit**2
-    nonlinear = replace(
-        nonlinear,
-        quadratics=tuple(replace(each, shift=each.shift / unit) for each in nonlinear.quadratics),
-        cones=nonlinear.cones and replace(nonlinear.cones, sides=nonlinear.cones.sides / unit),
-        bounded=tuple((j, partial(_in_unit, function, unit)) for j, function in nonlinear.bounded),
-    )
-    scaled = replace(
-        model,
-        outcomes=model.outcomes * columns,
-        rows=sparse.csr_array(model.rows @ sparse.diags_array(columns / unit)),
-        row_lower=model.row_lower / unit,
-        row_upper=model.row_upper / unit,
-        lower=model.lower / columns,
-        upper=model.upper / columns,
-        nonlinear=nonlinear,
-    )
-    return scaled, columns, rows
-
-
-def _common_unit(model: LinearModel) -> float:
-    """From the constants that any solution must match. An inequality may be loose, so it only
-    speaks against a small unit."""
-    nonlinear = model.nonlinear
-    if nonlinear is None or nonlinear.smooth or model.integer.any():
-        return 1.0
-    entries = abs(model.rows).max(axis=1).toarray().ravel() if len(model.row_lower) else 1.0
-    sides = np.array([model.row_lower, model.row_upper]) / power_of_two(entries)
-    parts = [sides[0, sides[0] == sides[1]], *(each.shift for each in nonlinear.quadratics)]
-    firm = abs(np.concatenate(parts + ([nonlinear.cones.sides] if nonlinear.cones else [])))
-    if not len(firm := firm[firm > 0]):
-        return 1.0
-    loose = abs(np.concatenate([sides.ravel(), model.lower, model.upper]))
-    largest = max(firm.max(), loose[loose < np.inf].max(initial=0))
-    typical = float(np.quantile(firm, 0.5, method="lower"))
-    return float(power_of_two(largest if largest < _SMALL else typical if typical > _LARGE else 1))
-
-
-def _in_unit(function: Callable[[Floats], float], unit: float, x: Floats) -> float:
-    return function(x * unit) / unit

@@ -5,6 +5,7 @@ a usable step is counted in a fine resolution instead.
 """
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
 
@@ -14,8 +15,14 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.presolve import equilibration
 from scalarize.problem.presolve.big_m import with_tight_big_ms
-from scalarize.problem.presolve.equilibration import in_common_unit
+from scalarize.problem.presolve.convex_units import (
+    in_common_unit,
+    in_own_units,
+    with_counted_quadratics,
+)
 from scalarize.problem.presolve.implied_integers import Settling, substitute_equalities
+from scalarize.problem.presolve.location import far_ends, location_of, stated_box
+from scalarize.problem.presolve.sizes import common_sizes
 from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import (
@@ -26,7 +33,19 @@ from scalarize_solvers.arrays import (
     power_of_two,
     times_columns,
 )
+from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
+
+
+class Version(IntEnum):
+    """Of the scaling. A checkpoint's solves can be replayed only in the one that it began in."""
+
+    UNCAPPED = 1
+    """An LP's units are not limited by its bounds."""
+    UNMOVED = 2
+    """No model is moved to its origin, and a convex one has one unit for all its columns."""
+    LATEST = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +59,11 @@ class Scaled:
     column_units: Floats
     row_units: Floats
     shifts: Floats
-    """The values of the fixed columns, which the model holds at zero."""
+    """The values that the model's zeros stand for: of fixed columns, and of those far out."""
     continuous: Flags
     """The objectives that can vary while the integer columns stand still."""
+    stated: NonlinearTerms | None = None
+    """The user's own quadratics, if the model's are expanded around another point."""
 
     def objectives(self, y: Floats) -> Floats:
         """Outcomes in the user's units and senses."""
@@ -58,28 +79,37 @@ class Scaled:
         return np.array([_as_quotient(unit) for unit in self.units], dtype=float).reshape(-1, 2).T
 
     def columns(self, x: Floats) -> Floats:
-        return np.asarray(x * self.column_units + self.shifts)
+        columns = np.asarray(x * self.column_units + self.shifts)
+        return columns if self.stated is None else _settled(self.stated, columns)
+
+    def from_columns(self, columns: Floats) -> Floats:
+        x = np.asarray((columns - self.shifts) / self.column_units)
+        return x if self.stated is None else _settled(self.model.nonlinear or self.stated, x)
 
     @cached_property
     def unit_sizes(self) -> Floats:
         return np.array([float(unit) for unit in self.units])
 
 
-def scale(
-    compiled: Compiled, monotone: bool = True, settle: bool = True, first: bool = False
-) -> Scaled:
-    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`.
+def _settled(terms: NonlinearTerms, x: Floats) -> Floats:
+    return terms.all_settled(x.reshape(-1, x.shape[-1])).reshape(x.shape)
 
-    `first` gives an LP the first release's scaling, which its checkpoints are in.
-    """
+
+def scale(
+    compiled: Compiled,
+    monotone: bool = True,
+    settle: bool = True,
+    version: Version = Version.LATEST,
+) -> Scaled:
+    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`."""
     signs = compiled.signs
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     if compiled.table is not None:
         ones, plain = np.ones(len(model.lower)), (Fraction(1),) * len(signs)
         return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
     if model.nonlinear is not None:
-        return _in_objective_units(model, compiled)
-    model, shifts, constants = _without_fixed_columns(_with_idle_columns_at_rest(model), first)
+        return _with_curved_terms(model, compiled, version)
+    model, shifts, constants = _translated(_with_idle_columns_at_rest(model), version)
     column_units = np.ones(len(shifts))
     continuous = np.asarray(model.outcomes.any(axis=1))
     if model.integer.any():
@@ -89,7 +119,7 @@ def scale(
         model = with_tight_big_ms(model, monotone)
         if monotone and settle:
             model, column_units, continuous = _with_settled_columns(model)
-    balance = equilibration.column_units(model, capped=not first)
+    balance = equilibration.column_units(model, capped=version > Version.UNCAPPED)
     model, row_units = _with_scaled_rows(_in_column_units(model, balance), compiled.side_errors)
     _check_range(model, compiled)
     units = tuple(_unit(row, model.integer) for row in model.outcomes)
@@ -108,20 +138,64 @@ def scale(
     )
 
 
-def _in_objective_units(model: LinearModel, compiled: Compiled) -> Scaled:
+def _with_curved_terms(model: LinearModel, compiled: Compiled, version: Version) -> Scaled:
     """Curved terms refer to the columns by place, so none is removed or merged."""
-    model, column_units, row_units = in_common_unit(model)
-    sizes = power_of_two(abs(model.outcomes).max(axis=1))
+    nonlinear, latest = model.nonlinear or NonlinearTerms(), version is Version.LATEST
+    if latest or nonlinear.smooth:
+        moved = in_own_units(model, location_of(compiled.model))
+    else:
+        moved = in_common_unit(model, common_sizes(model, np.zeros(len(model.lower))))
+    counts = None
+    if latest and not nonlinear.smooth and _on_integers(model):
+        counted = with_counted_quadratics(moved)
+        moved = counted if (counts := _curved_units(counted.model)) else moved
+    model = _with_integer_bounds(moved.model)
+    sizes = power_of_two(abs(model.outcomes).max(axis=1)).tolist()
+    units = counts or [(Fraction(size), False) for size in sizes]
+    outcomes = [_counted(row, *unit) for row, unit in zip(model.outcomes, units, strict=True)]
     return Scaled(
-        _with_integer_bounds(replace(model, outcomes=model.outcomes / sizes[:, None])),
+        replace(model, outcomes=np.reshape(outcomes, model.outcomes.shape)),
         compiled.signs,
-        tuple(map(Fraction, sizes.tolist())),
-        compiled.constants,
-        column_units,
-        row_units,
-        0 * column_units,
-        sizes > 0,
+        tuple(size for size, _ in units),
+        compiled.constants + compiled.signs * moved.constants,
+        moved.units,
+        moved.row_units,
+        moved.origin,
+        np.full(len(units), not counts),
+        nonlinear if moved.origin.any() and nonlinear.quadratics else None,
     )
+
+
+def _on_integers(model: LinearModel) -> bool:
+    """Whether the integer columns alone decide every outcome."""
+    decided = model.integer.copy()
+    for quadratic in model.nonlinear.quadratics if model.nonlinear else ():
+        decided[quadratic.column] = model.integer[quadratic.inner.indices].all()
+    return bool(model.integer.any() and not model.outcomes[:, ~decided].any())
+
+
+def _curved_units(model: LinearModel) -> list[tuple[Fraction, bool]] | None:
+    """Each outcome's step, or else a resolution that the solver can keep to. None if there is none.
+
+    That solver's tolerances are relative, so both depend on how large the terms can get.
+    """
+    reach = np.maximum(*map(abs, implied_box(model)))
+    for q in model.nonlinear.quadratics if model.nonlinear else ():
+        r = abs(q.inner) @ reach[: q.inner.shape[1]] + abs(q.shift)
+        reach[q.column] = r @ (abs(q.P) @ r) if np.isfinite(r).all() else np.inf
+    units = []
+    for row in model.outcomes:
+        terms = float(abs(row[row != 0]) @ reach[row != 0])
+        step = None if row[~model.integer].any() else common_step(row)
+        if step and not tolerances.MOST_CURVED_STEPS * step < terms < np.inf:
+            units.append((step, True))
+        elif terms < np.inf:
+            units.append(
+                (Fraction(float(power_of_two(tolerances.CURVED_RESOLUTION * terms))), False)
+            )
+        else:
+            return None
+    return units
 
 
 def _with_integer_bounds(model: LinearModel) -> LinearModel:
@@ -145,10 +219,19 @@ def _inward(lower: Floats, upper: Floats, errors: Floats | float = 0.0) -> tuple
     return 0 - integer_floor(-lower, errors), integer_floor(upper, errors)
 
 
-def _without_fixed_columns(model: LinearModel, first: bool) -> tuple[LinearModel, Floats, Floats]:
-    """Fixed columns become zeros that are in no row. Returns their values, and the constants."""
-    fixed = model.lower == model.upper
+def _translated(model: LinearModel, version: Version) -> tuple[LinearModel, Floats, Floats]:
+    """Fixed columns become zeros that are in no row, and those far out start near zero.
+
+    Returns the columns' shifts, and the outcomes' constants.
+    """
+    fixed, first = model.lower == model.upper, version is Version.UNCAPPED
     shifts = np.where(fixed, model.lower, 0.0)
+    if version is Version.LATEST:
+        lower, upper = stated_box(model)
+        ends = np.where(lower < upper, far_ends(lower, upper), shifts)
+        # Outcomes beyond this could be told apart here, but not once their constants are added.
+        if (abs(model.outcomes) @ abs(ends) < tolerances.LARGEST_INTEGER).all():
+            shifts = np.where(model.integer, np.round(ends), ends)
     activity, terms = model.rows @ shifts, abs(model.rows) @ abs(shifts)
     rows = times_columns(model.rows, ~fixed)
 

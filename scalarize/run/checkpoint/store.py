@@ -6,7 +6,7 @@ import os
 import sqlite3
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,11 @@ class Unwritable(ScalarizeError):
 class Checkpoint:
     """Numbered blocks of bytes, in named streams. One run at a time holds the file."""
 
-    def __init__(self, path: Any, model: str, options: str) -> None:
+    def __init__(
+        self, path: Any, model: str, options: str, former: Callable[[], str | None] = lambda: None
+    ) -> None:
+        """`former` gives what `model` was in an earlier release. `is_former` tells of it."""
+        self._former, self.is_former = former, False
         if not isinstance(path, str | os.PathLike):
             raise ScalarizeError(f"`checkpoint` must be a path, not {type(path).__name__}.")
         self._path = Path(path)
@@ -99,6 +103,9 @@ class Checkpoint:
                 )
                 self._db.executemany("INSERT INTO about VALUES (?, ?)", about.items())
             return
+        if "model" in found and found["model"] != about["model"]:
+            self.is_former = found["model"] == self._former()
+            about["model"] = found["model"] if self.is_former else about["model"]
         for key, fault in (
             ("format", "is not a checkpoint. Choose another file."),
             ("version", "is a checkpoint of a later format. Upgrade scalarize."),

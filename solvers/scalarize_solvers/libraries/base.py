@@ -32,9 +32,11 @@ class LibraryModel:
 
     def configure(self, options: Options) -> None:
         """Set those of HiGHS's options that the library has, unless the user has set them."""
-        taken = {name.lower() for name in self._user.values}
+        taken = set(map(user_options.letters_of, self._user.values))
         for name, value in options.items():
-            known = name in self.OPTIONS and self.OPTIONS[name].lower() not in taken
+            known = (
+                name in self.OPTIONS and user_options.letters_of(self.OPTIONS[name]) not in taken
+            )
             if known and self._options.get(name) != value:
                 self._options[name] = value
                 self._set_option(self.OPTIONS[name], value)

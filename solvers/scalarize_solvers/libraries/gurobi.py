@@ -24,6 +24,7 @@ _MOST_POOLED = 4
 """Callers look only at the last few incumbents."""
 _FINEST = 1e-9
 """The least value that Gurobi takes for a tolerance."""
+_TOLERANCES = "OptimalityTol", "FeasibilityTol", "IntFeasTol", "MIPGapAbs"
 
 
 class GurobiModel(LibraryModel):
@@ -52,6 +53,11 @@ class GurobiModel(LibraryModel):
         self._rows = model.addMConstr(rows, self._x, GRB.EQUAL, np.zeros(rows.shape[0]))
         self._columns, self._constraints = self._x.tolist(), self._rows.tolist()
         self._floors: dict[int, Any] = {}
+        # A file `gurobi.env` can set these too, and Gurobi then reports optima that are none.
+        for name in "Cutoff", "BestObjStop", "BestBdStop", *_TOLERANCES:
+            *_, value, _, _, default = model.getParamInfo(name)
+            if value > default or (value != default and name not in _TOLERANCES):
+                model.setParam(name, default)
         self.configure({"threads": 1, "mip_rel_gap": 0.0})
         if self._user.verbose:
             model.Params.LogToConsole, model.Params.OutputFlag = 0, 1
@@ -106,11 +112,26 @@ class GurobiModel(LibraryModel):
         try:
             with self._watched(model.terminate):
                 model.optimize(_log if self._user.verbose else None)
+                if model.Status == GRB.OPTIMAL and not model.IsMIP and not self._is_vertex():
+                    self._go_on_by_simplex()
         except gp.GurobiError as error:
             self._text = f"Gurobi says: {self._words_of(error)}"
             return SolveStatus.FAILED
         self._text = f"Gurobi ended with status {model.Status}"
         return _STATUSES.get(model.Status, SolveStatus.FAILED)
+
+    def _is_vertex(self) -> bool:
+        """The barrier method without crossover ends inside a face, with no basis."""
+        try:
+            return self._columns[0].VBasis is not None
+        except (AttributeError, gp.GurobiError):
+            return False
+
+    def _go_on_by_simplex(self) -> None:
+        """And stay with it, whether an option or Gurobi's own settings file asked for another."""
+        self._model.Params.Method = 1
+        self._model.reset()
+        self._model.optimize(_log if self._user.verbose else None)
 
     def _words_of(self, error: Exception) -> str:
         """Off the main thread `optimize` drops a licence error's text, which `presolve` keeps."""

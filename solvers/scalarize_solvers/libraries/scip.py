@@ -11,6 +11,7 @@ import pyscipopt as scip
 from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.libraries.base import LibraryModel
+from scalarize_solvers.libraries.scip_exponential import ExponentialCone
 from scalarize_solvers.libraries.scip_nonlinear import add_nonlinear_terms, products
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.program import SolveStatus
@@ -32,6 +33,18 @@ _NONCONVEX = {"limits/gap": 1e-4, _STALL: 100}
 """A nonconvex optimum is only claimed to be local, and closing its gap can take for ever."""
 _PATIENCE = 10
 """Times as many nodes for a search that was given no decision and has found none."""
+_SOUND = {
+    "numerics/epsilon": (0, 1e-9),
+    **dict.fromkeys(("numerics/sumepsilon", "numerics/feastol"), (0, 1e-6)),
+    "numerics/dualfeastol": (0, 1e-7),
+    **dict.fromkeys(("numerics/lpfeastolfactor", "numerics/checkfeastolfac"), (0, 1)),
+    "numerics/infinity": (_INFINITY, np.inf),
+}
+"""From SCIP's defaults to any stricter value. With a looser one, even its bound can be wrong."""
+_MOST_CUT_ROUNDS = 50
+"""Five are usual."""
+_SLICE = 0.25
+"""Seconds for which the LP solver may hold the interpreter's lock, which it never releases."""
 
 
 def scip_model(rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> LibraryModel:
@@ -64,13 +77,13 @@ class ScipModel(LibraryModel):
         super().__init__(rows, deadline)
         self._model = model = scip.Model()
         model.hideOutput(not self._user.verbose)
-        self._started = False
+        self._started, self._curved = False, nonlinear is not None
         # SCIP would make an integer from 0 to 0 binary.
         self._bounds = self._bounds + np.array([[-np.inf], [np.inf]])
         self._x = [model.addVar(lb=None, vtype="I" if flag else "C") for flag in integer.tolist()]
         self._rows = [model.addCons(body == 0) for body in products(rows, self._x)]
+        self._relaxed = add_nonlinear_terms(model, self._x, nonlinear) if nonlinear else []
         if nonlinear is not None:
-            add_nonlinear_terms(model, self._x, nonlinear)
             model.setParams(_NONLINEAR)
         if nonlinear is not None and not nonlinear.smooth:
             model.setHeuristics(scip.SCIP_PARAMSETTING.FAST)
@@ -79,6 +92,11 @@ class ScipModel(LibraryModel):
         model.setParams(
             {"misc/catchctrlc": False, "limits/maxorigsol": 1, **limits, **self._user.values}
         )
+        for name, (low, high) in _SOUND.items():
+            if not low <= model.getParam(name) <= high:
+                raise ValueError(
+                    f"its parameter {name} must be from {low:g} to {high:g} for a proof"
+                )
 
     def set_start(self, x: Floats) -> None:
         self.forget()
@@ -92,7 +110,7 @@ class ScipModel(LibraryModel):
         self._model.freeTransform()
 
     def has_solution(self) -> bool:
-        return bool(self._has_run() and self._model.getNSols())
+        return bool(self._has_run() and self._model.getNSols() and not self._missing_planes())
 
     def solution(self) -> Floats:
         return self._values(self._model.getBestSol())
@@ -112,6 +130,23 @@ class ScipModel(LibraryModel):
         return np.array([self._model.getSolVal(solution, variable) for variable in self._x])
 
     def _solve(self, seconds: float) -> SolveStatus | None:
+        """Until the answer lies in all exponential cones."""
+        end = time.monotonic() + seconds
+        for _ in range(_MOST_CUT_ROUNDS):
+            status = self._optimize(max(end - time.monotonic(), 0))
+            if status is not SolveStatus.OPTIMAL or not (missing := self._missing_planes()):
+                return status
+            self.forget()
+            for cone, slope in missing:
+                cone.add_planes_around(slope)
+        self._text = "SCIP's answers keep lying outside an exponential cone"
+        return SolveStatus.FAILED
+
+    def _missing_planes(self) -> list[tuple[ExponentialCone, float]]:
+        slopes = ((cone, cone.missing_plane(self._model.getBestSol())) for cone in self._relaxed)
+        return [(cone, slope) for cone, slope in slopes if slope is not None]
+
+    def _optimize(self, seconds: float) -> SolveStatus | None:
         model = self._model
         self.forget()
         model.setParam("limits/time", min(seconds, _INFINITY))
@@ -137,6 +172,8 @@ class ScipModel(LibraryModel):
             self._model.interruptSolve()
 
     def _set_option(self, name: str, value: Any) -> None:
+        if self._curved and value == "off":  # SCIP 10 then divides by zero, and ends the process
+            return
         self.forget()
         self._model.setParam(name, -int(value not in ("off", False)) if "/max" in name else value)
 
@@ -176,6 +213,7 @@ class ScipLp(LibraryModel):
         lines = [entries[a:b] for a, b in itertools.pairwise(rows.indptr)]
         self._lp.addRows(lines, [0.0] * height, [0.0] * height)
         self._lp.setIntParam(scip.SCIP_LPPARAM.LPINFO, self._user.verbose)
+        self._lp.setIntParam(scip.SCIP_LPPARAM.TIMING, 2)  # by the wall clock
         self._afresh = False
 
     def forget(self) -> None:
@@ -200,10 +238,23 @@ class ScipLp(LibraryModel):
         return int(self._lp.getNIterations())
 
     def _solve(self, seconds: float) -> SolveStatus | None:
-        lp, end = self._lp, time.monotonic() + seconds
+        """In slices, between which other threads run. Each goes on from the last one's basis."""
+        end, length = time.monotonic() + seconds, _SLICE
+        self._text = "SCIP's LP solver found no optimum"
+        while (
+            status := self._run_for(min(length, max(end - time.monotonic(), 0)))
+        ) is SolveStatus.STOPPED:
+            time.sleep(0.001)
+            if time.monotonic() >= end or self._deadline.passed():
+                break
+            length *= 1 if self.pivots() > 1 else 2  # one factorisation may outlast a slice
+        return status
+
+    def _run_for(self, seconds: float) -> SolveStatus | None:
+        lp, began = self._lp, time.monotonic()
         lp.setIntParam(scip.SCIP_LPPARAM.FROMSCRATCH, self._afresh)
-        lp.setRealParam(scip.SCIP_LPPARAM.LPTILIM, min(seconds, _INFINITY))
-        self._afresh, self._text = False, "SCIP's LP solver found no optimum"
+        lp.setRealParam(scip.SCIP_LPPARAM.LPTILIM, seconds)
+        self._afresh = False
         with contextlib.suppress(Exception):  # PySCIPOpt has no class of its own
             lp.solve()
             if lp.isOptimal():
@@ -212,7 +263,10 @@ class ScipLp(LibraryModel):
                 return SolveStatus.INFEASIBLE
             if lp.getPrimalRay() is not None:
                 return None
-        return SolveStatus.STOPPED if time.monotonic() >= end else SolveStatus.FAILED
+        # PySCIPOpt does not say whether the limit was the cause.
+        return (
+            SolveStatus.STOPPED if time.monotonic() - began >= 0.9 * seconds else SolveStatus.FAILED
+        )
 
     def _set_option(self, name: str, value: Any) -> None:
         self._lp.setRealParam(getattr(scip.SCIP_LPPARAM, name), value)

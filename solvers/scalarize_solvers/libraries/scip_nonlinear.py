@@ -9,6 +9,7 @@ import pyscipopt as scip
 from scipy import sparse
 
 from scalarize_solvers.arrays import Floats, Sparse
+from scalarize_solvers.libraries.scip_exponential import ExponentialCone
 from scalarize_solvers.model.autodiff import ARITHMETIC
 from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms, Quadratic
 
@@ -43,13 +44,15 @@ def products(matrix: Sparse, columns: list[Any]) -> list[Any]:
     return [scip.quicksum(terms[a:b]) for a, b in itertools.pairwise(matrix.indptr)]
 
 
-def add_nonlinear_terms(model: Any, x: list[Any], nonlinear: NonlinearTerms) -> None:
+def add_nonlinear_terms(
+    model: Any, x: list[Any], nonlinear: NonlinearTerms
+) -> list[ExponentialCone]:
+    """Returns the cones that SCIP has only some planes of."""
     for q in nonlinear.quadratics:
         model.addCons(_quadratic(model, x, q) <= x[q.column])
     for column, tape in nonlinear.smooth:
         model.addCons(tape.play([x[j] for j in tape.columns], _FUNCTIONS)[-1] - x[column] == 0)
-    if nonlinear.cones:
-        _add_cones(model, x, nonlinear.cones)
+    return _add_cones(model, x, nonlinear.cones) if nonlinear.cones else []
 
 
 def _quadratic(model: Any, x: list[Any], q: Quadratic) -> Any:
@@ -77,22 +80,27 @@ def _squares(model: Any, rows: Sparse | Floats, constants: Floats, x: list[Any])
     return scip.quicksum(each * each for each in _tied(model, rows, constants, x))
 
 
-def _add_cones(model: Any, x: list[Any], cones: Cones) -> None:
-    slacks = iter(_tied(model, -cones.rows, cones.sides, x))
+def _add_cones(model: Any, x: list[Any], cones: Cones) -> list[ExponentialCone]:
+    slacks, relaxed = iter(_tied(model, -cones.rows, cones.sides, x)), []
+    positive = (np.diff(cones.rows.indptr) == 0) & (cones.sides > 0)
     for size in cones.second_order:
         head, *rest = itertools.islice(slacks, size)
         model.chgVarLb(head, 0)
         model.addCons(scip.quicksum(each * each for each in rest) <= head * head)
-    for _ in range(cones.exponential):
+    for k in range(cones.exponential):
         a, b, c = itertools.islice(slacks, 3)
         model.chgVarLb(b, 0)
         model.chgVarLb(c, 0)
-        model.addCons(b * scip.exp(a / b) <= c)
+        if positive[sum(cones.second_order) + 3 * k + 1]:
+            model.addCons(b * scip.exp(a / b) <= c)
+        else:
+            relaxed.append(ExponentialCone(model, a, b, c))
     for power in cones.powers:
         a, b, c = itertools.islice(slacks, 3)
         model.chgVarLb(a, 0)
         model.chgVarLb(b, 0)
         model.addCons(abs(c) <= a**power * b ** (1 - power))
+    return relaxed
 
 
 def _tied(model: Any, rows: Sparse | Floats, constants: Floats, x: list[Any]) -> list[Any]:

@@ -1,14 +1,17 @@
 """What a model has beyond its linear rows. Outcomes stay linear: a curved term is a column."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from scalarize_solvers.arrays import Floats, Sparse
+from scalarize_solvers.arrays import Floats, Indices, Sparse
 from scalarize_solvers.model.autodiff import Tape
+from scalarize_solvers.model.semidefinite import square_root
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +30,15 @@ class Quadratic:
     @cached_property
     def root(self) -> Sparse:
         """F with P = FᵀF."""
-        diagonal = self.P.diagonal()
-        if self.P.count_nonzero() == np.count_nonzero(diagonal):
-            return sparse.diags_array(np.sqrt(diagonal.clip(min=0)), format="csr")
-        values, vectors = np.linalg.eigh(self.P.toarray())
-        return sparse.csr_array((vectors * np.sqrt(values.clip(min=0))).T[values > 0])
+        return square_root(self.P)
+
+
+class Block(NamedTuple):
+    """The entries of one cone."""
+
+    start: int
+    size: int
+    is_norm: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,37 @@ class Cones:
     semidefinite: tuple[int, ...]
     exponential: int
     powers: tuple[float, ...]
+
+    def blocks(self) -> Iterator[Block]:
+        triangles = [side * (side + 1) // 2 for side in self.semidefinite]
+        sizes = [*self.second_order, *triangles, *[3] * (self.exponential + len(self.powers))]
+        for k, (end, size) in enumerate(zip(itertools.accumulate(sizes), sizes, strict=True)):
+            yield Block(end - size, size, k < len(self.second_order))
+
+    def with_factors(self) -> tuple["Cones", Indices]:
+        """With the first two entries of each rotated cone as its factors, and where those start.
+
+        A modelling library writes ‖r‖² ≤ p q as ‖(p − q, 2 r)‖ ≤ p + q, which hides that p and q
+        may be of very different sizes.
+        """
+        heads = np.array([b.start for b in self.blocks() if b.is_norm and b.size > 2], dtype=int)
+        first, second = (abs(self.rows[heads + k]) for k in (0, 1))
+        same = ((first != second).sum(axis=1) == 0) & (first.sum(axis=1) > 0)
+        rotated = heads[same & (abs(self.sides[heads]) == abs(self.sides[heads + 1]))]
+        return self.times(self._sums_and_differences(rotated, 0.5)), rotated
+
+    def without_factors(self, rotated: Indices) -> "Cones":
+        return self.times(self._sums_and_differences(rotated, 1.0))
+
+    def times(self, matrix: Sparse) -> "Cones":
+        rows = sparse.csr_array(matrix @ self.rows)
+        rows.eliminate_zeros()
+        return replace(self, rows=rows, sides=matrix @ self.sides)
+
+    def _sums_and_differences(self, firsts: Indices, factor: float) -> Sparse:
+        diagonal, beside = np.ones(len(self.sides)), np.zeros(len(self.sides) - 1)
+        diagonal[firsts], diagonal[firsts + 1], beside[firsts] = factor, -factor, factor
+        return sparse.diags_array([beside, diagonal, beside], offsets=[-1, 0, 1])
 
 
 @dataclass(frozen=True, eq=False)

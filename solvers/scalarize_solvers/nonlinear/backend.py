@@ -1,6 +1,8 @@
 """The back end for any solver that minimises one cost. It adds ceilings, stages and checks."""
 
+from collections import deque
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +12,17 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import ContinuousResult, ContinuousSolver
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import widened
+from scalarize_solvers.model.semidefinite import is_sparse
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _LEAST_SMOOTH_SIZE = 1e-3
 """As a share of its largest coefficient. A cost near zero needs some absolute tolerance."""
+_MOST_GAP = 10 * tolerances.OTHER_SOLVER
+"""The share of a cost's terms by which an optimum may lie above its proved bound."""
+_REMEMBERED = 32
+"""Recent answers, which may show that a subproblem is feasible after all."""
+_ROOM = tolerances.OTHER_SOLVER, 5 * tolerances.OTHER_SOLVER
+"""The shares of their terms by which limits on the outcomes then give way, in turn."""
 
 
 class StagedBackend:
@@ -22,6 +31,7 @@ class StagedBackend:
     def __init__(self, model: LinearModel, solver: ContinuousSolver) -> None:
         self._model, self._solver = model, solver
         self._solves = 0
+        self._found = deque[Floats](maxlen=_REMEMBERED)
 
     def solve(self, program: Program) -> SolveResult:
         model, self._solves = self._model, 0
@@ -52,8 +62,11 @@ class StagedBackend:
 
     def _margin(self, cost: Floats, answer: ContinuousResult) -> float:
         assert answer.x is not None
-        integral = not (cost % 1).any() and not cost[~self._model.integer].any()
-        return 0.0 if integral else (answer.accuracy + answer.gap) * self._size(cost, answer.x)
+        share = 0.0 if self._is_integral(cost) else answer.accuracy + answer.gap
+        return share * self._size(cost, answer.x)
+
+    def _is_integral(self, cost: Floats) -> bool:
+        return not (cost % 1).any() and not cost[~self._model.integer].any()
 
     def _size(self, cost: Floats, x: Floats) -> float:
         """A smooth term's column is in the user's units, which may be small."""
@@ -96,26 +109,76 @@ class StagedBackend:
         return replace(answer, x=x) if drifted else answer
 
     def _minimize(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
+        """A limit at an earlier answer can leave a set so thin that a solver calls it empty."""
+        answer = self._attempt(model, cost, near)
+        if answer.status in (SolveStatus.INFEASIBLE, SolveStatus.FAILED) and answer.x is None:
+            inside = (x for x in reversed(self._found) if _is_inside(model, x))
+            witness = next(inside, None) if near is None else near
+            for share in _ROOM if witness is not None else ():
+                again = self._attempt(self._with_room(model, witness, share), cost, near)
+                if again.status in (SolveStatus.OPTIMAL, SolveStatus.STOPPED):
+                    answer = again
+                    break
+            else:  # with a feasible point at hand, "infeasible" is no proof
+                answer = answer if witness is None else replace(answer, status=SolveStatus.FAILED)
+        if answer.x is not None:
+            self._found.append(answer.x)
+        return answer
+
+    def _with_room(self, model: LinearModel, x: Any, share: float) -> LinearModel:
+        """Only in the rows that this back end has added, and not in those that hold exactly."""
+        count = len(model.row_lower)
+        room = share * (1 + abs(model.rows) @ abs(x)) * (model.row_tolerance[:count] > 0)
+        room[: len(self._model.row_lower)] = 0
+        return replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
+
+    def _attempt(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
         self._solves += 1
         used = np.isfinite(model.row_lower) | np.isfinite(model.row_upper)
         bounds = model.row_lower[used], model.row_upper[used]
         rest = replace(model, rows=model.rows[used], row_lower=bounds[0], row_upper=bounds[1])
         size = abs(cost).max() or 1.0
         answer = self._solver(rest, cost / size, near)
+        if answer.status is SolveStatus.UNBOUNDED:
+            return self._unbounded_or_infeasible(rest)
         if answer.x is None:
             return answer
         x = np.clip(np.where(model.integer, np.round(answer.x), answer.x), model.lower, model.upper)
-        x = x if model.nonlinear is None else model.nonlinear.settled(x)
+        if model.nonlinear is not None:  # a quadratic of integers may be an integer itself
+            x = np.where(model.integer, np.round(x := model.nonlinear.settled(x)), x)
         if not meets_rows(rest, x, 10 * answer.accuracy):
             return ContinuousResult(
                 SolveStatus.FAILED, message="the solver's answer misses a constraint"
             )
         x = x if model.nonlinear is None else model.nonlinear.tightened(x)
+        answer = self._with_proved_gap(replace(answer, x=x), cost, size)
         if answer.duals is None:
-            return replace(answer, x=x)
+            return answer
         duals = np.zeros(len(used))
         duals[used] = answer.duals * size
-        return replace(answer, x=x, duals=duals)
+        return replace(answer, duals=duals)
+
+    def _unbounded_or_infeasible(self, model: LinearModel) -> ContinuousResult:
+        """An endless direction does not say that any decision exists, and a zero cost has none."""
+        found = self._solver(model, np.zeros(len(model.lower)), None)
+        settled = {
+            SolveStatus.OPTIMAL: SolveStatus.UNBOUNDED,
+            SolveStatus.UNBOUNDED: SolveStatus.INFEASIBLE,
+        }
+        return ContinuousResult(settled.get(found.status, found.status), message=found.message)
+
+    def _with_proved_gap(
+        self, answer: ContinuousResult, cost: Floats, unit: float
+    ) -> ContinuousResult:
+        """An optimum counts only as far as the bound that came with it, whatever the status."""
+        if answer.bound is None or answer.x is None or answer.status is not SolveStatus.OPTIMAL:
+            return answer
+        gap, size = float(cost @ answer.x) - answer.bound * unit, self._size(cost, answer.x)
+        if gap < 1 - tolerances.OF_A_STEP if self._is_integral(cost) else gap <= _MOST_GAP * size:
+            return replace(answer, gap=max(answer.gap, gap / size - answer.accuracy))
+        words = f"a gap of {gap / size:.2g}" if gap < np.inf else "no bound"
+        message = f"the solver stopped with {words}; drop any option that lets it stop early"
+        return replace(answer, status=SolveStatus.FAILED, message=message)
 
 
 def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
@@ -127,6 +190,10 @@ def meets_rows(model: LinearModel, x: Floats, share: float) -> bool:
     return bool(
         ((model.row_lower - slack <= activity) & (activity <= model.row_upper + slack)).all()
     )
+
+
+def _is_inside(model: LinearModel, x: Floats) -> bool:
+    return bool(((model.lower <= x) & (x <= model.upper)).all()) and meets_rows(model, x, 0)
 
 
 def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel | None:
@@ -147,7 +214,9 @@ def _optimal_face(model: LinearModel, costs: Floats, x: Floats) -> LinearModel |
     face = _held(model, linear, linear @ x)
     if not squares:
         return face
-    shared = sparse.vstack([widened(q.root @ q.inner, len(x)) for q in squares], "csr")
+    # A sparse root is that of a definite matrix nearby, which would leave no room for ties.
+    forms = ((q.P if is_sparse(q.P) else q.root) @ q.inner for q in squares)
+    shared = sparse.vstack([widened(form, len(x)) for form in forms], "csr")
     return replace(
         face,
         rows=sparse.vstack([face.rows, shared], "csr"),

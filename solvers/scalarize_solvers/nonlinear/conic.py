@@ -39,21 +39,14 @@ class ConicSolver:
         """The size of each quadratic term so far. Its cone is well scaled near that."""
 
     def __call__(self, model: LinearModel, cost: Floats, near: Floats | None) -> ContinuousResult:
-        answer = self._solve(model, cost)
-        if (
-            answer.status is SolveStatus.UNBOUNDED
-        ):  # that certificate does not say that any x exists
-            feasible = self._solve(model, 0 * cost)
-            return answer if feasible.status is SolveStatus.OPTIMAL else feasible
-        return answer
-
-    def _solve(self, model: LinearModel, cost: Floats) -> ContinuousResult:
         for options in _ATTEMPTS:
             form = _Form(model, cost, self._levels)
             solution = self._run(form, options)
             status, x = str(solution.status), np.array(solution.x[: len(cost)])
             if status in _STATUSES:
-                return ContinuousResult(_STATUSES[status])
+                return ContinuousResult(
+                    _STATUSES[status], message=f"Clarabel ended with '{status}'"
+                )
             rescaled = self._note_levels(model, x, form.bounded)
             if status in _ACCURACIES and not (rescaled and options is _ATTEMPTS[0]):
                 duals = form.row_duals(np.array(solution.z))

@@ -15,10 +15,14 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms
+from scalarize_solvers.nonlinear.reported import REPORTS, dual_bound
 from scalarize_solvers.program import SolveStatus
 from scalarize_solvers.record import CONVEX_TERMS, SolverRecord
 
-_STATUSES = {cp.INFEASIBLE: SolveStatus.INFEASIBLE, cp.UNBOUNDED: SolveStatus.UNBOUNDED}
+_STATUSES = {
+    cp.INFEASIBLE: SolveStatus.INFEASIBLE,
+    **dict.fromkeys((cp.UNBOUNDED, cp.settings.INFEASIBLE_OR_UNBOUNDED), SolveStatus.UNBOUNDED),
+}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "CPLEX": {
         "mip.tolerances.mipgap": 0,
@@ -31,8 +35,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "SCS": {"eps": 1e-8},
     "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000},
 }
-_CLOSE_THE_GAP = "GUROBI", "CPLEX", "XPRESS", "SCIPY", "GLPK_MI"
-"""These are known to solve integer programs to a relative gap of zero."""
+_CLOSE_THE_GAP = *REPORTS, "GLPK_MI"
+"""These report their bound, or have no gap unless an option gives them one."""
 _NESTED = {
     "CPLEX": "cplex_params",
     "MOSEK": "mosek_params",
@@ -84,25 +88,35 @@ def through_cvxpy(
             rules.append(x[q.column] == 0)
     rules += _in_cones(nonlinear.cones, x) if nonlinear.cones else []
     problem = cp.Problem(cp.Minimize(cost @ x + sum(terms)), rules)
-    status = _solve(problem, name, deadline)
-    if status in (cp.UNBOUNDED, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-        # Solvers say either of an unbounded relaxation, though no decision may be feasible.
-        status = _solve(cp.Problem(cp.Minimize(0 * cp.sum(x)), rules), name, deadline)
-        status = cp.UNBOUNDED if status == cp.OPTIMAL else status
+    status, solved = _solve(problem, name, deadline)
     if status != cp.OPTIMAL:
         solve_status = (
             SolveStatus.STOPPED if deadline.passed() else _STATUSES.get(status, SolveStatus.FAILED)
         )
         return ContinuousResult(solve_status, message=f"{name} ended with '{status}'")
-    if len(integral) or any(rule.dual_value is None for _, _, rule in sides):
+    if len(integral):
+        bound = problem.value - _gap(solved, name)
+        return ContinuousResult(
+            SolveStatus.OPTIMAL, x.value, bound=bound if name in _CLOSE_THE_GAP else None
+        )
+    if any(rule.dual_value is None for _, _, rule in sides):
         return ContinuousResult(SolveStatus.OPTIMAL, x.value)
     duals = np.zeros(len(model.row_lower))
     for places, sign, rule in sides:
         duals[places] += sign * rule.dual_value
-    return ContinuousResult(SolveStatus.OPTIMAL, x.value, duals)
+    return ContinuousResult(
+        SolveStatus.OPTIMAL, x.value, duals, bound=dual_bound(model, cost, x.value, duals)
+    )
 
 
-def _solve(problem: Any, name: str, deadline: Deadline) -> str:
+def _gap(solved: Any, name: str) -> float:
+    if name in REPORTS:
+        return REPORTS[name].gap(solved)
+    return math.inf if user_options.current().values else 0.0
+
+
+def _solve(problem: Any, name: str, deadline: Deadline) -> tuple[str, Any]:
+    """The status, and the solver's own object. `problem.solve` would keep that to itself."""
     user = user_options.current()
     options = copy.deepcopy({**_OPTIONS.get(name, {}), **user.values})
     if name in _TIME_LIMITS and deadline.remaining() < math.inf:
@@ -111,10 +125,17 @@ def _solve(problem: Any, name: str, deadline: Deadline) -> str:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # an inaccurate answer shows in its status
             given = {_NESTED[name]: options} if name in _NESTED else options
-            problem.solve(name, verbose=user.verbose, **given)
+            data, chain, inverse = problem.get_problem_data(name, solver_opts=given)
+            raw = chain.solve_via_data(problem, data, verbose=user.verbose, solver_opts=given)
+            solved = getattr(
+                chain.solver, "prob_", raw.get("model", raw) if name in REPORTS else raw
+            )
+            if name in REPORTS and (fault := REPORTS[name].loose_parameter(solved)):
+                return fault, None
+            problem.unpack_results(raw, chain, inverse)
     except Exception as error:  # each solver has its own kinds, as for a licence
-        return str(error.__cause__ or error)
-    return str(problem.status)
+        return str(error.__cause__ or error), None
+    return str(problem.status), solved
 
 
 def _between(values: Any, lower: Floats, upper: Floats) -> list[tuple[Any, int, Any]]:

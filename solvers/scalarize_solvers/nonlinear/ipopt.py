@@ -1,53 +1,48 @@
-"""The solver for smooth models: Ipopt, with CasADi's sparse exact second derivatives."""
+"""Ipopt, with CasADi's sparse exact second derivatives. It comes with the extra `ipopt`."""
 
-import functools
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import casadi as ca
 import numpy as np
 from scipy import sparse
 
-from scalarize_solvers import tolerances, user_options
+from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Flags, Floats, Sparse
-from scalarize_solvers.backend import ContinuousResult, ContinuousSolver, Deadline
-from scalarize_solvers.model.autodiff import ARITHMETIC, SLOPES
-from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.backend import ContinuousSolver, Deadline
+from scalarize_solvers.model.autodiff import SLOPES
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.nonlinear.branch_and_bound import with_integers
-from scalarize_solvers.program import SolveStatus
+from scalarize_solvers.nonlinear.interior_point import (
+    OPTIONS,
+    WARM,
+    InteriorPointSolver,
+    Iterate,
+    with_finite_slopes,
+)
 
-_FUNCTIONS = ARITHMETIC | {name: getattr(ca, name) for name in SLOPES} | {"abs": ca.fabs}
-_STATUSES = {
-    "Infeasible_Problem_Detected": SolveStatus.INFEASIBLE,
-    "User_Requested_Stop": SolveStatus.STOPPED,
-}
-_ACCURACIES = {
-    "Solve_Succeeded": tolerances.CONIC_AT_WORST,
-    "Solved_To_Acceptable_Level": tolerances.OTHER_SOLVER,
-}
-_OPTIONS = {
-    "tol": tolerances.CONIC,
-    "acceptable_tol": tolerances.ROW,
-    "acceptable_iter": 5,
-    "bound_relax_factor": 0,  # a function may not exist just outside a bound
-    "max_iter": 500,
-    "sb": "yes",
-}
-_WARM = {
-    "warm_start_init_point": "yes",
-    "mu_init": 1e-5,
-    "max_iter": 60,
-    **dict.fromkeys(
-        (f"warm_start_{name}_push" for name in ("bound", "slack_bound", "mult_bound")), 1e-6
-    ),
-}
-"""From an optimum nearby the barrier starts low. If that is slow, a cold solve follows."""
+_FUNCTIONS = with_finite_slopes({name: getattr(ca, name) for name in SLOPES} | {"abs": ca.fabs})
 _DERIVATIVES = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
-_SIZES = 1e-4, 1.0
-"""Of a cost's terms. A start near zero says nothing of them, and Ipopt scales large ones down."""
-_KEPT_PROGRAMS = 6
-"""A front's solves use only a few sets of rows, and each takes long to differentiate."""
+
+
+def ipopt(deadline: Deadline) -> ContinuousSolver:
+    symbols, watch = lru_cache(1)(_symbols), _Watch(deadline)
+
+    def differentiate(terms: NonlinearTerms, rows: Sparse, own: Flags) -> _Program:
+        added = ca.SX.sym("added", len(own) - len(symbols(terms)[0]))
+        x, columns = (ca.vertcat(*part, added) for part in symbols(terms))
+        return _Program(x[np.flatnonzero(own).tolist()], columns, rows, watch)
+
+    return partial(with_integers, InteriorPointSolver("Ipopt", differentiate))
+
+
+def _symbols(terms: NonlinearTerms) -> tuple[list[Any], list[Any]]:
+    """A symbol for each column, and the same with the nonlinear terms put in."""
+    assert terms.start is not None
+    columns = list(symbols := ca.vertsplit(ca.SX.sym("x", len(terms.start))))
+    for column, tape in terms.smooth:
+        columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
+    return symbols, columns
 
 
 class _Watch(ca.Callback):  # type: ignore[misc]
@@ -83,27 +78,25 @@ class _Program:
             watch,
         )
         self._cold = self._solver({}, {})
-        self._last: dict[str, Any] = {}
 
-    def solve(self, start: Floats, **arguments: Floats) -> tuple[str, Floats, Floats]:
-        """Ipopt's status, x, and the rows' multipliers."""
-        last = self._last
-        warm = bool(last) and np.allclose(start, np.array(last["x"]).ravel(), atol=0)
-        for solver in [self._warm, self._cold] if warm else [self._cold]:
-            multipliers = {"lam_x0": last["lam_x"], "lam_g0": last["lam_g"]} if warm else {}
-            found = solver(x0=start, **multipliers, **arguments)
-            if (status := solver.stats()["return_status"]) in _ACCURACIES:
-                self._last = found
-                break
-        return status, found["x"].full().ravel(), found["lam_g"].full().ravel()
+    def solve(
+        self, cost: Floats, unit: float, start: Floats, bounds: list[Floats], warm: Iterate | None
+    ) -> Iterate:
+        arguments = dict(zip(("lbx", "ubx", "lbg", "ubg"), bounds, strict=True))
+        if warm is not None:
+            arguments |= {"lam_x0": warm.bound_multipliers, "lam_g0": warm.multipliers}
+        solver = self._cold if warm is None else self._warm
+        found = solver(x0=start, p=cost / unit, **arguments)
+        x, multipliers = (found[key].full().ravel() for key in ("x", "lam_g"))
+        return Iterate(solver.stats()["return_status"], x, multipliers, found["lam_x"])
 
-    @functools.cached_property
+    @cached_property
     def _warm(self) -> Any:
-        return self._solver(_WARM, {k: self._cold.get_function(v) for k, v in _DERIVATIVES.items()})
+        return self._solver(WARM, {k: self._cold.get_function(v) for k, v in _DERIVATIVES.items()})
 
     def _solver(self, options: dict[str, Any], derivatives: dict[str, Any]) -> Any:
         user = user_options.current("ipopt")
-        ipopt = {**_OPTIONS, **options, "print_level": 5 * user.verbose, **user.values}
+        ipopt = {**OPTIONS, **options, "print_level": 5 * user.verbose, **user.values}
         quiet = dict.fromkeys(
             ("print_time", "show_eval_warnings", "calc_lam_p", "warn_initial_bounds"), False
         )
@@ -115,71 +108,3 @@ class _Program:
             **derivatives,
         }
         return ca.nlpsol("scalarize", "ipopt", self._problem, own)
-
-
-class IpoptSolver:
-    """Each nonlinear term goes where its column stood. A subproblem's own columns come last."""
-
-    def __init__(self, deadline: Deadline) -> None:
-        self._watch = _Watch(deadline)
-        self._terms: tuple[NonlinearTerms, list[Any], list[Any]] | None = None
-        self._programs: dict[bytes, _Program] = {}
-
-    def __call__(self, model: LinearModel, cost: Floats, start: Floats | None) -> ContinuousResult:
-        nonlinear = model.nonlinear
-        assert nonlinear is not None and start is not None
-        own = np.ones(len(cost), dtype=bool)
-        own[[column for column, _ in nonlinear.smooth]] = False
-        start = np.clip(start, model.lower, model.upper)
-        with np.errstate(
-            all="ignore"
-        ):  # Ipopt's tolerance is absolute, so the cost gets a size near 1
-            terms = abs(cost) @ abs(np.nan_to_num(nonlinear.settled(start), posinf=0, neginf=0))
-        size = float(np.clip(terms, *_SIZES)) if terms > 0 else 1.0
-        bounds = {
-            "lbx": model.lower[own],
-            "ubx": model.upper[own],
-            "lbg": model.row_lower,
-            "ubg": model.row_upper,
-        }
-        status, x, multipliers = self._program(model, own).solve(
-            start[own], p=cost / size, **bounds
-        )
-        if status == "Diverging_Iterates":
-            return ContinuousResult(
-                SolveStatus.FAILED, message="Ipopt ran off, so a bound may be missing"
-            )
-        if status not in _ACCURACIES:
-            return ContinuousResult(
-                _STATUSES.get(status, SolveStatus.FAILED), message=f"Ipopt ended with '{status}'"
-            )
-        start[own] = x
-        return ContinuousResult(
-            SolveStatus.OPTIMAL, start, -multipliers * size, _ACCURACIES[status]
-        )
-
-    def _program(self, model: LinearModel, own: Flags) -> _Program:
-        rows = model.rows
-        key = b"".join(part.tobytes() for part in (own, rows.indptr, rows.indices, rows.data))
-        if (program := self._programs.pop(key, None)) is None:
-            x, columns = self._columns(model)
-            program = _Program(x[np.flatnonzero(own).tolist()], columns, rows, self._watch)
-        self._programs = dict([*self._programs.items(), (key, program)][-_KEPT_PROGRAMS:])
-        return program
-
-    def _columns(self, model: LinearModel) -> tuple[Any, Any]:
-        """A symbol for each column, and the same with the nonlinear terms put in."""
-        nonlinear = model.nonlinear
-        assert nonlinear is not None and nonlinear.start is not None
-        if self._terms is None or self._terms[0] is not nonlinear:
-            symbols = ca.vertsplit(ca.SX.sym("x", len(nonlinear.start)))
-            columns = list(symbols)
-            for column, tape in nonlinear.smooth:
-                columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
-            self._terms = nonlinear, symbols, columns
-        added = ca.SX.sym("added", len(model.lower) - len(nonlinear.start))
-        return ca.vertcat(*self._terms[1], added), ca.vertcat(*self._terms[2], added)
-
-
-def ipopt(deadline: Deadline) -> ContinuousSolver:
-    return partial(with_integers, IpoptSolver(deadline))

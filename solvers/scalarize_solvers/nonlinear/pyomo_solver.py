@@ -17,11 +17,15 @@ from scalarize_solvers.backend import ContinuousResult, Deadline
 from scalarize_solvers.model.autodiff import ARITHMETIC, SLOPES
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, Quadratic
+from scalarize_solvers.nonlinear.reported import dual_bound
 from scalarize_solvers.program import SolveStatus
 from scalarize_solvers.record import SolverRecord, Terms
 
 _FUNCTIONS = ARITHMETIC | {name: getattr(pyo, name) for name in SLOPES}
-_STATUSES = {"infeasible": SolveStatus.INFEASIBLE, "unbounded": SolveStatus.UNBOUNDED}
+_STATUSES = {
+    "infeasible": SolveStatus.INFEASIBLE,
+    **dict.fromkeys(("unbounded", "infeasibleOrUnbounded"), SolveStatus.UNBOUNDED),
+}
 _SOLVED = "optimal", "locallyOptimal", "globallyOptimal"
 INTERIOR = "ipopt", "pounce"
 
@@ -60,8 +64,12 @@ def through_pyomo(
     built = _build(model, cost, start)
     options: dict[str, Any] = {}
     limit: dict[str, int] = {}
-    if name in INTERIOR:
+    # The duals of a convex model prove its optimum, whatever tolerances the solver was given.
+    convex = not model.integer.any() and not (model.nonlinear and model.nonlinear.smooth)
+    linear_rows = not any(q.column in model.rows.indices for q in _quadratics(model))
+    if with_duals := name in INTERIOR or (convex and linear_rows):
         built.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    if name in INTERIOR:
         # An "acceptable" point would be reported as an optimum.
         options = {"tol": 1e-10, "acceptable_iter": 0, "bound_relax_factor": 0}
         if deadline.remaining() < math.inf:
@@ -84,12 +92,16 @@ def through_pyomo(
             return ContinuousResult(solve_status, message=f"{name} ended with '{status}'")
         built.solutions.load_from(results)
     x = np.array([variable.value or 0.0 for variable in built.x.values()])
-    if name not in INTERIOR:
+    if not with_duals or (len(built.rows) and not len(built.dual)):
         return ContinuousResult(SolveStatus.OPTIMAL, x)
     duals = np.zeros(len(model.row_lower))
     for i, row in built.rows.items():
         duals[i] = built.dual.get(row, 0.0)
-    return ContinuousResult(SolveStatus.OPTIMAL, x, duals)
+    return ContinuousResult(SolveStatus.OPTIMAL, x, duals, bound=dual_bound(model, cost, x, duals))
+
+
+def _quadratics(model: LinearModel) -> tuple[Quadratic, ...]:
+    return model.nonlinear.quadratics if model.nonlinear else ()
 
 
 def _build(model: LinearModel, cost: Floats, start: Floats | None) -> Any:

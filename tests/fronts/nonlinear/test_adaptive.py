@@ -159,7 +159,8 @@ def test_derivatives_are_exact():
     terms = [
         f(a / 2) * b for f in (pyo.exp, pyo.log, pyo.log10, pyo.sqrt, pyo.sin, pyo.cos, pyo.tan)
     ]
-    terms += [f(a - b) for f in (pyo.asin, pyo.acos, pyo.atan, pyo.sinh, pyo.cosh, pyo.tanh, abs)]
+    terms += [f(a - b) for f in (pyo.asin, pyo.acos, pyo.atan, pyo.sinh, pyo.cosh, pyo.tanh)]
+    terms.append(a * abs(a - b))
     terms += [pyo.asinh(a), pyo.acosh(1 + b), pyo.atanh(a), a**b, (a - b) ** 3, 2**a, -(b / a)]
     model.f = pyo.Objective(
         range(22), rule=lambda _, k: [*terms, model.shared**2 / model.shared][k]

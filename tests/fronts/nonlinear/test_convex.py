@@ -218,8 +218,8 @@ def test_data_of_any_common_size(size, measure):
 
 def test_a_tolerance_beyond_the_solver_ends_and_says_so():
     x = cp.Variable(2)
-    goals = [cp.Minimize(x[0]), cp.Minimize(x[1])]
-    front = sz.pareto(sz.Problem.from_cvxpy(goals, [cp.norm(x - 1e3) <= 0.1]), tolerance=1e-7)
+    goals = [cp.Minimize(cp.norm(x - far)) for far in 1e3 * np.eye(2)]
+    front = sz.pareto(sz.Problem.from_cvxpy(goals, [cp.norm(x) <= 0.1]), tolerance=1e-7)
     assert front.error_bound > 1e-7 and "cannot prove more" in front.message and front.solves < 999
 
 

@@ -58,7 +58,7 @@ def test_what_is_not_one_linear_expression_is_refused():
     power = m.variables["power"]
     for wrong, cause in (
         (1 * power, "sum"),
-        ((power * power).sum(), "not a linear"),
+        (-1 * (power * power).sum(), "not convex"),
         (in_linopy()[1]["co2"], "another"),
     ):
         with pytest.raises(sz.ScalarizeError, match=cause):

@@ -72,7 +72,7 @@ def _goal(run: Run, count: int | None) -> tuple[float, bool]:
         return max(_FINEST, 0.25 / count ** (1 / (objectives - 1))), True
     if run.tolerance is not None and run.tolerance >= _FINEST:
         return run.tolerance, True
-    if run.model.nonlinear is not None:  # no exact method can follow
+    if run.model.nonlinear and run.objective_map.scaled.continuous.any():  # no exact method follows
         return run.tolerance or (
             _BEFORE_EXACT if objectives == 2 else sampling_tolerance(objectives)
         ), True
@@ -141,7 +141,9 @@ def _sample(run: Run, enclosure: Enclosure, count: int) -> bool:
 
 def _by_name(run: Run) -> None:
     exact = segments if len(run.model.outcomes) == 2 else zones
-    boxes(run, adaptive if run.model.nonlinear else exact, insist=True)
+    if run.model.nonlinear:
+        exact = adaptive if run.objective_map.scaled.continuous.any() else zones
+    boxes(run, exact, insist=True)
 
 
 def _is_plain(traits: Traits) -> bool:
@@ -168,5 +170,8 @@ BOXES = FrontMethod(
     "biobjective combinatorial optimization problems, Computers & Operations Research "
     "34(9)",
     goes_first=boxes,
-    pays=lambda traits: bool(traits.model.nonlinear) or sum(traits.model.rows.shape) >= LEAST_SIZE,
+    pays=lambda traits: (
+        (traits.model.nonlinear is not None and not traits.on_integers)
+        or sum(traits.model.rows.shape) >= LEAST_SIZE
+    ),
 )

@@ -71,7 +71,7 @@ def compile_geometric(
         (*labels, *["extremes"] * bool(extra)),
         shapes,
         compiled.variables.readout,
-        lambda decision: write(variables, decision[:size]),
+        lambda decision: write(variables, constraints, decision[:size]),
     )
     return replace(
         compiled,

@@ -16,8 +16,8 @@ from cvxpy.atoms.quad_over_lin import quad_over_lin
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.frontends.semidefinite import least_eigenvalue
 from scalarize_solvers.arrays import Sparse
+from scalarize_solvers.model.semidefinite import is_semidefinite, is_sparse
 
 
 @dataclass(eq=False)
@@ -47,9 +47,9 @@ class Squares:
 
     def _add_square(self, inner: Any, P: Any, is_form: bool) -> None:
         P = (P + P.T) / 2
-        if (least := least_eigenvalue(P)) < 0:
+        if not is_semidefinite(P):
             advice = (
-                f"Its matrix is not positive semidefinite: one eigenvalue is {least:.3g}. If it is "
+                f"Its matrix is not positive semidefinite{_least_eigenvalue(P)}. If it is "
                 "a covariance, set the negative eigenvalues to zero or shrink it towards its "
                 "diagonal, and minimise it."
             )
@@ -60,6 +60,13 @@ class Squares:
         if P.diagonal().any():
             self.inners.append(cp.vec(inner, order="C"))
             self.matrices.append(sparse.csr_array(P))
+
+
+def _least_eigenvalue(P: Any) -> str:
+    """In words, where it is cheap and shows the fault."""
+    P = sparse.csr_array(P)
+    least = 0 if is_sparse(P) else np.linalg.eigvalsh(P.toarray())[0]
+    return f": one eigenvalue is {least:.3g}" if least < 0 else ""
 
 
 def _as_multiple(node: Any) -> tuple[Any, float] | None:

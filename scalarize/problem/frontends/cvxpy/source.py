@@ -17,6 +17,9 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 
 _BORROWED = threading.RLock()
+_MOVES, _SAFETY = 4, 4.0
+"""Random moves, and a factor on their effect. Under one decision in a million gets a fiftieth of
+its due."""
 
 
 class _WithoutInferredBounds(SCIPY):  # type: ignore[misc]
@@ -36,6 +39,9 @@ class CvxpySource(Source):
     ) -> None:
         self.names, self.variables = names, variables
         self.objectives, self.constraints = objectives, rules
+        self.rewritten = False
+        """Whether cvxpy has put cones or auxiliary variables in place of some of its atoms."""
+        self._shapes = tuple(variable.shape for variable in variables)
         parameters = {p.id: p for part in objectives + rules for p in part.parameters()}
         self._parameters = [
             (p, p.value.copy() if np.ndim(p.value) else p.value) for p in parameters.values()
@@ -60,42 +66,49 @@ class CvxpySource(Source):
 
     def assign(self, decision: Floats) -> Floats:
         """Give the variables the nearest values that their attributes allow. Returns those."""
-        shapes = tuple(variable.shape for variable in self.variables)
-        for variable, part in zip(self.variables, split(decision, shapes), strict=True):
+        for variable, part in zip(self.variables, split(decision, self._shapes), strict=True):
             variable.save_value(_projected(variable, np.asarray(part)))
         return self._decision()
 
     def values(self) -> Floats:
         return np.array([flat(goal.value)[0] for goal in self.objectives], dtype=float)
 
-    def judge(self, decisions: Floats, slacks: Floats) -> Iterator[Judgement]:
+    def judge(self, decisions: Floats, slacks: Floats) -> list[Judgement]:
         with self.borrowed():
-            found = [self._judged(decision) for decision in decisions]
-        sizes = np.fmax.reduce([abs(values) for values, _ in found] or [np.zeros(1)])
-        allowed = tolerances.CHECKED * np.where(sizes > tolerances.CHECKED**2, sizes, 1)
-        return (Judgement(values, allowed, broken) for values, broken in found)
+            return [*map(self._judged, decisions, slacks)]
+
+    def judge_rewritten(self, decisions: Floats, slacks: Floats) -> list[Judgement] | None:
+        return self.judge(decisions, slacks) if self.rewritten else None
 
     def minimize(
         self, weights: Floats, rows: Floats, sides: Floats, seconds: float
-    ) -> Floats | None:
-        costs = [-g.expr if isinstance(g, cp.Maximize) else g.expr for g in self.objectives]
-
+    ) -> tuple[Floats, Floats] | None:
         def total(row: Floats) -> Any:
-            return sum((w * cost for w, cost in zip(row.tolist(), costs, strict=True) if w), 0)
+            pairs = zip(row.tolist(), self.objectives, strict=True)
+            return sum((weight * goal.expr for weight, goal in pairs if weight), 0)
 
         limits = [total(row) <= side for row, side in zip(rows, sides, strict=True) if row.any()]
-        problem = cp.Problem(cp.Minimize(total(weights)), self.constraints + limits)
+        with self.borrowed():
+            if (decision := self._solved(total(weights), limits, seconds)) is None:
+                return None
+            values = self.values()
+        return (decision, values) if np.isfinite(values).all() else None
+
+    def feasible_decision(self, seconds: float) -> Floats | None:
+        with self.borrowed():
+            return self._solved(0, [], seconds)
+
+    def _solved(self, cost: Any, limits: list[Any], seconds: float) -> Floats | None:
+        problem = cp.Problem(cp.Minimize(cost), self.constraints + limits)
         limit = {"time_limit": seconds} if seconds < np.inf else {}
-        with self.borrowed(), contextlib.suppress(cp.SolverError, cp.DCPError, ValueError):
+        with contextlib.suppress(cp.SolverError, cp.DCPError, ValueError):
             if problem.is_mixed_integer():
                 options = {"method": "highs", "mip_rel_gap": 0, **limit}
                 problem.solve(_WithoutInferredBounds(), ignore_dpp=True, scipy_options=options)
             else:
                 problem.solve(cp.CLARABEL, ignore_dpp=True, **limit)
             if problem.status in cp.settings.SOLUTION_PRESENT:
-                allowed = tolerances.ROW * max(1.0, abs(self.assign(self._decision())).max())
-                if all(np.max(rule.violation()) <= allowed for rule in self.constraints):
-                    return values if np.isfinite(values := self.values()).all() else None
+                return self.assign(self._decision())
         return None
 
     def _decision(self) -> Floats:
@@ -103,14 +116,43 @@ class CvxpySource(Source):
         parts = (np.zeros(v.size) if v.value is None else flat(v.value) for v in self.variables)
         return np.concatenate([*parts])
 
-    def _judged(self, decision: Floats) -> tuple[Floats, str | None]:
-        allowed = tolerances.CHECKED * max(1.0, abs(decision).max())
-        moves = split(abs(self.assign(decision) - decision), tuple(v.shape for v in self.variables))
-        for variable, move in zip(self.variables, moves, strict=True):
-            if np.max(move) > allowed:
-                return self.values(), f"the domain of variable {variable.name()!r}"
-        broken = (k for k, rule in enumerate(self.constraints, 1) if is_broken(rule, allowed))
-        return self.values(), next((f"constraint {k}" for k in broken), None)
+    def _judged(self, decision: Floats, slack: Floats) -> Judgement:
+        """What a slack is worth in an expression shows in a few random moves of that size."""
+        slack = slack + tolerances.SAME_VALUE * abs(decision)
+        moves = slack * np.random.default_rng(0).normal(size=(_MOVES, len(decision)))
+        off = split(abs(self.assign(decision) - decision) - slack, self._shapes)
+        outside = (v for v, each in zip(self.variables, off, strict=True) if np.max(each) > 0)
+        broken = next((f"the domain of variable {v.name()!r}" for v in outside), None)
+        values, misses = self.values(), dict(enumerate(map(_miss, self.constraints)))
+        misses = {k: miss for k, miss in misses.items() if not (miss <= 0).all()}
+        nearby, nearby_misses = [], []
+        for move in moves:
+            self._put(decision + move)
+            nearby.append(self.values())
+            nearby_misses.append({k: _miss(self.constraints[k]) for k in misses})
+        for k, miss in misses.items():
+            miss, allowed = _with_allowance(miss, [each[k] for each in nearby_misses])
+            broken = broken or (None if (miss <= allowed).all() else f"constraint {k + 1}")
+        values, allowed = _with_allowance(values, nearby)
+        return Judgement(values, allowed + tolerances.SAME_VALUE * abs(values), broken)
+
+    def _put(self, decision: Floats) -> None:
+        for variable, part in zip(self.variables, split(decision, self._shapes), strict=True):
+            variable.save_value(np.asarray(part))
+
+
+def _miss(constraint: Any) -> Floats:
+    """By how much each entry fails, beyond the rounding of its sides."""
+    sides = abs(np.concatenate([flat(side.value) for side in constraint.args]))
+    rounding = tolerances.SAME_VALUE * sides[np.isfinite(sides)].max(initial=0)
+    return np.asarray(flat(constraint.violation()) - rounding)
+
+
+def _with_allowance(here: Floats, nearby: list[Floats]) -> tuple[Floats, Floats]:
+    """Values, and how far they may be off. One that is just off its domain is taken from nearby."""
+    around = np.where(np.isfinite(nearby), nearby, np.nan)
+    here = np.where(np.isfinite(here), here, np.fmin.reduce(around))
+    return here, _SAFETY * np.nan_to_num(np.fmax.reduce(abs(around - here)))
 
 
 def flat(value: Any) -> Floats:
@@ -124,10 +166,17 @@ def is_broken(constraint: Any, allowed: float) -> bool:
     return not np.max(constraint.violation()) <= allowed + tolerances.CHECKED * size
 
 
-def write(variables: list[Any], decision: Floats) -> None:
+def write(variables: list[Any], constraints: list[Any], decision: Floats) -> None:
+    """The prices of an earlier solve go with its decision."""
+    clear_duals(constraints)
     shapes = tuple(variable.shape for variable in variables)
     for variable, value in zip(variables, split(decision, shapes), strict=True):
         variable.save_value(_projected(variable, np.asarray(value)))
+
+
+def clear_duals(constraints: list[Any]) -> None:
+    for dual in (dual for rule in constraints for dual in rule.dual_variables):
+        dual._value = None
 
 
 def _projected(variable: Any, value: Floats) -> Any:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.frontends.pyomo.extremes import Rule
 from scalarize.problem.frontends.pyomo.source import Evaluator
 from scalarize_solvers import tolerances
 
@@ -98,7 +99,7 @@ def _check_suffix(suffix: Any) -> None:
 
 
 def check_matrices(
-    compiled: Compiled, variables: Sequence[Any], objectives: Sequence[Any], rules: Sequence[Any]
+    compiled: Compiled, variables: Sequence[Any], aims: Sequence[Rule], rules: Sequence[Rule]
 ) -> None:
     """At a random decision, the matrices must give what the user's expressions give."""
     model, own = compiled.model, len(variables)
@@ -111,16 +112,13 @@ def check_matrices(
         x = x if model.nonlinear is None else model.nonlinear.settled(x)
         values, allowed = matrix @ x, tolerances.FLOAT_ROW * (abs(matrix) @ abs(x))
         cases = [
-            (goal, goal.expr, 0.0, -c)
-            for goal, c in zip(objectives, compiled.constants, strict=True)
+            (aim.owner, aim.body, 0.0, -c) for aim, c in zip(aims, compiled.constants, strict=True)
         ]
         for row in rows.tolist():
-            low, body, high = rules[row].to_bounded_expression(evaluate_bounds=True)
+            owner, low, body, high = rules[row]
             sides = (low, model.row_lower[row]), (high, model.row_upper[row])
-            stated, ours = next(
-                (s for s in sides if s[0] is not None and np.isfinite(s[0])), (np.nan, 0)
-            )
-            cases.append((rules[row], body, stated, ours))
+            stated, ours = next((s for s in sides if np.isfinite(s[0])), (np.nan, 0))
+            cases.append((owner, body, stated, ours))
         for (owner, expression, stated, ours), value, slack in zip(
             cases, values, allowed, strict=True
         ):

@@ -3,6 +3,7 @@
 import contextlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 from scipy import sparse
 
+from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
+from scalarize.problem.frontends.pyomo.extremes import Rule
+from scalarize.problem.frontends.pyomo.objectives import NamedObjective
 from scalarize.problem.frontends.pyomo.ordered_sets import PyomoSet
 from scalarize.problem.source import Judgement, Source
 from scalarize_solvers import tolerances
@@ -26,6 +30,23 @@ _CONSTANT = -1
 """The key of a linear form's constant, which no column has."""
 
 
+class Translation(Enum):
+    """What becomes of a model's nonlinear terms."""
+
+    EXACT = auto()
+    """`abs`, `max` and `min` get rows, and convex quadratics keep their factors."""
+    WITHOUT_SWITCHES = auto()
+    """The same, but an `abs` gets no binary variables."""
+    TAPES = auto()
+    """Every term is evaluated as the user wrote it."""
+    VERSION_0_1 = auto()
+    """Convex quadratics are multiplied out, and anything else goes on a tape."""
+
+    @property
+    def rewrites(self) -> bool:
+        return self in (Translation.EXACT, Translation.WITHOUT_SWITCHES)
+
+
 class PyomoSource(Source):
     """Judges decisions, and restates the model, from the user's own expressions."""
 
@@ -35,41 +56,53 @@ class PyomoSource(Source):
         objectives: list[Any],
         variables: list[Any],
         sets: list[PyomoSet],
-        compile: Callable[[], Compiled],
+        compile: Callable[..., Compiled],
+        rewritten: list[Rule],
     ) -> None:
         self.names = tuple(objective.name for objective in objectives)
         self._model, self._objectives, self._variables = model, objectives, variables
-        self._sets, self._compile = sets, compile
+        self._sets, self._compile, self._rewritten = sets, compile, rewritten
 
     def compiled_now(self) -> Compiled:
         return self._compile()
 
-    def judge(self, decisions: Floats, slacks: Floats) -> Iterator[Judgement]:
-        evaluate = Evaluator(self._variables, decisions, slacks)
-        broken: list[str | None] = [None] * len(decisions)
+    def compiled_by_0_1(self) -> Compiled | None:
+        return self._compile(Translation.VERSION_0_1) if self._rewritten else None
 
-        def check(owner: Any, what: str, low: Any, body: Any, high: Any) -> None:
-            (value, error), (low, high) = evaluate(body), _sides(low, high)
-            error = error + tolerances.ROUNDING * abs(value)
-            inside = (low - error <= value) & (value <= high + error)
-            for row in np.flatnonzero(~inside).tolist():
-                broken[row] = broken[row] or f"{what} {owner.name!r}"
-
+    def judge(self, decisions: Floats, slacks: Floats) -> list[Judgement]:
+        verdicts = _Verdicts(Evaluator(self._variables, decisions, slacks), len(decisions))
         for variable in self._variables:
             if variable.is_continuous():
-                check(variable, "the bounds of variable", variable.lb, variable, variable.ub)
+                verdicts.check(
+                    "the bounds of variable", variable, variable.lb, variable, variable.ub
+                )
         for rule in self._constraints():
-            check(rule, "constraint", *rule.to_bounded_expression(evaluate_bounds=True))
-        for name, members, level in self._sets:
-            ordered = sorted(members, key=lambda member: member[1])
-            values, errors = np.array([evaluate(v) for v, _ in ordered]).transpose(1, 2, 0)
-            for row, used in enumerate(map(np.flatnonzero, abs(values) > errors)):
-                if len(used) and np.ptp(used) >= level:
-                    broken[row] = broken[row] or f"the ordered set {name!r}"
-        values, errors = np.array([evaluate(goal.expr) for goal in self._objectives]).transpose(
-            1, 2, 0
-        )
-        return map(Judgement, values, errors, broken)
+            verdicts.check("constraint", rule, *rule.to_bounded_expression(evaluate_bounds=True))
+        for each in self._sets:
+            verdicts.check_set(each)
+        return verdicts.with_values([goal.expr for goal in self._objectives])
+
+    def judge_rewritten(self, decisions: Floats, slacks: Floats) -> list[Judgement] | None:
+        if not self._rewritten:
+            return None
+        verdicts = _Verdicts(Evaluator(self._variables, decisions, slacks), len(decisions))
+        goals: dict[str, Any] = dict.fromkeys(self.names, np.nan)
+        for rule in self._rewritten:
+            if isinstance(rule.owner, NamedObjective):
+                goals[rule.owner.name] = rule.body
+            else:
+                verdicts.check("constraint", *rule)
+        return verdicts.with_values(list(goals.values()))
+
+    def feasible_decision(self, seconds: float) -> Floats | None:
+        """By a local solver, on the expressions as they stand."""
+        from scalarize_solvers.nonlinear.local import feasible_point
+
+        with contextlib.suppress(ScalarizeError):  # `max` and `min` have no derivative
+            if self._rewritten and (stated := self._compile(Translation.TAPES)).model.nonlinear:
+                x = feasible_point(stated.model, seconds)
+                return None if x is None else stated.variables.decisions(x)
+        return None
 
     def restated(self) -> tuple[LinearModel, Floats] | None:
         if self._sets:  # their binary variables are not in the user's model
@@ -100,6 +133,32 @@ class PyomoSource(Source):
 
     def _constraints(self) -> Iterator[Any]:
         yield from self._model.component_data_objects(pyo.Constraint, active=True)
+
+
+class _Verdicts:
+    """The first fault of each decision."""
+
+    def __init__(self, evaluate: "Evaluator", count: int) -> None:
+        self._evaluate = evaluate
+        self._broken: list[str | None] = [None] * count
+
+    def check(self, what: str, owner: Any, low: Any, body: Any, high: Any) -> None:
+        (value, error), (low, high) = self._evaluate(body), _sides(low, high)
+        error = error + tolerances.ROUNDING * abs(value)
+        inside = (low - error <= value) & (value <= high + error)
+        for row in np.flatnonzero(~inside).tolist():
+            self._broken[row] = self._broken[row] or f"{what} {owner.name!r}"
+
+    def check_set(self, stated: PyomoSet) -> None:
+        ordered = sorted(stated.members, key=lambda member: member[1])
+        values, errors = np.array([self._evaluate(v) for v, _ in ordered]).transpose(1, 2, 0)
+        for row, used in enumerate(map(np.flatnonzero, abs(values) > errors)):
+            if len(used) and np.ptp(used) >= stated.level:
+                self._broken[row] = self._broken[row] or f"the ordered set {stated.name!r}"
+
+    def with_values(self, objectives: list[Any]) -> list[Judgement]:
+        values, errors = np.array([*map(self._evaluate, objectives)]).transpose(1, 2, 0)
+        return [*map(Judgement, values, errors, self._broken)]
 
 
 def _sides(low: float | None, high: float | None) -> tuple[float, float]:

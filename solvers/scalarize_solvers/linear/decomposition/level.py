@@ -95,6 +95,12 @@ class LevelMethod:
         """No feasible decision has a smaller weighted sum."""
         return self._bound(weights, self.best(weights, self._penalty(weights)))[0]
 
+    def sizes_at(self, trial: Trial | None) -> Floats:
+        """Of its variables. They stay above zero, so that a share of them can end a search."""
+        return np.asarray(
+            np.maximum(0 if trial is None else abs(trial.u), _LEAST_SIZE * self._largest)
+        )
+
     def offer(self, x: Floats) -> None:
         """Take in a decision, if it is feasible and no known one is as good."""
         structure, model = self._structure, self._model
@@ -162,7 +168,7 @@ class LevelMethod:
         return trial
 
     def _bound(self, weights: Floats, centre: Trial | None) -> tuple[float, Floats | None]:
-        sizes = np.maximum(0 if centre is None else abs(centre.u), _LEAST_SIZE * self._largest)
+        sizes = self.sizes_at(centre)
         own = sizes[: self.master.width]
         own[:] = np.maximum(own, _LEAST_SIZE * own.max())
         bound, optimum = self.master.minimize(weights, np.where(sizes > 0, sizes, 1.0))

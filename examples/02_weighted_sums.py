@@ -20,10 +20,13 @@ swept = sz.sweep(problem, [sz.WeightedSum(weights) for weights in sz.weight_latt
 print(f"201 weightings find {len(swept)} of the front's {len(front)} points.")
 
 # %% [markdown]
-# More weights would not help. The picture marks the unsupported points with rings, and no line
-# reaches one of those.
+# More weights can find a few more corners of the hull: (109, 38) finds the one that this sweep
+# has missed. The method `supported` finds them all. But no weights at all reach an unsupported
+# point. The picture marks those with rings.
 
 # %%
+hull = sz.pareto(problem, "supported")
+print(f"Weighted sums can reach {len(hull)} corners.")
 ax = sz.WeightedSum([1, 1]).plot(swept)
 front.plot(ax, label="the whole front")
 plt.show()
@@ -37,7 +40,7 @@ plt.show()
 # more dents, so the share of unsupported points grows.
 
 # %%
-ring = next(point for point in front.points if point.tolist() not in swept.points.tolist())
+ring = next(point for point in front.points if point.tolist() not in hull.points.tolist())
 first, second = problem.names
 print(
     ring,

@@ -48,7 +48,10 @@ plt.show()
 
 # %% [markdown]
 # **Exercise.** How much of the steady asset does each front hold at a return of 7%? Then state the
-# risk as a goal instead, with `sz.Goal(sz.CVaR(returns @ share, 0.05), at_least=-0.1)`.
+# risk as a goal instead, with `sz.Goal(sz.CVaR(returns @ share, 0.05), at_least=-0.1)`. Mind
+# the sign: `sz.CVaR` of returns is the mean *return* in the worst scenarios, which is minus the
+# CVaR above. A loss of at most 0.1 is therefore a return of at least −0.1. With `losses=True`, it
+# takes losses instead.
 
 # %% [markdown]
 # **Answer.** Variance hardly minds a rare crash, so its portfolio holds more of the steady asset.
@@ -60,4 +63,5 @@ for name, risk in risks.items():
     point = sz.solve(problem, sz.EpsilonConstraint(name, {"return": 0.07}))
     print(f"By {name}: {point.variables['share'][-1]:.0%} in the steady asset")
 safe = sz.Goal(sz.CVaR(returns @ share, 0.05), at_least=-0.1)
-print(sz.solve(problem, sz.GoalProgram([safe, sz.Goal("return", at_least=1, priority=2)])))
+by_goal = sz.solve(problem, sz.GoalProgram([safe, sz.Goal("return", at_least=1, priority=2)]))
+print(by_goal)

@@ -26,7 +26,7 @@ print(result)
 # The score comes with advice: the peers to learn from, and a target that a mix of them reaches.
 
 # %%
-print("E's peers:", list(result.peers(4)), "and its target:", result.targets[4])
+print("E's peers:", list(result.peers("E")), "and its target:", result.targets[4])
 result.plot()
 plt.show()
 

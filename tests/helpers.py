@@ -265,3 +265,24 @@ def portfolio(number):
     matrix[i.astype(int) - 1, j.astype(int) - 1] = correlations
     covariance = (matrix + matrix.T - np.eye(count)) * np.outer(deviation, deviation)
     return mean, covariance, np.loadtxt(public(f"portfolio/portef{number}.txt"))
+
+
+def pulp_variable(problem, name, *bounds_and_kind):
+    """PuLP 4 makes variables only through their problem, and PuLP 2 only without it."""
+    import pulp
+
+    return getattr(problem, "add_variable", pulp.LpVariable)(name, *bounds_and_kind)
+
+
+def pyomo_model(**bounds):
+    """With a real variable of each name."""
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    for name, pair in bounds.items():
+        setattr(model, name, pyo.Var(bounds=pair))
+    return model
+
+
+def front_of(model, f, g, **options):
+    return sz.pareto(model, objectives={"f": f, "g": g}, workers=1, **options)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalarize.enums import Kind
+from scalarize.enums import Kind, StopReason
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
 from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
 from scalarize.run.run import Run
-from scalarize.run.termination import Contradiction, Infeasible, Unbounded
+from scalarize.run.termination import Contradiction, Infeasible, Stopped, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
@@ -128,6 +128,8 @@ class ZoneSearch:
             x, y = result.point()
             corner[k] = result.bounds[0] - self._integral[k]
             self.add(x, y)
+            if self._run.model.nonlinear and not self._integral[k] and y[k] - corner[k] > 1:
+                raise Stopped(StopReason.SOLVER_FAILURE, "its bound is too weak to close a zone")
         self.region.exclude(corner)
 
     def _order(self, first: int) -> list[int]:

@@ -7,15 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.problem.presolve.location import Location
-from scalarize.problem.presolve.steps import common_step
 from scalarize_solvers.arrays import Floats, Sparse, power_of_two, reduce_rows, times_columns
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms, Quadratic, widened
 
 _SMALL, _LARGE = 2.0**-7, 2.0**10
 """If all sizes lie within these, the model is left alone, since the solvers cope with it."""
-_MOST_GRAM_ENTRIES = 10**6
-"""Of a quadratic that is multiplied out to find its step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,36 +44,6 @@ def in_common_unit(model: LinearModel, units: Floats) -> Moved:
     """As version 0.1 scaled it, in which its checkpoints are."""
     rows, zero = np.full(len(model.row_lower), units[0]), np.zeros(len(model.outcomes))
     return _in_units(Moved(model, units, 0 * units, rows, zero), model, units, rows)
-
-
-def with_counted_quadratics(moved: Moved) -> Moved:
-    """A quadratic of integers becomes an integer column, counted in its step if it has one."""
-    model, units = moved.model, moved.units.copy()
-    nonlinear, integer = model.nonlinear or NonlinearTerms(), model.integer.copy()
-    factors, quadratics = np.ones(len(units)), []
-    for q in nonlinear.quadratics:
-        if step := _step(q, model):
-            factors[q.column], integer[q.column] = step, True
-        quadratics.append(replace(q, P=q.P / step) if step else q)
-    counted = replace(
-        model,
-        outcomes=model.outcomes * factors,
-        rows=times_columns(model.rows, factors),
-        integer=integer,
-        nonlinear=replace(nonlinear, quadratics=tuple(quadratics)),
-    )
-    return replace(moved, model=counted, units=units * factors)
-
-
-def _step(q: Quadratic, model: LinearModel) -> float | None:
-    """The divisor of all its coefficients and its constant, once it is multiplied out."""
-    used = len(np.unique(q.inner.indices))
-    if not model.integer[q.inner.indices].all() or min(used, q.inner.nnz) ** 2 > _MOST_GRAM_ENTRIES:
-        return None
-    gram, pull = q.inner.T @ q.P @ q.inner, q.P @ q.shift
-    parts = gram.diagonal(), 2 * sparse.triu(gram, 1).data, 2 * q.inner.T @ pull, [q.shift @ pull]
-    step = common_step(np.concatenate(parts))
-    return float(step) if step else None
 
 
 def _is_moderate(model: LinearModel, units: Floats, squares: list[int]) -> bool:

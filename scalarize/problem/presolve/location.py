@@ -11,7 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.problem.presolve.sizes import centre_distances, column_sizes, curved_columns
-from scalarize_solvers.arrays import Flags, Floats, Sparse, least_squares, reduce_rows
+from scalarize_solvers.arrays import (
+    Flags,
+    Floats,
+    Sparse,
+    least_squares,
+    reduce_rows,
+    times_columns,
+)
 from scalarize_solvers.linear.algorithm_choice import is_large
 from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
@@ -95,6 +102,8 @@ def _is_ordinary(model: LinearModel) -> bool:
     lower, upper = stated_box(model)
     parts = [model.row_lower, model.row_upper, lower, upper, upper - lower]
     parts.append(reduce_rows(np.maximum, abs(sparse.csr_array(model.rows.T)), 1.0))
+    others = ~np.isin(np.arange(len(lower)), [column for column, _ in nonlinear.bounded])
+    parts.append(reduce_rows(np.maximum, abs(times_columns(model.rows, others)), 1.0))
     for q in nonlinear.quadratics:
         roots = np.sqrt(q.P.diagonal().clip(min=0))
         centres = (

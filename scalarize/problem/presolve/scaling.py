@@ -15,10 +15,10 @@ from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.presolve import equilibration
 from scalarize.problem.presolve.big_m import with_tight_big_ms
+from scalarize.problem.presolve.convex_steps import counted
 from scalarize.problem.presolve.convex_units import (
     in_common_unit,
     in_own_units,
-    with_counted_quadratics,
 )
 from scalarize.problem.presolve.implied_integers import Settling, substitute_equalities
 from scalarize.problem.presolve.location import far_ends, location_of, stated_box
@@ -33,7 +33,6 @@ from scalarize_solvers.arrays import (
     power_of_two,
     times_columns,
 )
-from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
@@ -146,9 +145,8 @@ def _with_curved_terms(model: LinearModel, compiled: Compiled, version: Version)
     else:
         moved = in_common_unit(model, common_sizes(model, np.zeros(len(model.lower))))
     counts = None
-    if latest and not nonlinear.smooth and _on_integers(model):
-        counted = with_counted_quadratics(moved)
-        moved = counted if (counts := _curved_units(counted.model)) else moved
+    if latest and not nonlinear.smooth and (found := counted(moved, compiled.variables.readout)):
+        moved, counts = found
     model = _with_integer_bounds(moved.model)
     sizes = power_of_two(abs(model.outcomes).max(axis=1)).tolist()
     units = counts or [(Fraction(size), False) for size in sizes]
@@ -164,38 +162,6 @@ def _with_curved_terms(model: LinearModel, compiled: Compiled, version: Version)
         np.full(len(units), not counts),
         nonlinear if moved.origin.any() and nonlinear.quadratics else None,
     )
-
-
-def _on_integers(model: LinearModel) -> bool:
-    """Whether the integer columns alone decide every outcome."""
-    decided = model.integer.copy()
-    for quadratic in model.nonlinear.quadratics if model.nonlinear else ():
-        decided[quadratic.column] = model.integer[quadratic.inner.indices].all()
-    return bool(model.integer.any() and not model.outcomes[:, ~decided].any())
-
-
-def _curved_units(model: LinearModel) -> list[tuple[Fraction, bool]] | None:
-    """Each outcome's step, or else a resolution that the solver can keep to. None if there is none.
-
-    That solver's tolerances are relative, so both depend on how large the terms can get.
-    """
-    reach = np.maximum(*map(abs, implied_box(model)))
-    for q in model.nonlinear.quadratics if model.nonlinear else ():
-        r = abs(q.inner) @ reach[: q.inner.shape[1]] + abs(q.shift)
-        reach[q.column] = r @ (abs(q.P) @ r) if np.isfinite(r).all() else np.inf
-    units = []
-    for row in model.outcomes:
-        terms = float(abs(row[row != 0]) @ reach[row != 0])
-        step = None if row[~model.integer].any() else common_step(row)
-        if step and not tolerances.MOST_CURVED_STEPS * step < terms < np.inf:
-            units.append((step, True))
-        elif terms < np.inf:
-            units.append(
-                (Fraction(float(power_of_two(tolerances.CURVED_RESOLUTION * terms))), False)
-            )
-        else:
-            return None
-    return units
 
 
 def _with_integer_bounds(model: LinearModel) -> LinearModel:

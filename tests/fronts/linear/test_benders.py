@@ -195,3 +195,21 @@ def test_so_many_points_of_a_large_model(objectives, everything_is_large):
     assert (front.status, len(front)) == ("sample", 9) and sz.verify(problem, front)
     assert_true(problem, front, optima(problem, front.scale))
     assert front.error_bound < (0.03 if objectives == 2 else 0.3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_objective_that_can_reach_zero(seed):
+    """The columns are two capacities, and the output of each in each hour."""
+    hours, random = 30, np.random.default_rng(seed)
+    eye, zeros, demand = sparse.eye_array(hours), np.zeros(hours), random.uniform(5, 15, hours)
+    first, second = (-random.uniform(0.2, 1, (hours, 1)) for _ in range(2))
+    A = sparse.block_array(
+        [[first, None, eye, None], [None, second, None, eye], [None, None, eye, eye]]
+    )
+    C = [np.r_[1, 0, zeros, zeros], np.r_[hours / 4, hours / 2, zeros + 0.1, zeros + 1]]
+    sides = np.r_[zeros - np.inf, zeros - np.inf, demand], np.r_[zeros, zeros, demand]
+    problem = sz.Problem.from_matrices(C, A, *sides)
+    front = sz.pareto(
+        problem, "benders", tolerance=0.05, workers=1, callback=lambda now: now.solves > 600
+    )
+    assert front.status == "within_tolerance" and sz.verify(problem, front)

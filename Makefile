@@ -7,7 +7,7 @@ READY := .venv/.ready
 # Tests start many interpreters, and each would compile the whole package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow bench docs packages browser kernels lint
+.PHONY: demo test test-slow test-lowest test-newest differential bench docs packages browser kernels lint
 
 demo: kernels
 	@mkdir -p out
@@ -22,6 +22,12 @@ test:
 
 test-slow: kernels
 	$(PYTEST) -m slow
+
+test-lowest test-newest:
+	.ci/versions $(@:test-%=%)
+
+differential: kernels
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m differential.front_ends
 
 kernels: $(READY)
 	$(BIN)/python -m scalarize_solvers.kernels

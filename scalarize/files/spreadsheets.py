@@ -1,5 +1,6 @@
 """CSV and Excel tables in which text stays text."""
 
+import contextlib
 import csv
 import io
 import math
@@ -64,7 +65,14 @@ def workbook_bytes(rows: Rows, title: str) -> bytes:
         text.data_type = "s"  # never a formula
         return text
 
-    for row in table:
-        page.append([*map(cell, row)])
-    book.save(content)
+    try:
+        for row in table:
+            page.append([*map(cell, row)])
+        book.save(content)
+    except OSError:
+        # Once collected, openpyxl would go on writing its temporary file, and print that error.
+        for stream in filter(None, [page._rows, page._writer and page._writer.xf]):
+            with contextlib.suppress(Exception):
+                stream.close()
+        raise
     return content.getvalue()

@@ -16,7 +16,7 @@ from scalarize_solvers.record import CONVEX_TERMS, Terms
 from scalarize_solvers.registry import SOLVERS, records_named
 
 _EXTRAS = "gurobi", "pounce"
-"""Solvers that an extra of the same name installs."""
+"""Solvers that take more kinds of model once the extra of the same name is installed."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,8 @@ def _refusal(model: LinearModel, name: str | None) -> str:
     way_out = f"Use {others[0]!r}." if others else "Use `evolve`, or name another `solver`."
     kind, who = f"this {Terms.of(model).value} model", "No built-in solver takes"
     records = list(SOLVERS if name is None else records_named(name))
-    if name is not None and not records:
+    by_extra = name in _EXTRAS and len(records) == 1 and Terms.of(model) is Terms.QUADRATIC
+    if name is not None and (not records or by_extra):
         return _not_installed(name)
     who = who if name is None else f"The solver {name!r} does not take"
     near = [record for record in records if Terms.of(model) in record.accepts]

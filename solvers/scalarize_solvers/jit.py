@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,6 +28,8 @@ def entry(function: _Function) -> _Function:
     Numba looks only at the kernel's own file, but compiles in constants and functions from others.
     It names its cache after the function, so that name gets a digest of them all.
     """
+    if numba.config.DISABLE_JIT:  # compiled code lets its integers wrap around without a word
+        return np.errstate(all="ignore")(function)
     function.__qualname__ += f"_{_digest(function.__module__)}"
     try:
         return _compiler(cache=True, nogil=True)(function)

@@ -12,6 +12,7 @@ from scipy.optimize import linprog, milp
 import scalarize as sz
 from helpers import pyomo_model
 from scalarize_solvers.backend import ContinuousResult, Deadline
+from scalarize_solvers.libraries.scip import ScipLp
 from scalarize_solvers.nonlinear.backend import StagedBackend
 from scalarize_solvers.nonlinear.conic import ConicSolver
 from scalarize_solvers.program import Program, SolveStatus
@@ -189,13 +190,20 @@ def test_a_cardinality_portfolio_evolves():
     assert sz.evolve(portfolio(), seed=0, evaluations=10, workers=1).status == "sample"
 
 
-def test_scip_on_an_lp_lets_other_threads_run():
-    """Otherwise neither Ctrl-C nor a callback could end the run before its solve does."""
-    rng, n = np.random.default_rng(0), 2500
-    A = sparse.random_array((n, n), density=0.006, rng=rng, format="csr")
-    problem = sz.Problem.from_matrices(rng.random((2, n)), A, None, A.sum(1) / 4, 0, 1, sense="max")
-    front = sz.pareto(problem, solver="scip", workers=1, callback=lambda now: now.seconds > 1)
-    assert (front.stop_reason, front.solves) == ("callback", 0)
+def test_scip_on_an_lp_gives_way_between_slices(monkeypatch):
+    """It holds the interpreter's lock meanwhile, so Ctrl-C and the clock get their turn there."""
+    rng, n, slices, run_for = np.random.default_rng(0), 600, [], ScipLp._run_for
+    A, C = sparse.random_array((n, n), density=0.03, rng=rng, format="csr"), rng.random((2, n))
+    problem = sz.Problem.from_matrices(C, A, None, A.sum(1) / 4, 0, 1, sense="max")
+    monkeypatch.setattr("scalarize_solvers.libraries.scip._SLICE", 0.002)
+    monkeypatch.setattr(
+        ScipLp, "_run_for", lambda *given: slices.append(run_for(*given)) or slices[-1]
+    )
+    point = sz.solve(problem, sz.WeightedSum([1, 1]), solver="scip")
+    assert point.objectives.sum() == pytest.approx(
+        -linprog(-C.sum(0), A, A.sum(1) / 4, bounds=(0, 1)).fun
+    )
+    assert slices[0] is SolveStatus.STOPPED and slices[-1] is SolveStatus.OPTIMAL
 
 
 def test_the_advice_for_a_zero_target_fits_the_model():

@@ -54,7 +54,9 @@ def _is_moderate(model: LinearModel, units: Floats, squares: list[int]) -> bool:
 def _row_units(model: LinearModel, units: Floats) -> Floats:
     """By the largest continuous term, since an integer's coefficient may be a big M."""
     terms = abs(times_columns(model.rows, units * ~model.integer))
-    return power_of_two(reduce_rows(np.maximum, terms, 1.0))
+    steps = reduce_rows(np.maximum, abs(model.rows), 1.0)
+    largest = reduce_rows(np.maximum, terms, 0.0)
+    return power_of_two(np.where(largest > 0, largest, steps * ~model.integral_rows(model.rows)))
 
 
 def _translated(model: LinearModel, origin: Floats) -> Moved:

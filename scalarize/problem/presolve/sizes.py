@@ -94,7 +94,7 @@ def centre_distances(model: LinearModel, quadratic: Quadratic, x: Floats) -> Ite
         moved = 0 * r
         if slopes.any():
             moved = least_squares(quadratic.P @ sparse.diags_array(1 / roots), slopes) / roots
-        yield np.where(abs(r + moved) > _CANCELLED * abs(moved), r + moved, 0.0)
+        yield _less(r, -moved, abs(moved) + abs(inner) @ abs(x[: inner.shape[1]]))
 
 
 class _Constants(NamedTuple):

@@ -126,16 +126,24 @@ def _solve(problem: Any, name: str, deadline: Deadline) -> tuple[str, Any]:
             warnings.simplefilter("ignore")  # an inaccurate answer shows in its status
             given = {_NESTED[name]: options} if name in _NESTED else options
             data, chain, inverse = problem.get_problem_data(name, solver_opts=given)
-            raw = chain.solve_via_data(problem, data, verbose=user.verbose, solver_opts=given)
-            solved = getattr(
-                chain.solver, "prob_", raw.get("model", raw) if name in REPORTS else raw
-            )
+            solver = _with_its_model_kept(chain.solver) if name == "XPRESS" else chain.solver
+            raw = solver.solve_via_data(data, False, user.verbose, given, {})
+            solved = getattr(solver, "prob_", raw.get("model", raw) if name in REPORTS else raw)
             if name in REPORTS and (fault := REPORTS[name].loose_parameter(solved)):
                 return fault, None
+            if (
+                name == "SCIPY" and "unbounded or infeasible" in raw.message
+            ):  # cvxpy takes it for an error
+                return cp.settings.INFEASIBLE_OR_UNBOUNDED, None
             problem.unpack_results(raw, chain, inverse)
     except Exception as error:  # each solver has its own kinds, as for a licence
         return str(error.__cause__ or error), None
     return str(problem.status), solved
+
+
+def _with_its_model_kept(solver: Any) -> Any:
+    """cvxpy deletes Xpress's model before it returns, and with it the bound."""
+    return type("Keeping", (type(solver),), {"__delattr__": lambda *_: None})()
 
 
 def _between(values: Any, lower: Floats, upper: Floats) -> list[tuple[Any, int, Any]]:

@@ -1,6 +1,6 @@
 """What Ipopt and its port, pounce, share: options, warm starts, statuses and second attempts."""
 
-import operator
+import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
@@ -10,7 +10,7 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Sparse
 from scalarize_solvers.backend import ContinuousResult
-from scalarize_solvers.model.autodiff import ARITHMETIC
+from scalarize_solvers.model.autodiff import ARITHMETIC, Tape
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.nonlinear.backend import meets_rows
@@ -45,8 +45,11 @@ _SIZES = 1e-4, 1.0
 """Of a cost's terms. A start near zero says nothing of them, and Ipopt scales large ones down."""
 _KEPT_PROGRAMS = 6
 """A front's solves use only a few sets of rows, and each takes long to differentiate."""
-_OFF_ZERO = 1e-30
-"""Added under a root, whose slope at zero is infinite. Answers are evaluated without it."""
+_ROUNDINGS = 1e-10, 1e-5
+"""Below such a value, a root becomes a straight line, since its slope at zero is infinite. The
+second is tried if the first fails. Answers are evaluated on the true roots."""
+_AT_BOUND = 1e-4
+"""A value this near a bound is tried on it. Under a root, the barrier's distance costs much."""
 
 
 class Iterate(NamedTuple):
@@ -74,8 +77,11 @@ class InteriorPointSolver:
     """Each nonlinear term goes where its column stood. A subproblem's own columns come last."""
 
     def __init__(
-        self, name: str, differentiate: Callable[[NonlinearTerms, Sparse, Flags], Differentiated]
+        self,
+        name: str,
+        differentiate: Callable[[NonlinearTerms, Sparse, Flags, float], Differentiated],
     ) -> None:
+        """`differentiate` takes the terms, the rows, the free columns and the roots' rounding."""
         self._name, self._differentiate = name, differentiate
         self._programs: dict[bytes, tuple[Differentiated, list[Iterate]]] = {}
 
@@ -89,13 +95,17 @@ class InteriorPointSolver:
             if not feasible or not np.isfinite(x).all():
                 return ContinuousResult(SolveStatus.INFEASIBLE)
             return ContinuousResult(SolveStatus.OPTIMAL, x, accuracy=tolerances.CONIC_AT_WORST)
-        answer = self._solve(model, own, cost, start)
-        if answer.status is SolveStatus.FAILED and (model.row_lower == model.row_upper).any():
-            return self._solve(_with_room(model), own, cost, start)
-        return answer
+        roots = any(_has_root(tape) for _, tape in model.nonlinear.smooth)
+        forms = [model, _with_room(model)][: 1 + (model.row_lower == model.row_upper).any()]
+        for rounding, form in itertools.product(_ROUNDINGS[: 1 + roots], forms):
+            if (
+                answer := self._solve(form, own, cost, start, rounding)
+            ).status is not SolveStatus.FAILED:
+                break
+        return _on_near_bounds(model, cost, answer) if roots else answer
 
     def _solve(
-        self, model: LinearModel, own: Flags, cost: Floats, start: Floats
+        self, model: LinearModel, own: Flags, cost: Floats, start: Floats, rounding: float
     ) -> ContinuousResult:
         assert model.nonlinear is not None
         with np.errstate(all="ignore"):  # the tolerance is absolute, so the cost gets a size near 1
@@ -104,12 +114,12 @@ class InteriorPointSolver:
             )
         size = float(np.clip(terms, *_SIZES)) if terms > 0 else 1.0
         bounds = [model.lower[own], model.upper[own], model.row_lower, model.row_upper]
-        program, last = self._program(model.nonlinear, model.rows, own)
+        program, last = self._program(model.nonlinear, model.rows, own, rounding)
         near = [each for each in last if np.allclose(start[own], each.x, atol=0)]
         for warm in *near, None:
             if (found := program.solve(cost, size, start[own], bounds, warm)).status in _ACCURACIES:
                 last[:], x = [found], start.copy()
-                x[own] = found.x
+                x[own] = found.x.clip(*bounds[:2])  # a root has no value just outside
                 duals = -found.multipliers * size
                 return ContinuousResult(SolveStatus.OPTIMAL, x, duals, _ACCURACIES[found.status])
         ran_off = found.status == "Diverging_Iterates"
@@ -118,28 +128,56 @@ class InteriorPointSolver:
         return ContinuousResult(status, message=f"{self._name} {how}")
 
     def _program(
-        self, terms: NonlinearTerms, rows: Sparse, own: Flags
+        self, terms: NonlinearTerms, rows: Sparse, own: Flags, rounding: float
     ) -> tuple[Differentiated, list[Iterate]]:
         """With its last optimum, if it has one."""
-        key = b"".join(part.tobytes() for part in (own, rows.indptr, rows.indices, rows.data))
-        program = self._programs.pop(key, None) or (self._differentiate(terms, rows, own), [])
+        key = b"".join(
+            part.tobytes()
+            for part in (own, rows.indptr, rows.indices, rows.data, np.array(rounding))
+        )
+        program = self._programs.pop(key, None) or (
+            self._differentiate(terms, rows, own, rounding),
+            [],
+        )
         self._programs = dict([*self._programs.items(), (key, program)][-_KEPT_PROGRAMS:])
         return program
 
 
-def with_finite_slopes(functions: Mapping[str, Callable[..., Any]]) -> dict[str, Any]:
+def with_finite_slopes(
+    functions: Mapping[str, Callable[..., Any]], rounding: float
+) -> dict[str, Any]:
     """What a tape's steps mean in a library that has these functions."""
 
     def power(base: Any, exponent: Any) -> Any:
-        root = isinstance(exponent, float) and 0 < exponent < 2 and exponent != 1
-        return operator.pow(base + _OFF_ZERO if root else base, exponent)
+        if isinstance(exponent, float) and _is_steep(exponent):
+            return base * (base + rounding) ** (exponent - 1)
+        return base**exponent
 
-    return {
-        **ARITHMETIC,
-        **functions,
-        "pow": power,
-        "sqrt": lambda a: functions["sqrt"](a + _OFF_ZERO),
-    }
+    return {**ARITHMETIC, **functions, "pow": power, "sqrt": lambda a: power(a, 0.5)}
+
+
+def _is_steep(exponent: float) -> bool:
+    """Whether the first or the second derivative of that power is infinite at zero."""
+    return 0 < exponent < 2 and exponent != 1
+
+
+def _has_root(tape: Tape) -> bool:
+    constants = dict(enumerate(tape.constants, len(tape.columns)))
+    return any(
+        name == "sqrt" or (name == "pow" and _is_steep(constants.get(arguments[1], 0)))
+        for name, arguments in tape.steps
+    )
+
+
+def _on_near_bounds(model: LinearModel, cost: Floats, answer: ContinuousResult) -> ContinuousResult:
+    if answer.x is None or model.nonlinear is None:
+        return answer
+    for near in _AT_BOUND, tolerances.ROW:
+        x = np.where(answer.x - model.lower < near, model.lower, answer.x)
+        x = model.nonlinear.settled(np.where(model.upper - x < near, model.upper, x))
+        if meets_rows(model, x, 0) and cost @ x < cost @ model.nonlinear.settled(answer.x):
+            return replace(answer, x=x)
+    return answer
 
 
 def _with_room(model: LinearModel) -> LinearModel:

@@ -21,27 +21,28 @@ from scalarize_solvers.nonlinear.interior_point import (
     with_finite_slopes,
 )
 
-_FUNCTIONS = with_finite_slopes({name: getattr(ca, name) for name in SLOPES} | {"abs": ca.fabs})
+_FUNCTIONS = {name: getattr(ca, name) for name in SLOPES} | {"abs": ca.fabs}
 _DERIVATIVES = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
 
 
 def ipopt(deadline: Deadline) -> ContinuousSolver:
-    symbols, watch = lru_cache(1)(_symbols), _Watch(deadline)
+    symbols, watch = lru_cache(2)(_symbols), _Watch(deadline)
 
-    def differentiate(terms: NonlinearTerms, rows: Sparse, own: Flags) -> _Program:
-        added = ca.SX.sym("added", len(own) - len(symbols(terms)[0]))
-        x, columns = (ca.vertcat(*part, added) for part in symbols(terms))
+    def differentiate(terms: NonlinearTerms, rows: Sparse, own: Flags, rounding: float) -> _Program:
+        added = ca.SX.sym("added", len(own) - len(symbols(terms, rounding)[0]))
+        x, columns = (ca.vertcat(*part, added) for part in symbols(terms, rounding))
         return _Program(x[np.flatnonzero(own).tolist()], columns, rows, watch)
 
     return partial(with_integers, InteriorPointSolver("Ipopt", differentiate))
 
 
-def _symbols(terms: NonlinearTerms) -> tuple[list[Any], list[Any]]:
+def _symbols(terms: NonlinearTerms, rounding: float) -> tuple[list[Any], list[Any]]:
     """A symbol for each column, and the same with the nonlinear terms put in."""
     assert terms.start is not None
+    functions = with_finite_slopes(_FUNCTIONS, rounding)
     columns = list(symbols := ca.vertsplit(ca.SX.sym("x", len(terms.start))))
     for column, tape in terms.smooth:
-        columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
+        columns[column] = tape.play([columns[j] for j in tape.columns], functions)[-1]
     return symbols, columns
 
 

@@ -1,11 +1,11 @@
 """The default solver for smooth models: pounce, a port of Ipopt with its own exact derivatives."""
 
 import itertools
+import os
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-from pounce import NlExpr, Problem, build_nl_problem
 
 from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Flags, Floats, Sparse
@@ -21,31 +21,41 @@ from scalarize_solvers.nonlinear.interior_point import (
     with_finite_slopes,
 )
 
-_FUNCTIONS = with_finite_slopes(
-    {name: getattr(NlExpr, name) for name in SLOPES} | {"sum": lambda *terms: NlExpr.sum(terms)}
-)
+# pounce's log of remarks takes its level from this variable, once, as it is imported.
+_level = os.environ.get("RUST_LOG")
+os.environ["RUST_LOG"] = _level or "error"
+try:
+    from pounce import NlExpr, Problem, build_nl_problem
+finally:
+    if _level is None:
+        del os.environ["RUST_LOG"]
+
+_FUNCTIONS = {name: getattr(NlExpr, name) for name in SLOPES} | {
+    "sum": lambda *terms: NlExpr.sum(terms)
+}
 _INFINITY = 2e19
 """Ipopt takes a bound beyond 1e19 for none."""
 
 
 def pounce(deadline: Deadline) -> ContinuousSolver:
-    expressions = lru_cache(1)(_expressions)
+    expressions = lru_cache(2)(_expressions)
 
-    def differentiate(terms: NonlinearTerms, rows: Sparse, own: Flags) -> _Program:
-        columns, width = expressions(terms), int(own.sum())
+    def differentiate(terms: NonlinearTerms, rows: Sparse, own: Flags, rounding: float) -> _Program:
+        columns, width = expressions(terms, rounding), int(own.sum())
         added = map(NlExpr.var, range(width - (len(own) - len(columns)), width))
         return _Program([*columns, *added], width, rows, deadline)
 
     return partial(with_integers, InteriorPointSolver("pounce", differentiate))
 
 
-def _expressions(terms: NonlinearTerms) -> list[Any]:
+def _expressions(terms: NonlinearTerms, rounding: float) -> list[Any]:
     """For each column: its nonlinear term, or else the next variable."""
     assert terms.start is not None
+    functions = with_finite_slopes(_FUNCTIONS, rounding)
     tapes, variables = dict(terms.smooth), map(NlExpr.var, itertools.count())
     columns = [None if j in tapes else next(variables) for j in range(len(terms.start))]
     for column, tape in terms.smooth:
-        columns[column] = tape.play([columns[j] for j in tape.columns], _FUNCTIONS)[-1]
+        columns[column] = tape.play([columns[j] for j in tape.columns], functions)[-1]
     return columns
 
 

@@ -111,6 +111,9 @@ def test_without_casadi_the_name_ipopt_runs_its_port(monkeypatch):
     monkeypatch.setitem(sys.modules, "casadi", None)
     with pytest.warns(UserWarning, match=r"scalarize\[ipopt\]"):
         point = sz.solve(
-            cantilever(), sz.Lexicographic([1, 0]), solver="ipopt", solver_options={"max_iter": 300}
+            cantilever(),
+            sz.Lexicographic(["sag", "mass"]),
+            solver="ipopt",
+            solver_options={"max_iter": 300},
         )
     assert point.objectives == pytest.approx([7850, 0.000625], rel=0.02)

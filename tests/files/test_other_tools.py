@@ -39,6 +39,19 @@ def test_pulp_mps_keeps_its_maximised_objective(tmp_path):
     assert_same_points(front.points, best_fillings(12, 2))
 
 
+@pytest.mark.filterwarnings("ignore:.*PuLP 4")
+@pytest.mark.parametrize(
+    ("gain", "one"),
+    [("3.000000000000e+00", "1.000000000000e+00"), ("-3.000000000000e0", "1.000000000000e0")],
+)
+def test_pulp_3_and_4_mean_one_objective_by_opposite_signs(gain, one, tmp_path):
+    lines = ["*SENSE:Maximize", "NAME p", "ROWS", " N gain", " L r", "COLUMNS", f" x r {one}"]
+    lines += [f" x gain {gain}", "RHS", f" RHS r {one}", "ENDATA", ""]
+    (file := tmp_path / "plan.mps").write_text("\n".join(lines))
+    front = sz.pareto(sz.read(file, objectives=["gain", "r"]))
+    assert (front.senses, front.points.tolist()) == (("max", "min"), [[0, 0], [3, 1]])
+
+
 def as_glpk_writes_it(folder):
     lines = ["* Problem:    plan", "*", "NAME plan", "ROWS", " N gain", " N harm", " L room"]
     lines += ["COLUMNS", " M0000001 'MARKER' 'INTORG'"]

@@ -7,6 +7,7 @@ import contextlib
 import math
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from scalarize.files import limits
@@ -40,6 +41,8 @@ _UNHANDLED |= {"GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "OBJNAME", "SETS", "SCEN
 _SENSES = {word: word[:3].lower() for s in ("MIN", "MAX") for word in (s, f"{s}IMIZE", f"{s}IMISE")}
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(min|max)\w*", re.IGNORECASE)
 """PuLP states the sense only in this comment, before the first section."""
+_PULP_4_NUMBER = re.compile(r"\d\.\d{12}e(?:\d|-\d(?!\d))")
+"""Such as 9.000000000000e0. Earlier versions write e+00, and leave the objective's signs alone."""
 _FIELDS = (1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)
 """Where the fixed format has its words, which may hold spaces."""
 
@@ -51,6 +54,10 @@ def read_mps(path: Path) -> Compiled:
         compiled = (content := _by_blocks(text)).compiled()
     except (BadLine, Irregular):
         compiled = (content := _by_lines(path, text)).compiled()
+    if content.maximised_by_comment and _PULP_4_NUMBER.search(text):
+        warn_of(path, ["PuLP 4 writes a maximised objective negated. Its own signs are restored."])
+        model = replace(compiled.model, outcomes=0 - compiled.model.outcomes)
+        compiled = replace(compiled, model=model, constants=0 - compiled.constants)
     warn_of(path, content.remarks())
     return compiled
 
@@ -99,6 +106,7 @@ class _Reader:
         words = self._split(line)
         if not self.section and (stated := _PULP_SENSE.fullmatch(line.strip())):
             self.content.sense = stated[1].lower()
+            self.content.maximised_by_comment = self.content.sense == "max"
         if not words or (words[0].startswith("*") and self._is_comment(line, words)):
             return
         if "$" in line or "*" in line:
@@ -170,7 +178,7 @@ class _Reader:
     def _objective_sense(self, words: list[str]) -> None:
         if len(words) != 1 or words[0].upper() not in _SENSES:
             raise BadLine(f"OBJSENSE must be MIN or MAX, not {' '.join(words)!r}")
-        self.content.sense = _SENSES[words[0].upper()]
+        self.content.sense, self.content.maximised_by_comment = _SENSES[words[0].upper()], False
 
     def _row(self, words: list[str]) -> None:
         kind = words[0].upper()

@@ -32,7 +32,7 @@ class MpsContent:
     """Readers fill it section by section."""
 
     def __init__(self) -> None:
-        self.sense = "min"
+        self.sense, self.maximised_by_comment = "min", False
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
         self.reversed: set[int] = set()

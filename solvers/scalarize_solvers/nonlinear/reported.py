@@ -17,7 +17,8 @@ from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, widened
 
 _DUAL_NOISE = 10 * tolerances.OTHER_SOLVER
 """A multiplier below this share of its column's terms is the solver's tolerance."""
-_TIGHT, _ANY = (0, 10 * tolerances.OTHER_SOLVER), 1e20
+_TIGHT, _ANY = (0, 1e-5), 1e20
+"""Up to the loosest of these solvers' default tolerances, and a cutoff that is none."""
 
 
 @dataclass(frozen=True)

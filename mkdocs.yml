@@ -56,6 +56,7 @@ nav:
       - reference/data.md
       - reference/glossary.md
       - reference/bibliography.md
+      - reference/licences.md
       - reference/changelog.md
   - Development:
       - development/contributing.md

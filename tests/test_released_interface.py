@@ -8,6 +8,8 @@ from helpers import TESTS
 from public_interface import interface
 
 BY_PLACE = "POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"
+CORRECTED = {"scalarize.Problem.from_linopy": ["sense"], "scalarize.Problem.from_pulp": ["sense"]}
+"""Their default minimised a model's own maximised objective. It is unchanged for all others."""
 
 
 def breaks(old, new):
@@ -32,7 +34,7 @@ def test_the_released_interface_is_kept(file):
     released, today = json.loads(file.read_text()), interface()
     assert not released.keys() - today.keys()
     broken = {name: list(breaks(old, today[name])) for name, old in released.items() if old}
-    assert not {name: found for name, found in broken.items() if found}
+    assert not {name: found for name, found in broken.items() if found != CORRECTED.get(name, [])}
 
 
 def test_a_break_is_noticed():

@@ -24,10 +24,9 @@ from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
 from scalarize.run.build_front import build_front
 from scalarize.run.checkpoint.legacy import (
+    as_begun,
     former_fingerprint,
     former_model,
-    in_saved_scaling,
-    may_resume_as_begun,
 )
 from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.checkpoint.store import Checkpoint
@@ -162,11 +161,8 @@ def find_front(
             model, former = objective_map.problem, partial(former_fingerprint, compiled, bounds)
             file = Checkpoint(settings.checkpoint, fingerprint(model), digest(options), former)
             files.callback(file.close)
-            if may_resume_as_begun(model):
-                if file.is_former:
-                    objective_map = choose(former_model(compiled, bounds))[0]
-                objective_map = in_saved_scaling(objective_map, file)
-                objective_map, chosen, search = choose(objective_map.problem, objective_map)
+            begun = as_begun(objective_map, file, lambda: choose(former_model(compiled, bounds))[0])
+            objective_map, chosen, search = choose(begun.problem, begun)
             journal = Journal(file, objective_map.scaled)
         run = start_run(objective_map, settings, journal=journal)
         return build_front(run, chosen.name, run.attempt(lambda: search(run)), bounds)

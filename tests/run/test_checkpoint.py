@@ -6,10 +6,20 @@ import time
 from fractions import Fraction
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import scalarize as sz
-from helpers import TESTS, TRAPS, answer, assert_same_points, dense_lp, knapsack, library
+from helpers import (
+    TESTS,
+    TRAPS,
+    answer,
+    assert_same_points,
+    dense_lp,
+    knapsack,
+    library,
+    nondominated,
+)
 from scalarize.run.checkpoint import replay
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.run import Run
@@ -190,3 +200,30 @@ def test_the_samples_of_format_1_open(tmp_path):
     assert (
         len(history.history) == 2 and history.current.objectives.tolist() in answer(model).tolist()
     )
+
+
+def two_bowls(domain=pyo.Reals):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([0, 1], bounds=(0, 4), domain=domain)
+    m.room = pyo.Constraint(expr=m.x[0] + m.x[1] <= 4)
+    m.miss = pyo.Objective(expr=(m.x[0] - 3) ** 2 + (m.x[1] - 1) ** 2)
+    m.use = pyo.Objective(expr=(m.x[0] + 1) ** 2 + m.x[1] ** 2)
+    return m
+
+
+def test_quadratics_that_version_0_1_multiplied_out_resume(tmp_path):
+    file = shutil.copy(TESTS / "saved" / "checkpoint-1-quadratic.db", tmp_path)
+    front = sz.pareto(two_bowls(), tolerance=0.05, checkpoint=file)
+    assert (front.status, front.solves) == ("within_tolerance", 0) and sz.verify(two_bowls(), front)
+    history = TESTS / "saved" / "history-1-quadratic.json"
+    assert len(sz.decision.ReferencePoint.load(history, two_bowls()).history) == 2
+
+
+def test_so_does_an_integer_model_that_another_method_now_takes(tmp_path):
+    file = shutil.copy(TESTS / "saved" / "checkpoint-1-integer-quadratic.db", tmp_path)
+    front = sz.pareto(two_bowls(pyo.Integers), checkpoint=file)
+    every = [
+        [(a - 3) ** 2 + (b - 1) ** 2, (a + 1) ** 2 + b**2] for a in range(5) for b in range(5 - a)
+    ]
+    assert front.solves == 0
+    assert_same_points(front.points, nondominated(np.array(every)), 1e-6)

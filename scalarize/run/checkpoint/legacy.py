@@ -1,6 +1,6 @@
 """All that serves only the checkpoints of earlier releases."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from scalarize.problem.compiled import Compiled
@@ -25,22 +25,24 @@ def former_fingerprint(compiled: Compiled, bounds: dict[str, float] | None) -> s
     return None if former is None else fingerprint(former)
 
 
-def may_resume_as_begun(problem: Compiled) -> bool:
-    """Version 0.1 solved a curved model that lies far out wrongly, so that one is solved anew."""
-    return problem.model.nonlinear is None or not location_of(problem.model).origin.any()
+def as_begun(
+    objective_map: ObjectiveMap, file: Checkpoint, former: Callable[[], ObjectiveMap]
+) -> ObjectiveMap:
+    """With the matrices and the scaling that the file was begun in, so that its solves replay.
 
-
-def in_saved_scaling(objective_map: ObjectiveMap, file: Checkpoint) -> ObjectiveMap:
-    """With the scaling that the file was begun in, so that its solves replay."""
+    Version 0.1 solved a curved model that lies far out wrongly, so that one is solved anew.
+    """
+    model = objective_map.problem.model
     saved = next((event.request for event in saved_solves(file)), None)
-    if saved is None or saved.startswith(form_of(objective_map.scaled)):
+    if saved is None or (model.nonlinear is not None and location_of(model).origin.any()):
         return objective_map
-    matches = (each for each in _earlier(objective_map) if saved.startswith(form_of(each.scaled)))
-    return next(matches, objective_map)
+    candidates = _scalings(former() if file.is_former else objective_map)
+    return next((c for c in candidates if saved.startswith(form_of(c.scaled))), objective_map)
 
 
-def _earlier(objective_map: ObjectiveMap) -> Iterator[ObjectiveMap]:
+def _scalings(objective_map: ObjectiveMap) -> Iterator[ObjectiveMap]:
     """The first scaling of an integer model could lose points, so only its decisions are used."""
+    yield objective_map
     integer = objective_map.scaled.model.integer.any()
     for version in (Version.UNMOVED, Version.UNCAPPED)[: 2 - integer]:
         yield replace(objective_map, scaled=scale(objective_map.searched, version=version))

@@ -4,7 +4,7 @@ Tolerances are shares of a value's distance from this place. A disc in map coord
 solved and checked as accurately as one around zero.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -88,9 +88,10 @@ def _of_convex(model: LinearModel) -> Location:
     if _is_ordinary(model):
         return Location(zero, zero + 1)
     plain = Location(zero, column_sizes(model, zero))
-    if not (centre := _near_the_decisions(model, plain.sizes)).any():
+    centre, met = _near_the_decisions(model, plain.sizes)
+    if not centre.any():
         return plain
-    sizes = column_sizes(model, centre)
+    sizes = column_sizes(met, centre)
     if not ((abs(centre) > _FAR * sizes) & (model.lower < model.upper)).any():
         return plain
     grid = np.where(model.integer, 1.0, _GRID * sizes)
@@ -122,8 +123,12 @@ def _is_ordinary(model: LinearModel) -> bool:
     return bool(((_ORDINARY[0] <= sizes) & (sizes <= _ORDINARY[1])).all())
 
 
-def _near_the_decisions(model: LinearModel, sizes: Floats) -> Floats:
-    """From the centres of all curved terms to those of the constraints, and then onto the rows."""
+def _near_the_decisions(model: LinearModel, sizes: Floats) -> tuple[Floats, LinearModel]:
+    """From the centres of all curved terms to those of the constraints, and then onto the rows.
+
+    Also the model with each side that the point was moved to passing through it, since what is
+    left of those misses says nothing of the model's size.
+    """
     curved, x = curved_columns(model), np.zeros(len(sizes))
     units = sparse.diags_array(sizes * ~curved)
 
@@ -141,14 +146,26 @@ def _near_the_decisions(model: LinearModel, sizes: Floats) -> Floats:
         for sides, bounds in ((model.row_lower, model.lower), (model.row_upper, model.upper))
     )
     held: Flags = low == high
+    reached = np.array([held, held])
     for _ in range(_PROJECTIONS):
         misses = np.minimum(np.maximum(activity := rows @ x, low), high) - activity
         failing = abs(misses) > 1e-13 * (abs(rows) @ abs(x))
+        reached |= [misses > 0, misses < 0]
         if not failing.any():
             break
         x += step(rows[failing | held], misses[failing | held])
         held = failing | (low == high)
-    return x
+    activity, count = rows @ x, linear.sum()
+    reached |= [activity < low, activity > high]
+    sides = np.where(reached, activity, [low, high])
+    row_sides, bounds = (
+        np.array([model.row_lower, model.row_upper]),
+        np.array([model.lower, model.upper]),
+    )
+    row_sides[:, linear], bounds[:, ~curved] = sides[:, :count], sides[:, count:]
+    return x, replace(
+        model, row_lower=row_sides[0], row_upper=row_sides[1], lower=bounds[0], upper=bounds[1]
+    )
 
 
 def _centres(model: LinearModel, x: Floats, constraints_only: bool) -> tuple[Sparse, Floats]:

@@ -19,6 +19,8 @@ _LEAST_SMOOTH_SIZE = 1e-3
 """As a share of its largest coefficient. A cost near zero needs some absolute tolerance."""
 _MOST_GAP = 10 * tolerances.OTHER_SOLVER
 """The share of a cost's terms by which an optimum may lie above its proved bound."""
+_NEAR = 2.0**10
+"""Values up to this size are what the solvers' tolerances are made for."""
 _REMEMBERED = 32
 """Recent answers, which may show that a subproblem is feasible after all."""
 _ROOM = tolerances.OTHER_SOLVER, 5 * tolerances.OTHER_SOLVER
@@ -63,7 +65,14 @@ class StagedBackend:
     def _margin(self, cost: Floats, answer: ContinuousResult) -> float:
         assert answer.x is not None
         share = 0.0 if self._is_integral(cost) else answer.accuracy + answer.gap
-        return share * self._size(cost, answer.x)
+        return share * max(self._size(cost, answer.x), self._reach(cost, answer.x))
+
+    def _reach(self, cost: Floats, x: Floats) -> float:
+        """A solver's residuals are shares of the largest cost, and far out they add up."""
+        model = self._model
+        free = model.lower < model.upper
+        free[[q.column for q in model.nonlinear.quadratics] if model.nonlinear else []] = False
+        return float(abs(cost[free]).max(initial=0) * abs(x[free]).max(initial=0) / _NEAR)
 
     def _is_integral(self, cost: Floats) -> bool:
         return not (cost % 1).any() and not cost[~self._model.integer].any()
@@ -137,6 +146,7 @@ class StagedBackend:
         used = np.isfinite(model.row_lower) | np.isfinite(model.row_upper)
         bounds = model.row_lower[used], model.row_upper[used]
         rest = replace(model, rows=model.rows[used], row_lower=bounds[0], row_upper=bounds[1])
+        cost = cost * (model.lower < model.upper)  # a large constant would drown the rest
         size = abs(cost).max() or 1.0
         answer = self._solver(rest, cost / size, near)
         if answer.status is SolveStatus.UNBOUNDED:

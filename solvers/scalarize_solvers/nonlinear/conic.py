@@ -20,6 +20,8 @@ _STATUSES = {
     "CallbackTerminated": SolveStatus.STOPPED,
 }
 _ACCURACIES = {"Solved": 10 * tolerances.CONIC, "AlmostSolved": 10 * tolerances.CONIC_AT_WORST}
+_STRAIGHT = 1e-6
+"""The share of the largest curvature that an endless direction may have, by rounding."""
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {},
     {"max_step_fraction": 0.9},
@@ -43,6 +45,8 @@ class ConicSolver:
             form = _Form(model, cost, self._levels)
             solution = self._run(form, options)
             status, x = str(solution.status), np.array(solution.x[: len(cost)])
+            if status == "DualInfeasible" and form.curves_along(np.array(solution.x)):
+                continue  # the optimum is only far away
             if status in _STATUSES:
                 return ContinuousResult(
                     _STATUSES[status], message=f"Clarabel ended with '{status}'"
@@ -112,6 +116,11 @@ class _Form:
         A = sparse.vstack([widened(part, self._width) for part in rows], format="csc")
         P = sparse.triu(sparse.block_diag(self._P), format="csc")
         return P, self._q, A, np.concatenate(sides), [cone for part in cones for cone in part]
+
+    def curves_along(self, direction: Floats) -> bool:
+        """Whether the cost does, however slightly beside its linear part."""
+        P = sparse.block_diag(self._P, format="csr")
+        return bool(direction @ P @ direction > _STRAIGHT * abs(P).max() * (direction @ direction))
 
     def row_duals(self, z: Floats) -> Floats:
         pulls = np.bincount(self._places, -self._signs * z[: len(self._places)], self._height)

@@ -172,3 +172,33 @@ def test_integers_in_a_ball_get_their_whole_front():
     front = sz.pareto(problem)
     assert front.status == "complete" and sz.verify(problem, front)
     assert_same_points(front.points - 1e6, nondominated(np.array(inside)))
+
+
+def expansion_plan(seed, unit, constant):
+    """As PyPSA states it: capacities, flows on a ring, and the sunk cost as a fixed variable."""
+    rng = np.random.default_rng(seed)
+    buses, hours = rng.integers(3, 8, 2)
+    gas, wind, flow = (cp.Variable((buses, hours)) for _ in range(3))
+    built, sunk = cp.Variable((3, buses, 1), nonneg=True), cp.Variable(bounds=[constant] * 2)
+    demand, weather = rng.uniform(0, 1000, (2, buses, hours)) * [[[unit]], [[1e-3]]]
+    rules = [gas + wind + (np.eye(buses) - np.roll(np.eye(buses), 1, 0)) @ flow == demand]
+    rules += [gas >= 0, gas <= built[0], wind >= 0, wind <= cp.multiply(weather, built[1])]
+    rules += [flow <= built[2], -flow <= built[2]]
+    prices = rng.uniform(1, 3, built.shape) * [[[200]], [[2500]], [[0.1]]]
+    cost = cp.sum(cp.multiply(prices, built)) + 5 * cp.sum(gas) + cp.sum_squares(gas) * 2 / unit
+    return [cp.Minimize(cost - sunk), cp.Minimize(0.24 * cp.sum(gas))], rules
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(12))
+def test_many_equalities_do_not_make_a_model_look_small_and_far(seed):
+    unit, constant = (1, 1e3, 1e-3)[seed % 3], (0, 2e7)[seed // 3 % 2]
+    problem = sz.Problem.from_cvxpy(*expansion_plan(seed, unit, constant * unit))
+    front = sz.pareto(problem, "sandwich")
+    assert front.status in ("within_tolerance", "complete"), front.message
+    (cost, co2), rules = expansion_plan(seed, 1, constant)
+    for price in 0, 1e3, 1e4:
+        best = cp.Problem(cost + price * co2, rules).solve(cp.CLARABEL) * unit
+        ours, room = (front.points @ [1, price]).min(), 2e-3 * front.scale @ [1, price]
+        assert best - 1e-5 * abs(best) <= ours <= best + room
+        assert price or ours == pytest.approx(best, rel=1e-5)

@@ -131,11 +131,13 @@ class Questioner:
         cost, rows = weights @ forms / size * signs, rows[kept] * signs
         if (found := source.minimize(cost, rows, sides[kept], seconds)) is None:
             return
-        if self.judgement(found[0]).broken:
+        if (judgement := self.judgement(found[0])).broken:
             return
         values = found[1]
         y, integral = self.outcomes(values[places]), self.run.model.integral
         blur = np.where(integral, 0.25, tolerances.CHECKED * self.scale)
-        margin = np.where(integral, 0.0, 10 * blur + tolerances.CHECKED * abs(y))
+        # A decision that leans on the feasibility tolerance refutes nothing within its worth.
+        leaning = abs(self.rows) @ judgement.allowed / scaled.unit_sizes
+        margin = np.where(integral, 0.0, 10 * blur + tolerances.CHECKED * abs(y) + 10 * leaning)
         if (y <= ceiling + blur).all() and weights @ (y + margin) < question.limit:
             self.report(point_text(values[places]).join(question.fault))

@@ -69,7 +69,7 @@ def with_a_lost_pyomo_term(monkeypatch):
 
     def terms(expression, **options):
         found = real(expression, **options)
-        if len(found.linear_vars) > 1:  # only the constraint has several
+        if found.linear_coefs == (1, 1, 1):  # the constraint's
             found.linear_coefs = (2, *found.linear_coefs[1:])
         return found
 

@@ -13,6 +13,8 @@ from scalarize_solvers.model.nonlinear_terms import Cones, NonlinearTerms, Quadr
 
 _SMALL, _LARGE = 2.0**-7, 2.0**10
 """If all sizes lie within these, the model is left alone, since the solvers cope with it."""
+_SMALL_ROOT = 2.0**-3
+"""SCIP meets a quadratic's row to an absolute tolerance, so that term must not be small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,8 @@ def in_common_unit(model: LinearModel, units: Floats) -> Moved:
 
 def _is_moderate(model: LinearModel, units: Floats, squares: list[int]) -> bool:
     sizes = np.append(np.delete(units, squares), np.sqrt(_row_units(model, units)))
+    if model.integer.any() and np.sqrt(units[squares]).min(initial=1) < _SMALL_ROOT:
+        return False
     return bool(((sizes >= _SMALL) & (sizes <= _LARGE)).all())
 
 

@@ -85,7 +85,7 @@ def _of_box(model: LinearModel) -> Location:
 
 def _of_convex(model: LinearModel) -> Location:
     zero = np.zeros(len(model.lower))
-    if _is_ordinary(model):
+    if not model.integer.any() and _is_ordinary(model):
         return Location(zero, zero + 1)
     plain = Location(zero, column_sizes(model, zero))
     centre, met = _near_the_decisions(model, plain.sizes)

@@ -21,11 +21,6 @@ def knapsack() -> sz.Problem:
     return sz.Problem.from_matrices(values, sizes, None, sizes.sum() // 2, 0, 1, True, "max")
 
 
-def assignment(size: int = 20) -> sz.Problem:
-    rows = np.vstack([np.kron(np.eye(size), np.ones(size)), np.tile(np.eye(size), size)])
-    return sz.Problem.from_matrices(rng.integers(1, 21, (3, size**2)), rows, 1, 1)
-
-
 def portfolio() -> sz.Problem:
     import cvxpy as cp
 
@@ -46,13 +41,12 @@ def seconds(task: Callable[[], object], context: contextlib.AbstractContextManag
 
 
 def main() -> None:
-    for kernel in kernels.SEARCH, kernels.WALK, kernels.CORNERS:
+    for kernel in kernels.SEARCH, kernels.WALK:
         kernel.load()
-    items, dense, wide, jobs, assets = (
+    items, dense, wide, assets = (
         knapsack(),
         dense_lp(3, 40, 80),
         dense_lp(3, 100, 200),
-        assignment(),
         portfolio(),
     )
     sums = [*map(sz.WeightedSum, sz.random_weights(3, 1000, seed=0))]
@@ -68,7 +62,6 @@ def main() -> None:
             off(f"{linear}.primal_simplex.suits"),
         ),
         "walk": (lambda: sz.pareto(dense), off("scalarize.fronts.linear.walk.suits")),
-        "corner search": (lambda: sz.pareto(jobs), off(f"{linear}.corners.search.suits")),
         "batched dual simplex": (
             lambda: sz.evolution.FavourableWeights()(population),
             off(f"{linear}.batched_dual_simplex._pivot", lambda costs, *_: costs * np.nan),

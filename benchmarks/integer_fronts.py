@@ -19,7 +19,7 @@ from default_loop import default_loop
 from report import COMMAND, ROOT, row
 
 import scalarize as sz
-from scalarize.fronts.integer import zones
+from scalarize.fronts.integer import zone_search
 from scalarize.problem.problem import compiled_form
 from scalarize_solvers import kernels
 
@@ -137,7 +137,7 @@ def bookkeeping(name: str) -> float:
 
         return call
 
-    search: Any = zones.ZoneSearch
+    search: Any = zone_search.ZoneSearch
     plain = search.propose, search.record
     search.propose, search.record = map(timed, plain)
     seconds = ours(*instance(name), workers=1)

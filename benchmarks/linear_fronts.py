@@ -138,6 +138,5 @@ CORES = os.sched_getaffinity(0)
 
 if __name__ == "__main__":
     kernels.WALK.load()
-    kernels.CORNERS.load()
     os.sched_setaffinity(0, {min(CORES)})
     run_sections(dense, degenerate, growth, first, large)

@@ -7,8 +7,9 @@ import scalarize.indicators as indicators
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolve import evolve
-from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon
-from scalarize.fronts.pareto import pareto
+from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
+from scalarize.fronts.pareto import pareto, pipeline
+from scalarize.fronts.pipeline import Pipeline
 from scalarize.problem.problem import Problem
 from scalarize.problem.read import read
 from scalarize.results.front import Front
@@ -58,6 +59,7 @@ __all__ = [
     "Lexicographic",
     "ObjectiveSpace",
     "PascolettiSerafini",
+    "Pipeline",
     "Problem",
     "ScalarizeError",
     "Solution",
@@ -81,6 +83,7 @@ __all__ = [
     "norm",
     "pareto",
     "payoff_table",
+    "pipeline",
     "pos",
     "priority_weights",
     "random_weights",

@@ -38,7 +38,6 @@ def compiled_kernels():
     """Small runs would otherwise end before they load them, and they would go untested."""
     kernels.SEARCH.load()
     kernels.WALK.load()
-    kernels.CORNERS.load()
 
 
 @pytest.fixture(params=[None, "highs"], ids=["default", "highs"])

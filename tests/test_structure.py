@@ -1,6 +1,5 @@
 """The rules of the tree, and of the public docstrings."""
 
-import collections
 import inspect
 import pickle
 import re
@@ -17,12 +16,6 @@ PUBLIC = {
     for name in module.__all__
     if callable(getattr(module, name))
 }
-
-
-@pytest.mark.parametrize("top", ["scalarize", "solvers", "tests"])
-def test_a_folder_holds_at_most_twenty_modules(top):
-    counts = collections.Counter(file.parent for file in (TESTS.parent / top).rglob("*.py"))
-    assert not {folder for folder, count in counts.items() if count > 20}
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -137,6 +137,9 @@ def solve(
     variables: WithVariables = False,
     out: Out = None,
     as_json: AsJson = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show which methods would run, and solve nothing.")
+    ] = False,
 ) -> None:
     """Find the Pareto front of a model.
 
@@ -144,7 +147,7 @@ def solve(
     unbounded, and 5 if stopped early.
     """
     from scalarize.cli import solve as solve_command
-    from scalarize.fronts.pareto import pareto
+    from scalarize.fronts.pareto import pareto, pipeline
 
     files = solve_command.checked_targets(out or [], model, start, checkpoint)
     worst, options = (
@@ -154,6 +157,11 @@ def solve(
     problem = solve_command.open_model(model, objective, maximize, sheet)
     solve_command.check_sheets(files, problem, variables)
     chosen = solve_command.chosen_method(method, points, spacing)
+    if dry_run:
+        stages = pipeline(
+            problem, chosen, tolerance=tolerance, solver=solver, points=points, bounds=worst
+        )
+        raise typer.Exit(solve_command.show_pipeline(stages, as_json))
     with solve_command.cluster(scheduler) as executor, solve_command.log_kept_out_of_results():
         front = pareto(
             problem,

@@ -11,6 +11,7 @@ from scalarize.cli.goal_files import read_goals
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.results.saving import plain
 from scalarize.results.solution import Solution
+from scalarize.results.views.text import solution_text
 from scalarize.strategies.achievement import Achievement
 from scalarize.strategies.compromise import Compromise
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
@@ -21,7 +22,6 @@ from scalarize.strategies.lexicographic import Lexicographic
 from scalarize.strategies.pascoletti_serafini import PascolettiSerafini
 from scalarize.strategies.tchebycheff import Tchebycheff
 from scalarize.strategies.weighted_sum import WeightedSum
-from scalarize.views.text import solution_text
 
 STRATEGIES: dict[str, Any] = {
     "weighted-sum": WeightedSum,

@@ -15,14 +15,15 @@ from scalarize.errors import ScalarizeError, require, unknown
 from scalarize.files.spreadsheets import check_sheet_size
 from scalarize.files.workbooks import check_has_sheets
 from scalarize.files.writing import check_inputs_kept, check_target, save_each
-from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon
+from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
+from scalarize.fronts.pipeline import Pipeline
 from scalarize.problem.problem import Problem
 from scalarize.problem.read import maximising, read
 from scalarize.problem.scripts import as_problem
 from scalarize.results.front import Front
 from scalarize.results.saving import WRITERS, summary
 from scalarize.results.status import Status
-from scalarize.views.text import front_text
+from scalarize.results.views.text import front_text
 
 _EXIT_CODES = {Status.INFEASIBLE: 3, Status.UNBOUNDED: 4, Status.STOPPED: 5}
 _MOST_ROWS = 40
@@ -132,6 +133,13 @@ def log_kept_out_of_results() -> Iterator[None]:
     finally:
         os.dup2(saved, 1)
         os.close(saved)
+
+
+def show_pipeline(pipeline: Pipeline, as_json: bool) -> int:
+    keys = "method", "solver", "reason", "until"
+    stages = [{key: str(getattr(stage, key)) for key in keys} for stage in pipeline.stages]
+    print(json.dumps({"stages": stages}) if as_json else pipeline)
+    return 0
 
 
 def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:

@@ -1,22 +1,20 @@
 """Pictures of DEA scores."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from scalarize.dea.data import ScoresData
 from scalarize.dea.units import INPUT, OUTPUT
 from scalarize.files.text import printable
-from scalarize.views.axes import LITERAL, titled_axes
+from scalarize.results.views.axes import LITERAL, titled_axes
 from scalarize_solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from scalarize.dea.scores import Scores
 
 _MOST_NAMED = 25
 """More labels would overlap."""
 
 
-def plot_frontier(scores: "Scores", ax: Any) -> Any:
+def plot_frontier(scores: ScoresData, ax: Any) -> Any:
     """Two columns are drawn as they are. More are summed, each as a share of its mean."""
     ax = titled_axes(ax, f"{scores.efficient.sum():,} of {len(scores):,} units are efficient")
     labels, mix = _plane(scores)
@@ -36,14 +34,14 @@ def plot_frontier(scores: "Scores", ax: Any) -> Any:
     return ax
 
 
-def plot_scores(scores: "Scores", ax: Any) -> Any:
+def plot_scores(scores: ScoresData, ax: Any) -> Any:
     ax = titled_axes(ax, "Scores")
     ax.hist(scores.scores[np.isfinite(scores.scores)], bins=20, edgecolor="white")
     ax.set(xlabel="score", ylabel="units")
     return ax
 
 
-def _plane(scores: "Scores") -> tuple[list[str], Floats]:
+def _plane(scores: ScoresData) -> tuple[list[str], Floats]:
     data, names = scores._data, [*map(printable, scores.columns)]
     if len(names) == 2:
         return names, np.eye(2)
@@ -56,7 +54,7 @@ def _plane(scores: "Scores") -> tuple[list[str], Floats]:
     return labels, np.array(mix, dtype=float).T
 
 
-def _line(scores: "Scores") -> Floats:
+def _line(scores: ScoresData) -> Floats:
     """Through the peers, and through the origin where units can be scaled down."""
     corners = scores._reference.values[np.unique(scores.shares.indices)]
     corners = np.vstack([corners, scores.targets[np.isfinite(scores.targets).all(axis=1)]])

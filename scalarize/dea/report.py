@@ -1,23 +1,20 @@
 """DEA scores as a page."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 import numpy as np
 
+from scalarize.dea.data import ScoresData
 from scalarize.dea.units import INPUT, OUTPUT
 from scalarize.files.text import printable
-from scalarize.views.page import page, table_data
-
-if TYPE_CHECKING:
-    from scalarize.dea.scores import Scores
+from scalarize.results.views.page import page, table_data
 
 
-def report(scores: "Scores") -> bytes:
+def report(scores: ScoresData, peers: Iterable[str]) -> bytes:
     data, columns = scores._data, scores.columns
     senses = ["", *("max" if output else "min" for output in data.are(OUTPUT))]
     labels = [f"{part} of {name}" for part in ("target", "slack") for name in columns]
     points, details = np.c_[scores.scores, data.values], np.c_[scores.targets, scores.slacks]
-    peers = scores._sheet(False, brief=True)["peers"]
     notes = (
         note or f"compared with {text}" for note, text in zip(scores.notes, peers, strict=True)
     )

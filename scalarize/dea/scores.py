@@ -2,19 +2,20 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scalarize.dea.options import PRICED, Options, given_values, measured
+from scalarize.dea.data import ScoresData
+from scalarize.dea.options import PRICED, given_values, measured
 from scalarize.dea.sheets import Sheet, save_sheet, sheet_frame, sheet_html, sheet_text
-from scalarize.dea.units import INPUT, Units
+from scalarize.dea.units import INPUT
 from scalarize.errors import ScalarizeError, unknown
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Scores:
+class Scores(ScoresData):
     """The result of `score`: one row per unit, and a column for each of `columns`, in the user's
     units.
 
@@ -32,35 +33,6 @@ class Scores:
         >>> scores.efficient.tolist(), scores.targets[0].round(6).tolist()
         ([False, True], [1.0, 1.0])
     """
-
-    units: tuple[Any, ...]
-    """A data frame's index, or else the rows' positions."""
-    columns: tuple[str, ...]
-    """The inputs, the outputs, then any undesirable outputs. Unnamed ones are x1, y1, b1, ..."""
-    scores: Floats
-    """Each unit's score. What it measures depends on the model."""
-    efficient: Flags
-    """The best score with no slack, or a place beyond the frontier of the reference set."""
-    slacks: Floats
-    """The input to spare or output to gain, beyond what a radial or directional score moves."""
-    targets: Floats
-    """The inputs and outputs that each unit should reach, on the frontier."""
-    weights: Floats | None
-    """For radial and directional models. With `intercepts`: for every reference unit, weighted
-    outputs + intercept ≤ weighted inputs. They need not be the only such weights."""
-    intercepts: Floats | None
-    """The constant that goes with each unit's `weights`."""
-    shares: Any
-    """A sparse array with each reference unit's share in each unit's target."""
-    notes: tuple[str, ...]
-    """Empty, or "infeasible", "unbounded" or "failed" for a unit that has no finite score."""
-    _data: Units
-    _reference: Units
-    _options: Options
-    _rescore: Callable[..., Floats]
-
-    def __len__(self) -> int:
-        return len(self.scores)
 
     def __repr__(self) -> str:
         return f"{self._heading()}\n{sheet_text(self._sheet(False, brief=True), 20)}"
@@ -187,8 +159,3 @@ class Scores:
                 f"Several units are named {unit!r}. Give a position: one of {places}."
             )
         return places[0]
-
-    def _heading(self) -> str:
-        options = self._options
-        how = f"model {options.model}, returns {options.returns}, orientation {options.orientation}"
-        return f"Efficient: {self.efficient.sum():,} of {len(self):,} units ({how})"

@@ -3,22 +3,23 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scalarize.dea.data import ScoresData
 from scalarize.dea.report import report
 from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
 from scalarize.files.text import printable
 from scalarize.files.writing import check_target, replace_file
-from scalarize.views.notebook import table_html
-from scalarize.views.text import aligned
+from scalarize.results.views.notebook import table_html
+from scalarize.results.views.text import aligned
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from scalarize.dea.scores import Scores
 
 Sheet = dict[str, Any]
 """Columns by heading."""
@@ -73,7 +74,7 @@ def _cells(sheet: Sheet, most_rows: int) -> list[list[str]]:
 def save_sheet(
     path: str | os.PathLike[str],
     sheet: Callable[[], Sheet],
-    scores: "Scores | None" = None,
+    scores: ScoresData | None = None,
 ) -> None:
     """With scores, it can also write their pictures or their report."""
     file = Path(path)
@@ -86,11 +87,13 @@ def save_sheet(
             file, lambda: csv_bytes(rows) if suffix == ".csv" else workbook_bytes(rows, "DEA")
         )
     elif suffix == ".html":
-        replace_file(file, lambda: report(scores))
+        replace_file(file, lambda: report(scores, sheet()["peers"]))
     else:
-        from scalarize.views.axes import panels
+        from scalarize.dea.plots import plot_frontier, plot_scores
+        from scalarize.results.views.axes import panels
 
-        replace_file(file, lambda: panels([scores.plot, scores.plot_scores], suffix[1:]))
+        drawers = [partial(each, scores) for each in (plot_frontier, plot_scores)]
+        replace_file(file, lambda: panels(drawers, suffix[1:]))
 
 
 def _rows(sheet: Sheet) -> list[Any]:

@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import signs_of
 from scalarize.results.front import Front
+from scalarize.results.views.rows import closed_rows
 from scalarize.strategies.space import ObjectiveSpace
-from scalarize.views.rows import closed_rows
 
 
 class Candidates:

@@ -102,8 +102,8 @@ def fixed_variables(front: Front) -> dict[str, float]:
 
     Examples:
         >>> import scalarize as sz
-        >>> plan = sz.Problem.from_matrices([[1, 0, 1], [0, 1, 1]], [[1, 1, 0]], row_lower=4)
-        >>> sz.decision.fixed_variables(sz.pareto(plan))
+        >>> model = sz.Problem.from_matrices([[1, 0, 1], [0, 1, 1]], [[1, 1, 0]], row_lower=4)
+        >>> sz.decision.fixed_variables(sz.pareto(model))
         {'x3': 0.0}
     """
     Candidates(front)

@@ -14,9 +14,9 @@ from scalarize.hints import PerObjective
 from scalarize.problem.compiled import positions, signs_of
 from scalarize.problem.problem import Problem
 from scalarize.results.front import Front
+from scalarize.results.views.overlays import is_convex
+from scalarize.results.views.text import axis_labels
 from scalarize.validation.numbers import count
-from scalarize.views.overlays import is_convex
-from scalarize.views.text import axis_labels
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 
@@ -62,7 +62,7 @@ def decision_map(
     """
     from matplotlib.widgets import Slider
 
-    from scalarize.views.axes import titled_axes
+    from scalarize.results.views.axes import titled_axes
 
     among, signs = Candidates(front), signs_of(front.senses)
     shown = positions(front.names[:3] if objectives is None else objectives, front.names)
@@ -117,7 +117,7 @@ class _Map:
     def draw(self) -> None:
         from matplotlib import colormaps
 
-        from scalarize.views.axes import label_axes, show_legend
+        from scalarize.results.views.axes import label_axes, show_legend
 
         ax, (*plane, third), labels = self._ax, self._shown, axis_labels(self._front)
         for patch in list(ax.patches):
@@ -173,7 +173,7 @@ def weight_map(front: Front, *, normalize: str | None = "range", ax: "Axes | Non
         >>> {"0", "1", "2"} <= {text.get_text() for text in axes.texts}
         True
     """
-    from scalarize.views.axes import LITERAL, titled_axes
+    from scalarize.results.views.axes import LITERAL, titled_axes
 
     Candidates(front)
     if len(front.names) != 3 or normalize not in (None, "range"):

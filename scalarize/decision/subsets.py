@@ -11,8 +11,8 @@ from scalarize.enums import Kind
 from scalarize.hints import PerObjective
 from scalarize.results.front import Front
 from scalarize.results.status import Status
+from scalarize.results.views.text import counted
 from scalarize.validation.numbers import count as whole_number
-from scalarize.views.text import counted
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.subproblem import Subproblem
 

@@ -48,7 +48,7 @@ class EvolutionRun:
         """While nothing is feasible: the individuals that miss by least."""
         self.resume: Callable[[], None] = lambda: None
         self.save_if_due: Callable[[], None] = lambda: None
-        self.run.so_far = self.archive.listed
+        self.run.show(self.archive.listed)
 
     def linear(self, who: str) -> LinearEncoding:
         if not isinstance(self.encoding, LinearEncoding):

@@ -13,12 +13,12 @@ from scalarize.fronts.pareto import find_front
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.results.front import Front
 from scalarize.results.solution import Solution
+from scalarize.results.views.page import front_data, table_data
+from scalarize.results.views.rows import closed_rows
 from scalarize.run.progress import Progress, Watcher
 from scalarize.run.settings import Settings
 from scalarize.strategies.goal import Goal
 from scalarize.strategies.goal_program import GoalProgram
-from scalarize.views.page import front_data, table_data
-from scalarize.views.rows import closed_rows
 from scalarize_solvers.arrays import Floats
 
 _REQUEST_SECONDS = 60

@@ -11,7 +11,7 @@ from werkzeug.serving import make_server
 
 from scalarize.errors import ScalarizeError
 from scalarize.explorer.exploration import Exploration
-from scalarize.views.page import page
+from scalarize.results.views.page import page
 
 _LOOPBACK = "127.0.0.1"
 _LARGEST_REQUEST = 64_000

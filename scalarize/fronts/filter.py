@@ -3,21 +3,21 @@
 import numpy as np
 
 from scalarize.cones.cone import orthant
+from scalarize.fronts.context import Context
 from scalarize.fronts.method import FrontMethod, ProblemClass
-from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible
 
 
-def table_filter(run: Run) -> None:
+def table_filter(context: Context) -> None:
     """Keep the rows that no other dominates, under any cone. Complete, and needs no solve."""
-    table = run.objective_map.problem.table
+    table = context.objective_map.problem.table
     assert table is not None
     if not len(table):  # `bounds` have left no row
         raise Infeasible
-    y = table @ run.model.outcomes.T
-    for row in np.flatnonzero((run.objective_map.cone or orthant(y.shape[1])).nondominated(y)):
-        run.add(table[row], y[row])
-    run.declare_complete()
+    y = table @ context.model.outcomes.T
+    for row in np.flatnonzero((context.objective_map.cone or orthant(y.shape[1])).nondominated(y)):
+        context.add(table[row], y[row])
+    context.declare_complete()
 
 
 FILTER = FrontMethod(

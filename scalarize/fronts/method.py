@@ -1,16 +1,13 @@
 """The record of a front method: what it accepts, what it proves, and where it comes from."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Generator, Set
 from dataclasses import dataclass
 from enum import Enum
 
+from scalarize.fronts.context import Context
 from scalarize.run.objective_map import ObjectiveMap
-from scalarize.run.run import Run
 from scalarize.run.solver_choice import choose_solver
 from scalarize_solvers.model.linear_model import LinearModel
-
-Search = Callable[[Run], None]
-"""Finds a front: it asks the run for solves, and keeps the run's partial front current."""
 
 
 class ProblemClass(Enum):
@@ -36,6 +33,7 @@ class Traits:
     solver: str | None
     """The one that the user named."""
     exact_solver: bool
+    solver_name: str = "none"
 
     @classmethod
     def of(cls, objective_map: ObjectiveMap, solver: str | None) -> "Traits":
@@ -51,7 +49,7 @@ class Traits:
             found = ProblemClass.MIXED if scaled.continuous.any() else ProblemClass.INTEGER
         else:
             found = ProblemClass.LINEAR if choice.exact else ProblemClass.CONVEX
-        return cls(found, objective_map, solver, choice.exact)
+        return cls(found, objective_map, solver, choice.exact, choice.name)
 
     @property
     def model(self) -> LinearModel:
@@ -96,7 +94,9 @@ class FrontMethod:
 
     name: str
     """What users pass as `method`."""
-    search: Search
+    search: Callable[[Context], Generator[float] | None]
+    """Finds the front. A generator can pause: it yields the seconds that its rival would need for
+    what it has found."""
     accepts: Set[ProblemClass]
     needs: tuple[Condition, ...] = ()
     proves: str
@@ -107,16 +107,12 @@ class FrontMethod:
     complete: bool = True
     """Whether a finished run without a tolerance returns the whole front, proved."""
     takes_tolerance: bool = True
+    takes_points: bool = False
+    """Whether it finds a given number of points itself. Otherwise its front is thinned out."""
     lists_all_points: bool = False
     """Whether it lists all of a finite front, so that a curved cone can filter that."""
     needs_orthant: bool = False
     """Whether a cone must be turned into objectives for it."""
-    as_default: Search | None = None
-    """What runs in place of `search` when the user named no method."""
-    goes_first: Callable[[Run, Search], None] | None = None
-    """For one that is never the default: it goes ahead of that, and gets it to hand over to."""
-    pays: Callable[[Traits], bool] = lambda traits: True
-    """Whether it is to be the default, or to go first, on a problem that it takes."""
 
     def takes(self, traits: Traits) -> bool:
         return traits.problem_class in self.accepts and not self.unmet(traits)

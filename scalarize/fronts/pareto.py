@@ -1,33 +1,29 @@
-"""The entry point for whole fronts: it picks a method and runs it."""
+"""The entry points for whole fronts: options in, a pipeline chosen and run, and a front out."""
 
-import contextlib
+import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
-import numpy as np
-
-from scalarize.cones.cone import Cone, RoundedCone, checked_cone, own_cone
-from scalarize.errors import ScalarizeError, memory_checked
-from scalarize.fronts.method import FrontMethod, ProblemClass, Search, Traits
-from scalarize.fronts.mixed.boxes.method import BOXES, boxes
-from scalarize.fronts.nonlinear.adaptive import ADAPTIVE, AdaptiveEpsilon, adaptive
-from scalarize.fronts.registry import choose_method, leading_method, method_named
-from scalarize.fronts.sampling import sample_by_solves, sample_of_front, sample_of_table
+from scalarize.cones.cone import Cone, checked_cone, own_cone
+from scalarize.errors import ScalarizeError, memory_checked, unknown
+from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
+from scalarize.fronts.choice import choose
+from scalarize.fronts.execute import execute
+from scalarize.fronts.method import Traits
+from scalarize.fronts.pipeline import Pipeline
+from scalarize.fronts.registry import method_named
 from scalarize.hints import Executor, ModelExpression, OptionValue, PathLike
+from scalarize.problem.compiled import Compiled
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.objective_bounds import checked_bounds, within_bounds
-from scalarize.problem.problem import compiled_form
+from scalarize.problem.problem import Problem, compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.front import Front
-from scalarize.run.build_front import build_front
-from scalarize.run.checkpoint.legacy import (
-    as_begun,
-    former_fingerprint,
-    former_model,
-)
+from scalarize.run.checkpoint.legacy import as_begun, former_model, name_of
 from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
@@ -36,13 +32,12 @@ from scalarize.run.settings import Settings, start_run
 from scalarize.run.solver_choice import suited_to
 from scalarize.run.watching import watched
 from scalarize.validation.numbers import count
-from scalarize_solvers.linear.algorithm_choice import is_large
 
 
 @memory_checked()
 def pareto(
     problem: ProblemLike,
-    method: str | AdaptiveEpsilon | None = None,
+    method: str | AdaptiveEpsilon | Pipeline | None = None,
     *,
     cone: Cone | None = None,
     tolerance: float | None = None,
@@ -73,7 +68,7 @@ def pareto(
             and "filter" for a table. Any model takes an `AdaptiveEpsilon`. Integer programs also
             take "two_phase", "supported", "dominance_cuts" and "outer_branching". A large linear
             program with a few dense columns starts with "benders", and a large mixed-integer one
-            with "boxes".
+            with "boxes". `pipeline` shows the choice, and its result can be passed here.
         cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
             itself. A curved one must contain the orthant, and filters a finite front.
         tolerance: stop once `error_bound` is at most this share of each objective's range.
@@ -125,105 +120,109 @@ def pareto(
         return find_front(problem_from(problem, objectives), method, cone, settings, points, bounds)
 
 
+@memory_checked()
+def pipeline(
+    problem: ProblemLike, method: str | AdaptiveEpsilon | Pipeline | None = None, **options: Any
+) -> Pipeline:
+    """Which methods `pareto` would run, and why. It compiles the model, and solves nothing.
+
+    Args:
+        problem: a Problem, a Pyomo model or a model file.
+        method: as for `pareto`.
+        options: any other arguments of `pareto`. Only `cone`, `tolerance`, `solver`, `points`,
+            `bounds` and `objectives` bear on the choice.
+
+    Returns:
+        The stages. Pass the pipeline to `pareto` as its `method`, with the same cone and bounds.
+
+    Examples:
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> sz.pipeline(line, tolerance=0.01)
+        1. dichotomy on highs, until a bound of 0.01 is proved.
+           It is the usual method for this linear program with 2 objectives.
+    """
+    for name in options.keys() - (known := inspect.signature(pareto).parameters.keys()):
+        raise unknown("option", name, known)
+    settings = Settings(solver=options.get("solver"), tolerance=options.get("tolerance"))
+    asked = _asked(method, settings, options.get("points"))
+    problem = problem_from(problem, options.get("objectives"))
+    compiled, cone, bounds = _checked(problem, asked, options.get("cone"), options.get("bounds"))
+    return _chosen(within_bounds(compiled, bounds), cone, asked)[1]
+
+
 def find_front(
     problem: Any,
-    method: str | AdaptiveEpsilon | None,
+    method: str | AdaptiveEpsilon | Pipeline | None,
     cone: Cone | None,
     settings: Settings,
     points: int | None = None,
     bounds: Any = None,
 ) -> Front:
-    plan, method = (method, "adaptive") if isinstance(method, AdaptiveEpsilon) else (None, method)
-    named = None if method is None else method_named(method)
-    points = None if points is None else _checked_points(points, method, plan, settings)
-    compiled = suited_to(compiled_form(problem_from(problem)), settings.solver)
+    asked = _asked(method, settings, points)
+    settings.solver, settings.tolerance = asked.solver, asked.tolerance
+    compiled, cone, bounds = _checked(problem_from(problem), asked, cone, bounds)
+    objective_map, chosen = _chosen(within_bounds(compiled, bounds), cone, asked)
+    if settings.checkpoint is None:
+        return execute(start_run(objective_map, settings), chosen, bounds)
+    former = cache(partial(former_model, compiled, bounds))
+    names = fingerprint(objective_map.problem), _digest(asked, cone)
+    with closing(Checkpoint(settings.checkpoint, *names, partial(name_of, former))) as file:
+        begun = as_begun(objective_map, file, lambda: _chosen(former(), cone, asked)[0])
+        chosen = choose(Traits.of(begun, asked.solver), asked)
+        journal = Journal(file, begun.scaled)
+        return execute(start_run(begun, settings, journal=journal), chosen, bounds)
+
+
+def _asked(method: Any, settings: Settings, points: Any) -> Pipeline:
+    """The options that decide the stages, with the stages if those were given too."""
+    points = None if points is None else count(points, "The number of `points`", 2)
+    options = {"tolerance": settings.tolerance, "solver": settings.solver, "points": points}
+    if isinstance(method, Pipeline):
+        for name, value in options.items():
+            if value not in (None, made_for := getattr(method, name)):
+                raise ScalarizeError(
+                    f"This pipeline was made for {name}={made_for!r}. Make one for {value!r}."
+                )
+        return method
+    spread = isinstance(method, AdaptiveEpsilon)
+    if method is not None and not spread:
+        method_named(method)
+    if points and method not in (None, "adaptive"):
+        other = "an AdaptiveEpsilon" if spread else f"the method {method!r}"
+        raise ScalarizeError(f"`points` chooses its own method, so it cannot go with {other}.")
+    if points and settings.tolerance is not None:
+        raise ScalarizeError("Give either `points` or a `tolerance`: each decides the other.")
+    return Pipeline((), method, settings.tolerance, settings.solver, points)
+
+
+def _checked(
+    problem: Problem, asked: Pipeline, cone: Any, bounds: Any
+) -> tuple[Compiled, Cone | None, dict[str, float] | None]:
+    compiled = suited_to(compiled_form(problem), asked.solver)
     cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
-    bounds = checked_bounds(bounds, compiled)
-    if bounds and cone is not None:
+    if (bounds := checked_bounds(bounds, compiled)) and cone is not None:
         raise ScalarizeError(
             "`bounds` cannot be used with a cone, under which a point outside them may dominate "
             "one inside. Add them to the model as constraints, or filter the front afterwards."
         )
-    if points:
-        method, plan = "adaptive", AdaptiveEpsilon(points=points)  # as checkpoints know it
-    options = (
-        method,
-        plan and asdict(plan),
-        cone and cone._description(),
-        settings.tolerance,
-        settings.solver,
-    )
-    choose = partial(_chosen, cone, named, plan, points, settings)
-    objective_map, chosen, search = choose(within_bounds(compiled, bounds))
-    with contextlib.ExitStack() as files:
-        journal = None
-        if settings.checkpoint is not None:
-            model, former = objective_map.problem, partial(former_fingerprint, compiled, bounds)
-            file = Checkpoint(settings.checkpoint, fingerprint(model), digest(options), former)
-            files.callback(file.close)
-            begun = as_begun(objective_map, file, lambda: choose(former_model(compiled, bounds))[0])
-            objective_map, chosen, search = choose(begun.problem, begun)
-            journal = Journal(file, objective_map.scaled)
-        run = start_run(objective_map, settings, journal=journal)
-        return build_front(run, chosen.name, run.attempt(lambda: search(run)), bounds)
+    return compiled, cone, bounds
 
 
 def _chosen(
-    cone: Cone | None,
-    named: FrontMethod | None,
-    plan: AdaptiveEpsilon | None,
-    points: int | None,
-    settings: Settings,
-    problem: Any,
-    given: ObjectiveMap | None = None,
-) -> tuple[ObjectiveMap, FrontMethod, Search]:
-    objective_map = given or ObjectiveMap.of(problem, cone, transform=False)
-    traits = Traits.of(objective_map, settings.solver)
-    chosen, search = choose_method(traits, named, settings.tolerance)
-    if points:
-        chosen, search = _sampler(traits, points, named, chosen, search)
-    elif plan:
-        search = partial(adaptive, plan=plan)
-    if isinstance(cone, RoundedCone) and traits.problem_class is not ProblemClass.TABLE:
-        _check_filter(cone, chosen.lists_all_points and traits.finite)
-    if chosen.needs_orthant and objective_map.weighing is not None:
-        objective_map = ObjectiveMap.of(objective_map.problem, cone, transform=True)
-    return objective_map, chosen, search
+    problem: Any, cone: Cone | None, asked: Pipeline, transform: bool = False
+) -> tuple[ObjectiveMap, Pipeline]:
+    """If a method cannot weigh by the cone, the choice is made again for the cone's objectives."""
+    objective_map = ObjectiveMap.of(problem, cone, transform)
+    chosen = choose(Traits.of(objective_map, asked.solver), asked)
+    needs_orthant = any(method_named(stage.method).needs_orthant for stage in chosen.stages)
+    if needs_orthant and objective_map.weighing is not None:
+        return _chosen(problem, cone, asked, transform=True)
+    return objective_map, chosen
 
 
-def _checked_points(
-    points: Any, method: str | None, plan: AdaptiveEpsilon | None, settings: Settings
-) -> int:
-    if plan is not None or method not in (None, "adaptive"):
-        other = "an AdaptiveEpsilon" if plan else f"the method {method!r}"
-        raise ScalarizeError(f"`points` chooses its own method, so it cannot go with {other}.")
-    if settings.tolerance is not None:
-        raise ScalarizeError("Give either `points` or a `tolerance`: each decides the other.")
-    return count(points, "The number of `points`", 2)
-
-
-def _sampler(
-    traits: Traits, points: int, named: FrontMethod | None, usual: FrontMethod, search: Search
-) -> tuple[FrontMethod, Search]:
-    """How to get so many points, given the method and the search for the whole front."""
-    if traits.problem_class is ProblemClass.TABLE:
-        return usual, partial(sample_of_table, count=points, method=search)
-    linear = traits.problem_class is ProblemClass.LINEAR and traits.objective_map.cone is None
-    if linear and not named and is_large(traits.model):
-        return usual, partial(sample_of_front, count=points, method=search)
-    by_solves = partial(sample_by_solves, count=points, exactly=not named)
-    if not named and leading_method(traits) is BOXES:
-        return ADAPTIVE, partial(boxes, exact=by_solves, count=points)
-    return ADAPTIVE, by_solves
-
-
-def _check_filter(cone: Cone, finite: bool) -> None:
-    if not finite:
-        raise ScalarizeError(
-            "A curved cone can only filter a whole finite front. Use a polyhedral cone here."
-        )
-    if not cone.contains(np.eye(cone.dimension)).all():
-        raise ScalarizeError(
-            "This curved cone does not contain the orthant, so its front is not part of the Pareto "
-            "front. Widen it, or use a polyhedral cone."
-        )
+def _digest(asked: Pipeline, cone: Cone | None) -> str:
+    """Of the options, as all checkpoints know them."""
+    method = AdaptiveEpsilon(points=asked.points) if asked.points else asked.method
+    own = ("adaptive", asdict(method)) if isinstance(method, AdaptiveEpsilon) else (method, None)
+    return digest((*own, cone and cone._description(), asked.tolerance, asked.solver))

@@ -6,11 +6,10 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
+from scalarize.fronts.context import Context
 from scalarize.fronts.integer.search_region import NO_LIMIT, Region
-from scalarize.fronts.nonlinear.adaptive import AdaptiveEpsilon, adaptive
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.results.spread import spread_out
-from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
@@ -20,105 +19,107 @@ from scalarize_solvers.subproblem import Subproblem
 
 _MOST_GRIDS = 4
 """Each doubles the solves. A front that still has too few points is degenerate."""
-_TOLERANCES = 0.002, 0.02
-"""The finest and the coarsest for the front that two-objective points are taken from."""
-_TOLERANCE_BEYOND_TWO = 0.03
-"""A few points miss such a front by more than this anyway."""
 
 
-def sample_by_solves(run: Run, count: int, exactly: bool) -> None:
-    """Each point is a solve of the method 'adaptive', and about as many more prove the bound.
+def sample_by_solves(context: Context, count: int, spread: Callable[[int], None]) -> None:
+    """Points that `spread` finds, and solves that prove a bound for them.
 
-    With three or more objectives that method fills a grid, and some cells are empty. To get
-    `exactly` so many points, the grid is refined until there are enough, and then thinned.
+    With three or more objectives that fills a grid, and some cells are empty. Unless the stage has
+    options of its own, the grid is refined until there are enough points, and then thinned.
     """
-    front, found = run.partial_front, 0
+    front, found, exactly = context.partial_front, 0, context.options is None
     for doubling in range(_MOST_GRIDS):
-        adaptive(run, AdaptiveEpsilon(points=count * 2**doubling))
+        spread(count * 2**doubling)
         front.keep(_nondominated(np.array(front.y)))
-        if not exactly or len(run.model.outcomes) == 2 or not found < len(front.y) < count:
+        if not exactly or len(context.model.outcomes) == 2 or not found < len(front.y) < count:
             break
         found = len(front.y)
     if exactly and len(front.y) > count:
         front.keep(spread_out(np.array(front.y), count))
-    if run.solver.proves:
-        scale = run.scale_of(front.x, front.y)
-        integer = run.model.integer.any()
-        gap = _gap_of_zones(run, scale, count * exactly) if integer else _gap_of_hull(run, scale)
-        run.error_bound = lambda other: gap * float((scale / other).max())
+    if context.solver.proves:
+        scale = context.scale_of(front.x, front.y)
+        integer = context.model.integer.any()
+        gap = (
+            _gap_of_zones(context, scale, count * exactly)
+            if integer
+            else _gap_of_hull(context, scale)
+        )
+        context.prove(lambda other: gap * float((scale / other).max()))
 
 
-def sample_of_front(run: Run, count: int, method: Callable[[Run], None]) -> None:
-    """For a large LP, where a solve for each point is dear: mixtures of a coarse front's vertices.
+def thin_out(context: Context, count: int) -> None:
+    """So many points of the front that the run has found."""
+    (_mix_vertices if context.objective_map.problem.table is None else _pick_rows)(context, count)
 
-    Its chords lie within about 1 / count² of a smooth front, so a finer one would gain little.
-    """
-    front, pair = run.partial_front, len(run.model.outcomes) == 2
-    run.tolerance = float(np.clip(0.5 / count**2, *_TOLERANCES)) if pair else _TOLERANCE_BEYOND_TWO
-    method(run)
+
+def _mix_vertices(context: Context, count: int) -> None:
+    front, pair = context.partial_front, len(context.model.outcomes) == 2
     if front.directions:
         raise Unbounded(*map(int, np.flatnonzero((np.array(front.directions) < 0).any(axis=0))))
     x, y = np.array(front.x), np.array(front.y)
-    scale = run.scale_of(front.x, front.y)
-    shares = _along_the_path(y / scale, count) if pair else _over_the_facets(run, count)
-    proved = run.proved_bound(scale)
+    scale = context.scale_of(front.x, front.y)
+    shares = _along_the_path(y / scale, count) if pair else _over_the_facets(context, count)
+    proved = context.proved_bound(scale)
     assert proved is not None
     on_front = {row.tobytes() for row in y} - front.unproved
     mixed = list(shares @ y)
     unproved = [row for row in mixed if row.tobytes() not in on_front]
-    front.set_points(list(np.clip(shares @ x, run.model.lower, run.model.upper)), mixed, unproved)
+    front.set_points(
+        list(np.clip(shares @ x, context.model.lower, context.model.upper)), mixed, unproved
+    )
     front.mark_sample()
-    facets = [facet.weights for facet in _hull(run).facets()]
+    facets = [facet.weights for facet in _hull(context).facets()]
     lost = max(((shares @ y @ w).min() - (y @ w).min()) / (w @ scale) for w in facets)
     gap = proved + max(float(lost), 0.0)
-    run.approximation, run.error_bound = None, lambda other: gap * float((scale / other).max())
+    context.prove(lambda other: gap * float((scale / other).max()))
 
 
-def sample_of_table(run: Run, count: int, method: Callable[[Run], None]) -> None:
-    method(run)
-    front, every = run.partial_front, np.array(run.partial_front.y)
+def _pick_rows(context: Context, count: int) -> None:
+    front, every = context.partial_front, np.array(context.partial_front.y)
     front.keep(spread_out(every, count))
     front.mark_sample(front.kind)
     kept = np.array(front.y)
-    run.error_bound = lambda scale: (
-        None
-        if run.objective_map.cone
-        else max(float(((kept - y) / scale).max(axis=1).min()) for y in every)
-    )
+    if context.objective_map.cone:
+        context.prove(lambda _: None)
+    else:
+        context.prove(lambda s: max(float(((kept - y) / s).max(axis=1).min()) for y in every))
 
 
 def _nondominated(y: Floats) -> Indices:
     return np.flatnonzero(moocore.is_nondominated(y))
 
 
-def _hull(run: Run) -> InnerFront:
-    axes = np.eye(len(run.model.outcomes))
-    hull = InnerFront(axes, axes, abs(run.model.outcomes), run.check_limits)
-    for x, y in zip(run.partial_front.x, run.partial_front.y, strict=True):
+def _hull(context: Context) -> InnerFront:
+    axes = np.eye(len(context.model.outcomes))
+    hull = InnerFront(axes, axes, abs(context.model.outcomes), context.check_limits)
+    for x, y in zip(context.partial_front.x, context.partial_front.y, strict=True):
         hull.add_point(x, y)
     return hull
 
 
-def _gap_of_hull(run: Run, scale: Floats) -> float:
+def _gap_of_hull(context: Context, scale: Floats) -> float:
     """On a convex model: how far the front lies beyond any facet of the points' hull."""
-    y, facets = np.array(run.partial_front.y), [facet.weights for facet in _hull(run).facets()]
+    y, facets = (
+        np.array(context.partial_front.y),
+        [facet.weights for facet in _hull(context).facets()],
+    )
     weights = [w / (w @ scale) for w in facets]
-    least = [result.bounds[0] for result in _optima(run, [Program([w]) for w in weights])]
+    least = [result.bounds[0] for result in _optima(context, [Program([w]) for w in weights])]
     return max(0.0, *(float((y @ w).min()) - low for w, low in zip(weights, least, strict=True)))
 
 
-def _gap_of_zones(run: Run, scale: Floats, count: int) -> float:
+def _gap_of_zones(context: Context, scale: Floats, count: int) -> float:
     """With integers: how deep a feasible point can lie in each zone that no point dominates.
 
     While there are fewer than `count` points, an efficient one from the deepest zone joins them.
     """
-    scaled, axes = run.objective_map.scaled, np.eye(len(scale))
+    scaled, axes = context.objective_map.scaled, np.eye(len(scale))
     region = Region(scale, np.zeros(len(scale)))
-    for y in run.partial_front.y:
+    for y in context.partial_front.y:
         region.add(y)
     values = (Expression(axes, 0 * scale) - scaled.constants * scaled.signs) / scaled.unit_sizes
     # Each solve may miss its optimum by a small share of the largest coefficient.
-    margin = 2 * tolerances.MIXED_GAP * (abs(run.model.outcomes).max(axis=1) / scale).max()
+    margin = 2 * tolerances.MIXED_GAP * (abs(context.model.outcomes).max(axis=1) / scale).max()
 
     def depth(top: Floats) -> Subproblem:
         closed = np.flatnonzero(top < NO_LIMIT)
@@ -128,18 +129,18 @@ def _gap_of_zones(run: Run, scale: Floats, count: int) -> float:
     while True:
         tops = [*map(tuple, region.upper_bounds.tolist())]
         new = [top for top in tops if top not in known]
-        known.update(zip(new, _optima(run, [depth(np.array(top)) for top in new]), strict=True))
+        known.update(zip(new, _optima(context, [depth(np.array(top)) for top in new]), strict=True))
         deepest = min((known[top] for top in tops), key=lambda result: result.bounds[0])
-        if len(run.partial_front.y) >= count or deepest.bounds[0] > -margin:
+        if len(context.partial_front.y) >= count or deepest.bounds[0] > -margin:
             return float(max(0.0, -deepest.bounds[0]) + margin)
-        x, y = _optima(run, [Program([np.ones(len(scale))], deepest.point()[1])])[0].point()
+        x, y = _optima(context, [Program([np.ones(len(scale))], deepest.point()[1])])[0].point()
         region.add(y)
-        run.add(x, y)
+        context.add(x, y)
 
 
-def _optima(run: Run, requests: list[Program] | list[Subproblem]) -> list[SolveResult]:
+def _optima(context: Context, requests: list[Program] | list[Subproblem]) -> list[SolveResult]:
     results: list[SolveResult] = []
-    run.solve_each(requests, lambda _, result: results.append(result), in_order=True)
+    context.solve_each(requests, lambda _, result: results.append(result), in_order=True)
     if any(result.status is not SolveStatus.OPTIMAL for result in results):
         raise Contradiction  # the points are feasible, and the ideal point is finite
     return results
@@ -153,9 +154,9 @@ def _along_the_path(points: Floats, count: int) -> Floats:
     return np.column_stack([np.interp(stops, lengths, order == k) for k in range(len(points))])
 
 
-def _over_the_facets(run: Run, count: int) -> Floats:
+def _over_the_facets(context: Context, count: int) -> Floats:
     """The same for more objectives: from the vertices, and points between those of one facet."""
-    y, hull = np.array(run.partial_front.y), _hull(run)
+    y, hull = np.array(context.partial_front.y), _hull(context)
     place, axes = {row.tobytes(): k for k, row in enumerate(y)}, np.eye(len(y))
     facets = ([place[p.tobytes()] for _, p in hull.points_on(facet)] for facet in hull.facets())
     pairs = sorted({pair for facet in facets for pair in itertools.combinations(sorted(facet), 2)})

@@ -39,7 +39,7 @@ class Compiled:
     table: Floats | None = None
     """For finite alternatives: the columns' values, one per row. The model then has no rows."""
     cone: StatedCone | None = None
-    source: Source | None = None
+    source: "Source[Compiled] | None" = None
     folded: Floats | float = 0.0
     """The size of the constants that a front end moved to the sides: by row, or one for all."""
     row_labels: Callable[[], Sequence[str]] = tuple

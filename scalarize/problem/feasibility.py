@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.presolve.location import location_of
+from scalarize.problem.presolve.location import location_of, widths_of
 from scalarize.problem.source import Judgement
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, reduce_rows
@@ -23,12 +23,13 @@ def slacks_of(model: LinearModel, x: Floats) -> Floats:
 
     It is a share of a floor plus the value's distance from the model's origin. The floor is 1, or
     less if all that bears on the column is smaller, or more where other values are so large that
-    rounding needs it.
+    rounding needs it. It is never more than the distance between the column's bounds.
     """
     location = location_of(model)
     distances = distances_of(model, x) * ~model.integer
     largest = np.fmax.reduce(distances / location.sizes, axis=-1, keepdims=True)
     floors = np.maximum(_floors(model), tolerances.CHECKED * largest * location.sizes)
+    floors = np.minimum(floors, widths_of(model))
     rounding = tolerances.NOISE * abs(location.origin)
     return np.asarray((tolerances.CHECKED * (distances + floors) + rounding) * ~model.integer)
 

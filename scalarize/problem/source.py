@@ -1,12 +1,12 @@
 """The user's own model in its own library, kept beside its matrices to judge them."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model.linear_model import LinearModel
 
-if TYPE_CHECKING:
-    from scalarize.problem.compiled import Compiled
+Form = TypeVar("Form")
+"""The compiled form, which holds its source."""
 
 
 class Judgement(NamedTuple):
@@ -19,7 +19,7 @@ class Judgement(NamedTuple):
     """A constraint or bound that does not hold."""
 
 
-class Source:
+class Source(Generic[Form]):
     """Nothing here uses the compiled matrices. Objectives are in the order of `names`."""
 
     names: tuple[str, ...]
@@ -38,11 +38,11 @@ class Source:
         """
         return None
 
-    def compiled_now(self) -> "Compiled | None":
+    def compiled_now(self) -> Form | None:
         """The model as it is by now, if later changes to it can reach this source."""
         return None
 
-    def compiled_by_0_1(self) -> "Compiled | None":
+    def compiled_by_0_1(self) -> Form | None:
         """The model as version 0.1 compiled it, if that can differ. Stored files refer to it."""
         return None
 

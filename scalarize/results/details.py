@@ -2,11 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Flags, Floats, Indices
+
+
+class StageRecord(NamedTuple):
+    """What a stage took, and how the run stood when it ended."""
+
+    method: str
+    solver: str
+    seconds: float
+    solves: int
+    points: int
+    error_bound: float | None
+    ended: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +44,7 @@ class FrontDetails:
     """The model, for dual solutions. It stays behind when the front is saved or pickled."""
     corners: Callable[[], tuple[Floats, Floats]] | None = None
     """For a walked front: works out the weights of each facet at each vertex, and that vertex."""
+    stages: tuple[StageRecord, ...] = ()
 
     def __post_init__(self) -> None:
         make_read_only(self)
@@ -79,7 +92,7 @@ def make_read_only(record: object) -> None:
 
 
 def with_details(state: dict[str, Any], make: Callable[..., object]) -> dict[str, Any]:
-    """A pickled result's fields. The first release kept the details as private fields."""
+    """A pickled result's fields, also if the pickle holds its details as private fields."""
     if "details" in state:
         return state
     private = {name[1:]: value for name, value in state.items() if name.startswith("_")}

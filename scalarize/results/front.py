@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
-from scalarize.cones.cone import Cone
-from scalarize.enums import Kind, SolutionStatus, StopReason
-from scalarize.results.details import FrontDetails, SolutionDetails, make_read_only, with_details
+from scalarize.enums import SolutionStatus
+from scalarize.results.data import FrontData
+from scalarize.results.details import (
+    FrontDetails,
+    SolutionDetails,
+    StageRecord,
+    make_read_only,
+    with_details,
+)
 from scalarize.results.geometry import Face, Geometry
 from scalarize.results.solution import Solution
-from scalarize.results.status import Status
-from scalarize.views.notebook import front_html
-from scalarize.views.rows import text_columns
-from scalarize.views.text import front_text
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize.results.views.notebook import front_html
+from scalarize.results.views.rows import text_columns
+from scalarize.results.views.text import front_text
+from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Front:
+class Front(FrontData):
     """A sequence of Solutions, by rising first objective. Runs make these; users do not.
 
     Arrays are read-only, in the user's units and senses, with columns in the order of `names`.
@@ -40,65 +45,6 @@ class Front:
         ('complete', 4, [0.0, 0.0], [30.0, 2.0])
     """
 
-    status: Status
-    """"complete", "within_tolerance", "sample", "stopped", "infeasible" or "unbounded"."""
-    message: str
-    """The status in a sentence."""
-    stop_reason: StopReason | None
-    """For a stopped run: "time_limit", "interrupted", "callback", "solver_failure",
-    "checkpoint_failure", or "budget" if evolution found no feasible point."""
-    method: str
-    """The name of the method that gave the result."""
-    kind: Kind
-    """What `points` holds: the "points" of a finite front, the "vertices" of a polyhedron, a
-    point on each "line" or larger flat of one that has no vertex, the ends of "segments", the
-    turning points of a "curve" of parabolas, the
-    extreme "supported" points, or "samples"."""
-    names: tuple[str, ...]
-    """The objectives' names."""
-    senses: tuple[str, ...]
-    """"min" or "max" for each objective."""
-    points: Floats
-    """One row per point, in the user's units and senses."""
-    directions: Floats
-    """A row for each direction in which a linear front runs off without end."""
-    joined_to_next: Flags | None = None
-    """For "segments": whether the front runs straight from each point to the next."""
-    included: Flags | None = None
-    """For "segments": false at an open end, which the front comes close to but is dominated."""
-    error_bound: float | None = None
-    """No true point beats its nearest returned one by more than this share of `scale`, in any
-    objective. None where nothing is proved."""
-    outer: Floats | None = None
-    """For an unfinished linear front: rows (w, v) such that w·y ≥ v for every feasible outcome y,
-    with maximised objectives negated. The front lies between these and the hull of `points`."""
-    scale: Floats
-    """Each objective's range as far as it is known, or its size where the range is zero."""
-    ideal: Floats | None = None
-    """Each objective's best value, once all are proved. Infinite along `directions`. If the front
-    was approximated by decomposition, this, `nadir` and `extremes` are those of the points."""
-    ideal_bound: Floats | None = None
-    """Values that no decision beats, each in its objective. It equals `ideal` where that is
-    exact."""
-    nadir: Floats | None = None
-    """Each objective's worst value over the whole front, where that is proved."""
-    extremes: Floats | None = None
-    """Row k is best in objective k, with ties broken by the other objectives in order."""
-    cone: Cone | None = None
-    """The ordering cone, if it is not the usual one."""
-    bounds: dict[str, float] | None = None
-    """The worst values that the run allowed, by objective. All claims are about that part."""
-    solves: int
-    """How many subproblems were solved."""
-    seconds: float
-    """How long the run took."""
-    evaluations: int = 0
-    """From `evolve`: how many individuals were evaluated."""
-    failures: int = 0
-    """From `evolve`: how many individuals were lost to an error."""
-    details: FrontDetails
-    """For scalarize's own packages. It is no part of the public interface."""
-
     def __post_init__(self) -> None:
         make_read_only(self)
 
@@ -107,9 +53,6 @@ class Front:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(with_details(state, FrontDetails))
-
-    def __len__(self) -> int:
-        return len(self.points)
 
     def __iter__(self) -> Iterator[Solution]:
         return (self[index] for index in range(len(self)))
@@ -141,6 +84,15 @@ class Front:
 
     def _repr_html_(self) -> str:
         return front_html(self)
+
+    @property
+    def stages(self) -> "pd.DataFrame":
+        """From `pareto`: a row for each stage that ran. The columns are `method`, `solver`, its
+        `seconds` and `solves`, the run's `points` and `error_bound` after it, and why it `ended`.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self.details.stages, columns=StageRecord._fields)
 
     @property
     def facets(self) -> tuple[Face, ...]:
@@ -175,8 +127,8 @@ class Front:
 
         >>> import scalarize as sz
         >>> names = ["power[north]", "power[south]"]
-        >>> plan = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], 10, variable_names=names)
-        >>> sz.pareto(plan).variable("power")["north"].tolist()
+        >>> model = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], 10, variable_names=names)
+        >>> sz.pareto(model).variable("power")["north"].tolist()
         [10.0, 0.0]
         """
         from scalarize.results.variable_tables import variable_table
@@ -225,7 +177,7 @@ class Front:
         `kind` is "plane" (a third objective as colour), "3d", "parallel", or "matrix", which takes
         and returns an array of axes. To overlay fronts, pass the same axes and a `label` each.
         """
-        from scalarize.views.plot import plot_front
+        from scalarize.results.views.plot import plot_front
 
         return plot_front(self, ax, kind, label)
 

@@ -3,7 +3,6 @@
 import contextlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,13 +12,11 @@ from scalarize.polyhedra.clusters import clusters
 from scalarize.polyhedra.faces import Members, efficient_faces, holders_of, maximal
 from scalarize.polyhedra.hull import Hull
 from scalarize.problem.compiled import signs_of
+from scalarize.results.data import FrontData
 from scalarize.results.duals import Dual, Prover
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.linear.walk.tableau import Lost
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ class Face:
 class Geometry:
     """Of the outcomes that the front's points reach or dominate. Works in shares of `scale`."""
 
-    def __init__(self, front: "Front") -> None:
+    def __init__(self, front: FrontData) -> None:
         cone = _solid_cone(front)
         self._front, self._signs = front, signs_of(front.senses)
         self._points = self._shares(front.points)
@@ -143,7 +140,7 @@ def _summing_to_one(weights: Floats) -> Floats:
     return np.asarray(weights / abs(weights).sum(axis=-1, keepdims=True) + 0.0)
 
 
-def _solid_cone(front: "Front") -> PolyhedralCone:
+def _solid_cone(front: FrontData) -> PolyhedralCone:
     if front.kind not in ("vertices", "line", "supported"):
         raise ScalarizeError(
             "Only a linear front has facets, faces and weight regions. For those of an integer "

@@ -1,20 +1,16 @@
 """Points between the vertices or segment ends of a two-objective front."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import positions
+from scalarize.results.data import FrontData
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
-
-def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
+def interpolate(front: FrontData, objective: str, values: ArrayLike) -> Floats:
     (k,) = positions([objective], front.names)
     if front.kind not in ("vertices", "line", "segments", "curve") or len(front.names) != 2:
         raise ScalarizeError(
@@ -36,7 +32,7 @@ def interpolate(front: "Front", objective: str, values: ArrayLike) -> Floats:
     return result
 
 
-def _on_chain(front: "Front", k: int, at: Floats, slack: float) -> Floats:
+def _on_chain(front: FrontData, k: int, at: Floats, slack: float) -> Floats:
     path = front.points[np.argsort(front.points[:, k])]
     on_path = (path[0, k] - slack <= at) & (at <= path[-1, k] + slack)
     others = np.where(on_path, np.interp(at, path[:, k], path[:, 1 - k]), np.nan)
@@ -47,7 +43,7 @@ def _on_chain(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     return others
 
 
-def _on_curve(front: "Front", k: int, at: Floats, slack: float) -> Floats:
+def _on_curve(front: FrontData, k: int, at: Floats, slack: float) -> Floats:
     """Between two turning points, each objective is a + s (b − a) − s (1 − s) bend."""
     path, bends = front.points, front.details.bends
     if bends is None or len(path) == 1:
@@ -72,7 +68,7 @@ def _on_curve(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     return np.where(on_path, a + s * (b - a) - s * (1 - s) * bends[piece, 1 - k], np.nan)
 
 
-def _on_segments(front: "Front", k: int, at: Floats, slack: float) -> Floats:
+def _on_segments(front: FrontData, k: int, at: Floats, slack: float) -> Floats:
     """A value at a listed point gets the one that is included there, and none at an open end."""
     assert front.joined_to_next is not None and front.included is not None
     path, joined, included = front.points, front.joined_to_next, front.included
@@ -88,7 +84,7 @@ def _on_segments(front: "Front", k: int, at: Floats, slack: float) -> Floats:
     return np.where(listed, heights[nearest], others)
 
 
-def tradeoffs(front: "Front", objective: str) -> Floats:
+def tradeoffs(front: FrontData, objective: str) -> Floats:
     if len(front.names) != 2:
         raise ScalarizeError(
             "A front has one rate at each point only for two objectives. Use `facets`, or the "

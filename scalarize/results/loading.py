@@ -15,7 +15,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.files.text import read_text
 from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.problem.variables import Variables
-from scalarize.results.details import FrontDetails
+from scalarize.results.details import FrontDetails, StageRecord
 from scalarize.results.front import Front
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
 from scalarize.results.status import Status
@@ -153,7 +153,15 @@ def _front(document: dict[str, Any]) -> Front:
             local=bool(document.get("local")),
             bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
             strategies=_strategies(document["strategies"], count),
+            stages=tuple(map(_stage, document.get("stages", ()))),
         ),
+    )
+
+
+def _stage(saved: Any) -> StageRecord:
+    kinds: list[Any] = [str, str, float, int, int, lambda bound: bound and float(bound), str]
+    return StageRecord._make(
+        kind(saved[key]) for kind, key in zip(kinds, StageRecord._fields, strict=True)
     )
 
 

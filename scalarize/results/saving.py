@@ -4,17 +4,15 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
 from scalarize.files.writing import check_target, replace_file, shortest
-from scalarize.views.rows import text_columns
+from scalarize.results.data import FrontData
+from scalarize.results.views.rows import text_columns
 from scalarize_solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
 FORMAT = "scalarize.front"
 FORMAT_VERSION = 2
@@ -22,13 +20,13 @@ FORMAT_VERSION = 2
 read."""
 
 
-def save(front: "Front", path: str | os.PathLike[str], variables: bool) -> None:
+def save(front: FrontData, path: str | os.PathLike[str], variables: bool) -> None:
     file = Path(path)
     check_target(file, WRITERS)
     replace_file(file, lambda: WRITERS[file.suffix.lower()](front, variables))
 
 
-def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
+def table(front: FrontData, variables: bool) -> tuple[list[str], Floats]:
     """A header and one row per point."""
     header, parts = list(front.names), [front.points]
     if front.joined_to_next is not None and front.included is not None:
@@ -41,14 +39,14 @@ def table(front: "Front", variables: bool) -> tuple[list[str], Floats]:
     return header, np.hstack(parts)
 
 
-def summary(front: "Front") -> dict[str, Any]:
+def summary(front: FrontData) -> dict[str, Any]:
     """What JSON can say of a front without its points."""
     texts = "status", "message", "stop_reason", "method", "kind", "names", "senses", "bounds"
     arrays = "scale", "ideal", "ideal_bound", "nadir", "extremes", "directions"
     numbers = "error_bound", "solves", "seconds", "evaluations", "failures"
-    return {key: getattr(front, key) for key in (*texts, *numbers)} | {
-        key: plain(getattr(front, key)) for key in arrays
-    }
+    fields = {key: getattr(front, key) for key in (*texts, *numbers)}
+    fields["stages"] = [stage._asdict() for stage in front.details.stages]
+    return fields | {key: plain(getattr(front, key)) for key in arrays}
 
 
 def plain(values: Floats | None) -> Any:
@@ -58,7 +56,7 @@ def plain(values: Floats | None) -> Any:
     return np.where(np.isfinite(values), values.astype(object), values.astype(str)).tolist()
 
 
-def _json(front: "Front", _: bool) -> bytes:
+def _json(front: FrontData, _: bool) -> bytes:
     layout = zip(front.details.variables.names, front.details.variables.shapes, strict=True)
     document = {
         "format": FORMAT,
@@ -84,7 +82,7 @@ def _json(front: "Front", _: bool) -> bytes:
     return ("{\n" + ",\n".join([*fields, f'"decisions": [\n{rows}\n]']) + "\n}\n").encode()
 
 
-def _rows(front: "Front", variables: bool) -> Iterator[list[Any]]:
+def _rows(front: FrontData, variables: bool) -> Iterator[list[Any]]:
     header, rows = table(front, variables)
     notes = text_columns(front)
     yield [*header, *notes]
@@ -92,22 +90,22 @@ def _rows(front: "Front", variables: bool) -> Iterator[list[Any]]:
         yield [*row.tolist(), *(str(column[place]) for column in notes.values())]
 
 
-def _report(front: "Front", _: bool) -> bytes:
-    from scalarize.views.page import front_data, page
+def _report(front: FrontData, _: bool) -> bytes:
+    from scalarize.results.views.page import front_data, page
 
     return page(front_data(front))
 
 
-def _picture(extension: str) -> Callable[["Front", bool], bytes]:
-    def render(front: "Front", _: bool) -> bytes:
-        from scalarize.views.plot import picture
+def _picture(extension: str) -> Callable[[FrontData, bool], bytes]:
+    def render(front: FrontData, _: bool) -> bytes:
+        from scalarize.results.views.plot import picture
 
         return picture(front, extension)
 
     return render
 
 
-WRITERS: dict[str, Callable[["Front", bool], bytes]] = {
+WRITERS: dict[str, Callable[[FrontData, bool], bytes]] = {
     ".csv": lambda front, variables: csv_bytes(_rows(front, variables)),
     ".xlsx": lambda front, variables: workbook_bytes(_rows(front, variables), "Front"),
     ".json": _json,

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from scalarize.enums import SolutionStatus
 from scalarize.errors import ScalarizeError
+from scalarize.results.data import SolutionData
 from scalarize.results.details import SolutionDetails, with_details
-from scalarize.views.notebook import solution_html
-from scalarize.views.text import solution_text
+from scalarize.results.views.notebook import solution_html
+from scalarize.results.views.text import solution_text
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solution:
+class Solution(SolutionData):
     """A decision and its objective values, or why there is none. Runs make these; users do not.
 
     Examples:
@@ -28,38 +28,6 @@ class Solution:
         ('optimal', True, [30.0, 2.0], {'row': 1.0})
     """
 
-    status: SolutionStatus
-    """One of "optimal", "local" (an optimum nearby), "feasible" (not proved to be either),
-    "infeasible", "unbounded" and "stopped". The last three have no decision."""
-    message: str = ""
-    """The status in words."""
-    efficient: bool
-    """Whether it is proved that no feasible decision dominates it, under any cone given."""
-    names: tuple[str, ...]
-    """The objectives' names."""
-    senses: tuple[str, ...]
-    """"min" or "max" for each objective."""
-    objectives: Floats
-    """In the user's units and senses, in the order of `names`. NaN without a decision."""
-    strategies: tuple[Any, ...] = ()
-    """The strategies that found it. In a front read from a file, their descriptions."""
-    scores: Floats | None = None
-    """From `solve`: the cost of each of the strategy's stages."""
-    gap: float | None = None
-    """From `solve` and `sweep`: the share of its cost by which it is proved to be within the
-    optimum, in the worst stage. It is 0 if optimal, and None where nothing is proved."""
-    tradeoffs: Floats | None = None
-    """From `solve` on a continuous model: entry [i, j] is the change of objective i for one more
-    unit of objective j, along the front. NaN where no such rate exists."""
-    conflict: tuple[str, ...] = ()
-    """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""
-    violation: float = 0.0
-    """From a `WarmSolver`, if infeasible: the least total by which constraints are missed."""
-    solves: int = 0
-    """How many subproblems were solved."""
-    details: SolutionDetails
-    """For scalarize's own packages. It is no part of the public interface."""
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(with_details(state, SolutionDetails))
 
@@ -70,15 +38,6 @@ class Solution:
             {}
             if self.details.decision is None
             else self.details.variables.by_name(self.details.decision)
-        )
-
-    @property
-    def label(self) -> str | None:
-        """For a table whose rows have names: that of this alternative."""
-        return (
-            None
-            if self.details.decision is None
-            else self.details.variables.name_of(self.details.decision)
         )
 
     @property

@@ -1,20 +1,17 @@
 """One variable along a front, as a table."""
 
 import re
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from scalarize.errors import unknown
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
+from scalarize.results.data import FrontData
 
 _INDEXED = re.compile(r"(.*)[\[(]((?:'[^']*'|[^\[\]()'])*)[\])]")
 _ENTRY = re.compile(r"'[^']*'|[^,]+")
 
 
-def variable_table(front: "Front", name: str) -> pd.DataFrame:
+def variable_table(front: FrontData, name: str) -> pd.DataFrame:
     """It goes by the labels, such as `flow[north,3]`, so that it also works on a saved front."""
     labels = front.details.variables.labels()
     parts = [_INDEXED.fullmatch(label) for label in labels]

@@ -1,5 +1,6 @@
-"""Feasible points near a linear front, with a proved bound, that are not proved efficient."""
+"""What a stage has found in a form of its own, which outlasts the stage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,16 +15,27 @@ from scalarize_solvers.arrays import Floats
 
 Points = tuple[list[Floats], list[Floats]]
 """x and y of each."""
+Bound = Callable[[Floats], float | None]
+"""From a scale, to the error bound that is proved relative to it."""
+
+
+def best_of(*bounds: Bound) -> Bound:
+    return lambda scale: min((b for f in bounds if (b := f(scale)) is not None), default=None)
 
 
 class RoughFront(Protocol):
-    """What a run needs of the points and the bound that went before an exact method."""
+    """Points and a bound that later stages can start from, or fall back on."""
 
-    def error_bound(self, scale: Floats) -> float | None: ...
+    def error_bound(self, scale: Floats) -> float | None:
+        return None
 
-    def start_for(self, weights: Floats) -> Floats | None: ...
+    def start_for(self, weights: Floats) -> Floats | None:
+        return None
 
     def joined_with(self, x: list[Floats], y: list[Floats]) -> Points: ...
+
+    def publish(self, front: PartialFront, proved: Bound, finished: bool) -> Bound:
+        """Add to what later stages have found and `proved`, and return the bound of it all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +63,7 @@ class Approximation:
             own = [own[place] for place in kept]
         return [*x, *(point[0] for point in own)], [*y, *(point[1] for point in own)]
 
-    def merge_into(self, front: PartialFront, finished: bool) -> None:
+    def publish(self, front: PartialFront, proved: Bound, finished: bool) -> Bound:
         exact = len(front.y)
         x, y = self.joined_with(front.x, front.y)
         front.set_points(x, y, unproved=y[exact:])
@@ -65,6 +77,7 @@ class Approximation:
         if finished:
             points = np.array(front.y)
             front.set_extremes(points[points.argmin(axis=0)])
+        return best_of(proved, self.error_bound)
 
 
 def _beyond(exact: Floats, points: list[Floats]) -> list[int]:

@@ -58,7 +58,7 @@ def build_front(
         status=status,
         message=front_message(run, status, termination, len(kept), bound, bool(bounds)),
         stop_reason=termination.reason if isinstance(termination, Stopped) else None,
-        method=found.method or method,
+        method=method,
         kind=found.kind,
         names=objective_map.problem.names,
         senses=objective_map.problem.senses,
@@ -75,7 +75,7 @@ def build_front(
         extremes=landmarks[2],
         cone=objective_map.cone,
         bounds=bounds,
-        solves=run.solves - (run.journal.replayed if run.journal else 0),
+        solves=run.own_solves,
         seconds=run.deadline.elapsed(),
         details=FrontDetails(
             decisions=checked.decisions,

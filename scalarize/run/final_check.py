@@ -14,9 +14,9 @@ from scalarize.problem.feasibility import Feasibility, slacks_of, source_judgeme
 from scalarize.problem.recompiling import is_current
 from scalarize.results.front import Front
 from scalarize.results.status import Status
+from scalarize.results.views.text import counted
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.termination import Stopped
-from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, difference, reduce_rows
 from scalarize_solvers.linear.algorithm_choice import is_large

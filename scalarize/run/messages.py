@@ -4,9 +4,9 @@ import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.results.status import Status
+from scalarize.results.views.text import counted
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped, Termination, Unbounded
-from scalarize.views.text import counted
 from scalarize_solvers.conflict import conflicting_rows
 
 INFEASIBLE = "No decision meets all the model's constraints."

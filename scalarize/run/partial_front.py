@@ -2,13 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from scalarize.enums import Kind
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.program import SolveResult
 
 Corners = Callable[[], tuple[Floats, Floats]]
 """Works out a pair for each facet and vertex on it: the facet's weights, and the vertex."""
+
+
+class FirstVertex(NamedTuple):
+    """Weights inside the cone, their optimum with its basis, and the pace of the solves near it."""
+
+    weights: Floats
+    result: SolveResult
+    seconds_a_solve: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +42,7 @@ class PartialFront:
     outer: list[tuple[Floats, float]] = field(default_factory=list)
     """Weights, each with the least value of its weighted sum."""
     corners: Corners | None = None
-    method: str | None = None
-    """The method that did the work, if another chose it."""
+    first_vertex: FirstVertex | None = None
     filtered: bool = False
     """Whether the points are final, with none to drop or add."""
     extremes: Floats | None = None
@@ -51,8 +59,11 @@ class PartialFront:
     def set_kind(self, kind: Kind) -> None:
         self._set(kind=kind)
 
-    def set_method(self, name: str) -> None:
-        self._set(method=name)
+    def clear(self) -> None:
+        self._set(**vars(PartialFront()))
+
+    def set_first_vertex(self, first: FirstVertex) -> None:
+        self._set(first_vertex=first)
 
     def add(self, x: Floats, y: Floats) -> None:
         self.x.append(x)

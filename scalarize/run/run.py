@@ -12,8 +12,9 @@ import numpy as np
 
 from scalarize.enums import StopReason
 from scalarize.parallel.threads import ThreadPool, WorkerPool
-from scalarize.run.approximation import Points, RoughFront
+from scalarize.run.approximation import Bound, Points, RoughFront, best_of
 from scalarize.run.checkpoint.replay import Journal, RecordingPool
+from scalarize.run.checkpoint.saved import Saved
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.partial_front import PartialFront
 from scalarize.run.progress import Progress, Watcher
@@ -21,9 +22,14 @@ from scalarize.run.solver_choice import SolverChoice
 from scalarize.run.termination import NO_START, Infeasible, Stopped, Termination
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
+from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.box_solve import BoxSolve
+from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
+from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear.decomposition.recourse import Recourse
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 from scalarize_solvers.user_options import UserOptions, WithOptions
@@ -45,7 +51,7 @@ _WATCH_SHARE = 0.05
 _HIGHS, _NO_OPTIONS = SolverChoice(), UserOptions()
 
 
-class Search(Protocol, Generic[Note]):
+class Proposer(Protocol, Generic[Note]):
     """A method's part in `Run.drive`. A note says what a subproblem was for."""
 
     def propose(self) -> tuple[Request, Note] | None:
@@ -55,7 +61,7 @@ class Search(Protocol, Generic[Note]):
 
 
 class Run:
-    """A method asks it for solves, and keeps `partial_front` and `error_bound` current."""
+    """It answers requests for solves, and holds the one store of points and proved bounds."""
 
     def __init__(
         self,
@@ -76,12 +82,11 @@ class Run:
         self.objective_map, self.model = objective_map, objective_map.scaled.model
         self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
         self.partial_front = PartialFront()
-        self.error_bound: Callable[[Floats], float | None] = lambda scale: None
-        """Set by the method: what it has proved, relative to a scale."""
-        self.so_far: Callable[[], Points] = lambda: (self.partial_front.x, self.partial_front.y)
-        """Set by a method whose points reach the partial front only at its end."""
-        self.approximation: RoughFront | None = None
-        """What decomposition or "boxes" has found, if it went first."""
+        self.saved = Saved(journal, self.model)
+        self.approximations: dict[str, RoughFront] = {}
+        """By the method that keeps each."""
+        self._bound: Bound = lambda scale: None
+        self._so_far: Callable[[], Points] = lambda: (self.partial_front.x, self.partial_front.y)
         self.solves = self.evaluations = 0
         self.room = 1.0
         """How many subproblems may be out at once."""
@@ -104,15 +109,36 @@ class Run:
         self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
         self._scale = self.objective_map.scale(self.objective_map.ranges(self._low, self._high))
 
+    def prove(self, bound: Bound) -> None:
+        """The error bound of the points from now on."""
+        self._bound = bound
+
+    def show(self, so_far: Callable[[], Points]) -> None:
+        """For points that reach the partial front only at the end: how a watcher gets them."""
+        self._so_far = so_far
+
+    def keep(self, method: str, rough: RoughFront | None) -> None:
+        self.approximations.pop(method, None)
+        self.approximations |= {} if rough is None else {method: rough}
+
+    def publish(self, method: str, finished: bool) -> None:
+        """Move what a method has kept into the partial front."""
+        self.prove(self.approximations[method].publish(self.partial_front, self._bound, finished))
+
+    @property
+    def own_solves(self) -> int:
+        """Without those that a checkpoint gave."""
+        return self.solves - (self.journal.replayed if self.journal else 0)
+
     def declare_complete(self) -> None:
         """Nothing is left to search, and no point is missing."""
         self.partial_front.set_finished(True)
-        self.error_bound = lambda scale: 0.0
+        self.prove(lambda scale: 0.0)
 
     def _withdraw_claims(self) -> None:
         """For an exception that may have landed in the middle of a method's bookkeeping."""
         self.partial_front.set_finished(False)
-        self.error_bound, self.approximation = lambda scale: None, None
+        self._bound, self.approximations = lambda scale: None, {}
 
     def scale(self) -> Floats:
         """Each outcome's range so far, in the solver's units. The same array until it changes."""
@@ -127,14 +153,12 @@ class Run:
 
     def proved_bound(self, scale: Floats) -> float | None:
         """The best error bound that is known, relative to a scale."""
-        rough = self.approximation.error_bound(scale) if self.approximation else None
-        bounds = self.error_bound(scale), rough
-        known = [bound for bound in bounds if bound is not None]
-        return min(known) if known and self.solver.proves else None
+        rough = (each.error_bound for each in self.approximations.values())
+        return best_of(self._bound, *rough)(scale) if self.solver.proves else None
 
     def start_for(self, weights: Floats) -> Floats | None:
         """A feasible decision that is nearly optimal for a weighted sum, if one is known."""
-        return self.approximation.start_for(weights) if self.approximation else None
+        return next((each.start_for(weights) for each in self.approximations.values()), None)
 
     def may_not_finish(self) -> bool:
         """Whether so much of the time limit is gone that a good spread should come first."""
@@ -173,9 +197,22 @@ class Run:
         return self._solve_on(self.workers, subproblem)
 
     @contextlib.contextmanager
-    def aside(self, make_backend: Callable[[], Backend]) -> Iterator[Solver]:
-        """A solver for another model, on a worker of its own that starts when first asked."""
-        workers: WorkerPool = ThreadPool(lambda: WithOptions(make_backend(), self._options), 1)
+    def solver_for(
+        self,
+        model: LinearModel | Callable[[], LinearModel],
+        fixed: FixedIntegers | None = None,
+        relaxed: bool = True,
+    ) -> Iterator[Solver]:
+        """For another model, on a worker that starts when first asked. It solves the relaxation,
+        or with `fixed` holds the integers where each program says."""
+
+        def backend() -> Backend:
+            own = model() if callable(model) else model
+            if relaxed:
+                return continuous_backend(own, self.deadline, fixed)
+            return IntegerBackend(own, self.deadline, Pool(own), True)
+
+        workers: WorkerPool = ThreadPool(lambda: WithOptions(backend(), self._options), 1)
         workers = RecordingPool(workers, self.journal, self.deadline) if self.journal else workers
         try:
             yield partial(self._solve_on, workers)
@@ -186,7 +223,7 @@ class Run:
         self._submit(subproblem, workers)
         return self._collect(workers)[1]
 
-    def drive(self, search: Search[Note], repeatable: bool = False, spare: bool = True) -> None:
+    def drive(self, search: Proposer[Note], repeatable: bool = False, spare: bool = True) -> None:
         """Keep the workers busy with a search until it has no more to ask.
 
         If `repeatable`, results are recorded in the order asked and after a fixed lag, so that
@@ -304,7 +341,8 @@ class Run:
         return answer
 
     def _keep_incumbent(self, result: SolveResult, workers: WorkerPool) -> None:
-        if result.x is not None and workers is self.workers:
+        whole = result.x is not None and len(result.x) == len(self.model.lower)  # no block's part
+        if whole and workers is self.workers:
             self.partial_front.add_incumbent(*result.point())
 
     def check_limits(self) -> None:
@@ -323,18 +361,18 @@ class Run:
         now, (then, solves) = self.deadline.elapsed(), self._looked
         news = now >= self._look_due and (self.solves != solves or now > then + 4 * _TICK)
         if news or (generation and not self._watcher.interval):
-            stop = self._watcher.look(self._progress())
+            stop = self._watcher.look(self.progress())
             spent = self.deadline.elapsed() - now
             self._look_due = now + max(self._watcher.interval, spent / _WATCH_SHARE)
             self._looked = now, self.solves
             if stop:
                 self._interrupt(StopReason.CALLBACK)
 
-    def _progress(self) -> Progress:
+    def progress(self) -> Progress:
         objective_map, (count, width) = self.objective_map, self.model.outcomes.shape
-        x, y = map(list, self.so_far())
-        if self.approximation:
-            x, y = self.approximation.joined_with(x, y)
+        x, y = map(list, self._so_far())
+        for rough in self.approximations.values():
+            x, y = rough.joined_with(x, y)
 
         def decisions() -> Floats:
             return objective_map.problem.variables.decisions(

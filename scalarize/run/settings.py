@@ -10,13 +10,14 @@ import numpy as np
 
 from scalarize.parallel.executors import RemotePool, checked_executor
 from scalarize.parallel.threads import ThreadPool, WorkerPool, available_cores
+from scalarize.run.checkpoint.legacy import completed, earlier_integers
 from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Watcher
 from scalarize.run.run import Run
 from scalarize.run.solver_choice import SolverChoice, choose_solver
 from scalarize.run.solver_options import check_with_solver, checked_options
-from scalarize.run.warm_start import completed, feasible_ones, starts_from
+from scalarize.run.warm_start import feasible_ones, starts_from
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
@@ -81,7 +82,7 @@ def start_run(
     check_with_solver(options, solver)
     starts, saved = starts_from(objective_map, settings.start, deadline), []
     if journal and (model := objective_map.scaled.model).integer.any():
-        starts += completed(model, journal.earlier_integers(model), deadline)
+        starts += completed(model, earlier_integers(journal, model), deadline)
         saved = feasible_ones(model, journal.decisions())
     factory = _BackendFactory(
         outcome_scaling(objective_map),

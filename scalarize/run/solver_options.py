@@ -12,9 +12,10 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.run.solver_choice import SolverChoice
 from scalarize.validation.numbers import flag
-from scalarize_solvers import highs, tolerances
+from scalarize_solvers import tolerances
 from scalarize_solvers.backend import ContinuousResult, Deadline
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries import highs
+from scalarize_solvers.libraries.choice import warm_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 from scalarize_solvers.program import SolveStatus

@@ -1,7 +1,6 @@
 """Starts for an integer search, from an earlier front."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +13,7 @@ from scalarize.results.loading import load
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.linear.backend import LinearBackend, solve_once
-from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.linear.backend import solve_once
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 
@@ -56,21 +54,6 @@ def feasible_starts(
         if model.admits(x, free):
             starts.append(x)
     return starts
-
-
-def completed(model: LinearModel, integers: list[Floats], deadline: Deadline) -> list[Floats]:
-    """Feasible decisions with these values of the integer columns."""
-    if model.integer.all() or model.nonlinear is not None or not integers:
-        return []
-    weights, free = np.ones(len(model.outcomes)), np.full(len(model.outcomes), np.inf)
-
-    def complete() -> list[Floats | None]:
-        backend = LinearBackend(model, deadline, fixed=FixedIntegers(model))
-        return [backend.solve(Program([weights], fixed=x)).x for x in integers]
-
-    with ThreadPoolExecutor(1) as thread:  # HiGHS ties its settings to the calling thread
-        found = thread.submit(complete).result()
-    return [x for x in found if x is not None and model.admits(x, free)]
 
 
 def feasible_ones(model: LinearModel, saved: list[Floats]) -> list[Floats]:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from scalarize.errors import ScalarizeError
+from scalarize.results.views.progress_bar import is_visible, progress_bar
 from scalarize.run.progress import Progress, Watcher
 from scalarize.run.settings import Settings
 from scalarize.validation.numbers import flag
-from scalarize.views.progress_bar import is_visible, progress_bar
 
 
 @contextlib.contextmanager

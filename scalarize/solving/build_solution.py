@@ -13,7 +13,7 @@ from scalarize.results.solution import Solution
 from scalarize.run.final_check import FAILURE, checked_decisions
 from scalarize.run.messages import caveats, infeasible_message
 from scalarize.run.termination import NO_START, Stopped, Termination, Unbounded
-from scalarize.solving.session import Plan, Session
+from scalarize.solving.session import Query, Session
 from scalarize.strategies.goal_program import GoalProgram
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -22,32 +22,32 @@ from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 
-def is_optimal(plan: Plan, result: SolveResult) -> bool:
+def is_optimal(query: Query, result: SolveResult) -> bool:
     """Whether the strategy's own stages are solved, whatever became of the tie-break."""
-    return result.x is not None and len(result.bounds) >= len(plan.own.minimize)
+    return result.x is not None and len(result.bounds) >= len(query.own.minimize)
 
 
-def proved_gap(plan: Plan, result: SolveResult) -> float:
+def proved_gap(query: Query, result: SolveResult) -> float:
     """The largest relative gap of the strategy's own stages."""
-    return max(result.gaps[: len(plan.own.minimize)], default=0.0)
+    return max(result.gaps[: len(query.own.minimize)], default=0.0)
 
 
-def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
+def answer(session: Session, query: Query, result: SolveResult) -> Solution:
     """The Solution for a finished solve."""
     if result.status is SolveStatus.INFEASIBLE and session.run.solver.local:
         message = f"No decision was found: {NO_START}, or loosen the strategy's bounds."
-        return without_point(session, plan.strategy, SolutionStatus.STOPPED, message)
+        return without_point(session, query.strategy, SolutionStatus.STOPPED, message)
     if result.status is SolveStatus.INFEASIBLE:
-        return _infeasible(session, plan)
-    if not is_optimal(plan, result):
-        stage = "" if len(plan.own.minimize) == 1 else f" in stage {len(result.bounds) + 1}"
+        return _infeasible(session, query)
+    if not is_optimal(query, result):
+        stage = "" if len(query.own.minimize) == 1 else f" in stage {len(result.bounds) + 1}"
         message = (
             f"The strategy's cost has no finite best value{stage}. Add the bound that is missing."
         )
-        return without_point(session, plan.strategy, SolutionStatus.UNBOUNDED, message)
-    efficient, message = efficiency(session, plan, result)
+        return without_point(session, query.strategy, SolutionStatus.UNBOUNDED, message)
+    efficient, message = efficiency(session, query, result)
     solver = session.run.solver
-    gap = proved_gap(plan, result) if solver.proves else None
+    gap = proved_gap(query, result) if solver.proves else None
     status = (
         SolutionStatus.OPTIMAL
         if gap == 0
@@ -55,46 +55,48 @@ def answer(session: Session, plan: Plan, result: SolveResult) -> Solution:
         if solver.local
         else SolutionStatus.FEASIBLE
     )
-    solution = with_point(session, plan, *result.point(), status, efficient, message)
+    solution = with_point(session, query, *result.point(), status, efficient, message)
     if solution.message != message:  # the final check has withdrawn the claim
         return solution
-    details = replace(solution.details, duals=_duals(session, plan, result), source=session.problem)
+    details = replace(
+        solution.details, duals=_duals(session, query, result), source=session.problem
+    )
     return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, result.normal), details=details)
 
 
-def _duals(session: Session, plan: Plan, result: SolveResult) -> Floats | None:
+def _duals(session: Session, query: Query, result: SolveResult) -> Floats | None:
     if result.duals is None:
         return None
     units = session.objective_map.scaled.row_units
-    return np.asarray(dual_sign(session, plan) * result.duals / units + 0.0)
+    return np.asarray(dual_sign(session, query) * result.duals / units + 0.0)
 
 
-def dual_sign(session: Session, plan: Plan) -> float:
+def dual_sign(session: Session, query: Query) -> float:
     """A cost made of maximised objectives alone is, to the user, a value that is maximised."""
-    cost, signs = plan.own.minimize[0], session.objective_map.scaled.signs
+    cost, signs = query.own.minimize[0], session.objective_map.scaled.signs
     used = signs[cost.linear[0] != 0]
     return -1.0 if not cost.terms and len(used) and (used < 0).all() else 1.0
 
 
-def efficiency(session: Session, plan: Plan, result: SolveResult) -> tuple[bool, str]:
+def efficiency(session: Session, query: Query, result: SolveResult) -> tuple[bool, str]:
     """Whether an optimal answer is proved efficient, and that in words."""
-    under = "" if plan.cone is None else " under the cone"
+    under = "" if query.cone is None else " under the cone"
     if result.status is SolveStatus.UNBOUNDED:
         return False, "Optimal, but an objective improves without limit among the optima."
     if not session.run.solver.proves:
         return False, caveats(session.run).strip()
-    if gap := proved_gap(plan, result):
+    if gap := proved_gap(query, result):
         return False, f"Within {gap:.2%} of the optimum, and not proved efficient."
     if any(result.gaps):
         return False, "Optimal, but ties were broken only within the gap."
-    if plan.efficient:
+    if query.efficient:
         return True, f"Optimal, and efficient{under}."
-    if plan.full is plan.own:
+    if query.full is query.own:
         return False, "Optimal for the textbook problem, which does not prove it efficient."
     if session.gap:
         return False, "Optimal, and efficient among the optima. A wider test needs a gap of 0."
     with contextlib.suppress(Stopped):
-        if session.improvement(*result.point(), plan.cone) is None:
+        if session.improvement(*result.point(), query.cone) is None:
             return True, f"Optimal, and efficient{under}."
         return (
             False,
@@ -104,11 +106,11 @@ def efficiency(session: Session, plan: Plan, result: SolveResult) -> tuple[bool,
 
 
 def early_answer(
-    session: Session, strategy: Any, plan: Plan | None, termination: Termination
+    session: Session, strategy: Any, query: Query | None, termination: Termination
 ) -> Solution:
     """The Solution for a run that ended before its solve did."""
     if isinstance(termination, Stopped):
-        if plan is None or not session.run.partial_front.incumbents:
+        if query is None or not session.run.partial_front.incumbents:
             return without_point(
                 session,
                 strategy,
@@ -118,7 +120,7 @@ def early_answer(
         message = f"{termination.cause()}. This is the best decision found."
         return with_point(
             session,
-            plan,
+            query,
             *session.run.partial_front.incumbents[-1],
             SolutionStatus.FEASIBLE,
             False,
@@ -145,14 +147,14 @@ def unbounded_message(session: Session, termination: Unbounded) -> str:
 
 def with_point(
     session: Session,
-    plan: Plan,
+    query: Query,
     x: Floats,
     y: Floats,
     status: SolutionStatus,
     efficient: bool,
     message: str,
 ) -> Solution:
-    objective_map, strategy = session.objective_map, plan.strategy
+    objective_map, strategy = session.objective_map, query.strategy
     if not efficient:
         x, y = tightened(objective_map.problem, objective_map.scaled, x, y)
     points = objective_map.scaled.objectives(y)[None]
@@ -177,7 +179,7 @@ def with_point(
         names=session.problem.names,
         senses=session.problem.senses,
         objectives=checked.points[0, : session.count],
-        scores=plan.own.values(values[None])[0],
+        scores=query.own.values(values[None])[0],
         strategies=() if strategy is None else (strategy,),
         details=SolutionDetails(checked.decisions[0], session.problem.variables, goals),
     )
@@ -198,20 +200,21 @@ def without_point(
     )
 
 
-def is_feasible(session: Session, plan: Plan, rules: list[Constraint]) -> bool:
-    nothing = 0 * plan.own.minimize[0]
+def is_feasible(session: Session, query: Query, rules: list[Constraint]) -> bool:
+    nothing = 0 * query.own.minimize[0]
     return session.run.solve(Subproblem([nothing], rules)).status is not SolveStatus.INFEASIBLE
 
 
-def _infeasible(session: Session, plan: Plan) -> Solution:
+def _infeasible(session: Session, query: Query) -> Solution:
     """Drops bounds one by one while the rest stay infeasible. Each of those left is to blame."""
     rules = [
-        rule.named(rule.label or f"constraint {k}") for k, rule in enumerate(plan.own.subject_to, 1)
+        rule.named(rule.label or f"constraint {k}")
+        for k, rule in enumerate(query.own.subject_to, 1)
     ]
     with contextlib.suppress(Stopped):
         for rule in list(rules):
             rest = [other for other in rules if other is not rule]
-            rules = rules if is_feasible(session, plan, rest) else rest
+            rules = rules if is_feasible(session, query, rest) else rest
     labels = tuple(rule.label for rule in rules)
     if len(labels) > 1:
         message = f"These bounds conflict: {', '.join(labels)}. Loosen one of them."
@@ -222,7 +225,7 @@ def _infeasible(session: Session, plan: Plan) -> Solution:
             else infeasible_message(session.run)
         )
     return replace(
-        without_point(session, plan.strategy, SolutionStatus.INFEASIBLE, message), conflict=labels
+        without_point(session, query.strategy, SolutionStatus.INFEASIBLE, message), conflict=labels
     )
 
 

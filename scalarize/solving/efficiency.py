@@ -19,7 +19,7 @@ from scalarize.results.solution import Solution
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped
 from scalarize.solving.build_solution import with_point
-from scalarize.solving.session import Plan, Session
+from scalarize.solving.session import Query, Session
 from scalarize.validation.labels import as_mapping, in_order, labels_of
 from scalarize.validation.numbers import finite_array
 from scalarize_solvers import tolerances
@@ -90,10 +90,10 @@ def efficiency_test(
     better = None
     if found[0] is not None and found[0].status is SolveStatus.OPTIMAL:
         test = Subproblem([session.tie_break(cone)])
-        plan = Plan(None, test, test, cone, True)
+        query = Query(None, test, test, cone, True)
         message = "Efficient, and it dominates the decision tested."
         better = replace(
-            with_point(session, plan, *found[0].point(), SolutionStatus.OPTIMAL, True, message),
+            with_point(session, query, *found[0].point(), SolutionStatus.OPTIMAL, True, message),
             scores=None,
         )
     return EfficiencyTest(

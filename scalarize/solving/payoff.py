@@ -7,11 +7,11 @@ from scalarize.errors import ScalarizeError
 from scalarize.files.text import printable
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
+from scalarize.results.views.text import aligned, numbers
 from scalarize.run.messages import INFEASIBLE
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped, Unbounded
 from scalarize.solving.session import Session
-from scalarize.views.text import aligned, numbers
 from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:

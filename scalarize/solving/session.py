@@ -33,7 +33,7 @@ _MONOTONE = WeightedSum, EpsilonConstraint, Hybrid, Lexicographic, Tchebycheff, 
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Query:
     """A strategy with its own subproblem, and the one that also breaks ties."""
 
     strategy: Any
@@ -78,7 +78,7 @@ class Session:
         self._grains = np.where(self.integral, self.units, 0.1 * self.sizes)
         self._worse = self._directions(np.eye(count))
 
-    def plan(self, strategy: Any) -> Plan:
+    def query(self, strategy: Any) -> Query:
         own = full = subproblem_of(strategy, self.space)
         given = getattr(strategy, "cone", None)
         cone = self.cone if given is None else checked_cone(given, self.problem.names)
@@ -90,7 +90,7 @@ class Session:
             full = replace(own, minimize=[*own.minimize, self.tie_break(cone)])
             efficient = monotone
         self.check_epigraphs(full, type(strategy).__name__)
-        return Plan(strategy, own, full, cone, efficient)
+        return Query(strategy, own, full, cone, efficient)
 
     def values(self, y: Floats) -> Floats:
         """All outcomes as a subproblem sees them."""

@@ -13,7 +13,7 @@ from scalarize.problem.scripts import is_pyomo
 from scalarize.results.solution import Solution
 from scalarize.run.settings import Settings
 from scalarize.solving.build_solution import answer, early_answer
-from scalarize.solving.session import Plan, Session
+from scalarize.solving.session import Query, Session
 from scalarize.strategies.goal_program import GoalProgram
 from scalarize.strategies.strategy import StrategyLike
 
@@ -58,16 +58,16 @@ def solve(
         time_limit, 1, solver, gap=gap, solver_options=solver_options, verbose=verbose
     )
     session = Session(_compiled(problem, strategy), [strategy], settings)
-    plans: list[Plan] = []
+    queries: list[Query] = []
     solutions: list[Solution] = []
 
     def work() -> None:
-        plan = session.plan(strategy)
-        plans.append(plan)
-        solutions.append(answer(session, plan, session.run.solve(plan.full)))
+        query = session.query(strategy)
+        queries.append(query)
+        solutions.append(answer(session, query, session.run.solve(query.full)))
 
     if (termination := session.run.attempt(work)) is not None:
-        solutions.append(early_answer(session, strategy, next(iter(plans), None), termination))
+        solutions.append(early_answer(session, strategy, next(iter(queries), None), termination))
     return replace(solutions[0], solves=session.run.solves)
 
 

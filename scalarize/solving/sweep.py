@@ -20,6 +20,7 @@ from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.details import FrontDetails
 from scalarize.results.front import Front
 from scalarize.results.status import Status
+from scalarize.results.views.text import counted
 from scalarize.run.final_check import checked_decisions, what_is_left
 from scalarize.run.messages import INFEASIBLE, caveats
 from scalarize.run.settings import Settings
@@ -33,9 +34,8 @@ from scalarize.solving.build_solution import (
 )
 from scalarize.solving.grids import check_size
 from scalarize.solving.ordering import nearest_neighbour_order
-from scalarize.solving.session import Plan, Session
+from scalarize.solving.session import Query, Session
 from scalarize.strategies.strategy import StrategyLike
-from scalarize.views.text import counted
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.program import SolveResult, SolveStatus
@@ -106,28 +106,28 @@ class _Sweep:
 
     def __init__(self, session: Session, strategies: list[Any]) -> None:
         self._session, self._strategies = session, strategies
-        self._plans: list[Plan] = []
+        self._queries: list[Query] = []
         self._results: dict[int, SolveResult] = {}
         self._efficient: dict[int, bool] = {}
 
     def solve(self) -> None:
-        session, plans = self._session, self._plans
+        session, queries = self._session, self._queries
         for strategy in self._strategies:
             session.run.check_limits()
-            plans.append(session.plan(strategy))
+            queries.append(session.query(strategy))
         order = nearest_neighbour_order(
-            [plan.own for plan in plans], session.scaling.units * session.scaling.sizes
+            [query.own for query in queries], session.scaling.units * session.scaling.sizes
         )
         session.run.solve_each(
-            [plans[place].full for place in order],
+            [queries[place].full for place in order],
             lambda turn, result: self._results.update({order[turn]: result}),
             in_order=False,
         )
         statuses = {result.status for result in self._results.values()}
-        if statuses == {SolveStatus.INFEASIBLE} and not is_feasible(session, plans[0], []):
+        if statuses == {SolveStatus.INFEASIBLE} and not is_feasible(session, queries[0], []):
             raise Infeasible
         for place in self._found():
-            self._efficient[place] = efficiency(session, plans[place], self._results[place])[0]
+            self._efficient[place] = efficiency(session, queries[place], self._results[place])[0]
 
     def front(self, termination: Termination | None) -> Front:
         session, objective_map = self._session, self._session.objective_map
@@ -142,7 +142,7 @@ class _Sweep:
         groups.sort(key=lambda group: points[group[0]].tolist())
         first = np.array([group[0] for group in groups], dtype=int)
         ends = (values[first].min(axis=0), values[first].max(axis=0)) if groups else (None, None)
-        gaps = np.array([proved_gap(self._plans[k], self._results[k]) for k in found])
+        gaps = np.array([proved_gap(self._queries[k], self._results[k]) for k in found])
         gaps = np.array([gaps[group].min() for group in groups])
         early = Status.STOPPED if isinstance(termination, Stopped) else Status.INFEASIBLE
         checked = checked_decisions(
@@ -176,19 +176,19 @@ class _Sweep:
 
     def _found(self) -> list[int]:
         return sorted(
-            k for k, result in self._results.items() if is_optimal(self._plans[k], result)
+            k for k, result in self._results.items() if is_optimal(self._queries[k], result)
         )
 
     def _is_efficient(self, place: int) -> bool:
         """Under the front's cone. A point that is efficient under another need not be."""
-        plan, result = self._plans[place], self._results[place]
-        finished = plan.efficient and result.status is SolveStatus.OPTIMAL and not any(result.gaps)
-        return self._efficient.get(place, finished) and plan.cone is self._cone
+        query, result = self._queries[place], self._results[place]
+        finished = query.efficient and result.status is SolveStatus.OPTIMAL and not any(result.gaps)
+        return self._efficient.get(place, finished) and query.cone is self._cone
 
     @cached_property
     def _cone(self) -> Cone | None:
         """The strategies' cone, if they share one."""
-        cones = {id(plan.cone): plan.cone for plan in self._plans}
+        cones = {id(query.cone): query.cone for query in self._queries}
         return next(iter(cones.values())) if len(cones) == 1 else None
 
     def _points(self, found: Indices, efficient: np.ndarray) -> tuple[Floats, Floats]:
@@ -227,7 +227,7 @@ class _Sweep:
         failed = Counter(
             result.status.name.lower()
             for place, result in self._results.items()
-            if not is_optimal(self._plans[place], result)
+            if not is_optimal(self._queries[place], result)
         )
         skipped = "".join(f", of which {number:,} {status}" for status, number in failed.items())
         text = f"{counted(points, 'samples')} from {len(self._results):,} strategies{skipped}."

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import objective_names, signs_of
 from scalarize.problem.frontends.from_matrices import parse_senses
+from scalarize.results.front import Front
+from scalarize.results.views.overlays import filled_in
+from scalarize.results.views.text import axis_labels
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.validation.labels import in_order, labels_of, renamed
 from scalarize.validation.numbers import finite_array
-from scalarize.views.overlays import filled_in
-from scalarize.views.text import axis_labels
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.expressions import ExpressionError
 from scalarize_solvers.subproblem import Subproblem
@@ -23,8 +24,6 @@ from scalarize_solvers.table import TableBackend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from scalarize.results.front import Front
 
 
 class Strategy(ABC):
@@ -68,7 +67,7 @@ class Strategy(ABC):
 
     def plot(
         self,
-        outcomes: "Front | ArrayLike",
+        outcomes: Front | ArrayLike,
         ax: "Axes | None" = None,
         *,
         sense: str | Sequence[str] = "min",
@@ -78,7 +77,7 @@ class Strategy(ABC):
 
         A Front brings its own senses and names. Takes and returns Matplotlib axes.
         """
-        from scalarize.views.level_sets import plot_levels
+        from scalarize.results.views.level_sets import plot_levels
 
         if hasattr(outcomes, "senses"):
             front = cast("Front", outcomes)

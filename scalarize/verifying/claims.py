@@ -26,7 +26,7 @@ from scalarize.verifying.landmarks import (
 )
 from scalarize.verifying.plain_form import plain_scaling, restated
 from scalarize.verifying.questions import Questioner
-from scalarize.verifying.searches import Search
+from scalarize.verifying.searches import GapCheck
 from scalarize_solvers import tolerances
 
 
@@ -105,7 +105,7 @@ def _by_solves(compiled: Compiled, front: Front, settings: Settings, whole: bool
 
     def work() -> None:
         if whole:
-            Search(questioner).look()
+            GapCheck(questioner).look()
         if front.status != "complete":
             prove_landmarks(questioner)
 

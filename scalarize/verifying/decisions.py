@@ -14,7 +14,7 @@ from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.source import Judgement
 from scalarize.problem.variables import columns_of
 from scalarize.results.front import Front
-from scalarize.views.text import numbers
+from scalarize.results.views.text import numbers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, reduce_rows
 

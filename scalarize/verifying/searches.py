@@ -16,7 +16,6 @@ from scalarize.verifying.landmarks import efficiency
 from scalarize.verifying.questions import Question, Questioner
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.program import Program, SolveStatus
 
@@ -26,7 +25,7 @@ _SHARES = 0.05, 0.5, 0.95
 """Where a segment is sampled: its middle, and near its ends, where a false one fails first."""
 
 
-class Search:
+class GapCheck:
     """Asks the questions that a front's kind of claim calls for."""
 
     def __init__(self, questioner: Questioner) -> None:
@@ -109,7 +108,7 @@ class Search:
         )
         differ = np.diff(choices[:, run.model.integer], axis=0).any(axis=1)
         margin = 10 * tolerances.CHECKED * self._scale
-        with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
+        with run.solver_for(run.model, fixed) as solve_fixed:
 
             def reached(ceiling: Floats, likely: Floats) -> bool:
                 program = Program([1 / self._scale], ceiling)
@@ -215,7 +214,7 @@ class Search:
 
     def _check_directions(self) -> None:
         run, directions = self._run, self._front.directions
-        with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
+        with run.solver_for(run.model.recession_cone()) as solve:
             for direction, step in zip(
                 directions, self._outcomes(directions) - self._outcomes(0 * directions), strict=True
             ):

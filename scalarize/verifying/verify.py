@@ -17,11 +17,11 @@ from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.problem.recompiling import is_current
 from scalarize.results.front import Front
 from scalarize.results.loading import load
+from scalarize.results.views.rows import closed_rows
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Stopped
 from scalarize.verifying.claims import claim_faults
 from scalarize.verifying.decisions import decision_faults, point_name
-from scalarize.views.rows import closed_rows
 from scalarize_solvers import tolerances
 
 _MOST_FAULTS = 20

@@ -3,9 +3,10 @@
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import unit_of
 from scalarize_solvers.backend import Backend, Deadline
-from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.libraries.choice import helper_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
@@ -26,7 +27,7 @@ class ColdStartBackend:
         model, (weights,) = self._model, program.minimize
         ceiling, cost = program.ceiling_for(len(weights)), weights @ model.outcomes
         unit = 1.0 if model.integer.any() and abs(cost).max() >= 1 else unit_of(cost) / 2**8
-        highs = HighsModel(model.all_rows, self._deadline, model.integer)
+        highs = helper_model(model.all_rows, self._deadline, model.integer)
         highs.set_cost(cost / unit)
         highs.set_bounds(model.lower, model.upper)
         highs.set_row_bounds(*model.row_bounds(ceiling))
@@ -45,7 +46,7 @@ class ColdStartBackend:
                 return SolveResult(status, x, model.outcomes @ x, (float(cost @ x),))
         return self._careful.solve(program)
 
-    def _none_below(self, highs: HighsModel, cutoff: float) -> bool:
+    def _none_below(self, highs: WarmModel, cutoff: float) -> bool:
         """This needs only HiGHS's bound, which holds even if its solutions fail after rounding."""
         proved = True
         for presolve in ("choose", "off")[: 1 + self._model.ill_conditioned]:

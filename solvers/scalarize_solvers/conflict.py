@@ -8,7 +8,7 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Indices
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.libraries.choice import helper_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
 
@@ -48,7 +48,7 @@ def _priced_rows(model: LinearModel, deadline: Deadline) -> Indices:
     """Those with a dual in the LP that minimises the total violation. They prove it positive."""
     height, width = model.rows.shape
     unit, zeros = sparse.eye_array(height), np.zeros(2 * height)
-    highs = HighsModel(sparse.hstack([model.rows, unit, -unit], "csr"), deadline)
+    highs = helper_model(sparse.hstack([model.rows, unit, -unit], "csr"), deadline)
     highs.set_cost(np.append(np.zeros(width), zeros + 1))
     highs.set_bounds(np.append(model.lower, zeros), np.append(model.upper, zeros + np.inf))
     highs.set_row_bounds(model.row_lower, model.row_upper)
@@ -59,7 +59,7 @@ def _priced_rows(model: LinearModel, deadline: Deadline) -> Indices:
 def _is_infeasible(model: LinearModel, rows: Indices, deadline: Deadline) -> bool:
     if deadline.passed():
         return False
-    highs = HighsModel(model.rows[rows], deadline, model.integer)
+    highs = helper_model(model.rows[rows], deadline, model.integer)
     highs.set_bounds(model.lower, model.upper)
     highs.set_row_bounds(model.row_lower[rows], model.row_upper[rows])
     return highs.run() is SolveStatus.INFEASIBLE

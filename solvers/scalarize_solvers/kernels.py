@@ -155,9 +155,8 @@ def _receipt(module: ModuleType) -> Path:
 
 SEARCH = Kernel("integer", "the search for small integer programs")
 WALK = Kernel("linear.walk", "the basis walk for large linear fronts")
-CORNERS = Kernel("linear.corners", "the search for degenerate linear fronts")
 
 if __name__ == "__main__":
-    for kernel in SEARCH, WALK, CORNERS:
+    for kernel in SEARCH, WALK:
         if kernel.package in (sys.argv[1:] or [kernel.package]):
             kernel.load()

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Set
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
 
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.backend import ContinuousSolver, Deadline
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
@@ -39,8 +39,8 @@ class SolverRecord:
     """What users pass as `solver`."""
     make: Callable[[Deadline], ContinuousSolver] | None = None
     """Called once for each worker. Without it, our own LP and MILP back ends drive the solver."""
-    library: Callable[..., Any] | None = None
-    """For those: makes a warm model with the calls of `HighsModel`, which is the default."""
+    library: Callable[..., WarmModel] | None = None
+    """For those: makes its `WarmModel`, from rows, a deadline and integer flags. None for HiGHS."""
     lacks: Callable[[NonlinearTerms], str | None] = lambda terms: None
     """Any cone or function among a model's terms that it cannot take, in words."""
     extra: tuple[str, str] | None = None

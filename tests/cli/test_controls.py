@@ -18,7 +18,7 @@ from helpers import (
     true_error,
 )
 from scalarize_models.energy import energy
-from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.libraries.highs import HighsModel
 
 
 def disc():

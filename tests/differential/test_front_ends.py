@@ -30,6 +30,6 @@ def test_a_wrong_claim_is_noticed(tmp_path):
             front_ends.check_front(other, stated, front, decision)
 
 
-@pytest.mark.parametrize("case", [336, 516, 657, 1335, 2175, 5487, 5976])
+@pytest.mark.parametrize("case", [336, 516, 657, 1335, 2175, 5487, 5976, 9127, 9250, 9976])
 def test_later_cases_that_need_care(case, tmp_path):
     assert front_ends.run_case(case, tmp_path) in ("complete", "within_tolerance", "infeasible")

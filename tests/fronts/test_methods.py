@@ -8,11 +8,14 @@ import pyomo.environ as pyo
 import pytest
 
 import scalarize as sz
+from scalarize.fronts.choice import usual_method
 from scalarize.fronts.method import ProblemClass, Traits
-from scalarize.fronts.registry import METHODS, default_method
+from scalarize.fronts.registry import METHODS
 from scalarize.problem.problem import compiled_form
 from scalarize.run.objective_map import ObjectiveMap
+from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.registry import SOLVERS, records_named
+from scalarize_solvers.user_options import WithOptions
 
 SHARES = np.linspace(0, 1, 101)[:, None]
 
@@ -91,7 +94,7 @@ def test_a_method_does_what_its_record_says(method, case):
     problem, true = CASES[case]()
     traits = traits_of(problem)
     if not method.takes(traits):
-        with pytest.raises(sz.ScalarizeError, match=f"Use '{default_method(traits).name}'"):
+        with pytest.raises(sz.ScalarizeError, match=f"Use '{usual_method(traits).name}'"):
             sz.pareto(problem, method.name)
         return
     front = sz.pareto(problem, method.name, workers=1)
@@ -106,22 +109,79 @@ def test_a_method_does_what_its_record_says(method, case):
             sz.pareto(problem, method.name, tolerance=0.1)
 
 
-@pytest.mark.parametrize("case", [name for name in CASES if name != "table"])
-@pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.name)
+def pairs(records, suits):
+    """Each record with each case for which `suits` says so, by what the record declares."""
+    traits = {case: traits_of(make()[0]) for case, make in CASES.items() if case != "table"}
+    return [
+        pytest.param(record, case, id=f"{record.name}-{case}")
+        for record in records
+        for case in traits
+        if suits(record, traits[case])
+    ]
+
+
+def solver_takes(solver, traits):
+    return solver.takes(traits.objective_map.problem.model)
+
+
+def no_record_takes(solver, traits):
+    """cvxpy may have a route of the same name to the solver, for continuous convex models."""
+    named = (each for each in SOLVERS if each.name == solver.name)
+    hard = traits.model.integer.any() or traits.problem_class is ProblemClass.NONCONVEX
+    return hard and not any(solver_takes(each, traits) for each in named)
+
+
+@pytest.mark.parametrize(("solver", "case"), pairs(SOLVERS, solver_takes))
 def test_a_solver_does_what_its_record_says(solver, case):
-    problem, true = CASES[case]()
-    model = compiled_form(problem).model
     if solver.extra:
         pytest.importorskip(solver.extra[0])
-    if solver.takes(model):
-        front = sz.pareto(problem, solver=solver.name, workers=1)
-        assert (front.error_bound is not None) == solver.proves(model)
-        assert_true(problem, front, true)
-    elif any(each.takes(model) for each in records_named(solver.name)):
-        return  # by another record of the same name
-    elif model.integer.any() or case == "nonconvex":  # cvxpy may have a route to it for the others
-        with pytest.raises(sz.ScalarizeError, match=f"'{solver.name}' .* Use '"):
-            sz.pareto(problem, solver=solver.name)
+    problem, true = CASES[case]()
+    front = sz.pareto(problem, solver=solver.name, workers=1)
+    assert (front.error_bound is not None) == solver.proves(compiled_form(problem).model)
+    assert_true(problem, front, true)
+
+
+@pytest.mark.parametrize(("solver", "case"), pairs(SOLVERS, no_record_takes))
+def test_a_solver_refuses_the_rest(solver, case):
+    problem = CASES[case]()[0]
+    if any(each.takes(compiled_form(problem).model) for each in records_named(solver.name)):
+        pytest.skip("cvxpy or Pyomo has a route to this solver")
+    with pytest.raises(sz.ScalarizeError, match=f"'{solver.name}' .* (Use '|not installed)"):
+        sz.pareto(problem, solver=solver.name)
+
+
+def assert_true_whenever_a_call_fails(monkeypatch, case, **options):
+    problem, true = CASES[case]()
+    real, true, hit = WithOptions.solve, np.array(true), 0
+    for k in 0, 1, 2, 4, 9:
+        calls = itertools.count()
+
+        def failing(self, request, k=k, calls=calls):
+            broken = next(calls) == k
+            return SolveResult(SolveStatus.FAILED, message="no") if broken else real(self, request)
+
+        monkeypatch.setattr(WithOptions, "solve", failing)
+        front = sz.pareto(problem, workers=1, **options)
+        monkeypatch.setattr(WithOptions, "solve", real)
+        hit += next(calls) > k
+        assert front.status not in ("infeasible", "unbounded") and sz.verify(problem, front), k
+        if front.status == "stopped":
+            assert front.stop_reason == front.stages.ended.iloc[-1] == "solver_failure"
+        else:
+            assert_true(problem, front, true)
+    assert hit
+
+
+@pytest.mark.parametrize(("method", "case"), pairs(METHODS, lambda m, traits: m.takes(traits)))
+def test_a_method_claims_nothing_false_if_call_k_fails(method, case, monkeypatch):
+    assert_true_whenever_a_call_fails(monkeypatch, case, method=method.name)
+
+
+@pytest.mark.parametrize(("solver", "case"), pairs(SOLVERS[1:], solver_takes))
+def test_nor_does_a_solver(solver, case, monkeypatch):
+    if solver.extra:
+        pytest.importorskip(solver.extra[0])
+    assert_true_whenever_a_call_fails(monkeypatch, case, solver=solver.name)
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def interrupted(monkeypatch, after, problem, method, **options):
 
     with monkeypatch.context() as patch:
         patch.setattr(Run, "check_limits", look)
-        patch.setattr(Run, "report", lambda run, *_: run.error_bound(run.scale()))  # as a terminal
+        patch.setattr(Run, "report", lambda run, *_: run.proved_bound(run.scale()))  # as a terminal
         return sz.pareto(problem, method, **options)
 
 
@@ -177,7 +177,7 @@ def test_a_journal_that_does_not_fit_is_used_only_as_far_as_it_does(tmp_path, mo
     program, file = knapsack(0, 3, 14), tmp_path / "run.ckpt"
     sz.pareto(program.problem(), checkpoint=file)
     monkeypatch.setattr(
-        "scalarize.fronts.integer.zones._FIRST_PROBES", 2
+        "scalarize.fronts.integer.zone_search._FIRST_PROBES", 2
     )  # as a later release might
     changed = sz.pareto(program.problem(), checkpoint=file)
     assert changed.solves and sz.pareto(program.problem(), checkpoint=file).solves == 0

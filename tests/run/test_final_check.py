@@ -194,7 +194,7 @@ def test_a_mixed_checkpoint_from_another_scaling_gives_its_front_before_any_solv
 
     problem = knapsack(3, 2, 12).problem(np.arange(12) < 9)
     whole = sz.pareto(problem)
-    monkeypatch.setattr(segments._Search, "propose", lambda _: None)
+    monkeypatch.setattr(segments._SegmentSearch, "propose", lambda _: None)
     file = shutil.copy(TESTS / "saved" / "checkpoint-1-mixed.db", tmp_path)
     assert len(sz.pareto(problem)) < len(whole)
     assert_same_points(sz.pareto(problem, checkpoint=file).points, whole.points, 1e-6)

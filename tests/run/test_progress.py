@@ -11,8 +11,8 @@ import pytest
 import scalarize as sz
 from fronts.linear.test_benders import optima
 from helpers import dense_lp, knapsack, library, mixture_error, true_error
+from scalarize.results.views import progress_bar
 from scalarize.run import run
-from scalarize.views import progress_bar
 from scalarize_models.supply_chain import supply_chain
 
 

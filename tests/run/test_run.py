@@ -12,8 +12,8 @@ import pytest
 
 import scalarize as sz
 from helpers import TRAPS, knapsack, true_error
-from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.backend import IntegerBackend
+from scalarize_solvers.libraries.highs import HighsModel
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.program import SolveResult, SolveStatus
 

@@ -14,11 +14,10 @@ from scalarize.problem.presolve.scaling import scale
 from scalarize.problem.problem import compiled_form
 from scalarize_models.energy import energy
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel
+from scalarize_solvers.libraries.highs import HighsModel
 from scalarize_solvers.linear import algorithm_choice
 from scalarize_solvers.linear.algorithm_choice import Algorithm, Experience
 from scalarize_solvers.linear.backend import LinearBackend
-from scalarize_solvers.linear.corners.search import CornerSearch
 from scalarize_solvers.program import Program, SolveStatus
 
 
@@ -88,8 +87,6 @@ def test_the_vertices_of_an_assignment_lp(seed, monkeypatch):
     every = [
         costs[:, range(size), jobs].sum(axis=1) for jobs in itertools.permutations(range(size))
     ]
-    searches, real = [], CornerSearch.advance
-    monkeypatch.setattr(CornerSearch, "advance", lambda self: (searches.append(self), real(self)))
     front = sz.pareto(sz.Problem.from_matrices(costs.reshape(objectives, -1), rows, 1, 1))
-    assert front.status == "complete" and searches
+    assert front.status == "complete"
     assert_same_points(front.points, hull_vertices(every))

@@ -7,7 +7,7 @@ from matplotlib.path import Path
 
 import scalarize as sz
 from helpers import TRAPS, dense_lp, hull_vertices, library
-from scalarize.views import overlays
+from scalarize.results.views import overlays
 
 NAMES = [r"$\broken{$", "</script><b>", "[red]", "d"]
 

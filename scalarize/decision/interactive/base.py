@@ -17,8 +17,8 @@ from scalarize.files.writing import check_target, replace_file
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
 from scalarize.results.solution import Solution
+from scalarize.results.views.text import aligned, numbers
 from scalarize.validation.numbers import count
-from scalarize.views.text import aligned, numbers
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 

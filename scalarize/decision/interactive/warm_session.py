@@ -63,8 +63,8 @@ class WarmSession:
 
     def solve(self, strategies: Sequence[Any]) -> list[Solution]:
         def one(strategy: Any) -> Solution:
-            plan = self.session.plan(strategy)
-            solution = answer(self.session, plan, self.session.run.solve(plan.full))
+            query = self.session.query(strategy)
+            solution = answer(self.session, query, self.session.run.solve(query.full))
             if solution.details.decision is None:
                 raise ScalarizeError(solution.message)
             return solution

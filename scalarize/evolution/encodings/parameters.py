@@ -86,7 +86,7 @@ class ParameterEncoding(Encoding):
         self.run.solve_each(list(map(self._subproblem, population.genes)), record, in_order=True)
 
     def _subproblem(self, genes: Floats) -> Subproblem:
-        full = self._session.plan(self._strategy(genes.copy())).full
+        full = self._session.query(self._strategy(genes.copy())).full
         if not self._break_ties:
             return full
         # Only a full order has one answer, so that the points cannot depend on the solver's path.

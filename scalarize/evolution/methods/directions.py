@@ -15,7 +15,7 @@ from scalarize.solving.grids import even_weights
 from scalarize.validation.numbers import count
 from scalarize_solvers.arrays import Floats
 
-_ASIDE = 5.0
+_ACROSS = 5.0
 """The cost of lying beside a direction, against that of lying along it (Zhang and Li, 2007)."""
 _PER_OBJECTIVE, _IF_CONSTRAINED = 12, 20
 """The usual population. A small one converges sooner, and the archive keeps what it passes.
@@ -116,8 +116,8 @@ class _Survival:
         values = self._normalised(y, layer == 0)
         along = values @ self._directions.T
         nearest, length = along.argmax(axis=1), along.max(axis=1)
-        aside = np.sqrt(((values**2).sum(axis=1) - length**2).clip(min=0))
-        order = np.lexsort([length + _ASIDE * aside, layer, nearest])
+        across = np.sqrt(((values**2).sum(axis=1) - length**2).clip(min=0))
+        order = np.lexsort([length + _ACROSS * across, layer, nearest])
         rank = np.empty(len(y))
         rank[order] = np.arange(len(y)) - np.searchsorted(nearest[order], nearest[order])
         return rank

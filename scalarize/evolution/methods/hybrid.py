@@ -38,7 +38,7 @@ class SolverHybrid:
     operators take turns on the archive, each for a share of the time that follows its gains."""
 
     def _search(self, evolution: EvolutionRun) -> None:
-        _Search(evolution).run()
+        _HybridSearch(evolution).run()
 
 
 @dataclass
@@ -54,7 +54,7 @@ class _Operator:
     debt: float = 0.0
 
 
-class _Search:
+class _HybridSearch:
     """Seeds the archive, and then shares the effort among the operators by their gains."""
 
     def __init__(self, evolution: EvolutionRun) -> None:
@@ -79,7 +79,7 @@ class _Search:
                 evolution.run.objective_map.cone is None
                 and not evolution.run.objective_map.problem.epigraphs
             ):
-                evolution.run.error_bound = partial(self._outer.error_bound, self._archive.y)
+                evolution.run.prove(partial(self._outer.error_bound, self._archive.y))
 
     def _sow(self) -> None:
         evolution = self._evolution

@@ -1,56 +1,55 @@
 """Enumeration by dominance cuts. It is the simplest method to explain, and the slowest."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
+from scalarize.fronts.context import Context
 from scalarize.fronts.method import FINITE_FRONT, FrontMethod, ProblemClass
-from scalarize.run.run import Run
 from scalarize.run.termination import Infeasible, Unbounded
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.integer.backend import IntegerBackend
-from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.model.implied_bounds import activity_range, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 
-def dominance_cuts(run: Run) -> None:
+def dominance_cuts(context: Context) -> None:
     """Minimise the sum, demand that later points beat this one somewhere, and repeat.
 
     Takes integer programs whose objectives have steps and finite worst values, and proves the
     front complete (Sylva and Crema, 2004). It needs one solve per point and one more, but each
     point adds a binary variable an objective, so keep it for small fronts.
     """
-    _enumerate(run, [np.ones(len(run.model.outcomes))])
+    _enumerate(context, [np.ones(len(context.model.outcomes))])
 
 
-def outer_branching(run: Run) -> None:
+def outer_branching(context: Context) -> None:
     """The same with the lexicographic order for the sum, so points come sorted (Junker, 2009)."""
-    _enumerate(run, list(np.eye(len(run.model.outcomes))))
+    _enumerate(context, list(np.eye(len(context.model.outcomes))))
 
 
-def _enumerate(run: Run, stages: list[Floats]) -> None:
-    model = run.model
+def _enumerate(context: Context, stages: list[Floats]) -> None:
+    model = context.model
     best, worst = activity_range(sparse.csr_array(model.outcomes), *implied_box(model))
     if not model.integral.all() or not np.isfinite([best, worst]).all():
         raise ScalarizeError(
             "Dominance cuts need objectives with steps, on bounded variables. Use 'zones'."
         )
-    while (result := _solve(run, _cut(model, run.partial_front.y, worst), stages)).x is not None:
-        run.add(result.x[: len(model.lower)], result.point()[1])
+    while (
+        result := _solve(context, _cut(model, context.partial_front.y, worst), stages)
+    ).x is not None:
+        context.add(result.x[: len(model.lower)], result.point()[1])
     if result.status is SolveStatus.UNBOUNDED:
         raise Unbounded(*range(len(worst)))
-    if not run.partial_front.y:
+    if not context.partial_front.y:
         raise Infeasible
-    run.declare_complete()
+    context.declare_complete()
 
 
-def _solve(run: Run, model: LinearModel, stages: list[Floats]) -> SolveResult:
-    with run.aside(partial(IntegerBackend, model, run.deadline, Pool(model), True)) as solve:
+def _solve(context: Context, model: LinearModel, stages: list[Floats]) -> SolveResult:
+    with context.solver_for(model, relaxed=False) as solve:
         return solve(Program(stages))
 
 

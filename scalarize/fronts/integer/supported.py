@@ -5,66 +5,67 @@ import math
 import numpy as np
 
 from scalarize.enums import Kind
-from scalarize.fronts.integer.zones import ZoneSearch
-from scalarize.fronts.linear.benson import facet_search
+from scalarize.fronts.context import Context
+from scalarize.fronts.integer.zone_search import ZoneSearch
+from scalarize.fronts.linear.facet_search import facet_search
 from scalarize.fronts.method import FINITE_FRONT, TWO_OBJECTIVES, FrontMethod, ProblemClass
-from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.program import Program, SolveStatus
 
 
-def supported(run: Run) -> None:
+def supported(context: Context) -> None:
     """The efficient vertices of the outcomes' convex hull: an optimum for every weighted sum.
 
     Takes integer and mixed-integer programs. The result is a `sample`, since it leaves out the
     other points. Two objectives with steps take about two solves per point (Aneja and Nair, 1979).
     Otherwise it is Benson's method, with one solve per point and one per facet of the hull.
     """
-    front, search = run.partial_front, ZoneSearch(run)
+    front, search = context.partial_front, ZoneSearch(context)
     search.find_extremes()
-    if _weighted_sums(run, search):
+    if _weighted_sums(context, search):
         points = np.array(front.y)
         front.keep(k for k in range(len(points)) if _is_vertex(points, k))
     else:
         # Until the hull is whole, the optimum for a zero weight may be a dominated point.
-        exact, run.error_bound = front.exact, lambda scale: None
+        exact = front.exact
+        context.prove(lambda scale: None)
         front.set_exact(False)
-        with facet_search(run) as hull:
+        with facet_search(context) as hull:
             hull.adopt()
             hull.finish()
         front.set_exact(exact)
     front.mark_sample(Kind.SUPPORTED)
-    run.error_bound = lambda scale: None
+    context.prove(lambda scale: None)
 
 
-def two_phase(run: Run) -> None:
+def two_phase(context: Context) -> None:
     """First the extreme supported points, then the gaps between them (Ulungu and Teghem, 1995).
 
     Takes integer programs with two objectives, and proves what `zones` does. Expect a solve a
     point, and two more for each supported one.
     """
-    search = ZoneSearch(run)
+    search = ZoneSearch(context)
     search.find_extremes()
-    _weighted_sums(run, search)
+    _weighted_sums(context, search)
     search.finish()
 
 
-def _weighted_sums(run: Run, search: ZoneSearch) -> bool:
+def _weighted_sums(context: Context, search: ZoneSearch) -> bool:
     """Minimise along each chord's normal, in integers. False if that would not be exact."""
-    extremes, outcomes = run.partial_front.extremes, run.model.outcomes
+    extremes, outcomes = context.partial_front.extremes, context.model.outcomes
     assert extremes is not None
-    if len(outcomes) != 2 or not run.model.integral.all():
+    if len(outcomes) != 2 or not context.model.integral.all():
         return False
     if (np.ptp(extremes, axis=0)[::-1] @ abs(outcomes)).max() > tolerances.MOST_STEPS:
         return False
-    chords = [(extremes[0], extremes[1])] if len(run.partial_front.y) == 2 else []
+    chords = [(extremes[0], extremes[1])] if len(context.partial_front.y) == 2 else []
     while chords:
         left, right = chords.pop()
         normal = np.array([left[1] - right[1], right[0] - left[0]])
         normal /= math.gcd(*map(int, normal))
-        result = run.solve(Program([normal]))
+        result = context.solve(Program([normal]))
         if result.status is not SolveStatus.OPTIMAL or normal @ (left - result.point()[1]) < 0:
             raise Contradiction
         x, y = result.point()

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from scalarize.fronts.context import Context
 from scalarize.polyhedra.inner import Facet, InnerFront
-from scalarize.run.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.decomposition.level import (
@@ -25,9 +25,7 @@ from scalarize_solvers.program import SolveResult
 Task = Callable[[int], Steps]
 """From the number of a sequence of warm solves, to the steps that use it."""
 
-LEAST_ROWS = 2000
-"""With fewer, the plain method needs less time than the hundreds of iterations here."""
-COARSEST, _REFINEMENT = 0.08, 8
+_COARSEST, _REFINEMENT = 0.08, 8
 """The first round's tolerance, and the factor between rounds."""
 _ROUGH = 0.02
 """The gap of the first solve for each objective, as a share of its size. It gives the ranges."""
@@ -48,17 +46,17 @@ class DecomposedFront:
 
     def __init__(
         self,
-        run: Run,
+        context: Context,
         model: LinearModel,
         structure: Structure,
         on_hull: Callable[[InnerFront | None], None],
-        on_effort: Callable[[float], None],
+        is_over: Callable[[float], bool],
     ) -> None:
-        """`on_hull` gets each new hull, or None if no bound can be trusted. `on_effort` gets the
-        work so far as a multiple of the usual, and may raise `NoProgress`."""
-        self._run, self._level = run, LevelMethod(model, structure)
-        self._on_hull, self._on_effort = on_hull, on_effort
-        self._axes, self._sizes = np.eye(len(run.model.outcomes)), abs(run.model.outcomes)
+        """`on_hull` gets each new hull, or None if no bound can be trusted. `is_over` gets the
+        work so far, as a multiple of the usual."""
+        self._context, self._level = context, LevelMethod(model, structure)
+        self._on_hull, self._is_over = on_hull, is_over
+        self._axes, self._sizes = np.eye(len(context.model.outcomes)), abs(context.model.outcomes)
         self._scale = np.ones(len(self._axes))
         self._ends: dict[int, Floats] = {}
         self._inside: list[Floats] = []
@@ -67,8 +65,8 @@ class DecomposedFront:
         self._linking = structure.linking
         self._seeded = False
         solved = sum(bool(block.rows.shape[0]) for block in structure.blocks)
-        sequences = np.clip(run.workers.count // solved, 1, _MOST_SEQUENCES) if solved else 1
-        self._sequences = int(run.choose("sequences", int(sequences)))
+        sequences = np.clip(context.workers // solved, 1, _MOST_SEQUENCES) if solved else 1
+        self._sequences = int(context.choose("sequences", int(sequences)))
 
     def close(self) -> None:
         self._level.master.close()
@@ -168,7 +166,7 @@ class DecomposedFront:
         while True:
             for sequence in range(self._sequences):
                 while sequence not in busy and (task := next(tasks, None)):
-                    self._run.check_limits()
+                    self._context.check_limits()
                     if requests := next(steps := task(sequence), None):
                         busy[sequence] = steps, requests
             if not busy:
@@ -179,15 +177,18 @@ class DecomposedFront:
                     busy[sequence] = steps, steps.send([next(results) for _ in requests])
                 except StopIteration:
                     del busy[sequence]
-            pivots = self._level.pivots / (_USUAL_PIVOTS_PER_ROW * self._run.model.rows.shape[0])
-            self._on_effort(max(self._level.iterations / _USUAL_ITERATIONS, pivots))
+            pivots = self._level.pivots / (
+                _USUAL_PIVOTS_PER_ROW * self._context.model.rows.shape[0]
+            )
+            if self._is_over(max(self._level.iterations / _USUAL_ITERATIONS, pivots)):
+                raise NoProgress
 
     def _solve(self, requests: list[Recourse]) -> list[SolveResult]:
-        run, results = self._run, list[SolveResult]()
-        run.solve_each(requests, lambda _, result: results.append(result), in_order=True)
-        if run.journal and not self._seeded:  # only now does it know what it cannot replay
+        context, results = self._context, list[SolveResult]()
+        context.solve_each(requests, lambda _, result: results.append(result), in_order=True)
+        if not self._seeded:  # only now does a checkpoint know what it cannot replay
             self._seeded = True
-            for x in run.journal.spare_decisions(len(run.model.lower)):
+            for x in context.saved.spare_decisions():
                 self._level.offer(x)
         return results
 
@@ -202,7 +203,7 @@ class DecomposedFront:
         return np.where(spread > tolerances.VERTEX * abs(table).max(axis=0), spread, otherwise)
 
     def _ranges(self) -> Floats:
-        return self._run.scale_of(*map(list, zip(*self._inner.vertices(), strict=True)))
+        return self._context.scale_of(*map(list, zip(*self._inner.vertices(), strict=True)))
 
     def _new_hull(self) -> InnerFront:
         return InnerFront(self._axes, self._axes, self._sizes, lambda: None)
@@ -230,7 +231,7 @@ class DecomposedFront:
 
 def rounds(goal: float) -> list[float]:
     """Tolerances down to the goal, each several times finer than the last."""
-    tolerances = [min(goal, COARSEST)]
-    while tolerances[0] * 2 < COARSEST:
-        tolerances.insert(0, min(tolerances[0] * _REFINEMENT, COARSEST))
+    tolerances = [min(goal, _COARSEST)]
+    while tolerances[0] * 2 < _COARSEST:
+        tolerances.insert(0, min(tolerances[0] * _REFINEMENT, _COARSEST))
     return tolerances

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.enums import Kind
+from scalarize.fronts.context import Context
 from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
-from scalarize.run.run import Run
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _AXES = np.eye(2)
@@ -22,7 +21,7 @@ _FAR = 0.02
 """Above this gap a nearly optimal decision is a better start than a neighbour's basis."""
 
 
-def dichotomy(run: Run) -> None:
+def dichotomy(context: Context) -> None:
     """Minimise along the normal of each chord between known points (Aneja and Nair, 1979).
 
     The optimum is a new point below the chord, or proves that the chord is an edge. Takes linear
@@ -30,18 +29,18 @@ def dichotomy(run: Run) -> None:
     each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
     vertex.
     """
-    run.partial_front.set_kind(Kind.VERTICES)
-    ends = _ends(run)
+    context.partial_front.set_kind(Kind.VERTICES)
+    ends = _ends(context)
     if ends:
-        chords = _Chords(run, *ends)
-        run.error_bound = chords.error_bound
+        chords = _Chords(context, *ends)
+        context.prove(chords.error_bound)
         try:
-            run.drive(chords, spare=False)
-            run.partial_front.set_finished(chords.error_bound(run.scale()) == 0)
+            context.drive(chords, spare=False)
+            context.partial_front.set_finished(chords.error_bound(context.scale()) == 0)
         finally:
-            _drop_points_inside_edges(run)
+            _drop_points_inside_edges(context)
     else:
-        run.declare_complete()
+        context.declare_complete()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,34 +54,38 @@ class _Support:
 _Chord = tuple[_Support, _Support]
 
 
-def _ends(run: Run) -> tuple[_Support, _Support] | None:
+def _ends(context: Context) -> tuple[_Support, _Support] | None:
     """The outermost vertices, or None if the front is a line."""
     results: dict[int, SolveResult] = {}
-    programs = [Program([_AXES[k], _AXES[1 - k]], start=run.start_for(_AXES[k])) for k in (0, 1)]
+    programs = [
+        Program([_AXES[k], _AXES[1 - k]], start=context.start_for(_AXES[k])) for k in (0, 1)
+    ]
 
     def record(k: int, result: SolveResult) -> None:
         results[k] = result
         if result.status is SolveStatus.OPTIMAL:
-            run.add(*result.point())
-            run.partial_front.add_half_space(_AXES[k], result.bounds[0])
+            context.add(*result.point())
+            context.partial_front.add_half_space(_AXES[k], result.bounds[0])
 
-    run.solve_each(programs, record, in_order=False)
+    context.solve_each(programs, record, in_order=False)
     if all(result.status is SolveStatus.INFEASIBLE for result in results.values()):
         raise Infeasible
     if any(result.status is not SolveStatus.OPTIMAL for result in results.values()):
-        return _far_ends(run, results)
-    run.partial_front.set_extremes(extremes := np.array([results[k].y for k in (0, 1)]))
+        return _far_ends(context, results)
+    context.partial_front.set_extremes(extremes := np.array([results[k].y for k in (0, 1)]))
     first, last = map(_Support, extremes, _AXES)
     return first, last
 
 
-def _far_ends(run: Run, results: dict[int, SolveResult]) -> tuple[_Support, _Support] | None:
+def _far_ends(
+    context: Context, results: dict[int, SolveResult]
+) -> tuple[_Support, _Support] | None:
     """The same if an objective has no best value, so that the front runs off or is empty."""
-    front = run.partial_front
+    front = context.partial_front
     endless = [k for k in (0, 1) if not results[k].bounds]
     if not endless or any(results[k].status is not SolveStatus.UNBOUNDED for k in endless):
         raise Contradiction
-    prices = _prices(run, endless)
+    prices = _prices(context, endless)
     if abs(prices.prod() - 1) <= tolerances.VERTEX:
         front.set_kind(Kind.LINE)
     elif prices.prod() < 1:
@@ -93,8 +96,8 @@ def _far_ends(run: Run, results: dict[int, SolveResult]) -> tuple[_Support, _Sup
         weights = _AXES[k] + _AXES[1 - k] / prices[k]
         if k in endless:
             stages = [weights] if front.kind == Kind.LINE else [weights, _AXES[1 - k]]
-            results[k] = run.solve(Program(stages))
-            run.add(*_optimum(results[k]))
+            results[k] = context.solve(Program(stages))
+            context.add(*_optimum(results[k]))
             front.add_half_space(weights, results[k].bounds[0])
         ends.append(_Support(_optimum(results[k])[1], weights))
         if front.kind == Kind.LINE:
@@ -103,17 +106,17 @@ def _far_ends(run: Run, results: dict[int, SolveResult]) -> tuple[_Support, _Sup
     return None if front.kind == Kind.LINE else (ends[0], ends[1])
 
 
-def _prices(run: Run, endless: list[int]) -> Floats:
+def _prices(context: Context, endless: list[int]) -> Floats:
     """For each objective, the least that a unit of it costs in the other, far out."""
     prices = np.full(2, np.inf)
-    with run.aside(lambda: LinearBackend(run.model.recession_cone(), run.deadline)) as solve:
+    with context.solver_for(context.model.recession_cone()) as solve:
         for k in endless:
             ceiling = np.where(_AXES[k], -1.0, np.inf)
             result = solve(Program([_AXES[1 - k]], ceiling))
             if result.status is SolveStatus.UNBOUNDED:
                 raise Unbounded(*endless)
             x, y = _optimum(result)
-            if y[1 - k] <= tolerances.NOISE * (abs(run.model.outcomes[1 - k]) @ abs(x)):
+            if y[1 - k] <= tolerances.NOISE * (abs(context.model.outcomes[1 - k]) @ abs(x)):
                 raise Unbounded(k)
             prices[k] = y[1 - k] / -y[k]
     return prices
@@ -128,14 +131,14 @@ def _optimum(result: SolveResult) -> tuple[Floats, Floats]:
 class _Chords:
     """The chords not yet proved to be edges, in a heap."""
 
-    def __init__(self, run: Run, first: _Support, last: _Support) -> None:
-        self._run = run
-        self._scale = run.scale()
+    def __init__(self, context: Context, first: _Support, last: _Support) -> None:
+        self._context = context
+        self._scale = context.scale()
         self._noise = tolerances.NOISE * np.maximum(abs(first.y), abs(last.y))
         self._heap: list[tuple[float, int, float, _Support, _Support]] = []
         self._asked: dict[_Chord, float] = {}
         self._clock = itertools.count()
-        self._enough = (run.tolerance or 0.0) * (1 - tolerances.VERTEX)
+        self._enough = (context.tolerance or 0.0) * (1 - tolerances.VERTEX)
         self._given_up = 0.0
         self._push(first, last)
 
@@ -149,15 +152,15 @@ class _Chords:
         gap, left, right = heapq.heappop(self._heap)[2:]
         self._asked[left, right] = gap
         weights = self._normal(left.y, right.y)
-        start = self._run.start_for(weights) if gap > _FAR else None
+        start = self._context.start_for(weights) if gap > _FAR else None
         return Program([weights], start=start), (left, right)
 
     def record(self, chord: _Chord, result: SolveResult) -> None:
         (left, right), (x, y) = chord, _optimum(result)
         weights = self._normal(left.y, right.y)
-        self._run.partial_front.add_half_space(weights, float(weights @ y))
+        self._context.partial_front.add_half_space(weights, float(weights @ y))
         if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
-            self._run.add(x, y)
+            self._context.add(x, y)
             middle = _Support(y, weights)
             self._push(middle, right)
             self._push(left, middle)
@@ -186,9 +189,9 @@ class _Chords:
         return float(slopes[0] * slopes[1] / (sum(slopes) or 1))
 
 
-def _drop_points_inside_edges(run: Run) -> None:
+def _drop_points_inside_edges(context: Context) -> None:
     """A weighted sum along an edge's normal may end anywhere on that edge."""
-    front, scale = run.partial_front, run.scale()
+    front, scale = context.partial_front, context.scale()
     points = np.array(front.y)
     noise = tolerances.NOISE * abs(points).max(axis=0)
     hull: list[int] = []

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize.enums import Kind, StopReason
+from scalarize.fronts.context import Context
 from scalarize.fronts.integer.search_region import NO_LIMIT
-from scalarize.fronts.integer.zones import ZoneSearch
+from scalarize.fronts.integer.zone_search import ZoneSearch
 from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
 from scalarize.fronts.mixed.envelope import End, Envelope, Segment, publish_path
-from scalarize.run.run import Run, Solver
+from scalarize.run.run import Solver
 from scalarize.run.termination import Contradiction, Stopped
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
@@ -30,7 +30,7 @@ _MOST_PASSES, _SAME_RANGE = 3, 1.0005
 """The search is repeated if better extremes shrink a range by more than this factor."""
 
 
-def segments(run: Run) -> None:
+def segments(context: Context) -> None:
     """Trace the LP front of each integer solution met, and ask the MILP where they are beaten.
 
     This is the idea of the boxed line method (Perini, Boland, Pecin and Savelsbergh, 2020), on one
@@ -38,19 +38,19 @@ def segments(run: Run) -> None:
     which proves it or finds a better integer solution. Takes two objectives, and proves the front
     complete to `tolerances.SEGMENT` of its range. Expect one or two MILP solves per segment.
     """
-    run.partial_front.set_kind(Kind.SEGMENTS)
-    ZoneSearch(run).find_extremes()
-    fixed = FixedIntegers(run.model)
-    with run.aside(lambda: LinearBackend(run.model, run.deadline, fixed=fixed)) as solve_fixed:
+    context.partial_front.set_kind(Kind.SEGMENTS)
+    ZoneSearch(context).find_extremes()
+    fixed = FixedIntegers(context.model)
+    with context.solver_for(context.model, fixed) as solve_fixed:
         for _ in range(_MOST_PASSES):
-            search = _Search(run, solve_fixed)
+            search = _SegmentSearch(context, solve_fixed)
             try:
                 search.finish(fixed)
             finally:
                 search.publish()
             if search.has_true_ranges():
                 return
-    run.partial_front.set_exact(False)
+    context.partial_front.set_exact(False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,18 +92,18 @@ class _Proofs:
         return bool(((u <= most_u) & (v <= most_v) & (a * u + b * v < bounds)).any())
 
 
-class _Search:
+class _SegmentSearch:
     """Works in shares of the range between the extremes, with weights that add up to 1."""
 
-    def __init__(self, run: Run, solve_fixed: Solver) -> None:
-        self._run, self._solve_fixed = run, solve_fixed
-        front, model = run.partial_front, run.model
+    def __init__(self, context: Context, solve_fixed: Solver) -> None:
+        self._context, self._solve_fixed = context, solve_fixed
+        front, model = context.partial_front, context.model
         assert front.ideal is not None
-        self._origin, self._scale = (front.ideal, run.scale_of(front.x, front.y))
+        self._origin, self._scale = (front.ideal, context.scale_of(front.x, front.y))
         terms = (abs(model.outcomes) @ abs(np.array(front.x)).max(axis=0)) * ~model.integral
         noise = float((tolerances.NOISE * terms / self._scale).max())
         self._resolution = max(tolerances.SEGMENT, 100 * noise)
-        self._enough = (run.tolerance or 0.0) * (1 - tolerances.SEGMENT)
+        self._enough = (context.tolerance or 0.0) * (1 - tolerances.SEGMENT)
         self._envelope, self._proofs = Envelope(tolerances.ON_FACET + noise), _Proofs()
         self._starts: dict[Piece, Segment] = {}
         self._heap: list[tuple[float, Piece]] = []
@@ -111,37 +111,38 @@ class _Search:
         self._questions = 0
 
     def finish(self, fixed: FixedIntegers) -> None:
-        run, front = self._run, self._run.partial_front
+        context, front = self._context, self._context.partial_front
         front.set_exact(False)
         front.set_finished(False)
-        floors = -1.0 * ~run.model.integral / self._scale  # the extremes are right to a unit
+        floors = -1.0 * ~context.model.integral / self._scale  # the extremes are right to a unit
         for k in 0, 1:
             self._proofs.add(np.full(2, np.inf), _AXES[k], floors[k])
         try:
             self._enter([self._end(x, y) for x, y in zip(front.x, front.y, strict=True)])
-            for x in run.journal.earlier_integers(run.model) if run.journal else ():
+            for x in context.saved.earlier_integers():
                 if fixed.allows(x, np.full(2, np.inf)):
                     self._trace(x)
             self._note_pieces()
         finally:  # until the first pieces are noted, this bound would find no gap
-            run.error_bound, run.so_far = self._error_bound, self._so_far
-        run.drive(self, repeatable=run.tolerance is not None)
+            context.prove(self._error_bound)
+            context.show(self._so_far)
+        context.drive(self, repeatable=context.tolerance is not None)
         front.set_finished(not self._widest())
         front.set_exact(front.finished and self._resolution == tolerances.SEGMENT)
 
     def has_true_ranges(self) -> bool:
         """The proof is in shares of the extremes' ranges, and better extremes can shrink those."""
-        front = self._run.partial_front
-        bound = self._error_bound(self._run.scale_of(front.x, front.y))
-        return bound <= max(self._resolution * _SAME_RANGE, self._run.tolerance or 0)
+        front = self._context.partial_front
+        bound = self._error_bound(self._context.scale_of(front.x, front.y))
+        return bound <= max(self._resolution * _SAME_RANGE, self._context.tolerance or 0)
 
     def _so_far(self) -> tuple[list[Floats], list[Floats]]:
         x = [stop.end.x for stop in self._envelope.path()]
-        return x, [self._run.model.outcomes @ each for each in x]
+        return x, [self._context.model.outcomes @ each for each in x]
 
     def publish(self) -> None:
-        front = self._run.partial_front
-        publish_path(self._envelope, self._run.model.outcomes, front)
+        front = self._context.partial_front
+        publish_path(self._envelope, self._context.model.outcomes, front)
         if front.y:  # they are now known to a share of the range, and were only to a unit
             front.set_extremes(np.array([front.y[0], front.y[-1]]))
 
@@ -178,9 +179,11 @@ class _Search:
         weights = np.array([left_v - right_v, right_u - left_u])
         weights = weights / weights.sum() if weights.any() else _AXES[int(left_v < NO_LIMIT)]
         self._questions += 1
-        integral = self._run.model.integral  # such an outcome is told apart exactly, by its step
+        integral = (
+            self._context.model.integral
+        )  # such an outcome is told apart exactly, by its step
         inset = np.where(integral, 0.5 / self._scale, 0.9 * self._resolution)
-        if self._enough or self._run.may_not_finish() or self._questions <= _FIRST_PROBES:
+        if self._enough or self._context.may_not_finish() or self._questions <= _FIRST_PROBES:
             inset = np.maximum(
                 inset, max(gap / 2, 0.99 * self._enough)
             )  # a solve that halves the gap
@@ -295,5 +298,4 @@ SEGMENTS = FrontMethod(
     source="Perini, Boland, Pecin and Savelsbergh (2020), A criterion space method for "
     "biobjective mixed integer programming: the boxed line method, INFORMS Journal on "
     "Computing 32(1)",
-    pays=lambda traits: not traits.objective_map.filters,
 )

@@ -125,7 +125,7 @@ def _convex(cost: _Cost, name: str, sense: str) -> Convex:
     return form
 
 
-class _LinopySource(Source):
+class _LinopySource(Source[Compiled]):
     """Asks linopy's own solve, on a copy of the model."""
 
     def __init__(

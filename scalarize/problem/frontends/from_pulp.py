@@ -112,7 +112,7 @@ class _Columns:
                     setattr(rule, field, unknown)
 
 
-class _PulpSource(Source):
+class _PulpSource(Source[Compiled]):
     """Asks PuLP's own solve, on a copy of the problem."""
 
     def __init__(

@@ -26,6 +26,8 @@ from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, widened
 
 _FAR = 2.0**7
 """A column is far out if its distance from zero is so many times its range."""
+_FAR_IF_CURVED = 2.0**4
+"""The same in a convex model, where squares lose twice the digits."""
 _ORDINARY = 2.0**-10, 2.0**7
 """A model whose constants and typical entries all lie within these needs no closer look."""
 _PROJECTIONS = 12
@@ -45,6 +47,7 @@ class Location:
 
 
 _known = WeakKeyDictionary[LinearModel, Location]()
+_widths = WeakKeyDictionary[LinearModel, Floats]()
 
 
 def location_of(model: LinearModel) -> Location:
@@ -65,6 +68,14 @@ def stated_box(model: LinearModel) -> tuple[Floats, Floats]:
     np.maximum.at(lower, ones.indices, low)
     np.minimum.at(upper, ones.indices, high)
     return lower, upper
+
+
+def widths_of(model: LinearModel) -> Floats:
+    """Of the stated box. Infinite for a fixed column too."""
+    if (found := _widths.get(model)) is None:
+        lower, upper = stated_box(model)
+        found = _widths[model] = np.where(lower < upper, upper - lower, np.inf)
+    return found
 
 
 def far_ends(lower: Floats, upper: Floats) -> Floats:
@@ -92,7 +103,7 @@ def _of_convex(model: LinearModel) -> Location:
     if not centre.any():
         return plain
     sizes = column_sizes(met, centre)
-    if not ((abs(centre) > _FAR * sizes) & (model.lower < model.upper)).any():
+    if not ((abs(centre) > _FAR_IF_CURVED * sizes) & (model.lower < model.upper)).any():
         return plain
     grid = np.where(model.integer, 1.0, _GRID * sizes)
     return Location(np.round(centre / grid) * grid, sizes)

@@ -1,7 +1,10 @@
 """All that serves only the checkpoints of earlier releases."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+
+import numpy as np
 
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.fingerprint import fingerprint
@@ -9,9 +12,15 @@ from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.presolve.location import location_of
 from scalarize.problem.presolve.scaling import Version, scale
 from scalarize.problem.recompiling import as_in_0_1
-from scalarize.run.checkpoint.replay import form_of, saved_solves
+from scalarize.run.checkpoint.replay import Journal, form_of, saved_solves
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
+from scalarize_solvers.arrays import Floats
+from scalarize_solvers.backend import Deadline
+from scalarize_solvers.linear.backend import LinearBackend
+from scalarize_solvers.model.fixed_integers import FixedIntegers
+from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.program import Program
 
 
 def former_model(compiled: Compiled, bounds: dict[str, float] | None) -> Compiled | None:
@@ -20,9 +29,9 @@ def former_model(compiled: Compiled, bounds: dict[str, float] | None) -> Compile
     return former and within_bounds(former, bounds)
 
 
-def former_fingerprint(compiled: Compiled, bounds: dict[str, float] | None) -> str | None:
-    former = former_model(compiled, bounds)
-    return None if former is None else fingerprint(former)
+def name_of(former: Callable[[], Compiled | None]) -> str | None:
+    model = former()
+    return None if model is None else fingerprint(model)
 
 
 def as_begun(
@@ -46,3 +55,30 @@ def _scalings(objective_map: ObjectiveMap) -> Iterator[ObjectiveMap]:
     integer = objective_map.scaled.model.integer.any()
     for version in (Version.UNMOVED, Version.UNCAPPED)[: 2 - integer]:
         yield replace(objective_map, scaled=scale(objective_map.searched, version=version))
+
+
+def earlier_integers(journal: Journal, model: LinearModel) -> list[Floats]:
+    """From solves that were saved under another scaling: each distinct set of values of the
+    integer columns, which no scaling touches. The other columns are zero."""
+    found: dict[bytes, Floats] = {}
+    for x in journal.foreign:
+        if len(x) == len(model.lower):
+            x = np.where(model.integer, x, 0.0) + 0.0
+            inside = (model.lower <= x) & (x <= model.upper) & (x % 1 == 0)
+            found.update({x.tobytes(): x} if inside[model.integer].all() else {})
+    return [found[key] for key in sorted(found)]
+
+
+def completed(model: LinearModel, integers: list[Floats], deadline: Deadline) -> list[Floats]:
+    """Feasible decisions with these values of the integer columns."""
+    if model.integer.all() or model.nonlinear is not None or not integers:
+        return []
+    weights, free = np.ones(len(model.outcomes)), np.full(len(model.outcomes), np.inf)
+
+    def complete() -> list[Floats | None]:
+        backend = LinearBackend(model, deadline, fixed=FixedIntegers(model))
+        return [backend.solve(Program([weights], fixed=x)).x for x in integers]
+
+    with ThreadPoolExecutor(1) as thread:  # HiGHS ties its settings to the calling thread
+        found = thread.submit(complete).result()
+    return [x for x in found if x is not None and model.admits(x, free)]

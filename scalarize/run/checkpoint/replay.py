@@ -16,8 +16,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from scalarize.enums import StopReason
 from scalarize.parallel.threads import WorkerPool
 from scalarize.problem.fingerprint import digest
@@ -27,7 +25,6 @@ from scalarize.run.checkpoint.store import Checkpoint, Pieces, Unwritable
 from scalarize.run.termination import Stopped
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult, SolveStatus
 
 Blocks = dict[str, tuple[int, Callable[[], Pieces]]]
@@ -76,10 +73,10 @@ class Journal:
         self._spare_unsaved = False
         for number in file.numbers(_SPARE):
             self._keep_spare(unpacked(file.read(_SPARE, number)))
-        self._foreign = self._foreign_decisions() if model.integer.any() else []
+        self.foreign = self._foreign_decisions() if model.integer.any() else []
 
     def _foreign_decisions(self) -> list[Floats]:
-        """A stream holds one scaling only, so its first solve tells."""
+        """Those saved under another scaling. A stream holds one only, so its first solve tells."""
         solved = saved_solves(self.file)
         foreign = itertools.takewhile(lambda event: not event.request.startswith(self.form), solved)
         spare = (event for key, event in self._spare.items() if not key.startswith(self.form))
@@ -103,17 +100,6 @@ class Journal:
                 )
                 found += [event.result.x for event in solved if event.result.x is not None]
         return found
-
-    def earlier_integers(self, model: LinearModel) -> list[Floats]:
-        """From solves that an earlier release saved under another scaling: each distinct set of
-        values of the integer columns, which no scaling touches. The other columns are zero."""
-        found: dict[bytes, Floats] = {}
-        for x in self._foreign:
-            if len(x) == len(model.lower):
-                x = np.where(model.integer, x, 0.0) + 0.0
-                inside = (model.lower <= x) & (x <= model.upper) & (x % 1 == 0)
-                found.update({x.tobytes(): x} if inside[model.integer].all() else {})
-        return [found[key] for key in sorted(found)]
 
     def spare_decisions(self, width: int) -> list[Floats]:
         """Of this model and scaling, from the saved solves that were not replayed."""
@@ -201,10 +187,10 @@ class Journal:
 
 
 class RecordingPool:
-    """A crew whose answers come from the journal while that lasts, and then go into it."""
+    """Workers whose answers come from the journal while that lasts, and then go into it."""
 
     def __init__(self, pool: WorkerPool, journal: Journal, deadline: Deadline) -> None:
-        self._crew, self._journal, self._deadline = pool, journal, deadline
+        self._pool, self._journal, self._deadline = pool, journal, deadline
         self.count = pool.count
         self._held: dict[int, Any] = {}
         self._sent: dict[int, Any] = {}
@@ -228,19 +214,19 @@ class RecordingPool:
                 del self._held[answer[0]]
                 return answer
         self._send()
-        answer = self._answered.popleft() if self._answered else self._crew.collect(seconds)
+        answer = self._answered.popleft() if self._answered else self._pool.collect(seconds)
         if answer:
             self._journal.note(answer[0], self._sent.pop(answer[0]), answer[1])
         return answer
 
     def close(self) -> None:
-        self._crew.close()
+        self._pool.close()
 
     def _send(self) -> None:
         for ticket, subproblem in self._held.items():
             if result := self._journal.spare_outcome(subproblem):
                 self._answered.append((ticket, result))
             else:
-                self._crew.submit(ticket, subproblem)
+                self._pool.submit(ticket, subproblem)
         self._sent |= self._held
         self._held.clear()

@@ -22,7 +22,7 @@ from scalarize.results.solution import Solution
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Stopped, Termination
 from scalarize.solving.build_solution import answer, dual_sign, early_answer, without_point
-from scalarize.solving.session import Plan, Session, expressions_of
+from scalarize.solving.session import Query, Session, expressions_of
 from scalarize.solving.warm.quick import LoadedLp, Lowered
 from scalarize.solving.warm.violation import least_violation
 from scalarize.strategies.goal_program import GoalProgram
@@ -41,9 +41,9 @@ _KEYS = "strategy", "fix", "lower", "upper", "sides"
 
 @dataclass(frozen=True, eq=False)
 class _Prepared:
-    """A strategy's plan, and its form on the loaded LP if it has one."""
+    """A strategy's query, and its form on the loaded LP if it has one."""
 
-    plan: Plan
+    query: Query
     lowered: Lowered | None
     dual_sign: float
 
@@ -61,8 +61,8 @@ class WarmSolver:
 
     Examples:
         >>> import scalarize as sz
-        >>> plan = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], row_lower=10)
-        >>> warm, cheap = sz.WarmSolver(plan), sz.WeightedSum([2, 1])
+        >>> model = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], row_lower=10)
+        >>> warm, cheap = sz.WarmSolver(model), sz.WeightedSum([2, 1])
         >>> warm.solve(cheap, upper={"x1": 8}).objectives.tolist()
         [36.0, 42.0]
         >>> short = warm.solve(cheap, fix={"x1": 4, "x2": 3})
@@ -174,22 +174,22 @@ class WarmSolver:
             return prepared
         extras = expressions_of(strategy)
         session = self._session_of(self._compiled, [strategy]) if extras else self._session
-        plans: list[Plan] = []
+        queries: list[Query] = []
         if termination := _attempt(
-            session, lambda: plans.append(session.plan(strategy)), not extras
+            session, lambda: queries.append(session.query(strategy)), not extras
         ):
             self._session = self._lasting_session()
             raise _Unplanned(session, strategy, termination)
-        (plan,), lowered = plans, None
+        (query,), lowered = queries, None
         if (
-            plan.efficient
+            query.efficient
             and not extras
             and not isinstance(strategy, GoalProgram)
             and not self._compiled.epigraphs
         ):
             with self._options.applied():
-                lowered = self._lp.lowered(plan.full) if self._lp else None
-        prepared = _Prepared(plan, lowered, dual_sign(session, plan))
+                lowered = self._lp.lowered(query.full) if self._lp else None
+        prepared = _Prepared(query, lowered, dual_sign(session, query))
         if isinstance(strategy, Classic):  # a user's own may change between calls
             self._prepared = dict(
                 [*self._prepared.items(), (id(strategy), prepared)][-_KEPT_STRATEGIES:]
@@ -211,7 +211,7 @@ class WarmSolver:
         )
 
     def _quickly(self, prepared: _Prepared, bounds: Floats) -> Solution | None:
-        lp, lowered, plan, compiled = self._lp, prepared.lowered, prepared.plan, self._compiled
+        lp, lowered, query, compiled = self._lp, prepared.lowered, prepared.query, self._compiled
         if (
             lp is None
             or lowered is None
@@ -222,7 +222,7 @@ class WarmSolver:
         if status is SolveStatus.INFEASIBLE:
             with self._options.applied():
                 violation = lp.violation(lowered, bounds)
-            return self._infeasible(plan.strategy, violation) if 0 < violation < np.inf else None
+            return self._infeasible(query.strategy, violation) if 0 < violation < np.inf else None
         if x is None:
             return None
         values = compiled.model.outcomes @ x + compiled.constants
@@ -237,8 +237,8 @@ class WarmSolver:
             names=compiled.names,
             senses=compiled.senses,
             objectives=values,
-            strategies=(plan.strategy,),
-            scores=plan.own.values((values * self._session.objective_map.scaled.signs)[None])[0],
+            strategies=(query.strategy,),
+            scores=query.own.values((values * self._session.objective_map.scaled.signs)[None])[0],
             gap=0.0,
             solves=1,
             details=SolutionDetails(decision, compiled.variables, None, duals, compiled),
@@ -246,20 +246,22 @@ class WarmSolver:
 
     def _by_a_run(self, prepared: _Prepared, bounds: Floats) -> Solution:
         """With every safeguard of `solve`. The user's own model cannot judge a changed one."""
-        plan, solutions = prepared.plan, list[Solution]()
+        query, solutions = prepared.query, list[Solution]()
         changed = replace(
             self._compiled, model=with_bounds(self._compiled.model, bounds), source=None
         )
-        session = self._session_of(changed, [plan.strategy])
+        session = self._session_of(changed, [query.strategy])
         termination = _attempt(
-            session, lambda: solutions.append(answer(session, plan, session.run.solve(plan.full)))
+            session, lambda: solutions.append(answer(session, query, session.run.solve(query.full)))
         )
         solution = (
-            early_answer(session, plan.strategy, plan, termination) if termination else solutions[0]
+            early_answer(session, query.strategy, query, termination)
+            if termination
+            else solutions[0]
         )
         if solution.status != SolutionStatus.INFEASIBLE:
             return replace(solution, solves=session.run.solves)
-        return replace(solution, violation=least_violation(session, plan, self._solver))
+        return replace(solution, violation=least_violation(session, query, self._solver))
 
     def _infeasible(self, strategy: Any, violation: float) -> Solution:
         message = f"No decision meets these changes. The least violation is {violation:.6g}."

@@ -5,13 +5,13 @@ import numpy as np
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.variables import Variables
 from scalarize.run.settings import Settings
-from scalarize.solving.session import Plan, Session
+from scalarize.solving.session import Query, Session
 from scalarize_solvers.expressions import Expression, pos, total
 from scalarize_solvers.linear.changing import elastic
 from scalarize_solvers.subproblem import Subproblem
 
 
-def least_violation(session: Session, plan: Plan, solver: str | None) -> float:
+def least_violation(session: Session, query: Query, solver: str | None) -> float:
     """The least total by which the rows are missed, or if they can hold, the strategy's bounds.
 
     It is infinite if no such total is found, as where the cones alone conflict.
@@ -21,8 +21,8 @@ def least_violation(session: Session, plan: Plan, solver: str | None) -> float:
     variables = Variables(("x",), ((len(model.lower),),))
     rows = Compiled(model, np.zeros(1), ("violation",), ("min",), variables)
     least = _least(rows, Expression(np.ones((1, 1)), np.zeros(1)), solver)
-    if plan.own.subject_to and least < np.inf:
-        misses = [total(pos(rule.excess)) for rule in plan.own.subject_to]
+    if query.own.subject_to and least < np.inf:
+        misses = [total(pos(rule.excess)) for rule in query.own.subject_to]
         beyond = _least(problem, sum(misses[1:], misses[0]), solver)
         least = beyond if beyond < np.inf else least
     return least

@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import Options
 from scalarize_solvers.arrays import Flags, Floats, Indices
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel, Options
+from scalarize_solvers.libraries.choice import helper_model
 from scalarize_solvers.program import SolveStatus
 
 _STEP, _LINE, _SLACKS = range(3)
@@ -95,7 +96,7 @@ class Envelopment:
         self._table = np.vstack([points.T, np.full(len(points), self._limited)]) / self._norms
         fixed = np.hstack([np.zeros((size, _SLACKS)), np.eye(size), rays.T / largest_entries(rays)])
         self._first = fixed.shape[1]
-        self._highs = HighsModel(sparse.csr_array(np.pad(fixed, ((0, 1), (0, 0)))), deadline)
+        self._highs = helper_model(sparse.csr_array(np.pad(fixed, ((0, 1), (0, 0)))), deadline)
         self._highs.configure(_OPTIONS)
         self._held = np.zeros(0, dtype=np.intp)
         self._slacks = slice(_SLACKS, _SLACKS + size)

@@ -3,17 +3,17 @@
 import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import Options, WarmModel
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
-from scalarize_solvers.highs import HighsModel, Options, default_values, known_options
 from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.integer.highs_mip import LEAN
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries.choice import helper_model, warm_model
+from scalarize_solvers.libraries.highs import default_values, known_options
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
@@ -135,7 +135,7 @@ class BoxSolver:
             status, bound = SolveStatus.UNFINISHED, bound if abs(bound) < np.inf else -np.inf
         return self._outcome(status, request, bound, self._feasible(found, request))
 
-    def _prepared(self, request: BoxSolve, presolve: str) -> HighsModel:
+    def _prepared(self, request: BoxSolve, presolve: str) -> WarmModel:
         model, highs = self._model, self._highs
         highs.forget()
         highs.configure(self._lean if request.lean else self._defaults)
@@ -183,20 +183,18 @@ class BoxSolver:
         return SolveResult(status, x, y, (bound,), met=met)
 
     @cached_property
-    def _highs(self) -> HighsModel:
+    def _highs(self) -> WarmModel:
         model = self._model
         if model.nonlinear is None:
             return warm_model(model.all_rows, self._deadline, model.integer)
         from scalarize_solvers.libraries.scip import ScipModel
 
-        return cast(
-            HighsModel, ScipModel(model.all_rows, self._deadline, model.integer, model.nonlinear)
-        )
+        return ScipModel(model.all_rows, self._deadline, model.integer, model.nonlinear)
 
     @cached_property
     def _gains_by_presolve(self) -> bool:
         """Judged on the relaxation, whose presolve is quick."""
-        model, highs = self._model, HighsModel(self._model.rows, self._deadline)
+        model, highs = self._model, helper_model(self._model.rows, self._deadline)
         highs.set_cost(model.outcomes.sum(axis=0))
         highs.set_bounds(model.lower, model.upper)
         highs.set_row_bounds(model.row_lower, model.row_upper)

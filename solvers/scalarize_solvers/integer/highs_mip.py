@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import Options
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import Options, default_values
 from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries.choice import warm_model
+from scalarize_solvers.libraries.highs import default_values
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
 

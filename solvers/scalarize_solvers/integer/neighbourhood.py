@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import Floats, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer import branch_and_bound
 from scalarize_solvers.integer.highs_mip import LEAN
 from scalarize_solvers.integer.relaxation import Box, Relaxation
 from scalarize_solvers.integer.task import Task
+from scalarize_solvers.libraries.choice import helper_model
 from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult, SolveStatus
@@ -73,8 +74,8 @@ class NeighbourhoodSolver:
         return SolveResult(status, bounds=(bound,), relaxed=x, reduced=reduced)
 
     @cached_property
-    def _highs(self) -> HighsModel:
-        highs = HighsModel(self._model.all_rows, self._deadline, self._model.integer)
+    def _highs(self) -> WarmModel:
+        highs = helper_model(self._model.all_rows, self._deadline, self._model.integer)
         highs.configure({**LEAN, "mip_allow_restart": False, "mip_improving_solution_save": True})
         return highs
 

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import Floats, power_of_two
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel
 from scalarize_solvers.integer.task import Task
+from scalarize_solvers.libraries.choice import helper_model
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
@@ -21,7 +22,7 @@ class Relaxation:
 
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
         self._model, self._deadline = model, deadline
-        self._highs = HighsModel(model.all_rows, deadline)
+        self._highs = helper_model(model.all_rows, deadline)
         self._transposed = model.all_rows.T.tocsr()
 
     def tighten(self, task: Task, box: Box) -> Box | None:
@@ -75,9 +76,9 @@ class Relaxation:
         return status, np.clip(highs.solution(), *box) if status is SolveStatus.OPTIMAL else None
 
     @cached_property
-    def _fixed(self) -> tuple[FixedIntegers, HighsModel]:
+    def _fixed(self) -> tuple[FixedIntegers, WarmModel]:
         fixed = FixedIntegers(self._model)
-        highs = HighsModel(fixed.rows, self._deadline)
+        highs = helper_model(fixed.rows, self._deadline)
         highs.configure({"dual_feasibility_tolerance": tolerances.SIMPLEX})
         return fixed, highs
 
@@ -102,7 +103,7 @@ class Relaxation:
 
 
 def _run(
-    highs: HighsModel, cost: Floats, box: Box, rows: Box, strict: bool
+    highs: WarmModel, cost: Floats, box: Box, rows: Box, strict: bool
 ) -> tuple[SolveStatus, float]:
     """The status, and the unit of the cost."""
     scale = float(power_of_two(abs(cost).max())) / 2**10

@@ -7,9 +7,9 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.libraries.base import LibraryModel
 from scalarize_solvers.program import SolveStatus
 
 _STATUSES = {
@@ -27,7 +27,7 @@ _FINEST = 1e-9
 _TOLERANCES = "OptimalityTol", "FeasibilityTol", "IntFeasTol", "MIPGapAbs"
 
 
-class GurobiModel(LibraryModel):
+class GurobiModel(WarmModel):
     """A Gurobi row has one side, so a row that gets two is given a second constraint."""
 
     OPTIONS: ClassVar = {

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 import pyscipopt as scip
 
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.libraries.base import LibraryModel
 from scalarize_solvers.libraries.scip_exponential import ExponentialCone
 from scalarize_solvers.libraries.scip_nonlinear import add_nonlinear_terms, products
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
@@ -47,7 +47,7 @@ _SLICE = 0.25
 """Seconds for which the LP solver may hold the interpreter's lock, which it never releases."""
 
 
-def scip_model(rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> LibraryModel:
+def scip_model(rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> WarmModel:
     return (
         ScipModel(rows, deadline, integer)
         if integer is not None and integer.any()
@@ -55,7 +55,7 @@ def scip_model(rows: Sparse, deadline: Deadline, integer: Flags | None = None) -
     )
 
 
-class ScipModel(LibraryModel):
+class ScipModel(WarmModel):
     """SCIP takes a change only once it has dropped its presolved problem."""
 
     OPTIONS: ClassVar = {
@@ -79,7 +79,7 @@ class ScipModel(LibraryModel):
         model.hideOutput(not self._user.verbose)
         self._started, self._curved = False, nonlinear is not None
         # SCIP would make an integer from 0 to 0 binary.
-        self._bounds = self._bounds + np.array([[-np.inf], [np.inf]])
+        self._bounds = self._bounds[0] - np.inf, self._bounds[1] + np.inf
         self._x = [model.addVar(lb=None, vtype="I" if flag else "C") for flag in integer.tolist()]
         self._rows = [model.addCons(body == 0) for body in products(rows, self._x)]
         self._relaxed = add_nonlinear_terms(model, self._x, nonlinear) if nonlinear else []
@@ -197,7 +197,7 @@ class ScipModel(LibraryModel):
             self._model.chgRhs(self._rows[i], high)
 
 
-class ScipLp(LibraryModel):
+class ScipLp(WarmModel):
     """SCIP's LP solver on its own, since SCIP keeps no basis between solves and hides the duals."""
 
     OPTIONS: ClassVar = {

@@ -14,8 +14,9 @@ from enum import Enum
 
 import numpy as np
 
+from scalarize_solvers.api import Options
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.highs import HighsModel, Options
+from scalarize_solvers.libraries.highs import HighsModel
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
 

@@ -10,8 +10,8 @@ import numpy as np
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import ACCURATE, HighsModel
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries.choice import helper_model, warm_model
+from scalarize_solvers.libraries.highs import ACCURATE, HighsModel
 from scalarize_solvers.linear import primal_simplex
 from scalarize_solvers.linear.algorithm_choice import (
     OPTIONS,
@@ -65,7 +65,7 @@ class LinearBackend:
         """With `fixed`, each program gives the integer columns their values."""
         self._model, self._deadline, self._fixed = model, deadline, fixed
         self._rows = model.all_rows if fixed is None else fixed.rows
-        self._highs = (warm_model if fixed is None else HighsModel)(self._rows, deadline)
+        self._highs = (warm_model if fixed is None else helper_model)(self._rows, deadline)
         self._highs.configure(ACCURATE)
         self._last_limits = np.full(len(model.outcomes), np.inf)
         self._chooser = None

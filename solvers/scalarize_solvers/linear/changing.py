@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
+from scalarize_solvers.api import WarmModel
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import ACCURATE, HighsModel
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries.choice import warm_model
+from scalarize_solvers.libraries.highs import ACCURATE, HighsModel
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveStatus
 
@@ -18,7 +19,7 @@ _COST_SIZE = 2.0**8
 """The largest cost, so that the dual tolerance is a small share of the others too."""
 
 
-def loaded(model: LinearModel, deadline: Deadline) -> HighsModel:
+def loaded(model: LinearModel, deadline: Deadline) -> WarmModel:
     """It runs on the caller's thread, where HiGHS refuses any other count than the one it has."""
     solver = warm_model(model.rows, deadline, model.integer if model.integer.any() else None)
     solver.configure({**ACCURATE, "threads": 0 if isinstance(solver, HighsModel) else 1})
@@ -72,11 +73,11 @@ class ChangingModel:
         return float(solver.solution()[width:] @ np.tile(prices, 2))
 
     @cached_property
-    def _elastic(self) -> HighsModel:
+    def _elastic(self) -> WarmModel:
         return loaded(elastic(self.model), self._deadline)
 
     @staticmethod
-    def _set(solver: HighsModel, bounds: Floats, width: int) -> None:
+    def _set(solver: WarmModel, bounds: Floats, width: int) -> None:
         solver.set_bounds(bounds[0, :width], bounds[1, :width])
         solver.set_row_bounds(bounds[0, width:], bounds[1, width:])
 

@@ -8,7 +8,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import scalarize as sz
 from helpers import mixture_error
 from run.test_checkpoint import interrupted
-from scalarize.fronts.linear import benders, decomposed_front
+from scalarize.fronts import choice
+from scalarize.fronts.linear import decomposed_front
 from scalarize.problem.problem import compiled_form
 from scalarize_models.cvar_portfolio import cvar_portfolio
 from scalarize_models.energy import energy
@@ -71,7 +72,7 @@ def assert_true(problem, front, whole):
 @pytest.fixture
 def everything_is_large(monkeypatch):
     monkeypatch.setattr(algorithm_choice, "_LARGE", 0)
-    monkeypatch.setattr(benders, "LEAST_ROWS", 0)
+    monkeypatch.setattr(choice, "LEAST_ROWS", 0)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -182,7 +183,7 @@ def test_the_vertices_in_a_checkpoint_of_the_plain_method_are_used(tmp_path, mon
     problem, file = two_stage(4), tmp_path / "run.ckpt"
     plain = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     monkeypatch.setattr(algorithm_choice, "_LARGE", 0)
-    monkeypatch.setattr(benders, "LEAST_ROWS", 0)
+    monkeypatch.setattr(choice, "LEAST_ROWS", 0)
     front = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     assert front.method == "benders"
     assert len({*map(tuple, front.points)} & {*map(tuple, plain.points)}) >= len(front) / 2

@@ -12,8 +12,9 @@ import scalarize as sz
 from exact_models import FAMILIES, chains_of, shortfall
 from fronts.test_differential import assert_feasible, drawn
 from helpers import TESTS, assert_same_points, knapsack, nondominated
+from scalarize.fronts import choice, trials
 from scalarize.fronts.mixed import segments
-from scalarize.fronts.mixed.boxes import method, search
+from scalarize.fronts.mixed.boxes import search
 from scalarize.fronts.mixed.boxes.proofs import Proofs
 from scalarize.problem.problem import compiled_form
 from scalarize.run import run
@@ -29,8 +30,8 @@ MIXED = [family for family in FAMILIES if family.__name__ not in ("large_integer
 
 @pytest.fixture(autouse=True)
 def every_model_is_hard(monkeypatch):
-    monkeypatch.setattr(method, "LEAST_SIZE", 0)
-    monkeypatch.setattr(method, "EASY_SECONDS", 0)
+    monkeypatch.setattr(choice, "LEAST_SIZE", 0)
+    monkeypatch.setattr(trials, "EASY_SECONDS", 0)
 
 
 def miss(front, points):
@@ -48,9 +49,9 @@ def packing(objectives=2):
     rng = np.random.default_rng(objectives)
     costs, sizes = -rng.integers(1, 60, (objectives, 9)), rng.integers(5, 40, 9)
     room, outcomes = sizes.sum() // 3, []
-    for choice in itertools.product((0, 1), repeat=6):
-        bounds = [(taken, taken) for taken in choice] + [(0, 1)] * 3
-        for weights in rng.dirichlet(np.ones(objectives) / 2, 6) * (sizes[:6] @ choice <= room):
+    for taken in itertools.product((0, 1), repeat=6):
+        bounds = [(each, each) for each in taken] + [(0, 1)] * 3
+        for weights in rng.dirichlet(np.ones(objectives) / 2, 6) * (sizes[:6] @ taken <= room):
             if weights.any():
                 outcomes.append(costs @ linprog(weights @ costs, [sizes], [room], bounds=bounds).x)
     problem = sz.Problem.from_matrices(costs, [sizes], None, room, 0, 1, np.arange(9) < 6)
@@ -86,15 +87,10 @@ def test_its_points_are_not_called_efficient(pair):
 
 
 def test_an_easy_model_goes_to_the_exact_method_early_if_that_must_follow(pair, monkeypatch):
-    monkeypatch.setattr(method, "EASY_SECONDS", np.inf)
+    monkeypatch.setattr(trials, "EASY_SECONDS", np.inf)
     monkeypatch.setattr(search, "_FIRST_SECONDS", np.inf)
     assert sz.pareto(pair[0], tolerance=0.05).method == "boxes"
-    goals = []
-    monkeypatch.setattr(
-        method, "_go_on", lambda run, rough, _: goals.append(rough.error_bound(rough.scale))
-    )
-    monkeypatch.setattr("scalarize.fronts.pareto.build_front", lambda *_: None)
-    sz.pareto(pair[0]), sz.pareto(pair[0], "boxes")
+    goals = [sz.pareto(pair[0], name).stages.error_bound[0] for name in (None, "boxes")]
     assert goals[0] > 0.02 >= goals[1]
 
 
@@ -117,9 +113,9 @@ def test_a_job_shop_against_all_its_schedules():
     problem = sz.Problem.from_pyomo(job_shop(3, seed=4, machines=2))
     model, true = compiled_form(problem).model, []
     rows, sides = model.rows.toarray(), model.row_upper
-    for choice in itertools.product((0, 1), repeat=6):
+    for taken in itertools.product((0, 1), repeat=6):
         bounds = np.column_stack([model.lower, model.upper])
-        bounds[model.integer] = np.array(choice)[:, None]
+        bounds[model.integer] = np.array(taken)[:, None]
         # For a fixed order, the earliest starts are best in both objectives.
         if (best := linprog(model.outcomes.sum(axis=0), rows, sides, bounds=bounds)).success:
             true.append(model.outcomes @ best.x)
@@ -145,12 +141,12 @@ def test_a_stopped_run_and_all_that_it_showed_are_true(pair, solves, monkeypatch
 
 def test_a_stop_in_the_exact_method_keeps_the_rough_front(pair, monkeypatch):
     monkeypatch.setattr(
-        segments._Search,
+        segments._SegmentSearch,
         "propose",
-        lambda self: self._run.deadline.cancel() or self._run.check_limits(),
+        lambda self: self._context._run.deadline.cancel() or self._context.check_limits(),
     )
     front = sz.pareto(pair[0])
-    assert (front.method, front.status) == ("boxes", "stopped")
+    assert (front.method, front.status) == ("segments", "stopped")
     assert miss(front, pair[1]) <= front.error_bound <= 0.02
 
 
@@ -206,7 +202,7 @@ def test_a_released_checkpoint_gives_its_solutions(tmp_path, monkeypatch):
     monkeypatch.setattr(
         search.BoxSearch,
         "propose",
-        lambda self: self._run.deadline.cancel() or self._run.check_limits(),
+        lambda self: self._context._run.deadline.cancel() or self._context.check_limits(),
     )
     front = sz.pareto(problem, checkpoint=file)
     assert (front.method, front.status) == ("boxes", "stopped")

@@ -50,13 +50,14 @@ def test_the_bound_holds_for_every_choice(seed):
     assert sz.verify(problem, front)
 
 
-@pytest.mark.parametrize("solves", [5, 30, 60, 100, 150])
+@pytest.mark.parametrize("solves", [5, 20, 200, 260])
 def test_a_stopped_run_claims_nothing_of_choices_that_it_has_not_reached(solves):
     problem, points = with_fixed_charges(1)
     front = sz.pareto(
         problem, "boxes", tolerance=0.002, workers=1, callback=lambda seen: seen.solves >= solves
     )
-    assert front.error_bound is None or miss(front, np.array(points)) <= front.error_bound + 1e-6
+    assert (front.status, front.error_bound is None) == ("stopped", solves < 100)
+    assert solves < 100 or miss(front, np.array(points)) <= front.error_bound + 1e-6
 
 
 def test_no_whole_lp_is_needed(monkeypatch):

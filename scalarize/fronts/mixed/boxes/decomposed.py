@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from scalarize.fronts.linear.decomposed_front import LEAST_ROWS, DecomposedFront, rounds
+from scalarize.fronts.context import Context
+from scalarize.fronts.linear.decomposed_front import DecomposedFront, rounds
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.proofs import Proofs
 from scalarize.polyhedra.inner import InnerFront
-from scalarize.run.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.integer.box_solve import few_choices
@@ -18,15 +18,17 @@ from scalarize_solvers.linear.decomposition.structure import Structure, find_str
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.linear_model import LinearModel
 
+LEAST_ROWS = 2000
+"""With fewer, whole LPs need less time than the hundreds of iterations here."""
 _MOST_EFFORT = 4.0
 """Times the usual, for one choice. Past that, whole LPs take over."""
 _FURTHER = 0.5, 0.2
 """Rounds beyond the goal, as shares of it. A choice's ranges can be wider than the front's."""
 
 
-def decompose(run: Run, enclosure: Enclosure) -> bool:
+def decompose(context: Context, enclosure: Enclosure) -> bool:
     """Whether this reached the goal. If not, its points and bounds still count."""
-    model = run.model
+    model = context.model
     suited = enclosure.few and len(model.outcomes) == 2 and model.rows.shape[0] >= LEAST_ROWS
     if (structure := find_structure(model) if suited else None) is None:
         return False
@@ -35,7 +37,7 @@ def decompose(run: Run, enclosure: Enclosure) -> bool:
     with contextlib.ExitStack() as stack, contextlib.suppress(NoProgress):
         union = _Union(enclosure, len(choices))
         fronts = [
-            stack.enter_context(contextlib.closing(_front(run, structure, x, union, place)))
+            stack.enter_context(contextlib.closing(_front(context, structure, x, union, place)))
             for place, x in enumerate(choices)
         ]
         for tolerance in *rounds(enclosure.goal), *np.multiply(_FURTHER, enclosure.goal):
@@ -53,15 +55,15 @@ def decompose(run: Run, enclosure: Enclosure) -> bool:
 
 
 def _front(
-    run: Run, structure: Structure, x: Floats, union: "_Union", place: int
+    context: Context, structure: Structure, x: Floats, union: "_Union", place: int
 ) -> DecomposedFront:
-    def on_effort(effort: float) -> None:
-        if effort > _MOST_EFFORT:
-            raise NoProgress
-
     structure = replace(structure, master=_held(structure.master, x[structure.linking]))
     return DecomposedFront(
-        run, _held(run.model, x), structure, lambda hull: union.update({place: hull}), on_effort
+        context,
+        _held(context.model, x),
+        structure,
+        lambda hull: union.update({place: hull}),
+        lambda effort: effort > _MOST_EFFORT,
     )
 
 

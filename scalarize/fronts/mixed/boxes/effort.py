@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scalarize.run.run import Run
+from scalarize.fronts.context import Context
 from scalarize_solvers.integer.box_solve import BoxSolve
 from scalarize_solvers.program import SolveResult, SolveStatus
 
@@ -23,25 +23,25 @@ _FIRST_COSTS = {True: 0.0, False: 2.0}
 class Effort:
     """Learns from the solves' times what to allow the next one."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._costs = run, dict(_FIRST_COSTS)
+    def __init__(self, context: Context) -> None:
+        self._context, self._costs = context, dict(_FIRST_COSTS)
         self.wasted = 0.0
         """Seconds of crossovers that found nothing."""
 
     def seconds(self, most: float, tries: int) -> float:
         """As long as the run has lasted, but only a share of its limit until that has failed."""
-        deadline = self._run.deadline
-        elapsed, share = deadline.elapsed(), _SHARE_OF_LIMIT * 2.0 ** min(tries, 3)
-        left = max(deadline.seconds - elapsed - _LAST_MOMENT, _LAST_MOMENT)
-        allowed = min(most, max(_LEAST_SECONDS, elapsed), share * deadline.seconds, left)
-        return self._run.choose("seconds", round(allowed, 3))
+        limit = self._context.time_limit
+        elapsed, share = self._context.elapsed(), _SHARE_OF_LIMIT * 2.0 ** min(tries, 3)
+        left = max(limit - elapsed - _LAST_MOMENT, _LAST_MOMENT)
+        allowed = min(most, max(_LEAST_SECONDS, elapsed), share * limit, left)
+        return self._context.choose("seconds", round(allowed, 3))
 
     def lean(self) -> bool:
-        return bool(self._run.choose("lean", self._costs[True] <= self._costs[False]))
+        return bool(self._context.choose("lean", self._costs[True] <= self._costs[False]))
 
     def may_cross(self) -> bool:
-        affordable = self.wasted <= _MOST_WASTED * self._run.deadline.elapsed()
-        return bool(self._run.choose("cross", affordable))
+        affordable = self.wasted <= _MOST_WASTED * self._context.elapsed()
+        return bool(self._context.choose("cross", affordable))
 
     def note(self, request: BoxSolve, result: SolveResult, seconds: float) -> None:
         """A solve that was cut short counts for more, by the factor that it missed its gap."""

@@ -6,18 +6,18 @@ import moocore
 import numpy as np
 
 from scalarize.enums import StopReason
+from scalarize.fronts.context import Context
 from scalarize.fronts.mixed.boxes.cloud import Cloud
 from scalarize.fronts.mixed.boxes.inner import Inner, Point, choice_of
 from scalarize.fronts.mixed.boxes.path import Path
 from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
-from scalarize.run.approximation import Points
+from scalarize.run.approximation import Bound, Points
 from scalarize.run.partial_front import PartialFront
-from scalarize.run.run import Run, Solver
+from scalarize.run.run import Solver
 from scalarize.run.termination import Stopped
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.integer.box_solve import BoxSolve, few_choices
-from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
 
 _NEIGHBOURS = 4
@@ -35,17 +35,17 @@ _LEAST_KEPT = 0.05
 class Enclosure:
     """The points, the proofs, and the ranges in which the gap between them counts."""
 
-    def __init__(self, run: Run, solve_fixed: Solver, goal: float) -> None:
-        self._run, self._solve_fixed, self.goal = run, solve_fixed, goal
-        self.axes = np.eye(len(run.model.outcomes))
+    def __init__(self, context: Context, solve_fixed: Solver, goal: float) -> None:
+        self._context, self._solve_fixed, self.goal = context, solve_fixed, goal
+        self.axes = np.eye(len(context.model.outcomes))
         self.free = np.full(len(self.axes), np.inf)
         self.proofs = Proofs(len(self.axes))
         self.inner: Inner | None = None
         self.guess = self.scale = np.ones(len(self.axes))
         """The ranges of the relaxation, and those that the search works to."""
-        self.joined = len(self.axes) == 2 and run.model.nonlinear is None
+        self.joined = len(self.axes) == 2 and context.model.nonlinear is None
         """Whether the points form a path, on which mixtures of two decisions lie."""
-        self.few = few_choices(run.model) is not None
+        self.few = few_choices(context.model) is not None
         """Whether each solve tries every choice of the integers."""
         self.contradicted = False
         self._reviewed: Points = [], []
@@ -57,10 +57,10 @@ class Enclosure:
         That is in the relaxation, unless each choice of the integers can have its own LP. False if
         there is no such value.
         """
-        run = self._run
-        with run.aside(lambda: continuous_backend(run.model, run.deadline)) as solve:
+        context = self._context
+        with context.solver_for(context.model) as solve:
             ends = [
-                run.solve(BoxSolve(axis, self.free, 0.0, np.inf))
+                context.solve(BoxSolve(axis, self.free, 0.0, np.inf))
                 if self.few
                 else _optimal(solve, Program([axis]))
                 for axis in self.axes
@@ -75,7 +75,7 @@ class Enclosure:
         return True
 
     def _guess_ranges(self, table: list[Floats]) -> None:
-        terms = abs(self._run.model.outcomes).sum(axis=1)
+        terms = abs(self._context.model.outcomes).sum(axis=1)
         spread, size = np.ptp(table, axis=0), abs(np.array(table)).max(axis=0)
         # A weak relaxation may show no trade-off at all.
         size = np.where(size > tolerances.ROW * terms, size, terms + (terms == 0))
@@ -85,12 +85,12 @@ class Enclosure:
         """Forget all else."""
         self.inner, self.proofs = None, Proofs(len(self.axes), () if self.contradicted else cases)
         if decisions:
-            self._guess_ranges([self._run.model.outcomes @ x for x in decisions])
+            self._guess_ranges([self._context.model.outcomes @ x for x in decisions])
         self.take_in(decisions, trace=False)
 
     def take_in(self, decisions: list[Floats], trace: bool) -> None:
         """Feasible ones. With `trace`, each new choice of the integers gets its LP front too."""
-        model = self._run.model
+        model = self._context.model
         if self.inner is None:
             if not decisions:
                 return
@@ -124,7 +124,7 @@ class Enclosure:
         x, y = self._reviewed
         misses = ((np.array(y) - top) / self.scale).clip(min=0).sum(axis=1)
         order = np.argsort(misses, kind="stable")[: 5 * _NEIGHBOURS].tolist()
-        return list({choice_of(self._run.model, x[k]): x[k] for k in order}.values())
+        return list({choice_of(self._context.model, x[k]): x[k] for k in order}.values())
 
     def fill(self, top: Floats, aim: float) -> bool:
         """Whether an LP, on the integers of a point nearby, finds a point deep inside a zone."""
@@ -143,32 +143,42 @@ class Enclosure:
         )
 
     def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:
-        """These points and its own, for a look at a run that has gone on to an exact method."""
+        """These points and its own, without those that are dominated."""
         own = self.points()
         x, y = [*x, *own[0]], [*y, *own[1]]
-        kept = np.flatnonzero(moocore.is_nondominated(np.array(y))).tolist()
+        kept = np.flatnonzero(moocore.is_nondominated(np.array(y))).tolist() if y else []
         return [x[k] for k in kept], [y[k] for k in kept]
 
     def start_for(self, weights: Floats) -> Floats | None:
         return self.inner.best(weights, self.free) if self.inner else None
 
-    def partial_front(self) -> PartialFront:
-        front = PartialFront(method="boxes", exact=False)
+    def publish(self, front: PartialFront, proved: Bound, finished: bool) -> Bound:
+        """Its points take the place of a later stage's, unless that has proved more."""
         if self.inner is None:
-            return front
+            return proved
+        rough = self.error_bound(self._context.scale_of(*self.points()))
+        later = proved(self._context.scale_of(front.x, front.y)) if front.y else None
+        if later is not None and (rough is None or later <= rough):
+            return proved
+        self.write_to(front)
+        return self.error_bound
+
+    def write_to(self, front: PartialFront) -> None:
+        assert self.inner is not None
+        front.clear()
+        front.set_exact(False)
         self.inner.publish(front)
         front.mark_unproved()
         y, scale = np.array(front.y), self.scale
         front.set_extremes(np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T]))
         gaps = self.proofs.gaps(np.where(self.axes, y.min(axis=0), FAR)[:, None], scale)
         front.set_ideal_bound(y.min(axis=0) - (gaps + tolerances.CHECKED) * scale)
-        return front
 
     def _review(self) -> None:
         assert self.inner is not None
-        self.inner.rescale(self._run.scale_of(*self.inner.points()))
+        self.inner.rescale(self._context.scale_of(*self.inner.points()))
         x, y = self._reviewed = self.inner.points()
-        ranges, least = self._run.scale_of(x, y), np.min(y, axis=0)
+        ranges, least = self._context.scale_of(x, y), np.min(y, axis=0)
         self.scale = _trimmed(np.array(y), ranges, self.goal)
         if len(least) == 2:  # no end of the true front lies short of what is proved
             ends = [self.proofs.least(k, np.where(self.axes[k], np.inf, least)) for k in (0, 1)]
@@ -180,7 +190,7 @@ class Enclosure:
         result = _optimal(self._solve_fixed, Program([weights], ceiling, fixed=x))
         if result is None:
             return None
-        model = self._run.model  # a convex back end has checked its own answer
+        model = self._context.model  # a convex back end has checked its own answer
         return (
             result.point()
             if model.nonlinear or model.admits(result.point()[0], self.free)

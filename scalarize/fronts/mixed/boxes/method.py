@@ -1,39 +1,22 @@
-"""The method's entry point, and its hand-over to the exact methods."""
-
-from collections.abc import Callable
+"""The method's entry point."""
 
 import moocore
 import numpy as np
 
-from scalarize.fronts.integer.zones import sampling_tolerance, zones
+from scalarize.fronts.context import Context, GiveWay
 from scalarize.fronts.method import Condition, FrontMethod, ProblemClass, Traits
 from scalarize.fronts.mixed.boxes.decomposed import decompose
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.search import BoxSearch
-from scalarize.fronts.mixed.segments import segments
-from scalarize.fronts.nonlinear.adaptive import adaptive
 from scalarize.results.spread import spread_out
-from scalarize.run.run import Run
-from scalarize.run.termination import Contradiction, Infeasible, Stopped
 from scalarize.run.warm_start import feasible_ones
-from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 
-LEAST_SIZE = 200
-"""Rows and columns together. A smaller model's exact solves are quick enough."""
-EASY_SECONDS = 0.16
-"""If the exact method is to follow, it starts at once where the first solves are this quick."""
-_FINEST = 1e-3
-"""Below this tolerance a solve must be all but exact, and the exact method needs fewer."""
-_BEFORE_EXACT = 0.02
-"""The tolerance to prove first, so that an exact run that is stopped has a bound."""
 _CANDIDATES = 8
 """A sample is chosen from so many times its number of points along the segments."""
 
 
-def boxes(
-    run: Run, exact: Callable[[Run], None], count: int | None = None, insist: bool = False
-) -> None:
+def boxes(context: Context) -> None:
     """Improve a mixed-integer front from both sides, with solves that stop at a gap or a time.
 
     Each solve gives decisions and a dual bound. Each new choice of the integers has its LP front
@@ -41,109 +24,44 @@ def boxes(
     solve's box. The next box is where the points lie furthest from what is ruled out, and that
     distance is the error bound. Takes any number of objectives. Expect ten to forty full solves
     for two objectives at 2%.
-
-    The `exact` method follows if no tolerance or a very fine one was given, or if this stalls.
-    Unless it is to `insist`, it then follows at once if the first solves are quick.
-    With a `count`, the result is that many points instead.
     """
-    goal, final = _goal(run, count)
-    fixed, unset = FixedIntegers(run.model), (run.error_bound, run.so_far)
-    with run.aside(lambda: continuous_backend(run.model, run.deadline, fixed)) as solve_fixed:
-        enclosure = Enclosure(run, solve_fixed, goal)
-        run.error_bound, run.so_far = enclosure.error_bound, enclosure.points
-        try:
-            final &= _narrow(run, enclosure, 0 if insist or final else EASY_SECONDS)
-        except Stopped:
-            run.partial_front = enclosure.partial_front()
-            raise
-    if final and count:
-        final = _sample(run, enclosure, count)
-    elif final:
-        run.partial_front = enclosure.partial_front()
-    if not final:
-        run.error_bound, run.so_far = unset
-        _go_on(run, enclosure, exact)
+    assert context.tolerance is not None
+    with context.solver_for(context.model, FixedIntegers(context.model)) as solve_fixed:
+        context.keep(enclosure := Enclosure(context, solve_fixed, context.tolerance))
+        if not _narrow(context, enclosure):
+            raise GiveWay("its solves cannot settle the model")
+    if context.until.points:
+        _sample(context, enclosure, context.until.points)
 
 
-def _goal(run: Run, count: int | None) -> tuple[float, bool]:
-    """The tolerance to work to, and whether the run ends there."""
-    objectives = len(run.model.outcomes)
-    if count:  # a quarter of the distance between the points
-        return max(_FINEST, 0.25 / count ** (1 / (objectives - 1))), True
-    if run.tolerance is not None and run.tolerance >= _FINEST:
-        return run.tolerance, True
-    if run.model.nonlinear and run.objective_map.scaled.continuous.any():  # no exact method follows
-        return run.tolerance or (
-            _BEFORE_EXACT if objectives == 2 else sampling_tolerance(objectives)
-        ), True
-    if objectives == 2:
-        return _BEFORE_EXACT, False
-    endless = bool(run.objective_map.scaled.continuous.sum() > 1)
-    return sampling_tolerance(objectives), endless and run.tolerance is None
-
-
-def _narrow(run: Run, enclosure: Enclosure, easy: float) -> bool:
+def _narrow(context: Context, enclosure: Enclosure) -> bool:
     """Whether the goal was reached."""
-    if decompose(run, enclosure):
+    if decompose(context, enclosure):
         return True
     if not enclosure.begin():
         return False
-    # Only after a first solve does a journal know what it cannot replay.
-    spare = run.journal.spare_decisions(len(run.model.lower)) if run.journal else []
-    enclosure.take_in([*run.starts, *feasible_ones(run.model, spare)], trace=False)
-    search = BoxSearch(run, enclosure, easy)
-    run.drive(search, spare=False)
+    spare = context.saved.spare_decisions()  # only after a first solve is that known
+    enclosure.take_in([*context.starts, *feasible_ones(context.model, spare)], trace=False)
+    search = BoxSearch(context, enclosure)
+    context.drive(search, spare=False)
     return not search.stalled
 
 
-def _go_on(run: Run, enclosure: Enclosure, exact: Callable[[Run], None]) -> None:
-    """If the exact method is stopped before it has proved more, the rough front is the result."""
-    run.approximation = enclosure if enclosure.inner else None
-    try:
-        exact(run)
-    except Infeasible:
-        if enclosure.inner:
-            raise Contradiction from None
-        raise
-    except Stopped as stopped:
-        if enclosure.inner and not isinstance(stopped, Contradiction):
-            found, rough = (
-                run.partial_front,
-                enclosure.error_bound(run.scale_of(*enclosure.points())),
-            )
-            own = run.error_bound(run.scale_of(found.x, found.y)) if found.y else None
-            if own is None or (rough is not None and rough < own):
-                run.partial_front, run.error_bound = (
-                    enclosure.partial_front(),
-                    enclosure.error_bound,
-                )
-        raise
-    finally:
-        run.approximation = None
-
-
-def _sample(run: Run, enclosure: Enclosure, count: int) -> bool:
-    """Keep so many points, if there are so many. Their bound counts the points left out."""
+def _sample(context: Context, enclosure: Enclosure, count: int) -> None:
+    """Keep so many points. Their bound counts the points left out."""
     assert enclosure.inner is not None
-    scale = run.scale_of(*enclosure.points())
+    scale = context.scale_of(*enclosure.points())
     x, y, spacing = enclosure.inner.candidates(scale, 1 / (_CANDIDATES * count))
     rows = np.flatnonzero(moocore.is_nondominated(y))
     if len(rows := rows[spread_out(y[rows], count)]) < count:
-        return False
-    front = run.partial_front = enclosure.partial_front()
+        raise GiveWay("it has too few points")
+    enclosure.write_to(front := context.partial_front)
+    context.keep(None)
     front.set_points([x[row] for row in rows.tolist()], list(y[rows]), unproved=y[rows])
     front.mark_sample()
     lost = max(float(((y[rows] - point) / scale).max(axis=1).min()) for point in y)
     bound = (enclosure.error_bound(scale) or np.inf) + lost + spacing
-    run.error_bound = lambda other: bound * float((scale / other).max())
-    return True
-
-
-def _by_name(run: Run) -> None:
-    exact = segments if len(run.model.outcomes) == 2 else zones
-    if run.model.nonlinear:
-        exact = adaptive if run.objective_map.scaled.continuous.any() else zones
-    boxes(run, exact, insist=True)
+    context.prove(lambda other: bound * float((scale / other).max()))
 
 
 def _is_plain(traits: Traits) -> bool:
@@ -156,7 +74,7 @@ def _is_plain(traits: Traits) -> bool:
 
 BOXES = FrontMethod(
     name="boxes",
-    search=_by_name,
+    search=boxes,
     accepts={ProblemClass.MIXED, ProblemClass.CONVEX_INTEGER},
     needs=(
         Condition(
@@ -169,9 +87,5 @@ BOXES = FrontMethod(
     source="Our own, after the bound sets of Ehrgott and Gandibleux (2007), Bound sets for "
     "biobjective combinatorial optimization problems, Computers & Operations Research "
     "34(9)",
-    goes_first=boxes,
-    pays=lambda traits: (
-        (traits.model.nonlinear is not None and not traits.on_integers)
-        or sum(traits.model.rows.shape) >= LEAST_SIZE
-    ),
+    takes_points=True,
 )

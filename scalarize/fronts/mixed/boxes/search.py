@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scalarize.fronts.context import Context
 from scalarize.fronts.mixed.boxes.effort import Effort
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.inner import Box, choice_of
 from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
-from scalarize.run.run import Run
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.box_solve import BoxSolve
@@ -45,10 +45,9 @@ class _Question:
 class BoxSearch:
     """Opens with the ends, and then sends each solve to the widest gap."""
 
-    def __init__(self, run: Run, enclosure: Enclosure, easy: float) -> None:
-        """It gives up a model whose first solves take less than `easy` seconds each."""
-        self._easy, self._spent = easy, 0.0
-        self._run, self._known, self._effort = run, enclosure, Effort(run)
+    def __init__(self, context: Context, enclosure: Enclosure) -> None:
+        self._spent = 0.0
+        self._context, self._known, self._effort = context, enclosure, Effort(context)
         self._pair, self._few = enclosure.joined, enclosure.few
         self._openings = [*(() if self._few else enclosure.axes), enclosure.axes.sum(axis=0)]
         self._ends = [0, 1] * (self._pair and not self._few)
@@ -66,7 +65,7 @@ class BoxSearch:
         if (question := self._opening() if self._openings or nothing else self._next()) is None:
             return None
         self._count += 1
-        self._asked.append(replace(question, began=self._run.deadline.elapsed()))
+        self._asked.append(replace(question, began=self._context.elapsed()))
         return question.request, self._asked[-1]
 
     def record(self, question: _Question, result: SolveResult) -> None:
@@ -76,27 +75,27 @@ class BoxSearch:
             self.stalled = True
             return
         if question.hope:
-            self._effort.note(request, result, self._run.deadline.elapsed() - question.began)
+            self._effort.note(request, result, self._context.elapsed() - question.began)
         before = self._state()
         known.proofs.add(request.ceiling, request.weights, result.bounds[0])
         # Where each solve tries every choice of the integers, the solves do the tracing.
         known.take_in(list(result.met), trace=not (self._few and self._pair))
         if request.between and self._state() == before:
-            self._effort.wasted += self._run.deadline.elapsed() - question.began
+            self._effort.wasted += self._context.elapsed() - question.began
         if result.status is SolveStatus.UNFINISHED:
             self._cut_short.append(question)
         elif question.hope or known.inner is None:
             # The solver's points can lean on its tolerances, and fail once they are rounded.
             self._in_vain = self._in_vain + 1 if self._state() == before else 0
-        self._spent += self._run.deadline.elapsed() - question.began
+        self._spent += self._context.elapsed() - question.began
         self.stalled |= known.contradicted or self._in_vain >= _MOST_IN_VAIN or self._is_easy()
 
     def _is_easy(self) -> bool:
         """Asked once, when as many solves are back as there were openings."""
         if self._count - len(self._asked) != len(self._known.axes) + 1:
             return False
-        quick = self._spent < self._easy * (len(self._known.axes) + 1)
-        return bool(self._run.choose("easy", quick and not self._cut_short))
+        mean = np.inf if self._cut_short else self._spent / (len(self._known.axes) + 1)
+        return bool(self._context.choose("easy", self._context.is_over(mean)))
 
     def _opening(self) -> _Question:
         """Each end and then the middle, which is repeated until there is a point."""
@@ -146,7 +145,7 @@ class BoxSearch:
     def _rehearsal(self, box: Box) -> _Question | None:
         """The same box among the integers of the points near its best. A proof that meets a better
         point has aimed too high, and must be done again."""
-        known, model = self._known, self._run.model
+        known, model = self._known, self._context.model
         assert known.inner is not None
         start = known.inner.best(box.weights, box.ceiling)
         if self._few or not self._pair or start is None or (box.ceiling == np.inf).all():
@@ -171,7 +170,7 @@ class BoxSearch:
 
     def _crossover(self, pieces: Floats, aim: float) -> _Question | None:
         """A small solve for a point in a zone, among the integers of the points around it."""
-        model, scale = self._run.model, self._known.scale
+        model, scale = self._context.model, self._known.scale
         zones = (pieces[:, 0] == pieces[:, -1]).all(axis=1) & (pieces[:, 0] < FAR).all(axis=1)
         # With more objectives there are far too many zones to try them all.
         for top in (

@@ -11,6 +11,7 @@ import numpy as np
 from cvxpy.reductions.solvers.conic_solvers.scipy_conif import SCIPY
 from scipy import sparse
 
+from scalarize.problem.compiled import Compiled
 from scalarize.problem.source import Judgement, Source
 from scalarize.problem.variables import split
 from scalarize_solvers import tolerances
@@ -31,7 +32,7 @@ class _WithoutInferredBounds(SCIPY):  # type: ignore[misc]
         return "SCALARIZE_SCIPY"
 
 
-class CvxpySource(Source):
+class CvxpySource(Source[Compiled]):
     """Parameters count with the values that they had when it was made."""
 
     def __init__(
@@ -143,9 +144,10 @@ class CvxpySource(Source):
 
 def _miss(constraint: Any) -> Floats:
     """By how much each entry fails, beyond the rounding of its sides."""
-    sides = abs(np.concatenate([flat(side.value) for side in constraint.args]))
-    rounding = tolerances.SAME_VALUE * sides[np.isfinite(sides)].max(initial=0)
-    return np.asarray(flat(constraint.violation()) - rounding)
+    miss = flat(constraint.violation())
+    sides = [np.nan_to_num(abs(flat(side.value)), posinf=0) for side in constraint.args]
+    sizes = (side if len(side) == len(miss) else side.max(initial=0) for side in sides)
+    return np.asarray(miss - tolerances.SAME_VALUE * sum(sizes))
 
 
 def _with_allowance(here: Floats, nearby: list[Floats]) -> tuple[Floats, Floats]:

@@ -47,7 +47,7 @@ class Translation(Enum):
         return self in (Translation.EXACT, Translation.WITHOUT_SWITCHES)
 
 
-class PyomoSource(Source):
+class PyomoSource(Source[Compiled]):
     """Judges decisions, and restates the model, from the user's own expressions."""
 
     def __init__(

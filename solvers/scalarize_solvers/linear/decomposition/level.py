@@ -115,7 +115,7 @@ class LevelMethod:
 
     def minimize(self, target: Target, sequence: int) -> Steps:
         """Until the target is met. Raises `NoProgress` if it is not going to be."""
-        weights, search = target.weights, _Search(self.master.width)
+        weights, search = target.weights, _LevelSearch(self.master.width)
         if not self._trials:
             search.last = yield from self._evaluate(self._first_point(weights), weights, sequence)
         while True:
@@ -199,7 +199,12 @@ class LevelMethod:
         raise NoProgress
 
     def _towards_feasibility(
-        self, search: "_Search", centre: Trial, feasible: Trial | None, weights: Floats, room: float
+        self,
+        search: "_LevelSearch",
+        centre: Trial,
+        feasible: Trial | None,
+        weights: Floats,
+        room: float,
     ) -> Floats:
         """The penalised problem is solved, but its optimum is infeasible.
 
@@ -217,7 +222,7 @@ class LevelMethod:
         return centre.u
 
     def _next_point(
-        self, search: "_Search", centre: Trial, optimum: Floats | None, weights: Floats
+        self, search: "_LevelSearch", centre: Trial, optimum: Floats | None, weights: Floats
     ) -> Floats | None:
         """After an infeasible or poor trial, it steps from there, and twice as far as the cut asks.
 
@@ -254,7 +259,7 @@ class LevelMethod:
         return np.append(units, np.tile(results, len(self._structure.blocks)))
 
 
-class _Search:
+class _LevelSearch:
     """What the iterations for one target remember."""
 
     def __init__(self, width: int) -> None:

@@ -8,7 +8,8 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, power_of_two, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import ACCURATE, HighsModel
+from scalarize_solvers.libraries.choice import helper_model
+from scalarize_solvers.libraries.highs import ACCURATE, HighsModel
 from scalarize_solvers.linear.decomposition.structure import Structure
 from scalarize_solvers.program import SolveStatus
 
@@ -99,7 +100,7 @@ class Master:
         """With all rows so far. A new one if given sizes, which become its variables' units."""
         if self._highs is None or sizes is not None:
             self._units = self._units if sizes is None else power_of_two(sizes)
-            self._highs = HighsModel(sparse.csr_array((0, len(self._units))), Deadline())
+            self._highs = helper_model(sparse.csr_array((0, len(self._units))), Deadline())
             self._highs.configure({**ACCURATE, "presolve": "off"})
             self._highs.set_bounds(self._lower / self._units, self._upper / self._units)
             self._loaded = 0

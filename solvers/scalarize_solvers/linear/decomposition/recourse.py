@@ -9,8 +9,8 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Indices, unit_of
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import ACCURATE
-from scalarize_solvers.libraries.base import warm_model
+from scalarize_solvers.libraries.choice import warm_model
+from scalarize_solvers.libraries.highs import ACCURATE
 from scalarize_solvers.linear.algorithm_choice import OPTIONS, Algorithm
 from scalarize_solvers.linear.decomposition.structure import Block, Structure, find_structure
 from scalarize_solvers.model.linear_model import LinearModel

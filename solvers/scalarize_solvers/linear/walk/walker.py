@@ -35,12 +35,13 @@ class Weights:
     scale: Floats
 
 
-class Pivoting:
-    """A search whose kernel pivots on the table, which is worked out afresh as it wears."""
+class Walker:
+    """One walk, which can be paused, saved and resumed. Its table is renewed as it wears."""
 
     def __init__(
-        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights
+        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
     ) -> None:
+        """`corners` asks for the corners of every region, which are the front's facets."""
         self._kernel, self._model = kernel, model
         self._own_walls = weights.on_wall.shape[1]
         if self._own_walls > _MOST_OWN_WALLS:
@@ -56,44 +57,8 @@ class Pivoting:
         """The vertices, in blocks of rows."""
         self.count = 0
         self.directions: list[Floats] = []
-
-    def advance(self) -> None:
-        raise NotImplementedError
-
-    def _run_kernel(self, *arguments: Any) -> int:
-        kernel, state = self._kernel, self._state
-        began, state[kernel.STEPS] = time.perf_counter(), 0
-        reason: int = kernel.run(*arguments)
-        pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
-        self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
-        if reason == kernel.LOST:
-            raise Lost
-        if reason == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
-            exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
-            self._most_wear = (
-                min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
-            )
-            state[kernel.WEAR] = 0
-        return reason
-
-    def _take_vertices(self, found: Floats) -> None:
-        x = np.clip(found, self._model.lower, self._model.upper)
-        if not self._table.admits(x):
-            raise Lost
-        self.x.append(x)
-        self.count += len(x)
-
-
-class Walker(Pivoting):
-    """One walk, which can be paused, saved and resumed."""
-
-    def __init__(
-        self, kernel: ModuleType, model: LinearModel, start: Start, weights: Weights, corners: bool
-    ) -> None:
-        """`corners` asks for the corners of every region, which are the front's facets."""
-        super().__init__(kernel, model, start, weights)
         (height, width), count = self._table.shape, len(model.outcomes)
-        self._region = region_fields(weights, width)
+        self._region = _region_fields(weights, width)
         self._depth = 40 * height + 4 * width + 256
         self._state[[kernel.TOP, kernel.KEY]] = 1, 0x5DEECE66D12345
         self._moves = np.zeros((2 * self._depth, 4), dtype=np.int64)
@@ -152,6 +117,29 @@ class Walker(Pivoting):
         order = np.argsort(keys)
         return weights / self._units, order[np.searchsorted(keys[order], owners)]
 
+    def _run_kernel(self, *arguments: Any) -> int:
+        kernel, state = self._kernel, self._state
+        began, state[kernel.STEPS] = time.perf_counter(), 0
+        reason: int = kernel.run(*arguments)
+        pace = (state[kernel.STEPS] + 1) / (time.perf_counter() - began)
+        self._steps = int(min(16 * self._steps, _STRETCH * pace)) + 1
+        if reason == kernel.LOST:
+            raise Lost
+        if reason == kernel.DONE or state[kernel.WEAR] >= self._most_wear:
+            exact = self._table.refresh() < _NO_DRIFT  # as in a network, whose entries are whole
+            self._most_wear = (
+                min(2 * self._most_wear, 16 * self._usual_wear) if exact else self._usual_wear
+            )
+            state[kernel.WEAR] = 0
+        return reason
+
+    def _take_vertices(self, found: Floats) -> None:
+        x = np.clip(found, self._model.lower, self._model.upper)
+        if not self._table.admits(x):
+            raise Lost
+        self.x.append(x)
+        self.count += len(x)
+
     def _make_room(self) -> Indices:
         """Grow the stack and the hash table. Returns the keys that a new table must be given."""
         if self._state[self._kernel.TOP] + 2 * self._depth > len(self._moves):
@@ -172,7 +160,7 @@ class Walker(Pivoting):
         self._found.append((own[0].copy(), own[1].copy(), own[2].copy()))
 
 
-def region_fields(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
+def _region_fields(weights: Weights, width: int) -> tuple[Floats | Indices, ...]:
     """The fields of `kernel.Region`."""
     count = weights.corners.shape[1]
     start = weights.corners / abs(weights.corners).sum(axis=1, keepdims=True)

@@ -6,18 +6,16 @@ import json
 import zlib
 from collections.abc import Sequence
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.files.text import printable
-from scalarize.views import overlays
-from scalarize.views.rows import text_columns
-from scalarize.views.text import counted_points
+from scalarize.results.data import FrontData
+from scalarize.results.views import overlays
+from scalarize.results.views.rows import text_columns
+from scalarize.results.views.text import counted_points
 from scalarize_solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
 _SCRIPTS = "data.js", "plots.js", "panels.js", "variables.js", "live.js", "main.js"
 _CHUNK_VALUES = 200_000
@@ -71,20 +69,28 @@ def table_data(
     }
 
 
-def front_data(front: "Front") -> dict[str, Any]:
+def front_data(front: FrontData) -> dict[str, Any]:
     rings, meaning = overlays.hollow(front)
     labels = front.details.variables.labels()
     return table_data(front.names, front.senses, front.points, labels, front.details.decisions) | {
         "title": f"Pareto front: {counted_points(front)}",
         "status": front.status.replace("_", " "),
         "promise": _PROMISES[front.status],
-        "message": printable(f"{front.message} Method {front.method}, {front.seconds:.3g} s."),
+        "message": printable(f"{front.message} {_effort(front)}"),
         "rowNames": [*map(printable, text_columns(front).get("label", ()))] or None,
         "rings": np.flatnonzero(rings).tolist(),
         "ringMeaning": meaning,
         "path": _packed(overlays.path(front), False),
         "band": _packed(overlays.band(front), False),
     }
+
+
+def _effort(front: FrontData) -> str:
+    ran = (
+        f" {s.method} on {s.solver}: {s.seconds:.3g} s, {s.solves:,} solves; ended: {s.ended}."
+        for s in front.details.stages
+    )
+    return f"Method {front.method}, {front.seconds:.3g} s.{''.join(ran)}"
 
 
 def _packed(values: Floats, compress: bool) -> str:

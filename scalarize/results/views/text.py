@@ -1,22 +1,19 @@
 """A front as plain text."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.files.text import printable
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
-    from scalarize.results.solution import Solution
+from scalarize.results.data import FrontData, SolutionData
 
 _MOST_VARIABLES = 12
 """For one point, so that it fits a line or two."""
 
 
-def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> str:
+def front_text(front: FrontData, most_rows: int = 20, variables: bool = False) -> str:
     """The status, then a table of the points with the middle left out if it is long."""
     effort = f"method {front.method}, {front.solves:,} solves, {front.seconds:.2f} s"
     head = printable(f"{front.status}: {front.message} ({effort})")
@@ -39,7 +36,7 @@ def front_text(front: "Front", most_rows: int = 20, variables: bool = False) -> 
     return "\n".join([head, *(f"{a}  {b}".rstrip() for a, b in zip(lines, notes, strict=True))])
 
 
-def solution_text(solution: "Solution", variables: bool = False) -> str:
+def solution_text(solution: SolutionData, variables: bool = False) -> str:
     """The status, the objectives, any goals, and if asked the variables that are not zero."""
     proof = "Efficient." if solution.efficient else "Not proved efficient."
     lines = [printable(f"{solution.status}: {solution.message or proof}")]
@@ -76,7 +73,7 @@ def counted(count: int, kind: str) -> str:
     return f"{count:,} {adjective}point{'s' * (count != 1)}"
 
 
-def front_title(front: "Front") -> str:
+def front_title(front: FrontData) -> str:
     bound = (
         f", error at most {front.error_bound:.2g}"
         if front.error_bound and front.status != "complete"
@@ -93,7 +90,7 @@ def numbers(values: Iterable[float]) -> list[str]:
     return [f"{value + 0.0:.12g}" for value in values]
 
 
-def _note(front: "Front", index: int, variables: bool) -> str:
+def _note(front: FrontData, index: int, variables: bool) -> str:
     words = [
         printable(name)
         for name in [front.details.variables.name_of(front.details.decisions[index])]
@@ -105,7 +102,7 @@ def _note(front: "Front", index: int, variables: bool) -> str:
     return ", ".join(words + ([_nonzeros(front, index)] if variables else []))
 
 
-def _nonzeros(front: "Front", index: int) -> str:
+def _nonzeros(front: FrontData, index: int) -> str:
     decision, labels = front.details.decisions[index], front.details.variables.labels()
     places = np.flatnonzero(decision) if len(decision) > 1 else [0]
     pairs = [f"{printable(labels[j])}={decision[j]:.8g}" for j in places[:_MOST_VARIABLES]]
@@ -113,7 +110,7 @@ def _nonzeros(front: "Front", index: int) -> str:
     return " ".join(pairs) + more
 
 
-def counted_points(front: "Front") -> str:
+def counted_points(front: FrontData) -> str:
     """Its points in words. Those that are not proved to be vertices are not called so."""
     unproved = front.kind == "vertices" and not front.details.solved.all()
     return counted(len(front), "points" if unproved else front.kind)

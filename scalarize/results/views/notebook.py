@@ -2,20 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 from scalarize.files.text import printable
-from scalarize.views.text import axis_labels, numbers
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
-    from scalarize.results.solution import Solution
+from scalarize.results.data import FrontData, SolutionData
+from scalarize.results.views.text import axis_labels, numbers
 
 _MOST_ROWS = 12
 """The first and last few, so that a cell stays short."""
 
 
-def front_html(front: "Front") -> str:
+def front_html(front: FrontData) -> str:
     ends = sorted({*range(len(front))[: _MOST_ROWS // 2], *range(len(front))[-_MOST_ROWS // 2 :]})
     rows = [[str(index), *numbers(front.points[index])] for index in ends]
     if len(front) > _MOST_ROWS:
@@ -23,7 +19,7 @@ def front_html(front: "Front") -> str:
     return _block(front.status, front.message, _table(["", *axis_labels(front)], rows))
 
 
-def solution_html(solution: "Solution") -> str:
+def solution_html(solution: SolutionData) -> str:
     tables = ""
     if solution.details.decision is not None:
         pairs = zip(solution.details.variables.labels(), solution.details.decision, strict=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scalarize.views.axes import dot_size, label_axes, show_legend, titled_axes
+from scalarize.results.views.axes import dot_size, label_axes, show_legend, titled_axes
 from scalarize_solvers.arrays import Floats
 
 _GRID = 301

@@ -1,8 +1,9 @@
-"""What a warm model of another solver shares: it offers the calls that HiGHS's does."""
+"""The protocol of a solver that keeps a linear or mixed-integer model loaded between solves."""
 
 import contextlib
 import threading
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,28 +11,31 @@ import numpy as np
 from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.highs import HighsModel, Options
 from scalarize_solvers.program import SolveStatus
+
+Options = Mapping[str, bool | int | float | str]
+"""Ours, by the names that HiGHS has for them."""
 
 _TICK = 0.05
 """Seconds between looks for a cancellation, so that Ctrl-C feels prompt."""
 
 
-class LibraryModel:
-    """A subclass is told only what has changed."""
+class WarmModel(ABC):
+    """A subclass is told only what has changed. Its `SolverRecord` declares what it can do."""
 
     OPTIONS: ClassVar[dict[str, str]] = {}
-    """The library's names for those of HiGHS's options that it has."""
+    """The library's names for those of our options that it has."""
 
     def __init__(self, rows: Sparse, deadline: Deadline) -> None:
         self._deadline, self._user, (height, width) = deadline, user_options.current(), rows.shape
         self.cost, self._offset, self._text = np.zeros(width), 0.0, ""
-        self._bounds, self._row_bounds = np.zeros((2, width)), np.zeros((2, height))
+        self._bounds = np.zeros(width), np.zeros(width)
+        self._row_bounds = np.zeros(height), np.zeros(height)
         self._matrix = rows
         self._options: dict[str, Any] = {}
 
     def configure(self, options: Options) -> None:
-        """Set those of HiGHS's options that the library has, unless the user has set them."""
+        """Set those of our options that the library has, unless the user has set them."""
         taken = set(map(user_options.letters_of, self._user.values))
         for name, value in options.items():
             known = (
@@ -52,21 +56,18 @@ class LibraryModel:
             self._change_cost()
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        old, self._bounds = self._bounds, np.array([lower, upper])
-        if len(changed := np.flatnonzero((old != self._bounds).any(axis=0))):
-            self._change_bounds(changed, *self._bounds[:, changed])
+        if len(changed := ((lower != self._bounds[0]) | (upper != self._bounds[1])).nonzero()[0]):
+            self._bounds = lower.copy(), upper.copy()
+            self._change_bounds(changed, lower[changed], upper[changed])
 
     def set_row_bounds(self, lower: Floats, upper: Floats) -> None:
-        old, self._row_bounds = self._row_bounds, np.array([lower, upper])
-        if len(changed := np.flatnonzero((old != self._row_bounds).any(axis=0))):
-            self._change_row_bounds(changed, *self._row_bounds[:, changed])
+        low, high = self._row_bounds
+        if len(changed := ((lower != low) | (upper != high)).nonzero()[0]):
+            self._row_bounds = lower.copy(), upper.copy()
+            self._change_row_bounds(changed, lower[changed], upper[changed])
 
     def run(self, seconds: float = np.inf) -> SolveStatus:
         """Solve, for at most `seconds` and never past the deadline."""
-        if (self._bounds[0] > self._bounds[1]).any() or (
-            self._row_bounds[0] > self._row_bounds[1]
-        ).any():
-            return SolveStatus.INFEASIBLE
         if (status := self._timed(seconds)) is not None:
             return status
         cost = self.cost  # unbounded or infeasible, and a zero cost cannot be unbounded
@@ -90,14 +91,15 @@ class LibraryModel:
         side = np.where(duals > 0, lower, upper)
         return float(abs(duals[~np.isclose(values, side)]).max(initial=0))
 
-    def adopt_basis(self, other: object) -> bool:
+    def adopt_basis(self, other: Any) -> bool:
+        """Start from another LP's basis, and say whether that was possible."""
         return False
 
     def _timed(self, seconds: float) -> SolveStatus | None:
-        seconds = min(seconds, self._deadline.remaining())
-        return self._solve(seconds) if seconds > 0 else self._out_of_time()
-
-    def _out_of_time(self) -> SolveStatus:
+        if any((low > high).any() for low, high in (self._bounds, self._row_bounds)):
+            return SolveStatus.INFEASIBLE
+        if (seconds := min(seconds, self._deadline.remaining())) > 0:
+            return self._solve(seconds)
         self.forget()
         return SolveStatus.STOPPED
 
@@ -119,35 +121,41 @@ class LibraryModel:
             over.set()
             thread.join()
 
+    @abstractmethod
     def forget(self) -> None:
-        raise NotImplementedError
+        """Drop the basis and the solution."""
 
-    def solution(self) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def solution(self) -> Floats: ...
 
-    def row_duals(self) -> Floats:
-        raise NotImplementedError
-
-    def reduced_costs(self) -> Floats:
-        raise NotImplementedError
-
+    @abstractmethod
     def _solve(self, seconds: float) -> SolveStatus | None:
         """None for a model that is either unbounded or infeasible."""
-        raise NotImplementedError
 
-    def _set_option(self, name: str, value: Any) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _set_option(self, name: str, value: Any) -> None: ...
 
-    def _change_cost(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _change_cost(self) -> None: ...
 
-    def _change_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _change_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None: ...
 
-    def _change_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _change_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None: ...
 
+    # A model without integers has these:
+    row_duals: Callable[[], Floats]
+    reduced_costs: Callable[[], Floats]
+    basic: Callable[[], Flags]
+    """Which columns, and then which rows, are in the basis."""
+    pivots: Callable[[], int]
+    """Of the last run."""
 
-def warm_model(rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> HighsModel:
-    """On the solver that the user chose. Its caller keeps to the calls that all of them have."""
-    return (user_options.current().library or HighsModel)(rows, deadline, integer)
+    # And one with integers these:
+    set_start: Callable[[Floats], None]
+    """Offer a feasible solution. Call it last: any other change discards it."""
+    has_solution: Callable[[], bool]
+    dual_bound: Callable[[], float]
+    improving_solutions: Callable[[], list[Floats]]
+    """The incumbents of the last run, with the best last."""

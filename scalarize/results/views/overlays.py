@@ -1,17 +1,13 @@
 """What a picture of a front shows besides its points, for Matplotlib and for pages alike."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.polyhedra.support import unsupported
 from scalarize.problem.compiled import signs_of
-from scalarize.views.rows import closed_rows
+from scalarize.results.data import FrontData
+from scalarize.results.views.rows import closed_rows
 from scalarize_solvers.arrays import Flags, Floats
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
 _MOST_TESTED = 3000
 """With over two objectives, each point's support takes an LP."""
@@ -19,17 +15,17 @@ _THINNEST = 1e-4
 """A narrower band would be less than a pixel."""
 
 
-def is_convex(front: "Front") -> bool:
+def is_convex(front: FrontData) -> bool:
     """Whether mixtures of its points can be reached."""
     return front.kind in ("vertices", "line", "curve") or front.outer is not None
 
 
-def keeps_order(front: "Front") -> bool:
+def keeps_order(front: FrontData) -> bool:
     """Under a narrow cone, the points' order is not their order along the front."""
     return front.cone is None or bool(front.cone.contains(np.eye(len(front.names))).all())
 
 
-def hollow(front: "Front") -> tuple[Flags, str]:
+def hollow(front: FrontData) -> tuple[Flags, str]:
     """The points to draw as rings, and what a ring means."""
     if front.included is not None:
         return ~front.included, "open end"
@@ -40,7 +36,7 @@ def hollow(front: "Front") -> tuple[Flags, str]:
     return unsupported((values - values.min(axis=0)) / front.scale), "unsupported"
 
 
-def path(front: "Front") -> Floats:
+def path(front: FrontData) -> Floats:
     """The line of a continuous front of two objectives, with a row of NaN at each break."""
     points = front.points
     if len(front.names) != 2 or len(front) < 2 or not keeps_order(front):
@@ -54,7 +50,7 @@ def path(front: "Front") -> Floats:
     return points if is_convex(front) else points[:0]
 
 
-def filled_in(front: "Front") -> Floats:
+def filled_in(front: FrontData) -> Floats:
     """Its points, and many more along its line if it has one."""
     line = path(front)
     shares = np.linspace(0, 1, 2000 // (len(line) + 1) + 2)[1:-1, None, None]
@@ -63,7 +59,7 @@ def filled_in(front: "Front") -> Floats:
     return np.vstack([listed, between[~np.isnan(between[:, 0])]])
 
 
-def band(front: "Front") -> Floats:
+def band(front: FrontData) -> Floats:
     """A polygon that holds the true front of two objectives, between the ends of this one."""
     visible = front.error_bound is not None and front.error_bound > _THINNEST
     if len(front.names) != 2 or len(front) < 2 or not visible or front.cone is not None:

@@ -1,15 +1,17 @@
 """Pictures of a front: the choice of one, and those of two and three objectives."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.files.text import printable
-from scalarize.views import overlays
-from scalarize.views.axes import (
+from scalarize.results.data import FrontData
+from scalarize.results.geometry import Geometry
+from scalarize.results.views import overlays
+from scalarize.results.views.axes import (
     LITERAL,
     dot_size,
     label_axes,
@@ -18,22 +20,19 @@ from scalarize.views.axes import (
     show_legend,
     titled_axes,
 )
-from scalarize.views.many_objectives import matrix, parallel
-from scalarize.views.text import axis_labels, front_title
+from scalarize.results.views.many_objectives import matrix, parallel
+from scalarize.results.views.text import axis_labels, front_title
 from scalarize_solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
 
 _MOST_VERTICES = 3000
 """Beyond this, faces take long to work out, and are too small to see."""
 
 
-def picture(front: "Front", extension: str) -> bytes:
+def picture(front: FrontData, extension: str) -> bytes:
     return panels([partial(plot_front, front)], extension, _has_faces(front))
 
 
-def plot_front(front: "Front", ax: Any = None, kind: str | None = None, label: Any = None) -> Any:
+def plot_front(front: FrontData, ax: Any = None, kind: str | None = None, label: Any = None) -> Any:
     drawings = {"plane": _plane, "3d": _space, "parallel": parallel, "matrix": matrix}
     kind = kind or _usual_kind(front, ax)
     if kind not in drawings:
@@ -44,7 +43,7 @@ def plot_front(front: "Front", ax: Any = None, kind: str | None = None, label: A
     return drawings[kind](front, ax, None if label is None else printable(str(label)))
 
 
-def _usual_kind(front: "Front", ax: Any) -> str:
+def _usual_kind(front: FrontData, ax: Any) -> str:
     if isinstance(ax, np.ndarray):
         return "matrix"
     if len(front.names) > 3:
@@ -52,7 +51,7 @@ def _usual_kind(front: "Front", ax: Any) -> str:
     return "3d" if (_has_faces(front) if ax is None else ax.name == "3d") else "plane"
 
 
-def _has_faces(front: "Front") -> bool:
+def _has_faces(front: FrontData) -> bool:
     solid = front.cone is None or getattr(front.cone, "is_solid", False)
     return (
         front.kind == Kind.VERTICES
@@ -62,7 +61,7 @@ def _has_faces(front: "Front") -> bool:
     )
 
 
-def _plane(front: "Front", ax: Any, label: str | None) -> Any:
+def _plane(front: FrontData, ax: Any, label: str | None) -> Any:
     alone = ax is None or not ax.has_data()
     ax = titled_axes(ax, front_title(front) if alone else "")
     label_axes(ax, axis_labels(front)[:2])
@@ -97,7 +96,7 @@ def _plane(front: "Front", ax: Any, label: str | None) -> Any:
     return ax
 
 
-def _free_corner(front: "Front") -> str:
+def _free_corner(front: FrontData) -> str:
     """The worst corner, which a front of two objectives leaves empty."""
     if len(front.names) > 2:
         return "best"
@@ -111,7 +110,7 @@ def _nothing(ax: Any) -> Any:
     return ax
 
 
-def _third_as_colour(front: "Front", ax: Any) -> Floats:
+def _third_as_colour(front: FrontData, ax: Any) -> Floats:
     from matplotlib.cm import ScalarMappable
 
     scale = ScalarMappable(cmap="viridis_r" if front.senses[2] == "max" else "viridis")
@@ -120,7 +119,7 @@ def _third_as_colour(front: "Front", ax: Any) -> Floats:
     return np.asarray(scale.to_rgba(front.points[:, 2]))
 
 
-def _space(front: "Front", ax: Any, label: str | None) -> Any:
+def _space(front: FrontData, ax: Any, label: str | None) -> Any:
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
     ax = new_figure((7, 5.6)).add_subplot(projection="3d") if ax is None else ax
@@ -132,7 +131,8 @@ def _space(front: "Front", ax: Any, label: str | None) -> Any:
     colour = ax.plot(*front.points.T, "o", markersize=size, label=label)[0].get_color()
     if _has_faces(front):
         outlines = [
-            _in_turn(front.points[list(face.vertices)], front.scale) for face in front.faces
+            _in_turn(front.points[list(face.vertices)], front.scale)
+            for face in Geometry(front).faces
         ]
         style = {"facecolors": colour, "edgecolors": colour, "linewidths": 0.6, "alpha": 0.3}
         limits = ax.get_xlim(), ax.get_ylim(), ax.get_zlim()

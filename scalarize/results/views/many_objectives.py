@@ -1,20 +1,18 @@
 """Pictures of any number of objectives."""
 
 import itertools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 
 from scalarize.errors import ScalarizeError
-from scalarize.views.axes import LITERAL, dot_size, new_figure, show_legend, titled_axes
-from scalarize.views.text import axis_labels, front_title
-
-if TYPE_CHECKING:
-    from scalarize.results.front import Front
+from scalarize.results.data import FrontData
+from scalarize.results.views.axes import LITERAL, dot_size, new_figure, show_legend, titled_axes
+from scalarize.results.views.text import axis_labels, front_title
 
 
-def parallel(front: "Front", ax: Any, label: str | None) -> Any:
+def parallel(front: FrontData, ax: Any, label: str | None) -> Any:
     """Fronts on the same axes share their scales, so each new one draws all again."""
     shown = [*getattr(ax, "_fronts", ()), (front, label)]
     if len({each.names for each, _ in shown}) > 1:
@@ -49,7 +47,7 @@ def parallel(front: "Front", ax: Any, label: str | None) -> Any:
     return ax
 
 
-def matrix(front: "Front", axes: Any, label: str | None) -> Any:
+def matrix(front: FrontData, axes: Any, label: str | None) -> Any:
     """Each pair of objectives once, in a square array of axes with a side of one fewer."""
     side, labels = len(front.names) - 1, axis_labels(front)
     if axes is None:

@@ -1,17 +1,46 @@
-"""The walk in a checkpoint. It makes no solves to replay, so its own state is saved."""
+"""What methods can get from a checkpoint besides the replay of their solves."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from scalarize.problem.fingerprint import digest
+from scalarize.run.checkpoint.legacy import earlier_integers
 from scalarize.run.checkpoint.replay import Blocks, Journal
 from scalarize.run.checkpoint.store import Pieces, packed_arrays, unpacked_arrays
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.walk.walker import Walker
+from scalarize_solvers.model.linear_model import LinearModel
 
 _STATE, _VERTICES = "walk", "walk vertices"
 
 
-def keep_saved(journal: Journal, walker: Walker, route: str) -> None:
+@dataclass(frozen=True)
+class Saved:
+    """Without a checkpoint it has nothing, and keeps nothing."""
+
+    journal: Journal | None
+    model: LinearModel
+
+    def spare_decisions(self) -> list[Floats]:
+        """From the saved solves that a replay did not reach."""
+        return self.journal.spare_decisions(len(self.model.lower)) if self.journal else []
+
+    def earlier_integers(self) -> list[Floats]:
+        return earlier_integers(self.journal, self.model) if self.journal else []
+
+    def keep_walker(self, walker: Walker, route: tuple[object, ...]) -> None:
+        """The walk makes no solves to replay, so its own state is saved."""
+        if self.journal:
+            _keep_saved(self.journal, walker, digest((self.journal.form, *route)))
+
+    def forget_extra(self) -> None:
+        if self.journal:
+            self.journal.extra = dict
+
+
+def _keep_saved(journal: Journal, walker: Walker, route: str) -> None:
     """Put the walker where an earlier run on this route left it, and save it from now on."""
     file = journal.file
     state = unpacked_arrays(file.read(_STATE, 0)) if file.numbers(_STATE) else {}

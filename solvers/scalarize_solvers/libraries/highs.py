@@ -4,18 +4,17 @@ import contextlib
 import sys
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import highspy
 import numpy as np
 
 from scalarize_solvers import tolerances, user_options
-from scalarize_solvers.arrays import Flags, Floats, Sparse
+from scalarize_solvers.api import Options, WarmModel
+from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.program import SolveStatus
-
-Options = Mapping[str, bool | int | float | str]
 
 ACCURATE: Options = {
     "primal_feasibility_tolerance": tolerances.SIMPLEX,
@@ -29,6 +28,7 @@ _STATUSES = {
     _STATUS.kUnbounded: SolveStatus.UNBOUNDED,
     _STATUS.kTimeLimit: SolveStatus.STOPPED,
     _STATUS.kInterrupt: SolveStatus.STOPPED,
+    _STATUS.kUnboundedOrInfeasible: None,
 }
 _UNWATCHED_SECONDS = 0.75
 """A solve this short needs no callback for Ctrl-C to feel prompt."""
@@ -40,23 +40,19 @@ class HighsError(RuntimeError):
     """HiGHS refused a call. It reports that by a status, which is easy to miss."""
 
 
-class HighsModel:
+class HighsModel(WarmModel):
     """One HiGHS object, which is told only what has changed."""
 
     def __init__(self, rows: Sparse, deadline: Deadline, integer: Flags | None = None) -> None:
+        super().__init__(rows, deadline)
         self._highs = highspy.Highs()
-        self._deadline = deadline
         self._is_mip = integer is not None and bool(integer.any())
-        self._options: dict[str, Any] = {}
         self._user = user_options.current("highs")
-        self._matrix, self._watching, self._warm = rows, False, False
+        self._watching = self._warm = False
         self._stop: threading.Event | None = None
         height, width = rows.shape
         self._rows = np.arange(height, dtype=np.int32)
         self._columns = np.arange(width, dtype=np.int32)
-        self._cost = np.zeros(width)
-        self._bounds = np.zeros(width), np.zeros(width)
-        self._row_bounds = np.zeros(height), np.zeros(height)
         self.configure(
             {
                 "output_flag": False,
@@ -76,35 +72,22 @@ class HighsModel:
         for name, ours in options.items():
             value = self._user.values.get(name, ours)
             if self._options.get(name) != value:
-                _check(self._highs.setOptionValue(name, value), f"the option {name}")
+                self._set_option(name, value)
                 self._options[name] = value
 
-    @property
-    def cost(self) -> Floats:
-        return self._cost
+    def _set_option(self, name: str, value: Any) -> None:
+        _check(self._highs.setOptionValue(name, value), f"the option {name}")
 
-    def set_cost(self, cost: Floats) -> None:
-        if not np.array_equal(cost, self._cost):
-            self._cost = cost.copy()
-            _check(self._highs.changeColsCost(len(cost), self._columns, cost), "a cost")
+    def _change_cost(self) -> None:
+        _check(self._highs.changeColsCost(len(self.cost), self._columns, self.cost), "a cost")
 
-    def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        changed = self._columns[(lower != self._bounds[0]) | (upper != self._bounds[1])]
-        if len(changed):
-            status = self._highs.changeColsBounds(
-                len(changed), changed, lower[changed], upper[changed]
-            )
-            _check(status, "a bound")
-            self._bounds = lower.copy(), upper.copy()
+    def _change_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        changed = self._columns[columns]
+        _check(self._highs.changeColsBounds(len(changed), changed, lower, upper), "a bound")
 
-    def set_row_bounds(self, lower: Floats, upper: Floats) -> None:
-        changed = self._rows[(lower != self._row_bounds[0]) | (upper != self._row_bounds[1])]
-        if len(changed):
-            status = self._highs.changeRowsBounds(
-                len(changed), changed, lower[changed], upper[changed]
-            )
-            _check(status, "a row bound")
-            self._row_bounds = lower.copy(), upper.copy()
+    def _change_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        changed = self._rows[rows]
+        _check(self._highs.changeRowsBounds(len(changed), changed, lower, upper), "a row bound")
 
     def set_column(self, column: int, entries: Floats) -> None:
         for row, value in enumerate(entries.tolist()):
@@ -117,7 +100,7 @@ class HighsModel:
         matrix = entries.size, starts, rows, entries.T.ravel()
         _check(self._highs.addCols(count, zeros, zeros, zeros + np.inf, *matrix), "a column")
         self._columns = np.arange(len(self._columns) + count, dtype=np.int32)
-        self._cost = np.append(self._cost, zeros)
+        self.cost = np.append(self.cost, zeros)
         self._bounds = np.append(self._bounds[0], zeros), np.append(self._bounds[1], zeros + np.inf)
 
     def add_rows(self, rows: Sparse, lower: Floats) -> None:
@@ -133,11 +116,9 @@ class HighsModel:
         self._highs.changeObjectiveOffset(offset)
 
     def set_start(self, x: Floats) -> None:
-        """Offer a feasible solution. Call it last: any other change discards it."""
         self._highs.setSolution(len(x), self._columns, x)
 
     def basic(self) -> Flags:
-        """Which columns, and then which rows, are in the basis."""
         basic = np.zeros(len(self._columns) + len(self._rows), dtype=bool)
         if not self._highs.getNumNz():  # HiGHS solves that without a factor, and would crash here
             basic[len(self._columns) :] = True
@@ -148,7 +129,6 @@ class HighsModel:
         return basic
 
     def adopt_basis(self, other: Any) -> bool:
-        """Start from another LP's basis, if it has the same shape, and say whether it has."""
         same = (len(self._rows), len(self._columns)) == (len(other._rows), len(other._columns))
         if same and (basis := other._highs.getBasis()).valid:
             basis.alien = True  # it may be singular here
@@ -166,7 +146,7 @@ class HighsModel:
         """The same LP without a basis, whose solves end once the event is set."""
         twin = HighsModel(self._matrix, self._deadline)
         twin.configure(self._options.copy())
-        twin.set_cost(self._cost)
+        twin.set_cost(self.cost)
         twin.set_bounds(*self._bounds)
         twin.set_row_bounds(*self._row_bounds)
         twin._stop = stop
@@ -188,16 +168,8 @@ class HighsModel:
         return self._deadline.passed() or time.monotonic() >= end
 
     def forget(self) -> None:
-        """Drop the basis and the solution."""
         self._highs.clearSolver()
         self._warm = False
-
-    def run(self, seconds: float = np.inf) -> SolveStatus:
-        """Solve, for at most `seconds` and never past the deadline."""
-        status = self._run(seconds)
-        if status == _STATUS.kUnboundedOrInfeasible:
-            return self._unbounded_or_infeasible(seconds)
-        return _STATUSES.get(status, SolveStatus.FAILED)
 
     def share_after_presolve(self) -> float:
         """The share of the columns that presolve leaves."""
@@ -226,7 +198,6 @@ class HighsModel:
         return np.array(self._highs.getSolution().row_dual)
 
     def pivots(self) -> int:
-        """Of the last run."""
         return int(self._highs.getInfoValue("simplex_iteration_count")[1])
 
     def dual_infeasibility(self) -> float:
@@ -243,7 +214,7 @@ class HighsModel:
     def _pass(self, rows: Sparse, integer: Flags | None) -> None:
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = rows.shape
-        lp.col_cost_ = self._cost
+        lp.col_cost_ = self.cost
         lp.col_lower_, lp.col_upper_ = self._bounds
         lp.row_lower_, lp.row_upper_ = self._row_bounds
         by_column = rows.tocsc()
@@ -255,15 +226,17 @@ class HighsModel:
             lp.integrality_ = [kinds[flag] for flag in integer.tolist()]
         _check(self._highs.passModel(lp), "the model")
 
-    def _run(self, seconds: float) -> Any:
+    def _timed(self, seconds: float) -> SolveStatus | None:
+        """HiGHS sees crossed bounds itself, and keeps its basis for later."""
         seconds = min(seconds, self._deadline.remaining())
-        if seconds <= 0:
-            return _STATUS.kTimeLimit
+        return self._solve(seconds) if seconds > 0 else SolveStatus.STOPPED
+
+    def _solve(self, seconds: float) -> SolveStatus | None:
         if self._is_mip:
             self._watch(seconds > _UNWATCHED_SECONDS)
-            return self._run_for(seconds)
+            return _STATUSES.get(self._run_for(seconds), SolveStatus.FAILED)
         # A callback an iteration slows the simplex method, which can pause and resume instead.
-        return self._run_in_slices(seconds)
+        return _STATUSES.get(self._run_in_slices(seconds), SolveStatus.FAILED)
 
     def _run_in_slices(self, seconds: float) -> Any:
         end = self._deadline.elapsed() + seconds
@@ -301,16 +274,6 @@ class HighsModel:
             else:
                 event.clear()
         self._watching = wanted
-
-    def _unbounded_or_infeasible(self, seconds: float) -> SolveStatus:
-        cost = self._cost
-        self.set_cost(np.zeros_like(cost))
-        status = self._run(seconds)
-        self.set_cost(cost)
-        if status == _STATUS.kUnboundedOrInfeasible:  # a zero cost cannot be unbounded
-            return SolveStatus.INFEASIBLE
-        solve_status = _STATUSES.get(status, SolveStatus.FAILED)
-        return SolveStatus.UNBOUNDED if solve_status is SolveStatus.OPTIMAL else solve_status
 
 
 def default_values(options: Options) -> Options:

@@ -1,1 +1,0 @@
-"""The vertices of a degenerate linear front, from the corners of their weight regions."""

@@ -49,3 +49,25 @@ def test_a_part_of_a_sweep_keeps_each_points_own_gap():
 
 def test_the_version_is_the_projects():
     assert f'version = "{sz.__version__}"' in (TESTS.parent / "pyproject.toml").read_text()
+
+
+def public_routines():
+    """Functions, methods, and the classes that users make. Each inherited method counts once."""
+    found = {}
+    for name, value in PUBLIC.items():
+        if inspect.isfunction(value) or "Args:\n" in inspect.getdoc(value):
+            found[value] = name
+        for member, method in inspect.getmembers(value, inspect.isroutine):
+            own = (getattr(method, "__module__", None) or "").startswith("scalarize")
+            if own and not member.startswith("_"):
+                found.setdefault(getattr(method, "__func__", method), f"{name}.{member}")
+    return found
+
+
+def test_every_public_method_names_its_arguments():
+    silent = {}
+    for routine, name in public_routines().items():
+        words = {"self", "cls", *re.findall(r"\w+", inspect.getdoc(routine) or "")}
+        if missing := inspect.signature(routine).parameters.keys() - words:
+            silent[name] = missing
+    assert not silent

@@ -46,7 +46,7 @@ class Cone(ABC):
 
     @staticmethod
     def pareto(dimension: int) -> "Cone":
-        """The nonnegative orthant."""
+        """The nonnegative orthant, for `dimension` objectives."""
         return Cone.from_matrix(np.eye(count(dimension, "The dimension")))
 
     @staticmethod
@@ -78,7 +78,7 @@ class Cone(ABC):
 
     @staticmethod
     def p_order(dimension: int, p: float = 2) -> "Cone":
-        """{d : d_1 ≥ ‖(d_2, ..., d_m)‖_p}. With p = 2 it is the Lorentz cone."""
+        """{d : d_1 ≥ ‖(d_2, ..., d_m)‖_p} in `dimension` m. With p = 2 it is the Lorentz cone."""
         axes = np.eye(count(dimension, "The dimension", 2))
         if dimension == 2:
             number(p, "p", 1, infinite=True)
@@ -91,8 +91,8 @@ class Cone(ABC):
     ) -> "Cone":
         """{d : A_i d ≥ alpha_i ‖B_i d‖_p for every row i} (Engau and Wiecek, 2009).
 
-        `alpha` is one number or one per row. B is one matrix or one per row, and the identity
-        unless given. One row makes a Bishop–Phelps cone.
+        `p` is the norm's order. `alpha` is one number, or one per row of `A`. B is one matrix or
+        one per row, and the identity unless given. One row makes a Bishop–Phelps cone.
         """
         return RoundedCone.checked(A, alpha, p, in_order(B, labels_of(A), "B"))._labelled_as(A)
 
@@ -106,12 +106,12 @@ class Cone(ABC):
         """The weights w with w·d ≥ 0 for every d in the cone."""
 
     def contains(self, directions: ArrayLike) -> Any:
-        """Whether a direction is in the cone, or for a table, whether each row is."""
+        """Whether `directions`, a vector or each row of a table, is in the cone."""
         inside = self._contains(self._rows_of(directions, "The directions"))
         return inside if np.ndim(directions) == 2 else bool(inside[0])
 
     def nondominated(self, points: ArrayLike, sense: str | Sequence[str] = "min") -> Flags:
-        """Which rows no other row dominates. Equal rows share their fate."""
+        """Which `points`, in this `sense`, no other dominates. Equal rows share their fate."""
         signs = signs_of(parse_senses(sense, self.dimension))
         return checked_cone(self)._nondominated(self._rows_of(points, "The points") * signs)
 

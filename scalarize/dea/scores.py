@@ -109,17 +109,18 @@ class Scores(ScoresData):
         return sheet_frame(self._sheet(scale))
 
     def save(self, path: str | os.PathLike[str], *, scale: bool = False) -> None:
-        """Write the table as .csv or .xlsx, a report as .html, or both pictures as .png or .svg."""
+        """Write `path`: the table as .csv or .xlsx, with `scale` as in `to_frame`, a report as
+        .html, or both pictures as .png or .svg."""
         save_sheet(path, lambda: self._sheet(scale), self)
 
     def plot(self, ax: "Axes | None" = None) -> Any:
-        """Draw the units, the efficient ones marked, on Matplotlib axes, and return those."""
+        """Draw the units, the efficient ones marked, on `ax` or new axes, and return those."""
         from scalarize.dea.plots import plot_frontier
 
         return plot_frontier(self, ax)
 
     def plot_scores(self, ax: "Axes | None" = None) -> Any:
-        """Draw the distribution of the scores."""
+        """Draw the distribution of the scores, on `ax` or new axes."""
         from scalarize.dea.plots import plot_scores
 
         return plot_scores(self, ax)

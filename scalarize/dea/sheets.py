@@ -40,7 +40,7 @@ class Tabled(ABC):
         return sheet_frame(self._sheet())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv or .xlsx file."""
+        """Write `path`, a .csv or .xlsx file."""
         save_sheet(path, self._sheet)
 
     @abstractmethod

@@ -32,6 +32,7 @@ class Population:
 
     @classmethod
     def blank(cls, genes: Floats, outcomes: Floats) -> "Population":
+        """Individuals with these `genes`, not yet evaluated. `outcomes` is the model's matrix."""
         x, y = (np.zeros((len(genes), size)) for size in outcomes.shape[::-1])
         return cls(genes.copy(), x, y, np.full(len(genes), np.inf))
 
@@ -51,7 +52,7 @@ class Population:
         return np.asarray(self.violation == 0)
 
     def order(self, *costs: Floats) -> Indices:
-        """Best first: by violation, and then by each cost in turn."""
+        """Best first: by violation, and then by each of the `costs` in turn."""
         return np.lexsort([*costs[::-1], self.violation])
 
     def distinct(self) -> "Population":

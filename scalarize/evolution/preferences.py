@@ -49,7 +49,7 @@ class FavourableWeights:
         return advantages(weights, values, self.alpha)
 
     def weights(self, Y: ArrayLike, *, sense: Sense = "min", names: Names = None) -> Floats:
-        """Each row's favourable weights."""
+        """The favourable weights of each row of `Y`, with its columns' `sense` and `names`."""
         return self._solve(Y, sense, names)[1]
 
     def _solve(self, Y: ArrayLike, sense: Sense, names: Names) -> tuple[Floats, Floats]:

@@ -53,12 +53,11 @@ class Search:
         return evolution.archive[np.arange(len(evolution.archive))]
 
     def first(self, size: int) -> Population:
-        """A first population: any individuals of `start` or `checkpoint`, and then random ones."""
+        """`size` individuals: any of `start` or `checkpoint`, and then random ones."""
         return self._evolution.first(count(size, "The size"))
 
     def offspring(self, ranked: Population, size: int) -> Population:
-        """Children by tournaments, crossover and mutation, of parents that are sorted best
-        first."""
+        """`size` children, by tournaments and variation, of parents `ranked` best first."""
         return self._evolution.offspring(ranked, count(size, "The size"))
 
     def evaluate(self, genes: ArrayLike) -> Population:

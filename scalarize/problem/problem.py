@@ -70,7 +70,7 @@ class Problem:
     ) -> "Problem":
         """From `cp.Minimize` and `cp.Maximize` objects and constraints that follow cvxpy's rules.
 
-        Parameters count with their present values. The objectives are f1, f2, ... unless named.
+        Parameters count with their present values. Without `names`, the objectives are f1, f2, ...
         """
         from scalarize.problem.frontends.from_cvxpy import compile_cvxpy
 
@@ -83,7 +83,7 @@ class Problem:
         objectives: Mapping[str, ModelExpression],
         sense: str | Sequence[str] | None = None,
     ) -> "Problem":
-        """From a linopy model, such as PyPSA's, with an expression for each objective's name.
+        """From a linopy model, such as PyPSA's, with `objectives` as expressions by name.
 
         An expression is linear, or a convex quadratic. `sense` is "min" or "max", for all or for
         each. Without it, the model's own objective keeps its sense, and the others are minimised.
@@ -100,7 +100,7 @@ class Problem:
         objectives: Mapping[str, ModelExpression],
         sense: str | Sequence[str] | None = None,
     ) -> "Problem":
-        """From a PuLP problem, with a linear expression for each objective's name.
+        """From a PuLP problem, with `objectives` as linear expressions by name.
 
         `sense` is "min" or "max", for all or for each. Without it, the problem's own objective
         keeps its sense, and the others are minimised.
@@ -128,8 +128,8 @@ class Problem:
         """Optimise C x + constants, with row_lower ≤ A x ≤ row_upper and lower ≤ x ≤ upper.
 
         C and A may be dense or sparse, and A may be None. A bound of None is no bound. Bounds,
-        `integer` and `sense` ("min" or "max") take one value for all, or one each. Unless named,
-        the objectives are f1, f2, ... and the variables x1, x2, ...
+        `integer` and `sense` ("min" or "max") take one value for all, or one each. Without `names`
+        and `variable_names`, the objectives are f1, f2, ... and the variables x1, x2, ...
 
         >>> Problem.from_matrices([[3, 1], [1, 2]], [[1, 1]], row_upper=4, sense="max")
         <Problem: max f1, max f2; 2 variables (0 integer), 1 constraints>
@@ -145,10 +145,10 @@ class Problem:
         *,
         names: Sequence[str] | None = None,
     ) -> "Problem":
-        """From finite alternatives: one per row, and one column per objective.
+        """From finite alternatives: one per row, and one column per objective, with its `sense`.
 
-        A data frame's columns name the objectives, and an index of texts the rows. A solution's one
-        variable, "row", is the position of its alternative.
+        Without `names`, a data frame's columns name the objectives. An index of texts names the
+        rows. A solution's one variable, "row", is the position of its alternative.
         """
         return cls(compile_table(rows, sense, names))
 
@@ -167,12 +167,13 @@ class Problem:
         variable_names: Sequence[str] | None = None,
         vectorized: bool = False,
     ) -> "Problem":
-        """A black box for `evolve`: `f` takes an array within the bounds, and returns the
+        """A black box for `evolve`: `f` takes an array from `lower` to `upper`, and returns
         objectives.
 
         With `permutation=n` instead of bounds, the array holds 0 to n − 1 in some order.
         `constraints` takes the same array, and returns values that must be at most zero. If
-        `vectorized`, both take a row for each individual, and return a row for each.
+        `vectorized`, both take a row for each individual, and return a row for each. `integer`,
+        `sense`, `names` and `variable_names` are as in `from_matrices`.
         """
         bounds = lower, upper, integer
         box = black_box((f, constraints), bounds, permutation, sense, names, variable_names)
@@ -189,7 +190,7 @@ class Problem:
         return self._compiled.senses
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a linear or integer model as .mop, or a linear one as .vlp. Add .gz to pack it."""
+        """Write `path`: .mop for a linear or integer model, or .vlp. Add .gz to pack it."""
         write_model(compiled_form(self), Path(path))
 
     def __repr__(self) -> str:

@@ -105,7 +105,8 @@ class Front(FrontData):
         return self._geometry.faces
 
     def weight_region(self, index: int) -> Floats:
-        """The corners, one per row, of the weights for which a linear front's vertex is optimal."""
+        """The corners, one per row, of the weights for which a linear front's vertex `index` is
+        best."""
         self[index]
         return self._geometry.weight_region(index % len(self))
 
@@ -123,7 +124,7 @@ class Front(FrontData):
         return interpolate(self, objective, values)
 
     def variable(self, name: str) -> "pd.DataFrame":
-        """One variable's values: a row for each point, and a column for each index.
+        """The values of the variable `name`: a row for each point, and a column for each index.
 
         >>> import scalarize as sz
         >>> names = ["power[north]", "power[south]"]
@@ -136,7 +137,8 @@ class Front(FrontData):
         return variable_table(self, name)
 
     def tradeoffs(self, objective: str) -> Floats:
-        """For two objectives: the change of this one for a unit of the other, at each point.
+        """For two objectives: the change of this `objective` for a unit of the other, at each
+        point.
 
         The rate is that on the way to the next point, so the last point has NaN. On a curve it is
         the tangent's. Across a gap it is the mean rate of the jump.
@@ -151,7 +153,7 @@ class Front(FrontData):
         return tradeoffs(self, objective)
 
     def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
-        """One row per point and one column per objective, then one column per variable if asked.
+        """One row per point and one column per objective, and with `variables` one for each.
 
         Segments add `joined_to_next` and `included`. Named alternatives add `label`. A sweep's last
         column has the first strategy that found each point.
@@ -172,7 +174,7 @@ class Front(FrontData):
     def plot(
         self, ax: "Axes | None" = None, *, kind: str | None = None, label: str | None = None
     ) -> Any:
-        """Draw the front on Matplotlib axes, new unless given, and return them.
+        """Draw the front on the Matplotlib axes `ax`, new unless given, and return them.
 
         `kind` is "plane" (a third objective as colour), "3d", "parallel", or "matrix", which takes
         and returns an array of axes. To overlay fronts, pass the same axes and a `label` each.
@@ -182,10 +184,10 @@ class Front(FrontData):
         return plot_front(self, ax, kind, label)
 
     def save(self, path: str | os.PathLike[str], *, variables: bool = False) -> None:
-        """Write a .json, .csv, .xlsx, .html, .png or .svg file.
+        """Write `path`: a .json, .csv, .xlsx, .html, .png or .svg file.
 
-        JSON holds everything, and `scalarize.load` reads it back. `variables` adds the decisions
-        to a table. HTML is a report that works offline.
+        JSON holds everything, and `scalarize.load` reads it back. `variables` adds the decisions to
+        a table. HTML is a report that works offline.
         """
         from scalarize.results.saving import save
 

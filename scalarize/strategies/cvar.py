@@ -52,7 +52,7 @@ class CVaR:
             )
 
     def value(self, space: ObjectiveSpace) -> Expression:
-        """Convex for losses, and concave for returns."""
+        """Its expression in a `space`: convex for losses, and concave for returns."""
         values = space.value(self.scenarios)
         even = np.full(len(values), 1 / len(values))
         given = even if self.probabilities is None else self.probabilities

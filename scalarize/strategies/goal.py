@@ -102,13 +102,14 @@ class Goal:
         )
 
     def value(self, space: ObjectiveSpace) -> Expression:
+        """The expression that the goal is about, in a `space`."""
         value = self.on.value(space) if isinstance(self.on, CVaR) else space.value(self.on)
         if len(value) != 1:
             raise self._error(f"is on {len(value)} values at once. Make a goal for each")
         return value
 
     def penalty(self, value: Expression, unit: Callable[[float], float]) -> Expression:
-        """The penalty, where `unit` gives the size of a miss that counts as 1, for a threshold."""
+        """The penalty of a `value`. For a threshold, `unit` gives the miss that counts as 1."""
         sides = zip((-1, 1), self.limits(), strict=True)
         parts = [
             self._side(value, sign, target, unit) for sign, target in sides if math.isfinite(target)

@@ -56,11 +56,11 @@ class ObjectiveSpace:
         """The vector of objectives, as an expression."""
 
     def objective(self, name: str) -> Expression:
-        """One entry of `outcome`."""
+        """The entry of `outcome` with this `name`."""
         return self.outcome[positions([name], self.names)]
 
     def value(self, what: ModelExpression) -> Expression:
-        """An objective by name, or one of the strategy's `expressions`, as the user sees it."""
+        """Some objectives' `values`, in a mapping or a sequence. Errors call them `what`."""
         if key_of(what) in self._extras:
             return self._entries(self._extras[key_of(what)])
         if not isinstance(what, str):
@@ -68,14 +68,14 @@ class ObjectiveSpace:
         return self.objective(what) * float(self._signs[self.names.index(what)])
 
     def point(self, values: PerObjective, what: str = "The reference") -> Floats:
-        """A point given in the user's senses."""
+        """A point from `values` in the user's senses. Errors call it `what`."""
         own: Any = getattr(values, "objectives", values)
         if sorted(theirs := getattr(values, "names", ())) == sorted(self.names):  # a Solution
             own = dict(zip(theirs, own.tolist(), strict=True))
         return self.step(own, what) * self._signs
 
     def step(self, values: PerObjective, what: str = "The direction") -> Floats:
-        """A direction, or any other number for each objective, as it is given."""
+        """A direction, or other `values` for each objective, as given. Errors call it `what`."""
         values = as_mapping(values, self.names, what)
         if isinstance(values, Mapping):
             if missing := set(self.names) - set(self.by_name(values, what)):
@@ -92,7 +92,7 @@ class ObjectiveSpace:
         return vector
 
     def by_name(self, values: PerObjective, what: str) -> dict[str, float]:
-        """Numbers for some objectives: a mapping, or a sequence with None for those left out."""
+        """`what` in the user's terms: an objective's name, or one of the `expressions`."""
         values = as_mapping(values, self.names, what)
         if not isinstance(values, Mapping):
             if np.ndim(values) != 1 or len(values) != len(self.names):
@@ -105,7 +105,7 @@ class ObjectiveSpace:
         return {name: number(value, f"{what}: the value for {name!r}") for name, value in given}
 
     def bounds(self, limits: PerObjective) -> dict[str, Constraint]:
-        """Constraints that objectives be no worse than these values."""
+        """Constraints that objectives be no worse than these `limits`."""
         rules = {}
         for name, limit in self.by_name(limits, "The bounds").items():
             minimised = self.senses[self.names.index(name)] == "min"
@@ -116,7 +116,10 @@ class ObjectiveSpace:
     def weights(
         self, values: PerObjective, normalize: str | None = None, cone: Cone | None = None
     ) -> Floats:
-        """Weights on the raw objectives. A mapping gives 0 to those that it leaves out."""
+        """Weights on the raw objectives, from `values`. A mapping gives 0 to those left out.
+
+        `normalize` divides by the ranges. With a `cone`, they must lie in its dual.
+        """
         values = as_mapping(values, self.names, "The weights")
         if isinstance(values, Mapping):
             values = dict.fromkeys(self.names, 0.0) | self.by_name(values, "The weights")
@@ -150,7 +153,7 @@ class ObjectiveSpace:
         return checked
 
     def optimum(self, subproblem: Subproblem) -> float:
-        """The first stage's optimal value, by a solve."""
+        """The optimal value of the first stage of a `subproblem`, by a solve."""
         return float(subproblem.values(self._optimize(subproblem)[None])[0, 0])
 
     @cached_property
@@ -178,7 +181,7 @@ class ObjectiveSpace:
         return _spread(self.payoff)
 
     def range_of(self, value: Expression, label: str) -> float:
-        """The same for any scalar expression."""
+        """The range of any scalar expression `value`. Errors call it `label`."""
         if len(self.names) < 2:
             raise ScalarizeError(
                 f"{label} has no range without two objectives. Use another normalisation."

@@ -58,8 +58,9 @@ class Strategy(ABC):
     ) -> Floats:
         """The cost of each row of objective values: lower is better, infinite if it breaks a bound.
 
-        The ideal point and the ranges, where needed, are those of Y. With `stages`, returns a
-        column for each stage instead of the first alone.
+        The ideal point and the ranges, where needed, are those of `Y`, whose columns have this
+        `sense` and these `names`. With `stages`, returns a column for each stage instead of the
+        first alone.
         """
         space, table = space_of(Y, sense, names)
         costs = _costs(subproblem_of(self, space), table)
@@ -73,9 +74,10 @@ class Strategy(ABC):
         sense: str | Sequence[str] = "min",
         names: Sequence[str] | None = None,
     ) -> Any:
-        """Draw its level lines, bounds, ray and answer over a Front or table of two objectives.
+        """Draw its level lines, bounds, ray and answer over `outcomes` in two objectives, on `ax`.
 
-        A Front brings its own senses and names. Takes and returns Matplotlib axes.
+        A table takes a `sense` and `names`, and a Front brings its own. Returns the Matplotlib
+        axes.
         """
         from scalarize.results.views.level_sets import plot_levels
 

@@ -51,13 +51,14 @@ class Subproblem:
         return np.concatenate([stage.evaluate(Y) for stage in self.minimize], axis=1)
 
     def allows(self, Y: Floats) -> np.ndarray:
+        """Whether each row of the outcomes `Y` meets the constraints."""
         allowed = np.ones(len(Y), dtype=bool)
         for rule in self.subject_to:
             allowed &= (rule.excess.evaluate(Y) <= rule.excess.rounding(Y)).all(axis=1)
         return allowed
 
     def rises_along(self, directions: Floats) -> bool:
-        """Whether a move back along any of these rows can never hurt."""
+        """Whether a move back along any row of `directions` can never hurt."""
         parts = *self.minimize, *(rule.excess for rule in self.subject_to)
         return all(part.rises_along(directions) for part in parts)
 

@@ -71,7 +71,7 @@ class Interactive:
         return self.proposals[self._steps[-1].chosen]
 
     def choose(self, index: int) -> Solution:
-        """Go on from this proposal."""
+        """Go on from the proposal at this `index`."""
         if count(index, "The choice", 0) >= len(self.proposals):
             raise ScalarizeError(
                 f"There is no proposal {index}. The last is {len(self.proposals) - 1}."
@@ -87,13 +87,13 @@ class Interactive:
         return self.current
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the history, with its decisions, to a .json file."""
+        """Write the history, with its decisions, to the .json file at `path`."""
         check_target(Path(path), [".json"])
         replace_file(Path(path), json.dumps(self._document()).encode)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], problem: ProblemLike, **options: Any) -> Self:
-        """Go on from a saved history of this method and this problem."""
+        """Go on from this method's history of the `problem` at `path`, with these `options`."""
         problem = problem_from(problem)
         method, steps = read_steps(path, compiled_form(problem))
         if method != cls._name():

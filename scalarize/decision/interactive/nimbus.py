@@ -39,7 +39,7 @@ class NIMBUS(Interactive):
     def step(
         self, classes: Mapping[str, str | tuple[str, float]], proposals: int = 4
     ) -> tuple[Solution, ...]:
-        """Up to four points, from four scalarizations. Only the first is bound to keep the classes.
+        """Up to four `proposals`, one a scalarization. Only the first is bound to keep the classes.
 
         A class is "improve", ("improve_to", level), "keep", ("relax_to", bound) or "free".
         Objectives that are left out are kept.
@@ -69,7 +69,7 @@ class NIMBUS(Interactive):
         return self._record(request, self._warm.solve(every[: count(proposals, "proposals")]))
 
     def between(self, first: Solution, second: Solution, points: int = 3) -> tuple[Solution, ...]:
-        """Efficient points near the line between two solutions."""
+        """So many efficient `points` near the line from the `first` solution to the `second`."""
         a, b = self._space.point(first), self._space.point(second)
         shares = np.linspace(0, 1, count(points, "The number of points") + 2)[1:-1]
         solutions = self._warm.solve([self._towards(a + share * (b - a)) for share in shares])

@@ -65,7 +65,7 @@ class GUESS(Interactive):
     def step(
         self, reference: PerObjective, bounds: PerObjective | None = None
     ) -> tuple[Solution, ...]:
-        """The point that goes furthest from the nadir towards a guess, no worse than `bounds`."""
+        """The point furthest from the nadir towards the `reference`, no worse than `bounds`."""
         wanted, limits = (
             self._space.point(reference),
             self._space.by_name(bounds or {}, "The bounds"),

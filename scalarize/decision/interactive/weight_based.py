@@ -37,7 +37,7 @@ class SteuerTchebycheff(Interactive):
     """
 
     def step(self, proposals: int = 6, reduction: float = 0.5) -> tuple[Solution, ...]:
-        """The current point, and well-spread others. The first step samples all weights.
+        """So many `proposals`: the current point, and others. The first step samples all weights.
 
         Each later one keeps the share `reduction` of their width, around the current point's.
         """
@@ -80,7 +80,8 @@ class STEM(Interactive):
     """
 
     def step(self, relax: PerObjective) -> tuple[Solution, ...]:
-        """Give up at most so much of some objectives. The others improve, and none gets worse."""
+        """Give up at most the amounts in `relax`. The other objectives improve, and none gets
+        worse."""
         given = self._space.by_name(relax, "The amounts")
         amounts = np.array([given.get(name, 0.0) for name in self._problem.names])
         if amounts.min() < 0 or amounts.all() or not amounts.any():

@@ -60,7 +60,7 @@ class ObjectiveSpace:
         return self.outcome[positions([name], self.names)]
 
     def value(self, what: ModelExpression) -> Expression:
-        """Some objectives' `values`, in a mapping or a sequence. Errors call them `what`."""
+        """`what` in the user's terms: an objective's name, or one of the `expressions`."""
         if key_of(what) in self._extras:
             return self._entries(self._extras[key_of(what)])
         if not isinstance(what, str):
@@ -92,7 +92,7 @@ class ObjectiveSpace:
         return vector
 
     def by_name(self, values: PerObjective, what: str) -> dict[str, float]:
-        """`what` in the user's terms: an objective's name, or one of the `expressions`."""
+        """Some objectives' `values`, in a mapping or a sequence. Errors call them `what`."""
         values = as_mapping(values, self.names, what)
         if not isinstance(values, Mapping):
             if np.ndim(values) != 1 or len(values) != len(self.names):

@@ -115,7 +115,7 @@ def test_objectives_are_chosen_and_ordered():
     ],
 )
 def test_a_wrong_option_is_named_before_any_solve(options, named, monkeypatch):
-    monkeypatch.delattr(HighsModel, "run")
+    monkeypatch.setattr(HighsModel, "run", None)
     with pytest.raises(sz.ScalarizeError, match=named):
         sz.pareto(line(), **options)
 

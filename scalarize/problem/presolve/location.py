@@ -26,8 +26,8 @@ from scalarize_solvers.model.nonlinear_terms import NonlinearTerms, widened
 
 _FAR = 2.0**7
 """A column is far out if its distance from zero is so many times its range."""
-_FAR_IF_CURVED = 2.0**4
-"""The same in a convex model, where squares lose twice the digits."""
+_FAR_FOR_SCIP = 2.0**4
+"""The same in a convex model with integers, whose solver keeps fewer digits."""
 _ORDINARY = 2.0**-10, 2.0**7
 """A model whose constants and typical entries all lie within these needs no closer look."""
 _PROJECTIONS = 12
@@ -103,7 +103,8 @@ def _of_convex(model: LinearModel) -> Location:
     if not centre.any():
         return plain
     sizes = column_sizes(met, centre)
-    if not ((abs(centre) > _FAR_IF_CURVED * sizes) & (model.lower < model.upper)).any():
+    far = _FAR_FOR_SCIP if model.integer.any() else _FAR
+    if not ((abs(centre) > far * sizes) & (model.lower < model.upper)).any():
         return plain
     grid = np.where(model.integer, 1.0, _GRID * sizes)
     return Location(np.round(centre / grid) * grid, sizes)

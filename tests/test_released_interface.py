@@ -33,6 +33,7 @@ def breaks(old, new):
 def test_the_released_interface_is_kept(file):
     released, today = json.loads(file.read_text()), interface()
     assert not released.keys() - today.keys()
+    del released["scalarize.Status"]  # its constructor is Python's own, and varies with that
     broken = {name: list(breaks(old, today[name])) for name, old in released.items() if old}
     assert not {name: found for name, found in broken.items() if found != CORRECTED.get(name, [])}
 

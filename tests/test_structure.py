@@ -59,7 +59,7 @@ def public_routines():
             found[value] = name
         for member, method in inspect.getmembers(value, inspect.isroutine):
             own = (getattr(method, "__module__", None) or "").startswith("scalarize")
-            if own and not member.startswith("_"):
+            if own and callable(method) and not member.startswith("_"):
                 found.setdefault(getattr(method, "__func__", method), f"{name}.{member}")
     return found
 

@@ -49,8 +49,7 @@ Tolerance = Annotated[
     _option("--tolerance", "T", "Stop once the error bound is this small, as in 0.01."),
 ]
 Maximize = Annotated[
-    list[str] | None,
-    _option("--maximize", "NAME", "An objective to maximise. Repeat for more."),
+    list[str] | None, _option("--maximize", "NAME", "An objective to maximise. Repeat for more.")
 ]
 Sheet = Annotated[
     str | None, _option("--sheet", "NAME", "The sheet of a workbook. Default: the first that fits.")
@@ -150,10 +149,8 @@ def solve(
     from scalarize.fronts.pareto import pareto, pipeline
 
     files = solve_command.checked_targets(out or [], model, start, checkpoint)
-    worst, options = (
-        solve_command.parsed_bounds(bounds),
-        solve_command.parsed_options(solver_option),
-    )
+    worst = solve_command.parsed_bounds(bounds)
+    options = solve_command.parsed_options(solver_option)
     problem = solve_command.open_model(model, objective, maximize, sheet)
     solve_command.check_sheets(files, problem, variables)
     chosen = solve_command.chosen_method(method, points, spacing)
@@ -310,21 +307,6 @@ def point(
     order, or cost=1,co2=2.5. The exit codes are those of `solve`.
     """
     options = dict(locals())
-    for general in (
-        "model",
-        "strategy",
-        "objective",
-        "maximize",
-        "sheet",
-        "time_limit",
-        "gap",
-        "solver",
-        "solver_option",
-        "verbose",
-        "variables",
-        "as_json",
-    ):
-        del options[general]
     from scalarize.cli import point as point_command
     from scalarize.cli import solve as solve_command
     from scalarize.solving.solve import solve

@@ -46,10 +46,9 @@ _EXIT_CODES = {
 
 
 def build_strategy(name: str | None, options: dict[str, Any]) -> Any:
-    """Each option is the strategy's argument of the same name."""
-    given = {
-        key: value for key, value in options.items() if value is not None and value is not False
-    }
+    """An option that some strategy has as an argument is that argument."""
+    known = {field.name for each in STRATEGIES.values() for field in fields(each)}
+    given = {k: v for k, v in options.items() if k in known and v is not None and v is not False}
     name = name.lower().replace("_", "-") if name else "goals" if "goals" in given else None
     if name is None:
         raise ScalarizeError(f"Give --strategy, one of: {', '.join(STRATEGIES)}.")

@@ -61,10 +61,7 @@ class Malmquist(Tabled):
 
 
 def malmquist(
-    inputs: ByPeriod,
-    outputs: ByPeriod,
-    returns: str = "crs",
-    orientation: str = "input",
+    inputs: ByPeriod, outputs: ByPeriod, returns: str = "crs", orientation: str = "input"
 ) -> Malmquist:
     """Measure each unit's change of productivity from period to period, by the Malmquist index.
 

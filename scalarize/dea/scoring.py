@@ -157,14 +157,10 @@ class _Scorer:
             deadline,
             options.model != "sbm",
         )
-        self._points, given = (
-            self._frontier.scaled(units.values),
-            given_values(options, units),
-        )
-        self._moving, self._counted = (
-            measured(options, units),
-            controlled(options, units),
-        )
+        self._points = self._frontier.scaled(units.values)
+        given = given_values(options, units)
+        self._moving = measured(options, units)
+        self._counted = controlled(options, units)
         sizes = self._frontier.sizes
         self._given = self._moving * (given * sizes if options.model in PRICED else given / sizes)
 
@@ -190,10 +186,8 @@ class _Scorer:
         steps, slacks = np.array([p.step for p in found]), np.array([p.slacks for p in found])
         if options.model not in STEPPING:  # the whole move is slack
             moves, slacks = 0 * moves, slacks - moves
-        shares, targets = (
-            _shares(found, len(reference.labels)),
-            frontier.unscaled(points + moves - slacks),
-        )
+        shares = _shares(found, len(reference.labels))
+        targets = frontier.unscaled(points + moves - slacks)
         if options.cone is None:  # the same, without the rounding of a difference
             targets = np.where(np.isnan(targets), np.nan, shares @ reference.values)
         weights = np.array([p.weights for p in found]) / frontier.sizes

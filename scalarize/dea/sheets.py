@@ -72,9 +72,7 @@ def _cells(sheet: Sheet, most_rows: int) -> list[list[str]]:
 
 
 def save_sheet(
-    path: str | os.PathLike[str],
-    sheet: Callable[[], Sheet],
-    scores: ScoresData | None = None,
+    path: str | os.PathLike[str], sheet: Callable[[], Sheet], scores: ScoresData | None = None
 ) -> None:
     """With scores, it can also write their pictures or their report."""
     file = Path(path)

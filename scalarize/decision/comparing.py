@@ -78,10 +78,8 @@ def compare(before: Solution, after: Solution) -> Comparison:
         raise ScalarizeError("These solutions are of different problems.")
     gains = (before.objectives - after.objectives) * np.where(np.equal(before.senses, "max"), -1, 1)
     gains[abs(gains) <= tolerances.NOISE * abs(before.objectives)] = 0
-    named, both = (
-        list(zip(before.names, gains.tolist(), strict=True)),
-        np.array([before.details.decision, after.details.decision]),
-    )
+    named = list(zip(before.names, gains.tolist(), strict=True))
+    both = np.array([before.details.decision, after.details.decision])
     return Comparison(
         {name: gain for name, gain in named if gain > 0},
         {name: -gain for name, gain in named if gain < 0},

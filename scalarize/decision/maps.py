@@ -101,10 +101,8 @@ class _Map:
     ) -> None:
         self._front, self._shares, self._shown, self._ax = front, among.shares, shown, ax
         self._low, self._signs = among.values.min(axis=0), signs_of(front.senses)
-        self._levels, self._limits = (
-            np.linspace(limits[shown[2]], 0, slices, endpoint=False),
-            limits,
-        )
+        self._levels = np.linspace(limits[shown[2]], 0, slices, endpoint=False)
+        self._limits = limits
 
     def in_units(self, shares: Any, k: Any) -> Any:
         return (self._low[k] + shares * self._front.scale[k]) * self._signs[k]

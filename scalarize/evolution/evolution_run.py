@@ -65,10 +65,8 @@ class EvolutionRun:
 
     def afford(self, wanted: int, price: int = 1) -> int:
         """How many of these the budget still pays for. Ends the search if none."""
-        news, self.run.evaluations = (
-            self.run.evaluations < self.encoding.evaluations,
-            self.encoding.evaluations,
-        )
+        news = self.run.evaluations < self.encoding.evaluations
+        self.run.evaluations = self.encoding.evaluations
         self.save_if_due()
         self.run.report(news)
         self.run.check_limits()

@@ -12,9 +12,7 @@ from scalarize.evolution.checkpoints import checkpointed
 from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.extras import OfVariables
 from scalarize.evolution.encodings.linear import LinearEncoding
-from scalarize.evolution.encodings.parameters import (
-    Parameters,
-)
+from scalarize.evolution.encodings.parameters import Parameters
 from scalarize.evolution.evolution_run import EvolutionRun, Method, Spent
 from scalarize.evolution.methods import METHODS
 from scalarize.evolution.preparation import Options, evolution_for, identity

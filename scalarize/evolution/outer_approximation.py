@@ -21,10 +21,8 @@ class OuterApproximation:
         """The size of each column's reduced cost, at each plane."""
 
     def add(self, weights: Floats, floor: float, reduced: Floats) -> None:
-        self.weights, self.floors = (
-            np.vstack([self.weights, weights]),
-            np.append(self.floors, floor),
-        )
+        self.weights = np.vstack([self.weights, weights])
+        self.floors = np.append(self.floors, floor)
         self.reduced.append(abs(reduced))
 
     def heights(self, y: Floats, scale: Floats) -> Floats:

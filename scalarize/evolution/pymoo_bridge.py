@@ -83,10 +83,8 @@ def to_pymoo(problem: ProblemLike) -> Any:
         Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
     """
     base, problem = require("pymoo.core.problem", "pymoo").Problem, problem_from(problem)
-    box, signs = (
-        black_box_of(problem) or _as_function(compiled_form(problem)),
-        signs_of(problem.senses),
-    )
+    box = black_box_of(problem) or _as_function(compiled_form(problem))
+    signs = signs_of(problem.senses)
 
     def evaluate(_: Any, X: Any, out: dict[str, Any], *__: Any, **___: Any) -> None:
         results = [box(row) for row in np.where(box.integer, np.round(X.astype(float)), X)]
@@ -119,10 +117,8 @@ def pymoo_repair(problem: ProblemLike, seed: int | None = None) -> Any:
     References:
         Blank and Deb (2020). pymoo: multi-objective optimization in Python. IEEE Access 8.
     """
-    base, compiled = (
-        require("pymoo.core.repair", "pymoo").Repair,
-        compiled_form(problem_from(problem)),
-    )
+    base = require("pymoo.core.repair", "pymoo").Repair
+    compiled = compiled_form(problem_from(problem))
     model, rng = compiled.model, np.random.default_rng(seed)
     if model.nonlinear is not None:
         raise ScalarizeError("Repair is derived from linear rows, and this model is nonlinear.")

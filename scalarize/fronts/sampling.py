@@ -38,12 +38,10 @@ def sample_by_solves(context: Context, count: int, spread: Callable[[int], None]
         front.keep(spread_out(np.array(front.y), count))
     if context.solver.proves:
         scale = context.scale_of(front.x, front.y)
-        integer = context.model.integer.any()
-        gap = (
-            _gap_of_zones(context, scale, count * exactly)
-            if integer
-            else _gap_of_hull(context, scale)
-        )
+        if context.model.integer.any():
+            gap = _gap_of_zones(context, scale, count * exactly)
+        else:
+            gap = _gap_of_hull(context, scale)
         context.prove(lambda other: gap * float((scale / other).max()))
 
 
@@ -99,10 +97,8 @@ def _hull(context: Context) -> InnerFront:
 
 def _gap_of_hull(context: Context, scale: Floats) -> float:
     """On a convex model: how far the front lies beyond any facet of the points' hull."""
-    y, facets = (
-        np.array(context.partial_front.y),
-        [facet.weights for facet in _hull(context).facets()],
-    )
+    y = np.array(context.partial_front.y)
+    facets = [facet.weights for facet in _hull(context).facets()]
     weights = [w / (w @ scale) for w in facets]
     least = [result.bounds[0] for result in _optima(context, [Program([w]) for w in weights])]
     return max(0.0, *(float((y @ w).min()) - low for w, low in zip(weights, least, strict=True)))

@@ -116,10 +116,8 @@ class Changes:
         """For each entry of a decision, its column. −1 if it has none, or is a mere constant."""
         model, variables = self._compiled.model, self._compiled.variables
         entries = np.arange(variables.size)
-        owners, columns = (
-            columns_for(variables, np.asarray(entries[None] + 1, float))[0] - 1,
-            np.full(len(entries), -1),
-        )
+        owners = columns_for(variables, np.asarray(entries[None] + 1, float))[0] - 1
+        columns = np.full(len(entries), -1)
         used = model.outcomes.any(axis=0) | (model.lower < model.upper)
         used[model.rows.indices] = True
         own = np.flatnonzero(used & (owners % 1 == 0) & (owners >= 0))

@@ -164,12 +164,10 @@ def _with_binaries(compiled: Compiled, names: list[str]) -> Compiled:
 
 def _with_more(variables: Variables, names: list[str]) -> Variables:
     """They count among the variables, so that a saved decision can be checked."""
-    own, readout, write, express = (
-        variables.size,
-        variables.readout,
-        variables.write,
-        variables.express,
-    )
+    own = variables.size
+    readout = variables.readout
+    write = variables.write
+    express = variables.express
 
     def padded(expression: object) -> tuple[Floats, Floats]:
         assert express is not None

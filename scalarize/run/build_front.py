@@ -93,11 +93,9 @@ def build_front(
 
 def _points(run: Run, void: bool) -> tuple[list[Floats], Floats, Flags]:
     """x and y of the nondominated points, and which come from finished solves."""
-    front, objective_map, count = (
-        run.partial_front,
-        run.objective_map,
-        len(run.model.outcomes),
-    )
+    front = run.partial_front
+    objective_map = run.objective_map
+    count = len(run.model.outcomes)
     if front.filtered and not void:
         y = np.array(front.y).reshape(-1, count)
         return front.x, y, np.full(len(y), not front.unproved)
@@ -179,11 +177,9 @@ def _status(run: Run, termination: Termination | None) -> Status:
 
 def _landmarks(run: Run, points: Floats, directions: Floats, status: Status) -> Landmarks:
     """The ideal point, the nadir and the extremes, as far as they are proved."""
-    front, objective_map, signs = (
-        run.partial_front,
-        run.objective_map,
-        run.objective_map.problem.signs,
-    )
+    front = run.partial_front
+    objective_map = run.objective_map
+    signs = run.objective_map.problem.signs
     minimised, endless = points * signs, directions * signs
     least = np.where((endless < 0).any(axis=0), -np.inf, minimised.min(axis=0, initial=np.inf))
     most = np.where((endless > 0).any(axis=0), np.inf, minimised.max(axis=0, initial=-np.inf))

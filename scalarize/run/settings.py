@@ -74,14 +74,13 @@ def start_run(
     journal: Journal | None = None,
 ) -> Run:
     """By default a small LP gets one worker: its solves are short, and best kept warm."""
-    solver, deadline = (
-        solver or choose_solver(objective_map.problem, settings.solver),
-        settings.deadline,
-    )
+    solver = solver or choose_solver(objective_map.problem, settings.solver)
+    deadline = settings.deadline
     options = replace(settings.options, solver=solver.name, library=solver.library)
     check_with_solver(options, solver)
     starts, saved = starts_from(objective_map, settings.start, deadline), []
-    if journal and (model := objective_map.scaled.model).integer.any():
+    model = objective_map.scaled.model
+    if journal and model.integer.any():
         starts += completed(model, earlier_integers(journal, model), deadline)
         saved = feasible_ones(model, journal.decisions())
     factory = _BackendFactory(
@@ -92,10 +91,8 @@ def start_run(
         options,
         settings.gap,
     )
-    nonlinear = objective_map.scaled.model.nonlinear
-    travels = solver.threads and not (
-        nonlinear and nonlinear.bounded
-    )  # those hold cvxpy's own objects
+    # Bounded terms hold cvxpy's own objects.
+    travels = solver.threads and not (model.nonlinear and model.nonlinear.bounded)
     if settings.executor is not None and not travels:
         warnings.warn(
             "This model or solver cannot leave the process, so it runs here.", stacklevel=2
@@ -105,11 +102,8 @@ def start_run(
             settings.executor, factory.remote_solver, _lost, deadline, settings.workers
         )
     else:
-        usual = _usual_workers(objective_map.scaled.model)
-        count = (settings.workers or usual) if solver.threads else 1
-        workers = ThreadPool(
-            partial(factory.backend, deadline, factory.shared(deadline, count > 1)), count
-        )
+        count = (settings.workers or _usual_workers(model)) if solver.threads else 1
+        workers = ThreadPool(partial(factory.backend, deadline, factory.shared(deadline)), count)
     return Run(
         objective_map,
         workers,
@@ -153,11 +147,11 @@ class _BackendFactory:
     options: UserOptions
     gap: float
 
-    def shared(self, deadline: Deadline, spare_core: bool) -> Shared:
+    def shared(self, deadline: Deadline) -> Shared:
         pool = Pool(self.scaling.model)
         for x in self.starts:
             pool.add(x)
-        return Shared(pool, Experience(spare_core), RecourseSolvers(self.scaling.model, deadline))
+        return Shared(pool, Experience(), RecourseSolvers(self.scaling.model, deadline))
 
     def backend(self, deadline: Deadline, shared: Shared) -> Backend:
         scaling, make = self.scaling, self.solver.make_solver
@@ -172,7 +166,7 @@ class _BackendFactory:
         return WithOptions(backend, self.options)
 
     def remote_solver(self, deadline: Deadline) -> Callable[[Any], SolveResult]:
-        return self.backend(deadline, self.shared(deadline, False)).solve
+        return self.backend(deadline, self.shared(deadline)).solve
 
 
 def _lost(why: str) -> SolveResult:

@@ -165,11 +165,9 @@ def with_point(
             return without_point(
                 session, strategy, SolutionStatus.STOPPED, f"{cause}, so there is no decision."
             )
-        status, efficient, message = (
-            SolutionStatus.FEASIBLE,
-            False,
-            f"{cause}. This is the nearest feasible one.",
-        )
+        status = SolutionStatus.FEASIBLE
+        efficient = False
+        message = f"{cause}. This is the nearest feasible one."
     values = checked.points[0] * objective_map.scaled.signs
     goals = strategy._report(session.space, values) if isinstance(strategy, GoalProgram) else None
     return Solution(

@@ -148,10 +148,8 @@ class Session:
         if cost.terms:
             return False
         weights = cost.linear[0, : self.count]
-        noticed, largest = (
-            min((weights * self._grains).tolist()),
-            max((weights * self.sizes).tolist()),
-        )
+        noticed = min((weights * self._grains).tolist())
+        largest = max((weights * self.sizes).tolist())
         return bool(noticed > 2 * tolerances.MIXED_GAP * largest)
 
     def _optimize(self, subproblem: Subproblem) -> Floats:

@@ -10,10 +10,7 @@ from scalarize.errors import ScalarizeError
 from scalarize.hints import ModelExpression
 from scalarize.strategies.space import ObjectiveSpace
 from scalarize.validation.numbers import finite_array, number
-from scalarize_solvers.expressions import (
-    Expression,
-    tail_mean,
-)
+from scalarize_solvers.expressions import Expression, tail_mean
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,14 +13,7 @@ from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import Classic
 from scalarize.validation.numbers import count, finite_array
 from scalarize_solvers import tolerances
-from scalarize_solvers.expressions import (
-    Constraint,
-    Expression,
-    maximum,
-    pos,
-    stack,
-    total,
-)
+from scalarize_solvers.expressions import Constraint, Expression, maximum, pos, stack, total
 from scalarize_solvers.subproblem import Subproblem
 
 

@@ -13,12 +13,7 @@ from scalarize.strategies.space import ObjectiveSpace
 from scalarize.strategies.strategy import call_text
 from scalarize.validation.numbers import count, finite_array, number
 from scalarize_solvers import tolerances
-from scalarize_solvers.expressions import (
-    Expression,
-    pos,
-    stack,
-    total,
-)
+from scalarize_solvers.expressions import Expression, pos, stack, total
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,12 +13,7 @@ from scalarize.strategies.strategy import Classic
 from scalarize.validation.numbers import number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
-from scalarize_solvers.expressions import (
-    Expression,
-    maximum,
-    stack,
-    total,
-)
+from scalarize_solvers.expressions import Expression, maximum, stack, total
 from scalarize_solvers.subproblem import Subproblem
 
 

@@ -114,10 +114,8 @@ class _Arithmetic:
         loose = slacks_of(model, x)
         allowed = abs(model.outcomes) @ (loose + tolerances.SAME_VALUE * abs(x))
         constants = self._compiled.constants
-        values, sizes = (
-            model.outcomes @ x + constants,
-            abs(model.outcomes).max(axis=1) + abs(constants),
-        )
+        values = model.outcomes @ x + constants
+        sizes = abs(model.outcomes).max(axis=1) + abs(constants)
         return Judgement(
             values,
             allowed + tolerances.SAME_VALUE * sizes,

@@ -103,10 +103,7 @@ def _margins(questioner: Questioner, y: Floats) -> Floats:
 
 def efficiency(questioner: Questioner, row: int) -> Question:
     run, y, scale = questioner.run, questioner.y[row], questioner.scale
-    fault = (
-        f"{point_name(questioner.front, row)} is dominated by the feasible point ",
-        ".",
-    )
+    fault = (f"{point_name(questioner.front, row)} is dominated by the feasible point ", ".")
     margins = _margins(questioner, y)
     if run.model.nonlinear is not None:
         # A ceiling at an efficient point leaves no interior, so this asks for a gain in all.

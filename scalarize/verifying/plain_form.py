@@ -53,10 +53,8 @@ def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
         np.where(model.integer, integer_floor(model.upper), model.upper),
         model.integer,
     )
-    units, continuous = (
-        tuple(unit for _, unit in counted),
-        np.asarray(outcomes[:, ~model.integer].any(axis=1)),
-    )
+    units = tuple(unit for _, unit in counted)
+    continuous = np.asarray(outcomes[:, ~model.integer].any(axis=1))
     return Scaled(
         plain, compiled.signs, units, compiled.constants, columns, rows, 0 * columns, continuous
     )

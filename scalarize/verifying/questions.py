@@ -38,12 +38,10 @@ class Questioner:
 
     def __init__(self, run: Run, front: Front, judge: Compiled) -> None:
         """`judge` is the model that a counterexample must be feasible in."""
-        self.run, self.front, self._objective_map, self._judge = (
-            run,
-            front,
-            run.objective_map,
-            judge,
-        )
+        self.run = run
+        self.front = front
+        self._objective_map = run.objective_map
+        self._judge = judge
         self.count = len(run.model.outcomes)
         self.rows = np.eye(self.count) if run.objective_map.rows is None else run.objective_map.rows
         self.y, self.scale = self.outcomes(front.points), run.objective_map.scale(front.scale)

@@ -29,16 +29,12 @@ class GapCheck:
     """Asks the questions that a front's kind of claim calls for."""
 
     def __init__(self, questioner: Questioner) -> None:
-        self._questioner, self._report, self._outcomes = (
-            questioner,
-            questioner.report,
-            questioner.outcomes,
-        )
-        self._run, self._front, self._objective_map = (
-            questioner.run,
-            questioner.front,
-            questioner.run.objective_map,
-        )
+        self._questioner = questioner
+        self._report = questioner.report
+        self._outcomes = questioner.outcomes
+        self._run = questioner.run
+        self._front = questioner.front
+        self._objective_map = questioner.run.objective_map
         self._count, self._y, self._scale = questioner.count, questioner.y, questioner.scale
         self._bound = 0.0 if self._front.status == "complete" else self._front.error_bound or 0.0
 
@@ -102,10 +98,8 @@ class GapCheck:
         columns = columns_of(
             self._objective_map.problem.variables, front.details.variables, front.details.decisions
         )
-        choices, fixed = (
-            self._objective_map.scaled.from_columns(np.nan_to_num(columns)),
-            FixedIntegers(run.model),
-        )
+        choices = self._objective_map.scaled.from_columns(np.nan_to_num(columns))
+        fixed = FixedIntegers(run.model)
         differ = np.diff(choices[:, run.model.integer], axis=0).any(axis=1)
         margin = 10 * tolerances.CHECKED * self._scale
         with run.solver_for(run.model, fixed) as solve_fixed:

@@ -12,6 +12,7 @@ from scalarize_solvers import user_options
 from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.program import SolveStatus
+from scalarize_solvers.user_options import letters_of
 
 Options = Mapping[str, bool | int | float | str]
 """Ours, by the names that HiGHS has for them."""
@@ -36,14 +37,12 @@ class WarmModel(ABC):
 
     def configure(self, options: Options) -> None:
         """Set those of our options that the library has, unless the user has set them."""
-        taken = set(map(user_options.letters_of, self._user.values))
+        taken = set(map(letters_of, self._user.values))
         for name, value in options.items():
-            known = (
-                name in self.OPTIONS and user_options.letters_of(self.OPTIONS[name]) not in taken
-            )
-            if known and self._options.get(name) != value:
+            own = self.OPTIONS.get(name)
+            if own and self._options.get(name) != value and letters_of(own) not in taken:
                 self._options[name] = value
-                self._set_option(self.OPTIONS[name], value)
+                self._set_option(own, value)
 
     def set_cost(self, cost: Floats) -> None:
         if not np.array_equal(cost, self.cost):

@@ -68,9 +68,9 @@ class Lowering:
             self.model, self.program = self._extended(stack(costs), ceiling)
         else:
             stages = [self._plain_cost(each) for each in weights]
-            self.model, self.program = (
-                scaling.model,
-                Program(stages, ceiling if subproblem.subject_to else None, gap=self._gap),
+            self.model = scaling.model
+            self.program = Program(
+                stages, ceiling if subproblem.subject_to else None, gap=self._gap
             )
             self._row_slopes, self._slope = None, stages[0]
 
@@ -154,10 +154,8 @@ class Lowering:
         plain = np.array([not excess.terms and _is_one_outcome(row) for row in excess.linear])
         for row, constant in zip(excess.linear[plain], excess.constant[plain], strict=True):
             k = row.argmax()
-            limit, origin = (
-                -constant / row[k] / scaling.units[k],
-                scaling.origin[k] / scaling.units[k],
-            )
+            limit = -constant / row[k] / scaling.units[k]
+            origin = scaling.origin[k] / scaling.units[k]
             side = limit - origin
             if scaling.model.integral[k]:
                 side = integer_floor(side + tolerances.SAME_VALUE * abs(origin))

@@ -1,7 +1,7 @@
 """Whichever algorithm a large LP gets, its front is the one that SciPy's solver traces."""
 
 import itertools
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -24,7 +24,7 @@ from scalarize_solvers.program import Program, SolveStatus
 @pytest.fixture
 def all_large(monkeypatch):
     monkeypatch.setattr(algorithm_choice, "_LARGE", 0)
-    monkeypatch.setattr(algorithm_choice, "_HEAD_START", 0)
+    monkeypatch.setattr(algorithm_choice, "_HEAD_START", 1e-4)
 
 
 def slowed(monkeypatch, slow):
@@ -40,7 +40,7 @@ def slowed(monkeypatch, slow):
             tried.append(Algorithm.WARM_DUAL if highs._warm else Algorithm.COLD_DUAL)
         if tried[-1] not in slow:
             return real(highs, seconds)
-        (highs._stop or threading.Event()).wait(min(seconds, 20))
+        time.sleep(min(seconds, 20))
         return SolveStatus.STOPPED
 
     monkeypatch.setattr(HighsModel, "run", run)
@@ -72,10 +72,10 @@ def test_a_slow_warm_start_is_given_up(all_large, monkeypatch):
     assert 1 <= tried.count(Algorithm.WARM_PRIMAL) <= 5 and Algorithm.WARM_DUAL in tried
 
 
-def test_the_second_core_runs_the_interior_point_method(all_large, monkeypatch):
-    slowed(monkeypatch, {Algorithm.COLD_DUAL})
-    solve_along(experience := Experience(spare_core=True), 1)
-    assert experience.cold_seconds() == experience.records[Algorithm.INTERIOR].seconds < 20
+def test_a_slow_first_solve_passes_to_the_interior_point_method(all_large, monkeypatch):
+    tried = slowed(monkeypatch, {Algorithm.COLD_DUAL})
+    solve_along(Experience(), 1)
+    assert tried == [Algorithm.COLD_DUAL, Algorithm.INTERIOR]
 
 
 @pytest.mark.parametrize("seed", range(24))

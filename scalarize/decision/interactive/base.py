@@ -34,10 +34,8 @@ class Interactive:
         self, problem: ProblemLike, *, solver: str | None = None, time_limit: float | None = None
     ) -> None:
         self._problem = compiled_form(problem_from(problem))
-        self._warm, self._signs = (
-            WarmSession(self._problem, solver, time_limit),
-            self._problem.signs,
-        )
+        self._warm = WarmSession(self._problem, solver, time_limit)
+        self._signs = self._problem.signs
         self._space = space = self._warm.session.space
         payoff, self._ranges = self._warm.ask(lambda: (space.payoff, space.ranges))
         self._ideal, self._nadir = payoff.diagonal(), payoff.max(axis=0)

@@ -51,10 +51,8 @@ class NIMBUS(Interactive):
         words, levels = zip(
             *(self._read(k, classes.get(n, "keep")) for k, n in enumerate(names)), strict=True
         )
-        better, looser = (
-            np.isin(words, ("improve", "improve_to")),
-            np.isin(words, ("relax_to", "free")),
-        )
+        better = np.isin(words, ("improve", "improve_to"))
+        looser = np.isin(words, ("relax_to", "free"))
         if not better.any() or not looser.any():
             raise ScalarizeError(
                 "The point is efficient, so at least one objective must improve and one give way."

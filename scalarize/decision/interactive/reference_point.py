@@ -66,10 +66,8 @@ class GUESS(Interactive):
         self, reference: PerObjective, bounds: PerObjective | None = None
     ) -> tuple[Solution, ...]:
         """The point furthest from the nadir towards the `reference`, no worse than `bounds`."""
-        wanted, limits = (
-            self._space.point(reference),
-            self._space.by_name(bounds or {}, "The bounds"),
-        )
+        wanted = self._space.point(reference)
+        limits = self._space.by_name(bounds or {}, "The bounds")
         signed = zip(self._problem.names, self._signs, strict=True)
         ceiling = np.array(
             [limits[name] * sign if name in limits else np.inf for name, sign in signed]

@@ -71,10 +71,8 @@ class EMAPS:
             count(getattr(self, name), name, 3)
         if not isinstance(self.preferences, FavourableWeights):
             raise ScalarizeError("EMAPS takes its preferences as FavourableWeights(...).")
-        problem, units = (
-            evolution.run.objective_map.problem,
-            evolution.run.objective_map.scaled.unit_sizes,
-        )
+        problem = evolution.run.objective_map.problem
+        units = evolution.run.objective_map.scaled.unit_sizes
         polytope = Polytope(self.preferences, problem.names, problem.signs)
         try:
             self._evolve(evolution, polytope, units)

@@ -140,10 +140,8 @@ class _HybridSearch:
             self._outer.add(weights, result.bounds[0], result.reduced)
         if result.x is not None and weights.all():
             return
-        x, weights = (
-            result.relaxed,
-            weights + _TIE / self._scale * (weights @ self._scale) * (weights == 0),
-        )
+        x = result.relaxed
+        weights = weights + _TIE / self._scale * (weights @ self._scale) * (weights == 0)
         rounded = np.where(model.integer, np.round(x), x)
         free = self._least_tied(abs(result.reduced), abs(x - rounded) > tolerances.ROW)
         request = Neighbourhood(weights @ model.outcomes, encoding.around(rounded, free), NODES)

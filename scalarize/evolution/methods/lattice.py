@@ -64,10 +64,8 @@ class WeightLattice:
             max(4, divisions // 5) if self.distance is None else count(self.distance, "distance", 2)
         )
         near = neighbourhoods(shares * divisions, reach)
-        cells, own = (
-            evolution.first(len(shares), (shares + _TIE) / evolution.ranges()),
-            np.arange(len(shares)),
-        )
+        cells = evolution.first(len(shares), (shares + _TIE) / evolution.ranges())
+        own = np.arange(len(shares))
         costs = self._costs(evolution, shares + _TIE)
         while True:
             weights, table = (shares + _TIE) / evolution.ranges(), costs(cells.y)

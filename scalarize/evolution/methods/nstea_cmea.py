@@ -125,11 +125,9 @@ class CMEA(_Tracing):
     def _stages(self, evolution: EvolutionRun) -> Iterator[Stage]:
         if not len(evolution.archive):
             return
-        low, ranges, others = (
-            evolution.archive.y.min(axis=0),
-            evolution.ranges(),
-            evolution.count - 1,
-        )
+        low = evolution.archive.y.min(axis=0)
+        ranges = evolution.ranges()
+        others = evolution.count - 1
         levels = np.linspace(1, 0, max(2, int(self.intervals ** (1 / others) + 1e-9)))
         if len(levels) ** others > 2 * self.intervals:
             grid = evolution.rng.random((self.intervals, others))

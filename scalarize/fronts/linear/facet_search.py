@@ -101,9 +101,7 @@ class FacetSearch:
         if any(result.status is SolveStatus.INFEASIBLE for result in results):
             raise Contradiction if front.y else Infeasible
         if endless and not self._exact:
-            weights = self._context.objective_map.weight_cone()[0][
-                [not each.bounds for each in results]
-            ]
+            weights = self._context.objective_map.weight_cone()[0][[not r.bounds for r in results]]
             raise Unbounded(*map(int, np.flatnonzero(weights.any(axis=0))))
         if (
             not endless
@@ -135,9 +133,7 @@ class FacetSearch:
         """Start from the points that the run has, in a model whose weighted sums are bounded."""
         context = self._context
         points = list(zip(context.partial_front.x, context.partial_front.y, strict=True))
-        if (
-            not context.model.integer.all()
-        ):  # a second stage leaves a mixed extreme just off its vertex
+        if not context.model.integer.all():  # a second stage leaves a mixed end off its vertex
             points = [context.solve(Program([self.inside])).point()]
         for x, y in points:
             self._inner.add_point(x, y)

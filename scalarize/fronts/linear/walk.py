@@ -30,9 +30,7 @@ def walk(context: Context) -> Generator[float]:
     basis.
     """
     front, first = context.partial_front, context.partial_front.first_vertex
-    if first is None or has_long_columns(
-        context.model
-    ):  # the kernel's tolerances would hide vertices
+    if first is None or has_long_columns(context.model):  # its tolerances would hide vertices
         raise GiveWay("it has no safe start")
     route = _route(context, first)
     try:

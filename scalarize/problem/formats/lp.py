@@ -13,10 +13,7 @@ from scalarize.problem.compiled import Compiled
 from scalarize.problem.formats.lp_content import LpContent
 from scalarize.problem.formats.lp_regular import read_regular
 from scalarize.problem.formats.lp_tokens import Tokens
-from scalarize.problem.special_constraints import (
-    Indicator,
-    ordered_set,
-)
+from scalarize.problem.special_constraints import Indicator, ordered_set
 
 _ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 

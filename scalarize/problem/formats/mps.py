@@ -28,9 +28,7 @@ from scalarize.problem.formats.mps_content import (
     BOUNDS_WITHOUT_VALUE,
     MpsContent,
 )
-from scalarize.problem.special_constraints import (
-    Indicator,
-)
+from scalarize.problem.special_constraints import Indicator
 
 _POOLS = {"LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"}
 """Rows that a solver may hold back. A level of laziness can follow the heading."""

@@ -17,12 +17,10 @@ def with_switches(compiled: Compiled, columns: list[int]) -> Compiled:
     if not columns:
         return compiled
     model, names, count = compiled.model, list(compiled.variables.names), len(columns)
-    low, high, lower, upper = (
-        model.lower[columns],
-        model.upper[columns],
-        model.lower.copy(),
-        model.upper.copy(),
-    )
+    low = model.lower[columns]
+    high = model.upper[columns]
+    lower = model.lower.copy()
+    upper = model.upper.copy()
     for k in np.flatnonzero(np.maximum(abs(low), abs(high)) >= tolerances.INFINITE_BOUND)[:1]:
         raise ScalarizeError(
             f"The semi-continuous column {names[columns[k]]!r} needs finite bounds."

@@ -104,10 +104,8 @@ def outcome_table(
     objectives: int, sense: str | Sequence[str], names: Sequence[str] | None, variables: Variables
 ) -> Compiled:
     """Like an empty table, whose columns are the objectives' values and then the decision."""
-    table, width = (
-        compile_table(np.zeros((1, objectives)), sense, names),
-        objectives + variables.size,
-    )
+    table = compile_table(np.zeros((1, objectives)), sense, names)
+    width = objectives + variables.size
     model = replace(
         table.model,
         outcomes=np.eye(objectives, width),

@@ -170,10 +170,8 @@ def _near_the_decisions(model: LinearModel, sizes: Floats) -> tuple[Floats, Line
     activity, count = rows @ x, linear.sum()
     reached |= [activity < low, activity > high]
     sides = np.where(reached, activity, [low, high])
-    row_sides, bounds = (
-        np.array([model.row_lower, model.row_upper]),
-        np.array([model.lower, model.upper]),
-    )
+    row_sides = np.array([model.row_lower, model.row_upper])
+    bounds = np.array([model.lower, model.upper])
     row_sides[:, linear], bounds[:, ~curved] = sides[:, :count], sides[:, count:]
     return x, replace(
         model, row_lower=row_sides[0], row_upper=row_sides[1], lower=bounds[0], upper=bounds[1]

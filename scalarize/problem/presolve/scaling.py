@@ -16,10 +16,7 @@ from scalarize.problem.compiled import Compiled
 from scalarize.problem.presolve import equilibration
 from scalarize.problem.presolve.big_m import with_tight_big_ms
 from scalarize.problem.presolve.convex_steps import counted
-from scalarize.problem.presolve.convex_units import (
-    in_common_unit,
-    in_own_units,
-)
+from scalarize.problem.presolve.convex_units import in_common_unit, in_own_units
 from scalarize.problem.presolve.implied_integers import Settling, substitute_equalities
 from scalarize.problem.presolve.location import far_ends, location_of, stated_box
 from scalarize.problem.presolve.sizes import common_sizes

@@ -46,10 +46,8 @@ def dot_size(count: int) -> float:
 
 def panels(drawings: Sequence[Callable[[Any], Any]], extension: str, solid: bool = False) -> bytes:
     """A picture file's content, drawn without pyplot so that it needs no display."""
-    figure, content = (
-        Figure((_SIZE[0] * len(drawings), _SIZE[1]), layout="constrained"),
-        io.BytesIO(),
-    )
+    figure = Figure((_SIZE[0] * len(drawings), _SIZE[1]), layout="constrained")
+    content = io.BytesIO()
     for place, draw in enumerate(drawings, 1):
         draw(figure.add_subplot(1, len(drawings), place, projection="3d" if solid else None))
     figure.savefig(content, format=extension, dpi=150)

@@ -226,10 +226,8 @@ class WarmSolver:
         if x is None:
             return None
         values = compiled.model.outcomes @ x + compiled.constants
-        decision, duals = (
-            compiled.variables.decisions(x),
-            prepared.dual_sign * lp.duals(lowered) + 0.0,
-        )
+        decision = compiled.variables.decisions(x)
+        duals = prepared.dual_sign * lp.duals(lowered) + 0.0
         return Solution(
             status=SolutionStatus.OPTIMAL,
             message="Optimal, and efficient under these changes.",

@@ -144,10 +144,8 @@ class BatchEnvelopment:
         slacks[rows, basis[rows, places]] = values[rows, places] * units[rows]
         rows, places = np.nonzero((basis >= 2 * height) & (values > tolerances.ENVELOPE))
         used = basis[rows, places] - 2 * height
-        peers, shares = (
-            self._candidates[used],
-            values[rows, places] * units[rows] / self._norms[used],
-        )
+        peers = self._candidates[used]
+        shares = values[rows, places] * units[rows] / self._norms[used]
         ends = np.searchsorted(rows, np.arange(len(x) + 1)).tolist()
         steps, weights = (x[:, 0] * units / lengths).tolist(), 0.0 - duals[:, :-1]
         intercepts = (duals[:, -1] * self._limited + 0.0).tolist()

@@ -1,10 +1,7 @@
 """A thin, warm HiGHS model: the only module that imports highspy."""
 
-import contextlib
 import sys
-import threading
 import time
-from collections.abc import Iterator
 from typing import Any
 
 import highspy
@@ -49,7 +46,6 @@ class HighsModel(WarmModel):
         self._is_mip = integer is not None and bool(integer.any())
         self._user = user_options.current("highs")
         self._watching = self._warm = False
-        self._stop: threading.Event | None = None
         height, width = rows.shape
         self._rows = np.arange(height, dtype=np.int32)
         self._columns = np.arange(width, dtype=np.int32)
@@ -141,27 +137,6 @@ class HighsModel(WarmModel):
 
     def set_basis(self, basis: object) -> None:
         self._warm = self._highs.setBasis(basis) == highspy.HighsStatus.kOk
-
-    def twin(self, stop: threading.Event) -> "HighsModel":
-        """The same LP without a basis, whose solves end once the event is set."""
-        twin = HighsModel(self._matrix, self._deadline)
-        twin.configure(self._options.copy())
-        twin.set_cost(self.cost)
-        twin.set_bounds(*self._bounds)
-        twin.set_row_bounds(*self._row_bounds)
-        twin._stop = stop
-        return twin
-
-    @contextlib.contextmanager
-    def stopping_at(self, stop: threading.Event) -> Iterator[None]:
-        """While inside, a cold solve ends once the event is set."""
-        self._watch(False)
-        self._stop = stop
-        try:
-            yield
-        finally:
-            self._watch(False)
-            self._stop = None
 
     def is_over(self, end: float) -> bool:
         """Whether the deadline has passed, or this moment of `time.monotonic`."""
@@ -261,12 +236,12 @@ class HighsModel(WarmModel):
         """Let a long solve see a cancellation. Short ones are spared the callbacks."""
         if wanted == self._watching:
             return
-        highs, deadline, stop = self._highs, self._deadline, self._stop
+        highs, deadline = self._highs, self._deadline
         lp_events = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
 
         def look(call: Any) -> None:
             # The flag sticks between runs, so it is set either way.
-            call.interrupt(deadline.cancelled or (stop is not None and stop.is_set()))
+            call.interrupt(deadline.cancelled)
 
         for event in [highs.cbMipInterrupt] if self._is_mip else lp_events:
             if wanted:

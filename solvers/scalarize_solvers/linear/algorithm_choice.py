@@ -5,10 +5,8 @@ one it can be ten times slower than starting afresh with presolve. So a warm sol
 long as a cold one took, and is then given up. That loses at most a small factor on any model.
 """
 
-import contextvars
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import Enum
 
@@ -33,8 +31,8 @@ _LEAST_WEIGHT = 1e-5
 _TRIAL_SHARE = 0.15
 """The share of the time so far that trials of an algorithm that seems slower may lose."""
 _HEAD_START = 1e-5
-"""Seconds per matrix entry before the interior-point method joins the first cold solve. Most
-solves end sooner, and then it has cost nothing."""
+"""Seconds per matrix entry that the dual simplex method gets in the first cold solve. That is
+about a fifth of what the interior-point method takes, whose time varies far less."""
 
 
 class Algorithm(Enum):
@@ -76,8 +74,7 @@ class _Record:
 class Experience:
     """What the workers of a run have seen of one LP: optimal bases, and each algorithm's times."""
 
-    def __init__(self, spare_core: bool = False) -> None:
-        self.spare_core = spare_core
+    def __init__(self) -> None:
         self.records = {algorithm: _Record() for algorithm in Algorithm}
         self.seconds = 0.0
         self._bases: list[tuple[Floats, object]] = []
@@ -173,9 +170,9 @@ class AlgorithmChooser:
         )
         seconds = self._records[usual].seconds
         self._highs.forget()
-        if seconds == np.inf and self._experience.spare_core:
-            return self._race(end)
-        if self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
+        if first := seconds == np.inf:
+            usual, other, seconds = other, usual, self._head_start
+        if first or self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
             if (status := self._timed(other, seconds, end)) is not SolveStatus.STOPPED:
                 return status
             self._highs.forget()
@@ -192,31 +189,3 @@ class AlgorithmChooser:
             record.observe(2 * seconds)
             record.lost += seconds
         return status
-
-    def _race(self, end: float) -> SolveStatus:
-        """The interior-point method on a copy and another core. The first to finish wins."""
-        highs, over = self._highs, threading.Event()
-
-        def rival() -> object | None:
-            if over.wait(self._head_start):
-                return None
-            began, twin = time.monotonic(), highs.twin(over)
-            twin.configure(OPTIONS[Algorithm.INTERIOR])
-            if twin.run(end - began) is not SolveStatus.OPTIMAL:
-                return None
-            self._records[Algorithm.INTERIOR].observe(time.monotonic() - began)
-            over.set()
-            return twin.basis()
-
-        thread = ThreadPoolExecutor(1)
-        other = thread.submit(contextvars.copy_context().run, rival)
-        with highs.stopping_at(over):
-            status = self._timed(Algorithm.COLD_DUAL, np.inf, end)
-        beaten = over.is_set() and status is SolveStatus.STOPPED
-        over.set()
-        thread.shutdown(wait=False)
-        if not beaten:
-            return status
-        highs.set_basis(other.result())
-        highs.configure(OPTIONS[Algorithm.WARM_DUAL])
-        return highs.run(end - time.monotonic())

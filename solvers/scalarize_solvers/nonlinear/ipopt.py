@@ -74,10 +74,8 @@ class _Program:
     def __init__(self, x: Any, columns: Any, rows: Sparse, watch: _Watch) -> None:
         cost = ca.SX.sym("cost", columns.numel())
         body = ca.densify(ca.mtimes(ca.DM(sparse.csc_matrix(rows)), columns))
-        self._problem, self._watch = (
-            {"x": x, "p": cost, "f": ca.dot(cost, columns), "g": body},
-            watch,
-        )
+        self._problem = {"x": x, "p": cost, "f": ca.dot(cost, columns), "g": body}
+        self._watch = watch
         self._cold = self._solver({}, {})
 
     def solve(

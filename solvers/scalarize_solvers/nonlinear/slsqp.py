@@ -107,10 +107,8 @@ class _Scaled:
             values = (self._forms @ x - self._sides) / self._sizes
             if not (np.isfinite(values).all() and np.isfinite(slopes).all()):
                 values, slopes = np.append(_OUTSIDE, 0 * self._sides[1:]), np.zeros(slopes.shape)
-            self._key, self._last = (
-                z.tobytes(),
-                (x, values, slopes * self.units / self._sizes[:, None]),
-            )
+            self._key = z.tobytes()
+            self._last = (x, values, slopes * self.units / self._sizes[:, None])
         return self._last
 
     def cost(self, z: Floats) -> tuple[float, Floats]:

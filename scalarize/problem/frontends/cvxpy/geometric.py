@@ -108,15 +108,11 @@ class _Builder:
         if not node.variables():
             value = node.value.toarray() if sparse.issparse(node.value) else node.value
             return _array(np.ravel(value).tolist(), node.shape)
-        arguments, kind = (
-            [*map(self.entries, node.args)],
-            type(node).__name__.removesuffix("Approx"),
-        )
+        arguments = [*map(self.entries, node.args)]
+        kind = type(node).__name__.removesuffix("Approx")
         if kind in _MOVES:
-            flat, ends = (
-                np.concatenate([*map(np.ravel, arguments)]),
-                np.cumsum([a.size for a in arguments]),
-            )
+            flat = np.concatenate([*map(np.ravel, arguments)])
+            ends = np.cumsum([a.size for a in arguments])
             places = [
                 np.arange(end - a.size, end).reshape(a.shape)
                 for a, end in zip(arguments, ends, strict=True)

@@ -116,10 +116,8 @@ class PyomoSource(Source[Compiled]):
         constants = np.array([form.pop(_CONSTANT, 0.0) for form in forms], dtype=float)
         entries = [v for form in forms for v in form.values()], [j for form in forms for j in form]
         starts = np.cumsum([0, *map(len, forms)])
-        matrix, count = (
-            sparse.csr_array((*entries, starts), (len(forms), width), float),
-            len(self.names),
-        )
+        matrix = sparse.csr_array((*entries, starts), (len(forms), width), float)
+        count = len(self.names)
         sides = (
             np.reshape([_sides(low, high) for low, _, high in rules], (-1, 2)).T - constants[count:]
         )

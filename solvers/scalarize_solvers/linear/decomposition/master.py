@@ -50,10 +50,8 @@ class Master:
         """On the first columns of u. One that says nothing is left out."""
         kept = (sides > -np.inf) & (rows.any(axis=1) | (sides > 0))
         padded = np.pad(rows[kept], ((0, 0), (0, len(self._lower) - rows.shape[1])))
-        self._rows, self._sides = (
-            np.vstack([self._rows, padded]),
-            np.append(self._sides, sides[kept]),
-        )
+        self._rows = np.vstack([self._rows, padded])
+        self._sides = np.append(self._sides, sides[kept])
 
     def add_cut(self, block: int, weights: Floats, constant: float, gradient: Floats) -> None:
         row = np.concatenate([-gradient, np.zeros(block * self.count), weights])

@@ -107,10 +107,7 @@ class _BlockSolver:
         highs.set_bounds(np.append(lower, zeros), np.append(upper, zeros + np.inf))
         highs.set_row_bounds(block.row_lower - shift, block.row_upper - shift)
         status = highs.run()
-        if status not in (
-            SolveStatus.OPTIMAL,
-            SolveStatus.STOPPED,
-        ):  # the basis or the method may be why
+        if status not in (SolveStatus.OPTIMAL, SolveStatus.STOPPED):  # the basis may be why
             highs.forget()
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL])
             status = highs.run()

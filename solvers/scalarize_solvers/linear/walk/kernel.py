@@ -404,10 +404,8 @@ def _push_wall(table: Table, region: Region, trail: Trail, count: int, wall: int
     if shared == bit:
         for k in range(len(centre)):
             centre[k] /= members
-        trail.moves[top, 0], trail.moves[top, 1] = (
-            WALL,
-            table.nonbasic[region.columns[region.walls[wall]]],
-        )
+        trail.moves[top, 0] = WALL
+        trail.moves[top, 1] = table.nonbasic[region.columns[region.walls[wall]]]
         trail.state[TOP] += 1
 
 
@@ -446,11 +444,7 @@ def _has_room(region: Region, trail: Trail, depth: int) -> bool:
 
 
 @jit.entry
-def run(
-    fields: tuple[tuple[Any, ...], ...],
-    limits: Indices,
-    known: Indices,
-) -> int:
+def run(fields: tuple[tuple[Any, ...], ...], limits: Indices, known: Indices) -> int:
     """Walk on until done, lost, out of room or at a limit.
 
     `limits` holds the walls of the allowed weights, the stack to keep free, and the steps and wear

@@ -48,10 +48,8 @@ class Table:
         basic = start.basic[: width + height]
         if basic.sum() != height:
             raise Lost
-        self._basic, self._nonbasic = (
-            np.flatnonzero(basic),
-            np.flatnonzero(~basic & (lower < upper)),
-        )
+        self._basic = np.flatnonzero(basic)
+        self._nonbasic = np.flatnonzero(~basic & (lower < upper))
         self._costs = np.zeros((len(costs) + 1, len(lower)))
         self._costs[:-1, :width] = costs
         self._settle(np.flatnonzero(~basic))

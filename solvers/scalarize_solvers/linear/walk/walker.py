@@ -63,10 +63,8 @@ class Walker:
         self._state[[kernel.TOP, kernel.KEY]] = 1, 0x5DEECE66D12345
         self._moves = np.zeros((2 * self._depth, 4), dtype=np.int64)
         self._weights = np.zeros((2 * self._depth, count))
-        self._moves[0, 0], self._weights[0] = (
-            kernel.START,
-            weights.inside / abs(weights.inside).sum(),
-        )
+        self._moves[0, 0] = kernel.START
+        self._weights[0] = weights.inside / abs(weights.inside).sum()
         self._seen = np.zeros(2**14, dtype=np.int64)
         self._known: Indices = np.zeros(0, dtype=np.int64)
         self._x, self._x_keys = np.empty((_BATCH, len(model.lower))), np.empty(_BATCH, np.int64)

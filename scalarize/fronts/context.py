@@ -5,6 +5,8 @@ from collections.abc import Callable
 from scalarize.fronts.pipeline import Stage
 from scalarize.run.approximation import RoughFront
 from scalarize.run.run import Run
+from scalarize_solvers.linear import presolve
+from scalarize_solvers.linear.algorithm_choice import is_large
 
 
 class GiveWay(Exception):
@@ -28,7 +30,14 @@ class Context:
         self.start_for, self.starts, self.saved = run.start_for, run.starts, run.saved
         self.check_limits, self.may_not_finish = run.check_limits, run.may_not_finish
         self.choose, self.elapsed = run.choose, run.deadline.elapsed
-        self.time_limit = run.deadline.seconds
+        self.time_limit, self.presolved = run.deadline.seconds, run.presolved
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the model is an LP whose solves are slow enough to order and to time."""
+        return (
+            is_large(self.model) or presolve.suits(self.model)
+        ) and not self.saved.predates_presolve
 
     @property
     def solves(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from scalarize.fronts.linear.coarse import middle_weights
 from scalarize.fronts.pipeline import Trial
 from scalarize.run.run import Run
 from scalarize_solvers import kernels
@@ -15,25 +16,40 @@ Test = Callable[[float], bool]
 
 EASY_SECONDS = 0.16
 """Of a first solve of `boxes`. Below it, the exact method starts at once."""
+_TRIAL_SHARE = 0.08
+"""Of the time that decomposition is expected to take. It grows once that is overdue."""
+_TELLING = 0.02
+"""The share of its usual iterations whose pace tells that time."""
+_FIRST_TURN, _FIRST_TURN_PER_ROW = 0.15, 1e-5
+"""Seconds for a cold solve before decomposition begins. Easy models need no more."""
 _FIRST_CONIC_TRIAL, _SANDWICH_SOLVES = 0.5, 40
 """The seconds after which one solve of `sandwich` is timed, and about how many it needs."""
 
 
 def cold_solve(run: Run) -> Test:
-    """A plain front costs a few cold solves. The trials get rarer, to cost a fixed share.
+    """A plain front costs a few cold solves. So the first one gets a small share of the time that
+    decomposition is going to take, in turns, and wins if it finishes in that.
 
-    The measure is the work so far, as a multiple of the usual.
+    The measure is the share of its usual iterations that decomposition has made.
     """
-    began, axes = run.deadline.elapsed(), np.eye(len(run.model.outcomes))
-    due = (len(axes) - 1.0) ** 2
+    began, lost, given = None, 0.0, 0.0
+    old = run.saved.predates_presolve  # its trials replay only with their own weights
+    weights = np.eye(len(run.model.outcomes))[0] if old else middle_weights(run.model)
 
-    def test(effort: float) -> bool:
-        nonlocal due
-        if not run.choose("plain trial", effort > due):
+    def test(progress: float) -> bool:
+        nonlocal began, lost, given
+        now = run.deadline.elapsed()
+        began = now if began is None else began
+        due = (now - began - lost) * max(1 / max(progress, _TELLING), progress**2) * _TRIAL_SHARE
+        if not progress:
+            small = run.presolved() or run
+            due = max(_FIRST_TURN, _FIRST_TURN_PER_ROW * small.model.rows.shape[0])
+        if not run.choose("plain trial", due > max(1.5 * given, given + _FIRST_TURN / 2)):
             return False
-        due *= 3
-        seconds = run.choose("plain seconds", (run.deadline.elapsed() - began) / (2 * len(axes)))
-        return run.solve(Program([axes[0]], seconds=seconds)).status is not SolveStatus.UNFINISHED
+        given += (seconds := run.choose("plain seconds", due - given))
+        result = run.solve(Program([weights], seconds=seconds))
+        lost += run.deadline.elapsed() - now
+        return result.status is not SolveStatus.UNFINISHED
 
     return test
 

@@ -46,13 +46,17 @@ class Approximation:
     """
 
     hull: InnerFront
+    proved: bool = True
+    """Whether it has reached some tolerance."""
 
     def error_bound(self, scale: Floats) -> float | None:
         bound = self.hull.largest_gap(scale)
         return bound if bound < np.inf else None
 
-    def start_for(self, weights: Floats) -> Floats:
-        """Its best decision for a weighted sum."""
+    def start_for(self, weights: Floats) -> Floats | None:
+        """Its best decision for a weighted sum, if that is known to be good."""
+        if not self.proved:
+            return None
         return min(self.hull.vertices(), key=lambda point: float(weights @ point[1]))[0]
 
     def joined_with(self, x: list[Floats], y: list[Floats]) -> Points:

@@ -5,6 +5,7 @@ import itertools
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
@@ -28,6 +29,7 @@ from scalarize_solvers.integer.continuous_part import continuous_backend
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear.decomposition.recourse import Recourse
+from scalarize_solvers.linear.presolve import Presolved, Presolver
 from scalarize_solvers.model.fixed_integers import FixedIntegers
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
@@ -74,7 +76,9 @@ class Run:
         journal: Journal | None = None,
         options: UserOptions = _NO_OPTIONS,
         starts: Sequence[Floats] = (),
+        presolver: Presolver | None = None,
     ) -> None:
+        self._presolver = presolver
         self.starts = starts
         """Feasible decisions from the user, or from a checkpoint that cannot be replayed."""
         self.solver, self.journal, self._options = solver, journal, options
@@ -192,6 +196,19 @@ class Run:
             self._withdraw_claims()
             return Stopped(StopReason.SOLVER_FAILURE, "there is not enough memory")
         return None
+
+    def presolved(self) -> Presolved | None:
+        """The small form of an LP, which the workers solve too. None if it has none."""
+        if self._presolver is None or not self._presolver.may_gain:
+            return None
+        thread = ThreadPoolExecutor(1)  # HiGHS ties its settings to the calling thread
+        work = thread.submit(self._presolver)
+        thread.shutdown(wait=False)
+        while not wait([work], _TICK).done:
+            self.check_limits()
+            self.report()
+        self.check_limits()
+        return work.result()
 
     def solve(self, subproblem: Request) -> SolveResult:
         return self._solve_on(self.workers, subproblem)

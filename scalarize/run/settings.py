@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from scalarize.parallel.executors import RemotePool, checked_executor
 from scalarize.parallel.threads import ThreadPool, WorkerPool, available_cores
 from scalarize.run.checkpoint.legacy import completed, earlier_integers
@@ -23,11 +21,13 @@ from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.cold_start import ColdStartBackend
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.linear.algorithm_choice import Experience, is_large
+from scalarize_solvers.linear.algorithm_choice import is_large
 from scalarize_solvers.linear.decomposition.recourse import RecourseSolvers
+from scalarize_solvers.linear.presolve import Presolver
 from scalarize_solvers.lowering import OutcomeScaling
 from scalarize_solvers.matrix_backend import MatrixBackend, Shared
 from scalarize_solvers.model.linear_model import LinearModel
+from scalarize_solvers.presolved_backend import PresolvedBackend
 from scalarize_solvers.program import SolveResult, SolveStatus
 from scalarize_solvers.table import TableBackend
 from scalarize_solvers.user_options import UserOptions, WithOptions
@@ -65,6 +65,8 @@ class Settings:
         self.executor = None if executor is None else checked_executor(executor)
         self.options = checked_options(solver_options, verbose)
         self.watcher: Watcher | None = None
+        self.prices = False
+        """Whether the caller reads the duals of its subproblems."""
 
 
 def start_run(
@@ -90,6 +92,7 @@ def start_run(
         starts + saved,
         options,
         settings.gap,
+        settings.prices,
     )
     # Bounded terms hold cvxpy's own objects.
     travels = solver.threads and not (model.nonlinear and model.nonlinear.bounded)
@@ -97,13 +100,14 @@ def start_run(
         warnings.warn(
             "This model or solver cannot leave the process, so it runs here.", stacklevel=2
         )
+    shared = factory.shared(deadline)
     if settings.executor is not None and travels:
         workers: WorkerPool = RemotePool(
             settings.executor, factory.remote_solver, _lost, deadline, settings.workers
         )
     else:
         count = (settings.workers or _usual_workers(model)) if solver.threads else 1
-        workers = ThreadPool(partial(factory.backend, deadline, factory.shared(deadline)), count)
+        workers = ThreadPool(partial(factory.backend, deadline, shared), count)
     return Run(
         objective_map,
         workers,
@@ -114,6 +118,7 @@ def start_run(
         journal,
         options,
         starts,
+        shared.presolver,
     )
 
 
@@ -127,13 +132,7 @@ def _usual_workers(model: LinearModel) -> int:
 
 def outcome_scaling(objective_map: ObjectiveMap) -> OutcomeScaling:
     scaled = objective_map.scaled
-    sizes = abs(scaled.model.outcomes).max(axis=1, initial=0)
-    return OutcomeScaling(
-        scaled.model,
-        scaled.unit_sizes,
-        scaled.constants * scaled.signs,
-        np.where(sizes > 0, sizes, 1.0),
-    )
+    return OutcomeScaling(scaled.model, scaled.unit_sizes, scaled.constants * scaled.signs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,21 +145,31 @@ class _BackendFactory:
     starts: list[Floats]
     options: UserOptions
     gap: float
+    prices: bool
 
     def shared(self, deadline: Deadline) -> Shared:
-        pool = Pool(self.scaling.model)
+        pool = Pool(model := self.scaling.model)
         for x in self.starts:
             pool.add(x)
-        return Shared(pool, Experience(), RecourseSolvers(self.scaling.model, deadline))
+        own = self.solver.exact and self.solver.library is None and not self.solver.plain
+        wanted = own and self.table is None and self.options.values.get("presolve") != "off"
+        presolver = Presolver(model, deadline, wanted)
+        recourse = RecourseSolvers(model, deadline, presolver)
+        return Shared(pool, recourse, presolver)
 
     def backend(self, deadline: Deadline, shared: Shared) -> Backend:
         scaling, make = self.scaling, self.solver.make_solver
         if self.table is not None:
             return TableBackend(self.table, scaling.model.outcomes, scaling.origin)
         highs_only = self.solver.highs_only or self.solver.plain
-        backend: Backend = MatrixBackend(
-            scaling, deadline, shared, highs_only, make and make(deadline), self.gap
-        )
+
+        def matrices(own: OutcomeScaling) -> Backend:
+            solver = make and make(deadline)
+            return MatrixBackend(own, deadline, shared, highs_only, solver, self.gap)
+
+        backend = matrices(scaling)
+        if shared.presolver.may_gain:
+            backend = PresolvedBackend(scaling, shared.presolver, matrices, self.prices)
         if self.solver.plain and self.solver.library is None:
             backend = ColdStartBackend(scaling.model, deadline, backend)
         return WithOptions(backend, self.options)

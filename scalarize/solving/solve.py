@@ -57,6 +57,7 @@ def solve(
     settings = Settings(
         time_limit, 1, solver, gap=gap, solver_options=solver_options, verbose=verbose
     )
+    settings.prices = True
     session = Session(_compiled(problem, strategy), [strategy], settings)
     queries: list[Query] = []
     solutions: list[Solution] = []

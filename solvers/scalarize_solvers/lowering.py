@@ -1,6 +1,7 @@
 """Turns a Subproblem into rows and costs on a linear model's columns and on auxiliary ones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -33,8 +34,12 @@ class OutcomeScaling:
     model: LinearModel
     units: Floats
     origin: Floats
-    sizes: Floats
-    """Each outcome's largest coefficient."""
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each outcome's largest coefficient."""
+        sizes = abs(self.model.outcomes).max(axis=1, initial=0)
+        return np.where(sizes > 0, sizes, 1.0)
 
     def values(self, y: Floats) -> Floats:
         return np.asarray(self.units * y + self.origin)[None]

@@ -1,6 +1,6 @@
 """The back end for models in matrices: it lowers Subproblems, and solves Programs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.linear.algorithm_choice import Experience
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.linear.decomposition.recourse import Recourse, RecourseSolvers
+from scalarize_solvers.linear.presolve import Presolver
 from scalarize_solvers.lowering import Lowering, OutcomeScaling
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.nonlinear.backend import StagedBackend
@@ -31,8 +32,14 @@ class Shared:
     """What the back ends of one run and one process learn from each other."""
 
     pool: Pool
-    experience: Experience
     recourse: RecourseSolvers
+    presolver: Presolver
+    _experience: dict[LinearModel, Experience] = field(default_factory=dict)
+
+    def experience(self, model: LinearModel) -> Experience:
+        small = self.presolver()
+        presolved = self.presolver.may_gain and (small is None or small.model is model)
+        return self._experience.setdefault(model, Experience(presolved))
 
 
 class MatrixBackend:
@@ -87,7 +94,7 @@ class MatrixBackend:
         if model.integer.any():
             pool = shared.pool if shared else Pool(model)
             return IntegerBackend(model, self._deadline, pool, self._highs_only)
-        experience = shared.experience if shared else None
+        experience = shared.experience(model) if shared else None
         return LinearBackend(model, self._deadline, self._highs_only, experience)
 
     def _solve_with_cuts(self, subproblem: Subproblem) -> SolveResult:
@@ -142,10 +149,11 @@ class MatrixBackend:
         x = raw.x[: len(model.lower)]
         y = model.outcomes @ x
         optima = subproblem.values(self._scaling.values(y))[0, : len(raw.bounds)]
-        normal = None if raw.duals is None else lowering.normal(raw.duals)
-        duals = None
+        duals = normal = None
         if raw.duals is not None:
-            duals = raw.duals[: len(model.row_lower)] / (lowering.factors()[0] or 1)
+            factor = lowering.factors()[0] or 1
+            duals, normal = raw.duals[: len(model.row_lower)], lowering.normal(raw.duals)
+            duals, normal = duals / factor, normal / factor
         return SolveResult(
             raw.status, x, y, tuple(optima), solves, raw.message, duals, normal, gaps=raw.gaps
         )

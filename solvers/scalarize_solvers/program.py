@@ -76,7 +76,7 @@ class SolveResult:
     duals: Floats | None = None
     """Of a continuous first stage: the cost's rate of change with each row's bound."""
     normal: Floats | None = None
-    """Of a continuous Subproblem: weights on the outcomes for which y is optimal."""
+    """Of a continuous Subproblem: weights on the outcomes for which y and `duals` are optimal."""
     basic: Flags | None = None
     """If asked for: which columns, and then which rows, are in the basis."""
     met: Sequence[Floats] = ()

@@ -9,7 +9,15 @@ from scalarize.polyhedra.inner import InnerFront
 from scalarize.run.approximation import Approximation
 from scalarize.run.termination import Stopped
 from scalarize_solvers.linear.decomposition.level import NoProgress
-from scalarize_solvers.linear.decomposition.structure import find_structure, linking_columns
+from scalarize_solvers.linear.decomposition.structure import (
+    Structure,
+    find_structure,
+    linking_columns,
+)
+from scalarize_solvers.linear.presolve import Presolved, suits
+
+_ITERATIONS, _PER_COLUMN = 70, 8
+"""Fitted to six models with 4 to 51 linking columns."""
 
 
 def benders(context: Context) -> None:
@@ -21,23 +29,49 @@ def benders(context: Context) -> None:
     facet within the tolerance. Takes linear programs with any number of objectives. Expect a few
     hundred subproblems for two objectives at 1%.
     """
-    structure = find_structure(context.model)
-    assert structure is not None and context.tolerance is not None
+    if (found := _decomposable(context)) is None:
+        raise GiveWay("no few columns tie the model together")
+    presolved, structure = found
+    assert context.tolerance is not None
+    usual, proved = _usual_iterations(structure), False
 
     def keep(hull: InnerFront | None) -> None:
-        context.keep(None if hull is None else Approximation(hull))
+        context.keep(None if hull is None else Approximation(hull, proved))
 
-    with contextlib.closing(
-        DecomposedFront(context, context.model, structure, keep, context.is_over)
-    ) as front:
+    def is_over(iterations: int, _: float) -> bool:
+        return context.is_over(iterations / usual)
+
+    if context.is_large and not structure.is_trivial and context.is_over(0.0):
+        raise GiveWay("plain solves are quick")
+    model = presolved.model if presolved else context.model
+    front = DecomposedFront(context, model, structure, keep, is_over, presolved)
+    with contextlib.closing(front):
         try:
             for tolerance in rounds(context.tolerance):
                 front.refine(tolerance)
+                proved = True
+            while context.is_large and front.refocus():
+                front.refine(context.tolerance, ends=False)
         except (NoProgress, Stopped) as ending:
             front.rebuild()
             raise ending if isinstance(ending, Stopped) else GiveWay("it stalled") from None
         if not context.until.final:
             front.rebuild()
+
+
+def _decomposable(context: Context) -> tuple[Presolved | None, Structure] | None:
+    """Presolve can show capacities that only equalities defined, but it can also merge them away."""
+    presolved = context.presolved() if context.is_large else None
+    if presolved and (structure := find_structure(presolved.model)):
+        return presolved, structure
+    structure = find_structure(context.model)
+    return structure and (None, structure)
+
+
+def _usual_iterations(structure: Structure) -> float:
+    """At 1% for two objectives. Blocks without rows give cuts that need no more for more columns."""
+    pairs = max(len(structure.master.outcomes) - 1, 1) ** 2
+    return pairs * (_ITERATIONS + _PER_COLUMN * len(structure.linking) * (not structure.is_trivial))
 
 
 BENDERS = FrontMethod(
@@ -47,7 +81,7 @@ BENDERS = FrontMethod(
     needs=(
         Condition(
             "a few columns that are far denser than the rest",
-            lambda traits: bool(len(linking_columns(traits.model))),
+            lambda traits: suits(traits.model) or bool(len(linking_columns(traits.model))),
         ),
     ),
     proves="An error bound, on a model that a few dense columns tie together",

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from scalarize.fronts.context import Context
+from scalarize.polyhedra.focus import focused
 from scalarize.polyhedra.inner import Facet, InnerFront
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -17,8 +19,9 @@ from scalarize_solvers.linear.decomposition.level import (
     Target,
     Trial,
 )
-from scalarize_solvers.linear.decomposition.recourse import Recourse
+from scalarize_solvers.linear.decomposition.recourse import PresolvedRecourse, Recourse
 from scalarize_solvers.linear.decomposition.structure import Structure
+from scalarize_solvers.linear.presolve import Presolved
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult
 
@@ -50,14 +53,18 @@ class DecomposedFront:
         model: LinearModel,
         structure: Structure,
         on_hull: Callable[[InnerFront | None], None],
-        is_over: Callable[[float], bool],
+        is_over: Callable[[int, float], bool],
+        presolved: Presolved | None = None,
     ) -> None:
         """`on_hull` gets each new hull, or None if no bound can be trusted. `is_over` gets the
-        work so far, as a multiple of the usual."""
+        iterations so far, and the work as a multiple of the usual. If `model` is that of `presolved`, the hull still
+        has decisions of the run's own."""
+        self._presolved, self._rows = presolved, model.rows.shape[0]
+        self._restored: WeakKeyDictionary[Trial, Floats] = WeakKeyDictionary()
         self._context, self._level = context, LevelMethod(model, structure)
         self._on_hull, self._is_over = on_hull, is_over
         self._axes, self._sizes = np.eye(len(context.model.outcomes)), abs(context.model.outcomes)
-        self._scale = np.ones(len(self._axes))
+        self._scale = self._focus = np.ones(len(self._axes))
         self._ends: dict[int, Floats] = {}
         self._inside: list[Floats] = []
         """With `_ends`: the weights whose best trials are the points of the front."""
@@ -71,12 +78,22 @@ class DecomposedFront:
     def close(self) -> None:
         self._level.master.close()
 
-    def refine(self, tolerance: float) -> None:
+    def refine(self, tolerance: float, ends: bool = True) -> None:
         """Until each facet is proved within this share of the ranges. May raise `NoProgress`."""
         for k in range(len(self._ends), len(self._axes)):
             self._work_on([partial(self._rough_end, k)])
-        self._find_ends(tolerance)
+        if ends:
+            self._find_ends(tolerance)
         self._close_gaps(tolerance * (1 - tolerances.CHECKED))
+
+    def refocus(self) -> bool:
+        """Work to a finer scale if an extreme end has stretched a range. False if none has."""
+        points, ranges = np.array([y for _, y in self._inner.vertices()]), self._ranges()
+        shares = focused(points, ranges / self._focus) / ranges
+        if (shares > 0.5).all():
+            return False
+        self._focus = self._focus * np.minimum(shares, 1)
+        return True
 
     def _rough_end(self, k: int, sequence: int) -> Steps:
         def gap(best: Trial) -> float:
@@ -132,7 +149,7 @@ class DecomposedFront:
         share = (weights * scale).min()
         gap = tolerance / 3 if share < tie else min(tolerance / 3, _WASTE * share)
         enough = value - tolerance * (1 - tolerances.CHECKED)
-        start = np.mean([x[self._linking] for x, _ in points], axis=0)
+        start = np.mean([self._own(x)[self._linking] for x, _ in points], axis=0)
         yield from level.minimize(Target(weights, lambda _: gap, enough, start, note), sequence)
         if not inner.has(facet) or inner.gap(facet, scale) <= tolerance:
             return
@@ -177,19 +194,21 @@ class DecomposedFront:
                     busy[sequence] = steps, steps.send([next(results) for _ in requests])
                 except StopIteration:
                     del busy[sequence]
-            pivots = self._level.pivots / (
-                _USUAL_PIVOTS_PER_ROW * self._context.model.rows.shape[0]
-            )
-            if self._is_over(max(self._level.iterations / _USUAL_ITERATIONS, pivots)):
+            pivots = self._level.pivots / (_USUAL_PIVOTS_PER_ROW * self._rows)
+            iterations = self._level.iterations
+            if self._is_over(iterations, max(iterations / _USUAL_ITERATIONS, pivots)):
                 raise NoProgress
 
     def _solve(self, requests: list[Recourse]) -> list[SolveResult]:
         context, results = self._context, list[SolveResult]()
+        if self._presolved:
+            form = self._presolved.form
+            requests = [PresolvedRecourse(**vars(each), form=form) for each in requests]
         context.solve_each(requests, lambda _, result: results.append(result), in_order=True)
         if not self._seeded:  # only now does a checkpoint know what it cannot replay
             self._seeded = True
             for x in context.saved.spare_decisions():
-                self._level.offer(x)
+                self._level.offer(self._own(x))
         return results
 
     def _end(self, k: int) -> Trial:
@@ -203,14 +222,25 @@ class DecomposedFront:
         return np.where(spread > tolerances.VERTEX * abs(table).max(axis=0), spread, otherwise)
 
     def _ranges(self) -> Floats:
-        return self._context.scale_of(*map(list, zip(*self._inner.vertices(), strict=True)))
+        points = map(list, zip(*self._inner.vertices(), strict=True))
+        return self._focus * self._context.scale_of(*points)
 
     def _new_hull(self) -> InnerFront:
         return InnerFront(self._axes, self._axes, self._sizes, lambda: None)
 
+    def _own(self, x: Floats) -> Floats:
+        return self._presolved.shrunk(x) if self._presolved else x
+
     def _add(self, weights: Floats) -> None:
-        if (best := self._level.best(weights)) and best.x is not None:
+        if (best := self._level.best(weights)) is None or best.x is None:
+            return
+        if self._presolved is None:
             self._inner.add_point(best.x, best.y)
+            return
+        x = self._restored[best] if best in self._restored else self._presolved.restored(best.x)
+        if x is not None:
+            self._restored[best] = x
+            self._inner.add_point(x, self._context.model.outcomes @ x)
 
     def _rebuild(self) -> None:
         """From the best trials by now, so that a rough end does not outlive a better one."""

@@ -2,13 +2,14 @@
 
 import heapq
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.fronts.context import Context
+from scalarize.fronts.linear.coarse import Support, coarse_front
 from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
+from scalarize.polyhedra.focus import focused
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
@@ -26,35 +27,32 @@ def dichotomy(context: Context) -> None:
 
     The optimum is a new point below the chord, or proves that the chord is an edge. Takes linear
     programs with two objectives, bounded or not, and proves the front complete. One solve finds
-    each end, and then the widest gap goes first, so a stopped run is spread. Expect two solves a
-    vertex.
+    each end, and then the widest gap goes first, so a stopped run is spread. A large model gets a
+    coarse front before its ends. Expect two solves a vertex.
     """
-    context.partial_front.set_kind(Kind.VERTICES)
-    ends = _ends(context)
-    if ends:
-        chords = _Chords(context, *ends)
-        context.prove(chords.error_bound)
-        try:
+    front = context.partial_front
+    front.set_kind(Kind.VERTICES)
+    try:
+        fresh = context.is_large and context.start_for(_AXES[0]) is None
+        inside = coarse_front(context) if fresh else []
+        if ends := _ends(context):
+            chords = _Chords(context, [ends[0], *inside, ends[1]])
+            context.prove(chords.error_bound)
             context.drive(chords, spare=False)
-            context.partial_front.set_finished(chords.error_bound(context.scale()) == 0)
-        finally:
-            _drop_points_inside_edges(context)
-    else:
-        context.declare_complete()
+            while context.is_large and chords.refocus():
+                context.drive(chords, spare=False)
+            front.set_finished(chords.error_bound(context.scale()) == 0)
+        else:
+            front.keep([-1])
+            context.declare_complete()
+    finally:
+        _drop_points_inside_edges(context)
 
 
-@dataclass(frozen=True, eq=False)
-class _Support:
-    """A point, and weights for which it is optimal."""
-
-    y: Floats
-    weights: Floats
+_Chord = tuple[Support, Support]
 
 
-_Chord = tuple[_Support, _Support]
-
-
-def _ends(context: Context) -> tuple[_Support, _Support] | None:
+def _ends(context: Context) -> tuple[Support, Support] | None:
     """The outermost vertices, or None if the front is a line."""
     results: dict[int, SolveResult] = {}
     programs = [
@@ -73,13 +71,11 @@ def _ends(context: Context) -> tuple[_Support, _Support] | None:
     if any(result.status is not SolveStatus.OPTIMAL for result in results.values()):
         return _far_ends(context, results)
     context.partial_front.set_extremes(extremes := np.array([results[k].y for k in (0, 1)]))
-    first, last = map(_Support, extremes, _AXES)
+    first, last = map(Support, extremes, _AXES)
     return first, last
 
 
-def _far_ends(
-    context: Context, results: dict[int, SolveResult]
-) -> tuple[_Support, _Support] | None:
+def _far_ends(context: Context, results: dict[int, SolveResult]) -> tuple[Support, Support] | None:
     """The same if an objective has no best value, so that the front runs off or is empty."""
     front = context.partial_front
     endless = [k for k in (0, 1) if not results[k].bounds]
@@ -99,7 +95,7 @@ def _far_ends(
             results[k] = context.solve(Program(stages))
             context.add(*_optimum(results[k]))
             front.add_half_space(weights, results[k].bounds[0])
-        ends.append(_Support(_optimum(results[k])[1], weights))
+        ends.append(Support(_optimum(results[k])[1], weights))
         if front.kind == Kind.LINE:
             break
     front.set_ideal(np.array([-np.inf if k in endless else ends[k].y[k] for k in (0, 1)]))
@@ -131,26 +127,38 @@ def _optimum(result: SolveResult) -> tuple[Floats, Floats]:
 class _Chords:
     """The chords not yet proved to be edges, in a heap."""
 
-    def __init__(self, context: Context, first: _Support, last: _Support) -> None:
+    def __init__(self, context: Context, supports: list[Support]) -> None:
         self._context = context
         self._scale = context.scale()
-        self._noise = tolerances.NOISE * np.maximum(abs(first.y), abs(last.y))
-        self._heap: list[tuple[float, int, float, _Support, _Support]] = []
-        self._asked: dict[_Chord, float] = {}
+        self._noise = tolerances.NOISE * np.maximum(abs(supports[0].y), abs(supports[-1].y))
+        self._heap: list[tuple[float, int, float, Support, Support]] = []
+        self._asked: set[_Chord] = set()
         self._clock = itertools.count()
         self._enough = (context.tolerance or 0.0) * (1 - tolerances.VERTEX)
-        self._given_up = 0.0
-        self._push(first, last)
+        self._given_up: list[_Chord] = []
+        for chord in itertools.pairwise(supports):
+            self._push(*chord)
+
+    def refocus(self) -> bool:
+        """Judge the chords again if an extreme end has stretched a range. False if none has."""
+        scale = focused(np.array(self._context.partial_front.y), self._context.scale())
+        if (scale > self._scale / 2).all():
+            return False
+        chords, self._given_up, self._scale = self._given_up, [], np.minimum(scale, self._scale)
+        for chord in chords:
+            self._push(*chord)
+        return True
 
     def error_bound(self, scale: Floats) -> float:
-        gap = max([self._given_up, *self._asked.values(), *(entry[2] for entry in self._heap)])
-        return float(gap * (self._scale / scale).max())
+        chords = itertools.chain(self._asked, self._given_up, (each[3:] for each in self._heap))
+        gaps = (max(_gap(*chord, scale), tolerances.NOISE) for chord in chords)
+        return max(gaps, default=0.0)
 
     def propose(self) -> tuple[Program, _Chord] | None:
         if not self._heap:
             return None
         gap, left, right = heapq.heappop(self._heap)[2:]
-        self._asked[left, right] = gap
+        self._asked.add((left, right))
         weights = self._normal(left.y, right.y)
         start = self._context.start_for(weights) if gap > _FAR else None
         return Program([weights], start=start), (left, right)
@@ -161,38 +169,40 @@ class _Chords:
         self._context.partial_front.add_half_space(weights, float(weights @ y))
         if weights @ (left.y - y) > tolerances.VERTEX + weights @ self._noise:
             self._context.add(x, y)
-            middle = _Support(y, weights)
+            middle = Support(y, weights)
             self._push(middle, right)
             self._push(left, middle)
-        del self._asked[chord]
+        self._asked.remove(chord)
 
     def _normal(self, left: Floats, right: Floats) -> Floats:
         """Scaled so that a weighted difference is a share of the range in both objectives."""
         weights = np.array([left[1] - right[1], right[0] - left[0]])
         return np.asarray(weights / (weights @ self._scale))
 
-    def _push(self, left: _Support, right: _Support) -> None:
+    def _push(self, left: Support, right: Support) -> None:
         if not ((right.y - left.y) * (1, -1) > self._noise).all():
             return
-        gap = self._gap(left, right)
+        gap = _gap(left, right, self._scale)
         if self._enough and gap <= self._enough:
-            self._given_up = max(self._given_up, gap, tolerances.NOISE)
+            self._given_up.append((left, right))
         else:
             rank = -gap if gap > _COARSE else 0.0
             heapq.heappush(self._heap, (rank, -next(self._clock), gap, left, right))
 
-    def _gap(self, left: _Support, right: _Support) -> float:
-        """How far below the chord the two supporting lines cross."""
-        along = right.y - left.y
-        slopes = [abs(end.weights @ along) / (end.weights @ self._scale) for end in (left, right)]
-        # Lowering the chord by t × scale leaves a part between the lines while t ≤ a b / (a + b).
-        return float(slopes[0] * slopes[1] / (sum(slopes) or 1))
+
+def _gap(left: Support, right: Support, scale: Floats) -> float:
+    """How far below the chord the two supporting lines cross."""
+    along = right.y - left.y
+    slopes = [abs(end.weights @ along) / (end.weights @ scale) for end in (left, right)]
+    # Lowering the chord by t × scale leaves a part between the lines while t ≤ a b / (a + b).
+    return float(slopes[0] * slopes[1] / (sum(slopes) or 1))
 
 
 def _drop_points_inside_edges(context: Context) -> None:
     """A weighted sum along an edge's normal may end anywhere on that edge."""
     front, scale = context.partial_front, context.scale()
-    points = np.array(front.y)
+    if len(points := np.array(front.y)) < 2:
+        return
     noise = tolerances.NOISE * abs(points).max(axis=0)
     hull: list[int] = []
     for index in np.lexsort(points.T[::-1]):

@@ -30,7 +30,8 @@ def walk(context: Context) -> Generator[float]:
     basis.
     """
     front, first = context.partial_front, context.partial_front.first_vertex
-    if first is None or has_long_columns(context.model):  # its tolerances would hide vertices
+    # The kernel's tolerances would hide the vertices of long columns.
+    if first is None or first.result.basic is None or has_long_columns(context.model):
         raise GiveWay("it has no safe start")
     route = _route(context, first)
     try:

@@ -57,6 +57,14 @@ def _scalings(objective_map: ObjectiveMap) -> Iterator[ObjectiveMap]:
         yield replace(objective_map, scaled=scale(objective_map.searched, version=version))
 
 
+def predates_presolve(journal: Journal) -> bool:
+    """Then a large LP's methods must ask what they asked in version 0.1, for its solves to replay.
+
+    Ask before the first solve. A later file has the answer as its first event.
+    """
+    return not journal.choose(0, "presolve", not journal.replaying)
+
+
 def earlier_integers(journal: Journal, model: LinearModel) -> list[Floats]:
     """From solves that were saved under another scaling: each distinct set of values of the
     integer columns, which no scaling touches. The other columns are zero."""

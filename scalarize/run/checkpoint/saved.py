@@ -1,12 +1,12 @@
 """What methods can get from a checkpoint besides the replay of their solves."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from scalarize.problem.fingerprint import digest
-from scalarize.run.checkpoint.legacy import earlier_integers
+from scalarize.run.checkpoint.legacy import earlier_integers, predates_presolve
 from scalarize.run.checkpoint.replay import Blocks, Journal
 from scalarize.run.checkpoint.store import Pieces, packed_arrays, unpacked_arrays
 from scalarize_solvers.arrays import Floats
@@ -22,6 +22,10 @@ class Saved:
 
     journal: Journal | None
     model: LinearModel
+
+    @cached_property
+    def predates_presolve(self) -> bool:
+        return self.journal is not None and predates_presolve(self.journal)
 
     def spare_decisions(self) -> list[Floats]:
         """From the saved solves that a replay did not reach."""

@@ -46,11 +46,9 @@ class LoadedLp:
             np.zeros_like(model.integer),
         )
         self._delicate = has_long_columns(model)
-        origin, sizes = compiled.constants * compiled.signs, abs(model.outcomes).max(axis=1)
-        self._scaling = OutcomeScaling(
-            model, balanced.outcome_units, origin, np.where(sizes > 0, sizes, 1)
-        )
-        self._plain = self._load(model, np.full(len(sizes), np.inf))
+        origin = compiled.constants * compiled.signs
+        self._scaling = OutcomeScaling(model, balanced.outcome_units, origin)
+        self._plain = self._load(model, np.full(len(origin), np.inf))
         self._last = self._plain
 
     def lowered(self, subproblem: Subproblem) -> Lowered | None:

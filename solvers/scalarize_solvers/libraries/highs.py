@@ -1,4 +1,4 @@
-"""A thin, warm HiGHS model: the only module that imports highspy."""
+"""A thin, warm HiGHS model."""
 
 import sys
 import time

@@ -1,8 +1,9 @@
 """Chooses the algorithm for each solve of a large LP, by what earlier solves took.
 
-No algorithm wins everywhere. From a near basis the simplex method needs few pivots, but from a far
-one it can be ten times slower than starting afresh with presolve. So a warm solve gets about as
-long as a cold one took, and is then given up. That loses at most a small factor on any model.
+No algorithm wins everywhere. From a near basis the primal simplex method needs few pivots, but from
+a far one it can be ten times slower than the dual, and either can lose to starting afresh. So each
+gets a share of the time that a cold solve took, and is then given up. That loses at most a small
+factor on any model.
 """
 
 import threading
@@ -30,9 +31,13 @@ _LEAST_WEIGHT = 1e-5
 """As a share of the largest. Smaller weights are all about as far from a given one as zero is."""
 _TRIAL_SHARE = 0.15
 """The share of the time so far that trials of an algorithm that seems slower may lose."""
-_HEAD_START = 1e-5
-"""Seconds per matrix entry that the dual simplex method gets in the first cold solve. That is
-about a fifth of what the interior-point method takes, whose time varies far less."""
+_HEAD_START, _INTERIOR = 6e-6, 5e-5
+"""Seconds per matrix entry: what the dual simplex method gets in the first cold solve, and what the
+interior-point method usually takes. Its time varies far less from model to model."""
+_PRIMAL_SHARE, _LEAST_ALLOWANCE = 0.2, 0.25
+"""What a warm primal solve gets: a share of a cold solve, and at least these seconds."""
+_DEVEX = 1
+"""HiGHS's cheaper pricing rule. It wins on a cold solve, and steepest edge on a warm one."""
 
 
 class Algorithm(Enum):
@@ -40,7 +45,7 @@ class Algorithm(Enum):
 
     WARM_PRIMAL = "warm primal simplex"
     WARM_DUAL = "warm dual simplex"
-    COLD_DUAL = "dual simplex with presolve"
+    COLD_DUAL = "cold dual simplex"
     INTERIOR = "interior point with crossover"
 
 
@@ -74,7 +79,11 @@ class _Record:
 class Experience:
     """What the workers of a run have seen of one LP: optimal bases, and each algorithm's times."""
 
-    def __init__(self) -> None:
+    def __init__(self, presolved: bool = False) -> None:
+        self.presolved = presolved
+        """Whether presolve has no more to gain. A cold solve then skips it, and so can pause."""
+        self.paused: object | None = None
+        """The basis at which the first cold solve ran out of time."""
         self.records = {algorithm: _Record() for algorithm in Algorithm}
         self.seconds = 0.0
         self._bases: list[tuple[Floats, object]] = []
@@ -108,7 +117,7 @@ class AlgorithmChooser:
     def __init__(self, highs: HighsModel, model: LinearModel, experience: Experience) -> None:
         self._highs, self._experience, self._records = highs, experience, experience.records
         self._sizes = abs(model.outcomes).sum(axis=1)
-        self._head_start = _HEAD_START * model.rows.nnz
+        self._entries = model.rows.nnz
         self._direction: Floats | None = None
         """Of the cost for which the model's own basis is optimal."""
 
@@ -128,8 +137,11 @@ class AlgorithmChooser:
         self._experience.seconds += time.monotonic() - began
         return status
 
-    def has_bases(self) -> bool:
-        return self._experience.cold_seconds() < np.inf
+    def lies_between(self, weights: Floats, goal: Floats) -> bool:
+        """Whether these weights are nearer the goal than any with a basis, if there are such."""
+        aim = self._direction_of(goal)
+        distance = abs(self._direction_of(weights) - aim).sum()
+        return bool(distance + _NEAR < self._experience.nearest(aim)[0] < np.inf)
 
     def note_basis(self, weights: Floats) -> None:
         """The model holds an optimal basis for these weights."""
@@ -152,35 +164,67 @@ class AlgorithmChooser:
 
     def _warm(self, distance: float, feasible: bool, end: float) -> SolveStatus:
         """A change of costs suits the primal method and one of bounds the dual, until shown not."""
-        order = Algorithm.WARM_PRIMAL, Algorithm.WARM_DUAL
-        cold = self._experience.cold_seconds()
-        for algorithm in order if feasible else order[::-1]:
+        cold, status = max(self._experience.cold_seconds(), _LEAST_ALLOWANCE), SolveStatus.STOPPED
+        primal = Algorithm.WARM_PRIMAL, max(_PRIMAL_SHARE * cold, _LEAST_ALLOWANCE)
+        order = primal, (Algorithm.WARM_DUAL, cold)
+        for algorithm, allowance in order if feasible else order[::-1]:
             record = self._records[algorithm]
-            affordable = record.lost + cold <= _TRIAL_SHARE * self._experience.seconds
-            if distance < record.reach or affordable:
-                status = self._timed(algorithm, cold, end)
+            affordable = record.lost + allowance <= _TRIAL_SHARE * self._experience.seconds
+            if status is SolveStatus.STOPPED and (distance < record.reach or affordable):
+                status = self._timed(algorithm, allowance, end)
                 if status is SolveStatus.STOPPED:
                     record.reach = min(record.reach, max(distance, _NEAR) / 2)
-                return status
-        return SolveStatus.STOPPED
+        return status
 
     def _cold(self, end: float) -> SolveStatus:
         usual, other = sorted(
             (Algorithm.COLD_DUAL, Algorithm.INTERIOR), key=lambda each: self._records[each].seconds
         )
-        seconds = self._records[usual].seconds
         self._highs.forget()
-        if first := seconds == np.inf:
-            usual, other, seconds = other, usual, self._head_start
-        if first or self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
+        if (seconds := self._records[usual].seconds) == np.inf:
+            return self._first(end)
+        if self._records[other].lost + seconds <= _TRIAL_SHARE * self._experience.seconds:
             if (status := self._timed(other, seconds, end)) is not SolveStatus.STOPPED:
                 return status
             self._highs.forget()
         return self._timed(usual, np.inf, end)
 
+    def _first(self, end: float) -> SolveStatus:
+        """The dual method has a head start, or all the time if that is too short for the other."""
+        highs, experience, record = (
+            self._highs,
+            self._experience,
+            self._records[Algorithm.COLD_DUAL],
+        )
+        began, head_start = time.monotonic(), max(_HEAD_START * self._entries, _LEAST_ALLOWANCE)
+        alone = end - began < head_start + _INTERIOR * self._entries
+        if experience.paused is not None:
+            highs.set_basis(experience.paused)
+        highs.configure(self._options(Algorithm.COLD_DUAL))
+        status = highs.run(end - began if alone else head_start - record.lost)
+        record.lost += time.monotonic() - began
+        if status is SolveStatus.OPTIMAL:
+            record.seconds, record.lost = record.lost, 0.0
+        if status is not SolveStatus.STOPPED:
+            return status
+        experience.paused = highs.basis() if experience.presolved else None
+        if alone:
+            return status
+        highs.forget()
+        return self._timed(Algorithm.INTERIOR, np.inf, end)
+
+    def _options(self, algorithm: Algorithm) -> Options:
+        lean = algorithm is Algorithm.COLD_DUAL and self._experience.presolved
+        own = {"presolve": "off" if lean else "choose"}
+        return {
+            **OPTIONS[algorithm],
+            **own,
+            "simplex_dual_edge_weight_strategy": _DEVEX if lean else -1,
+        }
+
     def _timed(self, algorithm: Algorithm, allowance: float, end: float) -> SolveStatus:
         began, record = time.monotonic(), self._records[algorithm]
-        self._highs.configure(OPTIONS[algorithm])
+        self._highs.configure(self._options(algorithm))
         status = self._highs.run(min(allowance, end - began))
         seconds = time.monotonic() - began
         if status is SolveStatus.OPTIMAL:

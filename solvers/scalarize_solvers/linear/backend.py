@@ -182,7 +182,8 @@ class LinearBackend:
         if not later or first.all():
             return False
         # The way from another end leads through the middle, whose basis will be wanted anyway.
-        for share in (1, _BLEND) if self._chooser.has_bases() else (_BLEND,):
+        by_middle = self._chooser.lies_between(first + ties, first + _BLEND * ties)
+        for share in (1, _BLEND) if by_middle else (_BLEND,):
             self._load(first + share * ties, (model.lower, model.upper), rows)
             if (
                 self._chooser.solve(first + share * ties, feasible, False, self._end)

@@ -63,7 +63,7 @@ def _front(
         _held(context.model, x),
         structure,
         lambda hull: union.update({place: hull}),
-        lambda effort: effort > _MOST_EFFORT,
+        lambda _, effort: effort > _MOST_EFFORT,
     )
 
 

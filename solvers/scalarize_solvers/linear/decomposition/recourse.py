@@ -13,6 +13,7 @@ from scalarize_solvers.libraries.choice import warm_model
 from scalarize_solvers.libraries.highs import ACCURATE
 from scalarize_solvers.linear.algorithm_choice import OPTIONS, Algorithm
 from scalarize_solvers.linear.decomposition.structure import Block, Structure, find_structure
+from scalarize_solvers.linear.presolve import Presolver
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult, SolveStatus
 
@@ -39,23 +40,39 @@ class Recourse:
     """Requests with the same number start from each other's basis, and must come one by one."""
 
 
+@dataclass(frozen=True, eq=False)
+class PresolvedRecourse(Recourse):
+    """The same for a block of the presolved model."""
+
+    form: str
+    """That model's. Another version of HiGHS may leave another one."""
+
+
 class RecourseSolvers:
     """A warm solver for each block and sequence, shared by the threads of one process."""
 
-    def __init__(self, model: LinearModel, deadline: Deadline) -> None:
-        self._model, self._deadline = model, deadline
-        self._structure: Structure | None = None
-        self._solvers: dict[tuple[int, int], _BlockSolver] = {}
+    def __init__(self, model: LinearModel, deadline: Deadline, presolver: Presolver) -> None:
+        self._model, self._deadline, self._presolver = model, deadline, presolver
+        self._structures: dict[str, Structure | None] = {}
+        self._solvers: dict[tuple[str, int, int], _BlockSolver] = {}
         self._lock = threading.Lock()
 
     def solve(self, request: Recourse) -> SolveResult:
-        key = request.block, request.sequence
+        form = request.form if isinstance(request, PresolvedRecourse) else ""
         with self._lock:
-            self._structure = self._structure or find_structure(self._model)
-            assert self._structure is not None
-        if key not in self._solvers:
-            self._solvers[key] = _BlockSolver(self._structure.blocks[key[0]], self._deadline)
+            if form not in self._structures:
+                self._structures[form] = self._structure_of(form)
+        if (structure := self._structures[form]) is None:
+            return SolveResult(SolveStatus.UNFINISHED)
+        if (key := (form, request.block, request.sequence)) not in self._solvers:
+            self._solvers[key] = _BlockSolver(structure.blocks[request.block], self._deadline)
         return self._solvers[key].solve(request)
+
+    def _structure_of(self, form: str) -> Structure | None:
+        if not form:
+            return find_structure(self._model)
+        presolved = self._presolver()
+        return find_structure(presolved.model) if presolved and presolved.form == form else None
 
 
 class _BlockSolver:

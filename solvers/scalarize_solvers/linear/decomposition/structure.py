@@ -103,6 +103,11 @@ class Structure:
     """The linking columns, with the rows that have no other."""
     blocks: tuple[Block, ...]
 
+    @property
+    def is_trivial(self) -> bool:
+        """Whether no block has a row, so that none needs a solver."""
+        return not any(block.rows.shape[0] for block in self.blocks)
+
     def assembled(self, z: Floats, parts: list[Floats]) -> Floats:
         """A decision of the whole model."""
         x = np.empty(len(z) + sum(map(len, parts)))

@@ -84,7 +84,7 @@ def _first(
         final = tolerance is not None and tolerance >= _FINEST
         bound = tolerance if final else _by_objectives(traits, *_BENDERS_FIRST)
         method, until = benders, Until(bound, final, points, Trial.COLD_SOLVE)
-        why = "The model is large, and a few dense columns tie it together."
+        why = "The model is large, and a few dense columns may tie it together."
     elif name == "boxes" or (not name and hard and boxes.takes(traits)):
         method, until = boxes, _boxes_until(traits, tolerance, points)
         why = "Exact solves of this model may be slow, and these stop at a gap."

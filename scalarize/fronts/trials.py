@@ -18,8 +18,8 @@ EASY_SECONDS = 0.16
 """Of a first solve of `boxes`. Below it, the exact method starts at once."""
 _TRIAL_SHARE = 0.08
 """Of the time that decomposition is expected to take. It grows once that is overdue."""
-_TELLING = 0.02
-"""The share of its usual iterations whose pace tells that time."""
+_TELLING = 4
+"""So many iterations tell that time. The first starts cold, and does not count."""
 _FIRST_TURN, _FIRST_TURN_PER_ROW = 0.15, 1e-5
 """Seconds for a cold solve before decomposition begins. Easy models need no more."""
 _FIRST_CONIC_TRIAL, _SANDWICH_SOLVES = 0.5, 40
@@ -32,16 +32,19 @@ def cold_solve(run: Run) -> Test:
 
     The measure is the share of its usual iterations that decomposition has made.
     """
-    began, lost, given = None, 0.0, 0.0
+    began = lost = given = one_iteration = 0.0
     old = run.saved.predates_presolve  # its trials replay only with their own weights
     weights = np.eye(len(run.model.outcomes))[0] if old else middle_weights(run.model)
 
     def test(progress: float) -> bool:
-        nonlocal began, lost, given
+        nonlocal began, lost, given, one_iteration
         now = run.deadline.elapsed()
-        began = now if began is None else began
-        due = (now - began - lost) * max(1 / max(progress, _TELLING), progress**2) * _TRIAL_SHARE
-        if not progress:
+        if not one_iteration:
+            began, lost, one_iteration = now, 0.0, progress
+        if progress:
+            done = max(progress, _TELLING * one_iteration)
+            due = (now - began - lost) * max(1 / done, progress**2) * _TRIAL_SHARE
+        else:
             small = run.presolved() or run
             due = max(_FIRST_TURN, _FIRST_TURN_PER_ROW * small.model.rows.shape[0])
         if not run.choose("plain trial", due > max(1.5 * given, given + _FIRST_TURN / 2)):

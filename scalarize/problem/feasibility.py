@@ -4,6 +4,7 @@ The allowances here come from the model's data and the decision alone, so no sca
 """
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from scalarize_solvers.model.linear_model import LinearModel
 
 _DENSE_SHARE, _MOST_DENSE = 0.1, 2**22
 """A dense product is the quicker for a matrix that is this full and has at most so many entries."""
+_known_floors = WeakKeyDictionary[LinearModel, Floats]()
 
 
 def slacks_of(model: LinearModel, x: Floats) -> Floats:
@@ -43,7 +45,11 @@ def distances_of(model: LinearModel, x: Floats) -> Floats:
 
 
 def _floors(model: LinearModel) -> Floats:
-    return np.minimum(np.minimum(_extents(model), location_of(model).sizes), 1)
+    if (found := _known_floors.get(model)) is None:
+        found = _known_floors[model] = np.minimum(_extents(model), location_of(model).sizes).clip(
+            max=1
+        )
+    return found
 
 
 def _extents(model: LinearModel) -> Floats:
@@ -80,7 +86,7 @@ class Feasibility:
         """A quicker test that is a thousand times stricter. Nearly all answers pass it."""
         model = self._model
         shares = np.where(model.integer, tolerances.SAME_VALUE, tolerances.FLOAT_ROW)
-        least = shares * self._floors / 100 * ~model.integer
+        least = shares * _floors(model) / 100 * ~model.integer
         fits = self._fits(x, values, least[None])
         if not fits.all():
             rounding = tolerances.SAME_VALUE * abs(location_of(model).origin)
@@ -101,10 +107,6 @@ class Feasibility:
         """By how much each row is missed. It is negative where there is room."""
         activity, (low, high) = x @ self._rows.T, self._sides
         return np.asarray(np.maximum(low - activity, activity - high))
-
-    @cached_property
-    def _floors(self) -> Floats:
-        return _floors(self._model)
 
     @cached_property
     def _inexact(self) -> Flags:

@@ -1,5 +1,6 @@
 """The one check that every returned decision passes: the user's own model must accept it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,7 @@ from scalarize.results.views.text import counted
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.termination import Stopped
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, difference, reduce_rows
+from scalarize_solvers.arrays import Flags, Floats, Indices, difference, reduce_rows
 from scalarize_solvers.linear.algorithm_choice import is_large
 from scalarize_solvers.linear.backend import solve_once
 from scalarize_solvers.model.linear_model import LinearModel
@@ -29,6 +30,8 @@ _BLOCK = 2**18
 """Values checked at a time, so that a large front's decisions are never held several times."""
 _MOST_REPAIRS = 50
 """Each is a solve. If more decisions fail, the fault is not one of rounding."""
+_MOST_STEPS, _FEW = 4, 0.1
+"""A local repair widens so many times, while it frees less than this share of the columns."""
 _FARTHEST = 1e9
 """Sides further than this many violations away play no part in a repair."""
 
@@ -155,19 +158,34 @@ def what_is_left(front: Front, checked: Checked) -> Front:
 
 
 def _repaired(model: LinearModel, feasibility: Feasibility, x: Floats) -> Floats | None:
-    """The least change of the continuous values that meets all rows, if there is one.
-
-    The change is counted in units of the violation, so the solver's tolerance is a share of that.
-    """
+    """The least change of the continuous values that meets all rows, if there is one."""
     if model.integer.all() or not np.isfinite(x).all():
         return None
     x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
-    free = np.flatnonzero(~model.integer)
+    excess = feasibility.excess(x[None])[0]
+    tries = (_changed(model, x, excess, free) for free in _columns_to_free(model, excess))
+    return next((mended for mended in tries if mended is not None), None)
+
+
+def _columns_to_free(model: LinearModel, excess: Floats) -> Iterator[Indices]:
+    """On a large model, first those ever further from the broken rows. At last all."""
+    if is_large(model):
+        sizes, rows = abs(model.rows), excess > tolerances.ROW * excess.max()
+        for _ in range(_MOST_STEPS):
+            if (near := (rows @ sizes > 0) & ~model.integer).mean() > _FEW:
+                break
+            yield np.flatnonzero(near)
+            rows = sizes @ (((sizes @ near > 0) @ sizes) > 0) > 0
+    yield np.flatnonzero(~model.integer)
+
+
+def _changed(model: LinearModel, x: Floats, excess: Floats, free: Indices) -> Floats | None:
+    """The change is counted in units of the violation, which keeps the solver accurate."""
     rows = sparse.csr_array(
         model.rows[:, free] @ sparse.diags_array(sizes := slacks_of(model, x)[free])
     )
     largest = reduce_rows(np.maximum, abs(rows), np.inf)
-    if (unit := (feasibility.excess(x[None])[0] / largest).max(initial=0)) == 0:
+    if (unit := (excess / largest).max(initial=0)) == 0:
         return x
     kept, activity, terms = largest < np.inf, model.rows @ x, abs(model.rows) @ abs(x)
     low, high = (
@@ -187,5 +205,6 @@ def _repaired(model: LinearModel, feasibility: Feasibility, x: Floats) -> Floats
     )
     if (step := solve_once(change, Program([np.ones(1)])).x) is None:
         return None
+    x = x.copy()
     x[free] += (step[: len(free)] - step[len(free) :]) * sizes * unit
     return np.asarray(np.clip(x, model.lower, model.upper))

@@ -8,13 +8,15 @@ from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
 from scalarize.polyhedra.inner import InnerFront
 from scalarize.run.approximation import Approximation
 from scalarize.run.termination import Stopped
+from scalarize_solvers.arrays import Indices
 from scalarize_solvers.linear.decomposition.level import NoProgress
 from scalarize_solvers.linear.decomposition.structure import (
-    Structure,
-    find_structure,
+    has_block_rows,
     linking_columns,
+    split,
 )
-from scalarize_solvers.linear.presolve import Presolved, suits
+from scalarize_solvers.linear.presolve import suits
+from scalarize_solvers.model.linear_model import LinearModel
 
 _ITERATIONS, _PER_COLUMN = 70, 8
 """Fitted to six models with 4 to 51 linking columns."""
@@ -29,11 +31,17 @@ def benders(context: Context) -> None:
     facet within the tolerance. Takes linear programs with any number of objectives. Expect a few
     hundred subproblems for two objectives at 1%.
     """
-    if (found := _decomposable(context)) is None:
+    presolved = context.presolved() if context.is_large else None
+    if presolved and not len(linking_columns(presolved.model)):
+        presolved = None  # it can show capacities that equalities defined, or merge them away
+    model = presolved.model if presolved else context.model
+    if not len(linking := linking_columns(model)):
         raise GiveWay("no few columns tie the model together")
-    presolved, structure = found
+    if context.is_large and has_block_rows(model, linking) and context.is_over(0.0):
+        raise GiveWay("plain solves are quick")
+    structure = split(model, linking)
     assert context.tolerance is not None
-    usual, proved = _usual_iterations(structure), False
+    usual, proved = _usual_iterations(model, linking), False
 
     def keep(hull: InnerFront | None) -> None:
         context.keep(None if hull is None else Approximation(hull, proved))
@@ -41,9 +49,6 @@ def benders(context: Context) -> None:
     def is_over(iterations: int, _: float) -> bool:
         return context.is_over(iterations / usual)
 
-    if context.is_large and not structure.is_trivial and context.is_over(0.0):
-        raise GiveWay("plain solves are quick")
-    model = presolved.model if presolved else context.model
     front = DecomposedFront(context, model, structure, keep, is_over, presolved)
     with contextlib.closing(front):
         try:
@@ -59,19 +64,10 @@ def benders(context: Context) -> None:
             front.rebuild()
 
 
-def _decomposable(context: Context) -> tuple[Presolved | None, Structure] | None:
-    """Presolve can show capacities that only equalities defined, but it can also merge them away."""
-    presolved = context.presolved() if context.is_large else None
-    if presolved and (structure := find_structure(presolved.model)):
-        return presolved, structure
-    structure = find_structure(context.model)
-    return structure and (None, structure)
-
-
-def _usual_iterations(structure: Structure) -> float:
-    """At 1% for two objectives. Blocks without rows give cuts that need no more for more columns."""
-    pairs = max(len(structure.master.outcomes) - 1, 1) ** 2
-    return pairs * (_ITERATIONS + _PER_COLUMN * len(structure.linking) * (not structure.is_trivial))
+def _usual_iterations(model: LinearModel, linking: Indices) -> float:
+    """At 1%. Blocks without rows give cuts that need no more for more columns."""
+    pairs = max(len(model.outcomes) - 1, 1) ** 2
+    return pairs * (_ITERATIONS + _PER_COLUMN * len(linking) * has_block_rows(model, linking))
 
 
 BENDERS = FrontMethod(

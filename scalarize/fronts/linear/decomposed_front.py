@@ -57,8 +57,8 @@ class DecomposedFront:
         presolved: Presolved | None = None,
     ) -> None:
         """`on_hull` gets each new hull, or None if no bound can be trusted. `is_over` gets the
-        iterations so far, and the work as a multiple of the usual. If `model` is that of `presolved`, the hull still
-        has decisions of the run's own."""
+        iterations so far, and the work as a multiple of the usual. If `model` is that of
+        `presolved`, the hull still has decisions of the run's own."""
         self._presolved, self._rows = presolved, model.rows.shape[0]
         self._restored: WeakKeyDictionary[Trial, Floats] = WeakKeyDictionary()
         self._context, self._level = context, LevelMethod(model, structure)

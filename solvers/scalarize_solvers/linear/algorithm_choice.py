@@ -31,7 +31,7 @@ _LEAST_WEIGHT = 1e-5
 """As a share of the largest. Smaller weights are all about as far from a given one as zero is."""
 _TRIAL_SHARE = 0.15
 """The share of the time so far that trials of an algorithm that seems slower may lose."""
-_HEAD_START, _INTERIOR = 6e-6, 5e-5
+_HEAD_START, _INTERIOR = 1.5e-5, 5e-5
 """Seconds per matrix entry: what the dual simplex method gets in the first cold solve, and what the
 interior-point method usually takes. Its time varies far less from model to model."""
 _PRIMAL_SHARE, _LEAST_ALLOWANCE = 0.2, 0.25

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, unit_of
@@ -37,6 +38,7 @@ _SECOND_OPINIONS = (
     (Algorithm.COLD_DUAL, "choose"),
     (Algorithm.INTERIOR, "off"),
 )
+_PIVOT_LIMIT, _LEAST_PIVOTS = "simplex_iteration_limit", 800
 _MOST_SHARPENINGS = 2
 """Each raises the cost by a large factor, and HiGHS fails on more."""
 _DUST = _COST_SIZE * 2.0**-56
@@ -65,12 +67,9 @@ class LinearBackend:
         """With `fixed`, each program gives the integer columns their values."""
         self._model, self._deadline, self._fixed = model, deadline, fixed
         self._rows = model.all_rows if fixed is None else fixed.rows
-        self._highs = (warm_model if fixed is None else helper_model)(self._rows, deadline)
-        self._highs.configure(ACCURATE)
+        self._experience = experience or Experience()
+        self._start_solver(outcome_rows=fixed is not None or not is_large(model))
         self._last_limits = np.full(len(model.outcomes), np.inf)
-        self._chooser = None
-        if is_large(model) and isinstance(self._highs, HighsModel):
-            self._chooser = AlgorithmChooser(self._highs, model, experience or Experience())
         self._has_basis, self._end = False, np.inf
         self._terms = abs(model.outcomes).sum(axis=1)
         """Each outcome's size, as far as the solves so far show it."""
@@ -78,7 +77,20 @@ class LinearBackend:
         self._tableau: primal_simplex.Tableau | None = None
         self._wait = _SOLVES_BEFORE_PIVOTING
 
+    def _start_solver(self, outcome_rows: bool) -> None:
+        """Dense rows slow every pivot, so a large LP's outcome rows are empty until they bind."""
+        model, rows, self._has_outcome_rows = self._model, self._rows, outcome_rows
+        if not outcome_rows:
+            rows = sparse.vstack([model.rows, sparse.csr_array(model.outcomes.shape)], "csr")
+        self._highs = (warm_model if self._fixed is None else helper_model)(rows, self._deadline)
+        self._highs.configure(ACCURATE)
+        self._chooser = None
+        if is_large(model) and isinstance(self._highs, HighsModel):
+            self._chooser = AlgorithmChooser(self._highs, model, self._experience)
+
     def solve(self, program: Program) -> SolveResult:
+        if not self._has_outcome_rows and np.isfinite(program.ceiling_for(0)).any():
+            self._start_solver(outcome_rows=True)
         plain = len(program.minimize) == 1 and program.ceiling is None
         plain &= program.fixed is None and not program.wants_basis
         if plain and (result := self._pivot(program.minimize[0])):
@@ -225,7 +237,10 @@ class LinearBackend:
         else:
             primal, self._has_basis = feasible and self._has_basis, True
             highs.configure(OPTIONS[Algorithm.WARM_PRIMAL if primal else Algorithm.WARM_DUAL])
+            if primal:  # it can stall on a degenerate LP, and a cold solve is then the quicker
+                highs.configure({_PIVOT_LIMIT: max(_LEAST_PIVOTS, self._rows.shape[0])})
             status = highs.run(self._end - time.monotonic())
+            highs.configure({_PIVOT_LIMIT: 2**31 - 1})
         return self._confirmed(status)
 
     def _confirmed(self, status: SolveStatus) -> SolveStatus:

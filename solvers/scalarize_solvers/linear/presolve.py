@@ -26,6 +26,8 @@ LEAST_ROWS = 1000
 """A smaller LP's warm solves take about as long as mapping their answers back."""
 MOST_LEFT = 0.85
 """Of the rows and columns. A model that stays larger is not worth keeping twice."""
+_LEAST_LOOSE = 0.05
+"""The share of the rows and columns that must be short, fixed or free for presolve to be tried."""
 _HELPERS = 3
 """The guard's own columns. With fewer, a row could bound one of them."""
 
@@ -123,6 +125,8 @@ class Presolver:
 
 
 def _presolved(model: LinearModel, deadline: Deadline) -> Presolved | None:
+    if _loose_share(model) < _LEAST_LOOSE:
+        return None
     count, guard = len(model.outcomes), _guard(len(model.outcomes))
     highs = HighsPresolve(_guarded(model, guard))
     reduced = highs.presolve(deadline.remaining())
@@ -130,6 +134,13 @@ def _presolved(model: LinearModel, deadline: Deadline) -> Presolved | None:
         return None
     size = sum(reduced.rows.shape) - sum(guard.shape) - count
     return _unguarded(model, highs, reduced) if size <= MOST_LEFT * sum(model.rows.shape) else None
+
+
+def _loose_share(model: LinearModel) -> float:
+    """Nearly all reductions start from such rows and columns."""
+    short = np.bincount(model.rows.indices, minlength=len(model.lower)) < 2
+    loose = short | (model.lower == model.upper) | (np.isinf(model.lower) & np.isinf(model.upper))
+    return float(np.append(loose, np.diff(model.rows.indptr) <= 2).mean())
 
 
 def _guard_rows(count: int) -> int:

@@ -8,8 +8,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import scalarize as sz
 from helpers import mixture_error
 from run.test_checkpoint import interrupted
-from scalarize.fronts import choice
-from scalarize.fronts.linear import decomposed_front
+from scalarize.fronts import choice, trials
+from scalarize.fronts.pipeline import Trial
 from scalarize.problem.problem import compiled_form
 from scalarize_models.cvar_portfolio import cvar_portfolio
 from scalarize_models.energy import energy
@@ -73,6 +73,7 @@ def assert_true(problem, front, whole):
 def everything_is_large(monkeypatch):
     monkeypatch.setattr(algorithm_choice, "_LARGE", 0)
     monkeypatch.setattr(choice, "LEAST_ROWS", 0)
+    monkeypatch.setitem(trials.TESTS, Trial.COLD_SOLVE, lambda run: lambda progress: False)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -142,8 +143,10 @@ def test_it_hands_over_when_it_stalls_or_is_the_slower(monkeypatch, everything_i
     with monkeypatch.context() as patch:
         patch.setattr(level, "_PATIENCE", -100)
         stalled = sz.pareto(problem, tolerance=0.01)
-    monkeypatch.setattr(decomposed_front, "_USUAL_ITERATIONS", 5)
-    for front in stalled, sz.pareto(problem, tolerance=0.002):
+    monkeypatch.setitem(trials.TESTS, Trial.COLD_SOLVE, trials.cold_solve)
+    outrun = sz.pareto(problem, tolerance=0.002)
+    assert outrun.stages.ended[0] == Trial.COLD_SOLVE
+    for front in stalled, outrun:
         assert (front.status, front.method) == ("within_tolerance", "dichotomy")
         assert_true(problem, front, optima(problem, front.scale))
 

@@ -103,11 +103,6 @@ class Structure:
     """The linking columns, with the rows that have no other."""
     blocks: tuple[Block, ...]
 
-    @property
-    def is_trivial(self) -> bool:
-        """Whether no block has a row, so that none needs a solver."""
-        return not any(block.rows.shape[0] for block in self.blocks)
-
     def assembled(self, z: Floats, parts: list[Floats]) -> Floats:
         """A decision of the whole model."""
         x = np.empty(len(z) + sum(map(len, parts)))
@@ -137,10 +132,15 @@ def find_structure(model: LinearModel) -> Structure | None:
     """Any integer columns count as linking ones, so that each block is an LP."""
     if not len(dense := linking_columns(model)):
         return None
-    return _split(model, np.union1d(dense, np.flatnonzero(model.integer)))
+    return split(model, np.union1d(dense, np.flatnonzero(model.integer)))
 
 
-def _split(model: LinearModel, linking: Indices) -> Structure:
+def has_block_rows(model: LinearModel, linking: Indices) -> bool:
+    """Whether some row has two other columns, so that a block needs a solver."""
+    return bool((np.diff(model.rows.indptr) - np.diff(model.rows[:, linking].indptr) > 1).any())
+
+
+def split(model: LinearModel, linking: Indices) -> Structure:
     others = np.setdiff1d(np.arange(len(model.lower)), linking)
     links, rest = model.rows[:, linking], model.rows[:, others]
     own = np.flatnonzero(np.diff(rest.indptr) == 0)

@@ -93,6 +93,11 @@ def _encoding(
 ) -> Encoding:
     if compiled.table is not None:
         raise ScalarizeError("A table needs no evolution: `pareto` filters it at once.")
+    if compiled.model.logic is not None:
+        raise ScalarizeError(
+            "Evolution needs a model's matrix, and a CP-SAT model has none. Use `pareto` with a "
+            "`time_limit`."
+        )
     if options.chosen:
         return _on_chosen(compiled, options, settings, rng)
     if options.genes in (None, "decision") and not FormulaEncoding.suits(compiled.model):

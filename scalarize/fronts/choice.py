@@ -8,10 +8,12 @@ import numpy as np
 from scalarize.cones.cone import RoundedCone
 from scalarize.errors import ScalarizeError
 from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
+from scalarize.fronts.integer.dynamic import sides_of
 from scalarize.fronts.method import FrontMethod, ProblemClass, Traits
 from scalarize.fronts.pipeline import Pipeline, Stage, Trial, Until
 from scalarize.fronts.registry import METHODS, method_named
 from scalarize_solvers.linear.algorithm_choice import is_large
+from scalarize_solvers.model.implied_bounds import implied_box
 
 LEAST_ROWS = 2000
 """For `benders`. With fewer, the plain method needs less time than its hundreds of iterations."""
@@ -29,6 +31,9 @@ _SAMPLING = {2: 0.01, 3: 0.05, 4: 0.1}, 0.2
 _MIXTURES = 0.002, 0.02, 0.03
 """For the front that a large LP's `points` are mixed from: the finest and the coarsest tolerance
 with two objectives, and that for more."""
+_DYNAMIC_BITS = 13, 24, 64
+"""For `dynamic`, in binary columns: the least, and the most with several inequalities and with
+one."""
 _APPROXIMATE = "benders", "boxes"
 """They go ahead of the usual method, and never take its place."""
 
@@ -66,10 +71,27 @@ def _stages(traits: Traits, asked: Pipeline) -> Iterator[Stage]:
     first = _first(traits, named.name if named else None, tolerance, points)
     if tolerance and not main.takes_tolerance and not first:
         raise ScalarizeError(_no_tolerance(traits, main))
-    yield from [first] if first else ()
     why = "It was asked for." if main is named else f"It is the usual method for {traits}."
     last = Stage(main.name, traits.solver_name, why, Until(tolerance, points=points), options)
+    if main.name == "zones" and traits.problem_class is ProblemClass.INTEGER and not named:
+        if not tolerance and not traits.solver and _may_be_dense(traits):
+            why = "The front may have very many points, and this finds them together."
+            yield Stage("dynamic", "none", why, Until(trial=Trial.TURNS))
+            first = None
+        elif first:
+            yield replace(last, until=replace(last.until, trial=Trial.SLOW_ENDS))
+            first = replace(first, until=replace(first.until, trial=None))
+            last = replace(last, reason="It goes on from there, if more is asked.")
+    yield from [first] if first else ()
     yield from _with_fallback(traits, last, main is named)
+
+
+def _may_be_dense(traits: Traits) -> bool:
+    if traits.objectives < 3 or not method_named("dynamic").takes(traits):
+        return False
+    lower, upper = implied_box(traits.model)
+    bits, (least, several, one) = np.log2((upper - lower + 1).clip(1)).sum(), _DYNAMIC_BITS
+    return bool(least <= bits <= (one if sides_of(traits.model) < 2 else several))
 
 
 def _first(
@@ -79,6 +101,7 @@ def _first(
     model, boxes, benders = traits.model, method_named("boxes"), method_named("benders")
     large = is_large(model) and model.rows.shape[0] >= LEAST_ROWS
     hard = sum(model.rows.shape) >= LEAST_SIZE or (model.nonlinear and not traits.on_integers)
+    hard = (hard or model.logic) and not (points and traits.problem_class is ProblemClass.INTEGER)
     plain = traits.objective_map.weighing is None and (tolerance or not points)
     if name == "benders" or (not name and large and plain and benders.takes(traits)):
         final = tolerance is not None and tolerance >= _FINEST

@@ -19,7 +19,7 @@ class Context:
     def __init__(self, run: Run, stage: Stage, is_over: Callable[[float], bool]) -> None:
         self._run, self._method = run, stage.method
         self.until, self.tolerance, self.options = stage.until, stage.until.bound, stage.options
-        self.is_over = is_over
+        self.solver_name, self.is_over = stage.solver, is_over
         """Whether the stage's rule ends it here, given the measure that its trial takes."""
         self.model, self.objective_map, self.solver = run.model, run.objective_map, run.solver
         self.solve, self.solve_each, self.drive = run.solve, run.solve_each, run.drive
@@ -35,9 +35,7 @@ class Context:
     @property
     def is_large(self) -> bool:
         """Whether the model is an LP whose solves are slow enough to order and to time."""
-        return (
-            is_large(self.model) or presolve.suits(self.model)
-        ) and not self.saved.predates_presolve
+        return (is_large(self.model) or presolve.suits(self.model)) and not self.saved.is_from_0_1
 
     @property
     def solves(self) -> int:

@@ -4,9 +4,13 @@ from collections.abc import Callable, Generator, Set
 from dataclasses import dataclass
 from enum import Enum
 
+import numpy as np
+
 from scalarize.fronts.context import Context
 from scalarize.run.objective_map import ObjectiveMap
-from scalarize.run.solver_choice import choose_solver
+from scalarize.run.solver_choice import check_stated, choose_solver, leads_with_cpsat
+from scalarize_solvers.integer.cpsat_solver import may_try
+from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 
 
@@ -49,7 +53,11 @@ class Traits:
             found = ProblemClass.MIXED if scaled.continuous.any() else ProblemClass.INTEGER
         else:
             found = ProblemClass.LINEAR if choice.exact else ProblemClass.CONVEX
-        return cls(found, objective_map, solver, choice.exact, choice.name)
+        check_stated(choice, objective_map.problem, model := scaled.model)
+        leads = (
+            not solver and leads_with_cpsat(model) and may_try(model, np.array(implied_box(model)))
+        )
+        return cls(found, objective_map, solver, choice.exact, "cpsat" if leads else choice.name)
 
     @property
     def model(self) -> LinearModel:

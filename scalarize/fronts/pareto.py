@@ -29,7 +29,7 @@ from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Progress
 from scalarize.run.settings import Settings, start_run
-from scalarize.run.solver_choice import suited_to
+from scalarize.run.solver_choice import leads_with_cpsat, suited_to
 from scalarize.run.watching import watched
 from scalarize.validation.numbers import count
 
@@ -76,7 +76,8 @@ def pareto(
             are returned with the status `stopped`.
         workers: solves to run side by side; by default, one a core, and one for a small LP.
         solver: "highs" leaves every solve to HiGHS. By default, small models also use built-in
-            solvers whose answers are checked, where those are faster. Any other name is that of an
+            solvers whose answers are checked, where those are faster, and integer models try
+            "cpsat" if that is installed. Any other name is that of an
             installed cvxpy or Pyomo solver, such as "scip" or "pounce".
         start: any earlier front of this model, or its file. Its feasible decisions become starts
             for integer solves. It changes the speed, never what is proved.
@@ -213,7 +214,8 @@ def _chosen(
     problem: Any, cone: Cone | None, asked: Pipeline, transform: bool = False
 ) -> tuple[ObjectiveMap, Pipeline]:
     """If a method cannot weigh by the cone, the choice is made again for the cone's objectives."""
-    objective_map = ObjectiveMap.of(problem, cone, transform)
+    by_default = asked.solver is None and asked.method is None and leads_with_cpsat(problem.model)
+    objective_map = ObjectiveMap.of(problem, cone, transform, by_default or asked.solver == "cpsat")
     chosen = choose(Traits.of(objective_map, asked.solver), asked)
     needs_orthant = any(method_named(stage.method).needs_orthant for stage in chosen.stages)
     if needs_orthant and objective_map.weighing is not None:

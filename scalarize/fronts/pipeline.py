@@ -12,6 +12,7 @@ class Trial(StrEnum):
     COLD_SOLVE = "a cold solve of the whole model proves quick"
     CONIC_SOLVE = "a conic solve proves quick"
     FIRST_SOLVES = "its first solves prove quick"
+    SLOW_ENDS = "an end proves slow, under a tolerance or a time limit"
     TURNS = "it loses a race with the next stage"
     KERNEL = "the walk's kernel is loaded"
 

@@ -3,6 +3,7 @@
 from scalarize.errors import unknown
 from scalarize.fronts.filter import FILTER
 from scalarize.fronts.integer.dominance_cuts import DOMINANCE_CUTS, OUTER_BRANCHING
+from scalarize.fronts.integer.dynamic import DYNAMIC
 from scalarize.fronts.integer.supported import SUPPORTED, TWO_PHASE
 from scalarize.fronts.integer.zones import ZONES
 from scalarize.fronts.linear.benders import BENDERS
@@ -21,6 +22,7 @@ METHODS: list[FrontMethod] = [
     SEGMENTS,
     ZONES,
     BOXES,
+    DYNAMIC,
     TWO_PHASE,
     SUPPORTED,
     DOMINANCE_CUTS,

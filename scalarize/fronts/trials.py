@@ -33,7 +33,7 @@ def cold_solve(run: Run) -> Test:
     The measure is the share of its usual iterations that decomposition has made.
     """
     began = lost = given = one_iteration = 0.0
-    old = run.saved.predates_presolve  # its trials replay only with their own weights
+    old = run.saved.is_from_0_1  # its trials replay only with their own weights
     weights = np.eye(len(run.model.outcomes))[0] if old else middle_weights(run.model)
 
     def test(progress: float) -> bool:

@@ -18,8 +18,9 @@ def fingerprint(compiled: Compiled) -> str:
     """
     model, nonlinear = compiled.model, compiled.model.nonlinear
     linear = model.outcomes, model.rows, model.row_lower, model.row_upper, model.lower, model.upper
-    curved = nonlinear and (nonlinear.quadratics, nonlinear.cones, nonlinear.smooth)
+    curved: Any = nonlinear and (nonlinear.quadratics, nonlinear.cones, nonlinear.smooth)
     objectives = compiled.names, compiled.senses, compiled.constants
+    curved = model.logic.text if model.logic else curved
     return digest((objectives, linear, model.integer, curved, compiled.table, compiled.cone))
 
 

@@ -110,6 +110,41 @@ class Problem:
         return cls(compile_pulp(problem, objectives, sense))
 
     @classmethod
+    def from_cpsat(
+        cls,
+        model: object,
+        objectives: Mapping[str, ModelExpression],
+        sense: str | Sequence[str] = "min",
+    ) -> "Problem":
+        """From a `CpModel` of OR-Tools, with `objectives` as linear expressions by name.
+
+        It may have any of CP-SAT's constraints, and only CP-SAT solves it. `sense` is "min" or
+        "max", for all or for each. `load()` stores a decision as the model's hints.
+        """
+        from scalarize.problem.frontends.from_cpsat import compile_cpsat
+
+        return cls(compile_cpsat(model, objectives, sense))
+
+    @classmethod
+    def from_gurobi(
+        cls,
+        model: object,
+        objectives: Mapping[str, ModelExpression] | None = None,
+        sense: str | Sequence[str] | None = None,
+    ) -> "Problem":
+        """From a linear or mixed-integer gurobipy model, with its objectives from `setObjectiveN`.
+
+        Or give `objectives` as linear expressions by name. `sense` is "min" or "max", for all or
+        for each. Without it, the model's own objectives keep their senses, and others are
+        minimised. `load()` stores a decision as the variables' `Start`.
+        """
+        from scalarize.problem.frontends.from_gurobi import compile_gurobi
+
+        compiled = compile_gurobi(model, objectives, sense)
+        require_several(compiled.names, "Add more with setObjectiveN, or give `objectives`.")
+        return cls(compiled)
+
+    @classmethod
     def from_matrices(
         cls,
         C: ArrayLike | Sparse,

@@ -159,10 +159,10 @@ def _with_binaries(compiled: Compiled, names: list[str]) -> Compiled:
         integer=np.append(model.integer, zeros == 0),
         nonlinear=nonlinear,
     )
-    return replace(compiled, model=wider, variables=_with_more(variables, names))
+    return replace(compiled, model=wider, variables=with_more(variables, names))
 
 
-def _with_more(variables: Variables, names: list[str]) -> Variables:
+def with_more(variables: Variables, names: list[str]) -> Variables:
     """They count among the variables, so that a saved decision can be checked."""
     own = variables.size
     readout = variables.readout

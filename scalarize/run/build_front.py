@@ -1,5 +1,6 @@
 """From a run's points to a Front in the user's terms: the final filter and the status."""
 
+from dataclasses import replace
 from functools import partial
 
 import moocore
@@ -88,6 +89,9 @@ def build_front(
             corners=found.corners and partial(_corners, found.corners, objective_map.scaled),
         ),
     )
+    if objective_map.scaled.on_grid and front.kind == Kind.POINTS and len(front.names) == 2:
+        ones = np.ones(len(front), dtype=bool)  # as without CP-SAT, so that programs need not care
+        front = replace(front, kind=Kind.SEGMENTS, joined_to_next=~ones, included=ones)
     return what_is_left(front, checked)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -35,15 +35,20 @@ class ObjectiveMap:
 
     @classmethod
     def of(
-        cls, problem: Compiled, cone: Cone | None = None, transform: bool = True
+        cls,
+        problem: Compiled,
+        cone: Cone | None = None,
+        transform: bool = True,
+        for_cpsat: bool = False,
     ) -> "ObjectiveMap":
         """Without `transform`, a linear program keeps its objectives if the cone is solid."""
+        scaling = partial(scale, for_cpsat=for_cpsat)
         if not isinstance(cone, PolyhedralCone) or problem.table is not None:
-            return cls(problem, problem, scale(problem), cone)
+            return cls(problem, problem, scaling(problem), cone)
         if not transform and cone.is_solid and not (plain := scale(problem)).model.integer.any():
             _check_epigraphs(problem, cone.rows)
             return cls(problem, problem, plain, cone, None, cone)
-        return cls.scaled_by(problem, cone, scale)
+        return cls.scaled_by(problem, cone, scaling)
 
     @classmethod
     def scaled_by(

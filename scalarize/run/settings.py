@@ -13,7 +13,7 @@ from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Watcher
 from scalarize.run.run import Run
-from scalarize.run.solver_choice import SolverChoice, choose_solver
+from scalarize.run.solver_choice import SolverChoice, check_stated, choose_solver
 from scalarize.run.solver_options import check_with_solver, checked_options
 from scalarize.run.warm_start import feasible_ones, starts_from
 from scalarize.validation.numbers import count, number
@@ -77,6 +77,7 @@ def start_run(
 ) -> Run:
     """By default a small LP gets one worker: its solves are short, and best kept warm."""
     solver = solver or choose_solver(objective_map.problem, settings.solver)
+    check_stated(solver, objective_map.problem, objective_map.scaled.model)
     deadline = settings.deadline
     options = replace(settings.options, solver=solver.name, library=solver.library)
     check_with_solver(options, solver)
@@ -170,7 +171,7 @@ class _BackendFactory:
         backend = matrices(scaling)
         if shared.presolver.may_gain:
             backend = PresolvedBackend(scaling, shared.presolver, matrices, self.prices)
-        if self.solver.plain and self.solver.library is None:
+        if self.solver.plain and self.solver.name == "highs":
             backend = ColdStartBackend(scaling.model, deadline, backend)
         return WithOptions(backend, self.options)
 

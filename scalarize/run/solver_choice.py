@@ -6,14 +6,19 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from scalarize.errors import ScalarizeError, require
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.recompiling import as_in_0_1
 from scalarize_solvers.backend import ContinuousSolver, Deadline
+from scalarize_solvers.integer.cpsat_solver import is_disjunctive
+from scalarize_solvers.libraries import cpsat
+from scalarize_solvers.model.implied_bounds import implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.nonlinear.multistart import Multistart
 from scalarize_solvers.record import CONVEX_TERMS, Terms
-from scalarize_solvers.registry import SOLVERS, records_named
+from scalarize_solvers.registry import CPSAT, SOLVERS, records_named
 
 _EXTRAS = "gurobi", "pounce"
 """Solvers that take more kinds of model once the extra of the same name is installed."""
@@ -55,6 +60,8 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
             stacklevel=2,
         )
         record = record.stand_in
+    if record is CPSAT and not cpsat.is_installed():
+        raise ScalarizeError(f"CP-SAT needs OR-Tools 9.15 or later. {_install('cpsat')}")
     if record.extra:
         require(*record.extra)
     if (make := record.make) is None:
@@ -70,6 +77,27 @@ def choose_solver(problem: Compiled, name: str | None) -> SolverChoice:
         )
 
     return SolverChoice(with_starts, local=True, proves=False, threads=False, name=record.name)
+
+
+def leads_with_cpsat(model: LinearModel) -> bool:
+    linear = bool(model.integer.any()) and model.nonlinear is None
+    return linear and cpsat.is_installed() and is_disjunctive(model)
+
+
+def check_stated(solver: SolverChoice, problem: Compiled, model: LinearModel) -> None:
+    """Whether CP-SAT can take a model shows only in the scaled `model`."""
+    if solver.name != CPSAT.name or problem.table is not None:
+        return
+    for column in np.flatnonzero(~model.integer)[:1]:
+        raise ScalarizeError(
+            f"CP-SAT takes only integers, and the {problem.column_name(column)} is continuous, "
+            "with no proof that whole values lose nothing. Declare it integer, or use 'highs'."
+        )
+    for column in np.flatnonzero(np.isinf(implied_box(model)).any(axis=0))[:1]:
+        raise ScalarizeError(
+            f"CP-SAT needs bounds on the {problem.column_name(column)}, and none follow from the "
+            "constraints. Give it both, or use 'highs'."
+        )
 
 
 def suited_to(problem: Compiled, name: str | None) -> Compiled:

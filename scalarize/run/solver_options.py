@@ -14,7 +14,7 @@ from scalarize.run.solver_choice import SolverChoice
 from scalarize.validation.numbers import flag
 from scalarize_solvers import tolerances
 from scalarize_solvers.backend import ContinuousResult, Deadline
-from scalarize_solvers.libraries import highs
+from scalarize_solvers.libraries import cpsat, highs
 from scalarize_solvers.libraries.choice import warm_model
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
@@ -24,14 +24,18 @@ from scalarize_solvers.user_options import UserOptions, letters_of
 _USE_GAP = "Use `tolerance` for a front, or `gap` for one point."
 _NO_PROOF = "It would void what scalarize proves."
 _RESERVED = {
-    **dict.fromkeys(("time_limit", "TimeLimit", "limits/time"), "Use `time_limit`."),
+    **dict.fromkeys(
+        ("time_limit", "TimeLimit", "limits/time", "max_time_in_seconds"), "Use `time_limit`."
+    ),
     **dict.fromkeys(
         ("Cutoff", "BestObjStop", "BestBdStop", "limits/primal", "limits/dual"), _NO_PROOF
     ),
     "output_flag": "Use `verbose`.",
     "log_to_console": "Use `verbose`.",
     **dict.fromkeys(("mip_rel_gap", "mip_abs_gap", "MIPGap", "MIPGapAbs"), _USE_GAP),
-    **dict.fromkeys(("limits/gap", "limits/absgap"), _USE_GAP),
+    **dict.fromkeys(
+        ("limits/gap", "limits/absgap", "relative_gap_limit", "absolute_gap_limit"), _USE_GAP
+    ),
     **dict.fromkeys(("objective_bound", "objective_target", "solve_relaxation"), _NO_PROOF),
     **dict.fromkeys(("infinite_bound", "infinite_cost", "small_matrix_value"), _NO_PROOF),
     **dict.fromkeys(("user_objective_scale", "user_bound_scale", "kkt_tolerance"), _NO_PROOF),
@@ -83,13 +87,19 @@ def check_with_solver(options: UserOptions, solver: SolverChoice) -> None:
     if solver.library and (fault := _trial_fault(UserOptions(library=solver.library), solver)):
         raise ScalarizeError(f"The solver {solver.name!r} cannot start. It says: {fault}")
     for name, value in options.values.items():
-        if solver.make_solver is None and solver.library is None:
+        if solver.name == "highs":
             _check_with_highs(name, value)
-        elif fault := _trial_fault(UserOptions({name: value}, library=solver.library), solver):
+        elif fault := _option_fault(name, value, solver):
             raise ScalarizeError(
                 f"The solver refuses the option {name!r} with the value {value!r} ({fault}). "
                 "Check both in the solver's manual."
             )
+
+
+def _option_fault(name: str, value: Any, solver: SolverChoice) -> str | None:
+    if solver.name == "cpsat":
+        return cpsat.option_fault(name, value)
+    return _trial_fault(UserOptions({name: value}, library=solver.library), solver)
 
 
 def _check_with_highs(name: str, value: Any) -> None:

@@ -54,9 +54,8 @@ class Session:
         expressions = [e for strategy in strategies for e in expressions_of(strategy)]
         extended, extras = with_extras(problem, expressions)
         monotone = bool(strategies) and problem.cone is None and all(map(_wants_less, strategies))
-        self.objective_map = ObjectiveMap(
-            extended, extended, scale(extended, monotone, settle=False)
-        )
+        scaled = scale(extended, monotone, settle=False, for_cpsat=settings.solver == "cpsat")
+        self.objective_map = ObjectiveMap(extended, extended, scaled)
         self.problem, self.scaling = problem, outcome_scaling(self.objective_map)
         self.run = start_run(self.objective_map, settings)
         self.gap = settings.gap if self.scaling.model.integer.any() else 0.0

@@ -28,6 +28,7 @@ from scalarize.verifying.plain_form import plain_scaling, restated
 from scalarize.verifying.questions import Questioner
 from scalarize.verifying.searches import GapCheck
 from scalarize_solvers import tolerances
+from scalarize_solvers.record import Terms
 
 
 def claim_faults(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
@@ -80,7 +81,7 @@ def _absent(front: Front, outcomes: np.ndarray, whole: bool = True) -> Iterator[
 
 
 def _by_another_run(problem: Problem, front: Front, settings: Settings) -> Iterator[str]:
-    if settings.solver is None and compiled_form(problem).model.nonlinear is None:
+    if settings.solver is None and Terms.of(compiled_form(problem).model) is Terms.LINEAR:
         settings.solver = "highs"
     again = find_front(problem, None, front.cone, settings, bounds=front.bounds)
     if again.stop_reason:

@@ -34,7 +34,7 @@ def plain_scaling(compiled: Compiled, ranges: Floats) -> Scaled:
     Each row is only divided by a power of two, and each objective by its step or by a small share
     of its range. Clarabel does need a curved model's units near 1.
     """
-    if compiled.model.nonlinear is not None:
+    if compiled.model.nonlinear is not None or compiled.model.logic is not None:
         return scale(compiled)
     model, columns = _with_fixed_columns_as_integers(compiled.model)
     outcomes = compiled.signs[:, None] * model.outcomes

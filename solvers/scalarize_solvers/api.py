@@ -1,9 +1,7 @@
 """The protocol of a solver that keeps a linear or mixed-integer model loaded between solves."""
 
-import contextlib
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,9 +14,6 @@ from scalarize_solvers.user_options import letters_of
 
 Options = Mapping[str, bool | int | float | str]
 """Ours, by the names that HiGHS has for them."""
-
-_TICK = 0.05
-"""Seconds between looks for a cancellation, so that Ctrl-C feels prompt."""
 
 
 class WarmModel(ABC):
@@ -101,24 +96,6 @@ class WarmModel(ABC):
             return self._solve(seconds)
         self.forget()
         return SolveStatus.STOPPED
-
-    @contextlib.contextmanager
-    def _watched(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """From another thread, which costs a solve nothing."""
-        over = threading.Event()
-
-        def watch() -> None:
-            while not over.wait(_TICK):
-                if self._deadline.cancelled:
-                    interrupt()
-
-        thread = threading.Thread(target=watch, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            over.set()
-            thread.join()
 
     @abstractmethod
     def forget(self) -> None:

@@ -1,8 +1,10 @@
 """What every back end offers."""
 
+import contextlib
 import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -12,6 +14,9 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import SolveResult, SolveStatus
+
+_TICK = 0.05
+"""Seconds between looks for a cancellation, so that Ctrl-C feels prompt."""
 
 
 class Deadline:
@@ -38,6 +43,24 @@ class Deadline:
 
     def passed(self) -> bool:
         return self.remaining() == 0
+
+    @contextlib.contextmanager
+    def watched(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Interrupts a solve once cancelled. From another thread, which costs the solve nothing."""
+        over = threading.Event()
+
+        def watch() -> None:
+            while not over.wait(_TICK):
+                if self.cancelled:
+                    interrupt()
+
+        thread = threading.Thread(target=watch, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            thread.join()
 
 
 class Backend(Protocol):

@@ -9,6 +9,8 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Sparse, integer_floor, power_of_two
 from scalarize_solvers.expressions import Atom, Curved, Expression, stack
+from scalarize_solvers.integer.cpsat_solver import is_asked_for
+from scalarize_solvers.model.implied_bounds import activity_range, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 from scalarize_solvers.subproblem import Subproblem
@@ -59,6 +61,7 @@ class Lowering:
         self._row_slopes: Floats | None
         """The added rows' weights on y. None if they are the model's own rows for its outcomes."""
         self._least: list[float] = []
+        self._most: list[float] = []
         self._rows: list[Expression] = []
         self._lowered: dict[Atom, Expression] = {}
         self.curved: list[tuple[Curved, Expression]] = []
@@ -130,7 +133,9 @@ class Lowering:
         sizes = self._sizes(like)
         units = power_of_two(sizes if each else sizes.max(keepdims=True)) / self._level
         columns = _Columns(len(self._least), len(units))
-        self._least += [least] * len(units)
+        most = 2 * len(like) * self._reach(like) / units
+        self._least += np.maximum(least, -most).tolist()
+        self._most += most.tolist()
         return Expression.of(columns, like.linear.shape[1]) * units  # type: ignore[arg-type]
 
     def require(self, excess: Expression) -> None:
@@ -167,6 +172,18 @@ class Lowering:
             ceiling[k] = min(ceiling[k], side)
         if not plain.all():
             self.require(excess[~plain])
+
+    def _reach(self, expression: Expression) -> float:
+        """The largest size of any entry. No atom exceeds their sum, and only CP-SAT must know."""
+        scaling, model = self._scaling, self._scaling.model
+        if not is_asked_for(model):
+            return np.inf
+        ends = np.array(activity_range(sparse.csr_array(model.outcomes), *implied_box(model)))
+        sizes = abs(expression.linear) @ abs(scaling.units * ends + scaling.origin).max(axis=0)
+        sizes += abs(expression.constant)
+        for matrix, columns in expression.terms:
+            sizes += abs(matrix) @ np.array(self._most)[columns.first :][: columns.size]  # type: ignore[attr-defined]
+        return float(sizes.max())
 
     def _sizes(self, expression: Expression) -> Floats:
         """Each entry's largest coefficient, roughly."""
@@ -233,9 +250,10 @@ class Lowering:
             np.concatenate([base.row_lower, np.full(len(upper) - len(base.row_lower), -np.inf)]),
             upper,
             np.concatenate([base.lower, self._least]),
-            np.concatenate([base.upper, np.full(extra, np.inf)]),
+            np.concatenate([base.upper, self._most]),
             np.concatenate([base.integer, np.zeros(extra, dtype=bool)]),
             base.nonlinear,
+            base.logic,
         )
         return model, Program(list(np.eye(stages)), gap=self._gap)
 

@@ -69,7 +69,10 @@ class MatrixBackend:
         if isinstance(request, Recourse):
             return self._shared.recourse.solve(request)
         if isinstance(request, BoxSolve):
-            return self._boxes.solve(request)
+            result = self._boxes.solve(request)
+            for x in result.met if self._scaling.model.integer.all() else ():
+                self._shared.pool.add(x)
+            return result
         if isinstance(request, Neighbourhood):
             return self._heuristic.solve(request)
         if isinstance(request, Program):
@@ -82,7 +85,7 @@ class MatrixBackend:
 
     @cached_property
     def _boxes(self) -> BoxSolver:
-        return BoxSolver(self._scaling.model, self._deadline)
+        return BoxSolver(self._scaling.model, self._deadline, self._highs_only)
 
     @cached_property
     def _heuristic(self) -> NeighbourhoodSolver:

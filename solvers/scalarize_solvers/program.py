@@ -32,7 +32,7 @@ class Program:
     """For an LP back end with fixed integers: values at which to hold the integer columns."""
     wants_basis: bool = False
     seconds: float = np.inf
-    """For an LP: the time after which to give up, as `UNFINISHED`."""
+    """For a linear or integer model: the time after which to give up, as `UNFINISHED`."""
     relative_gap: float = 0.0
     """For an integer model: the share of a stage's cost by which its answer may miss the
     optimum."""
@@ -40,6 +40,8 @@ class Program:
     """Each stage's constant, which counts in that share."""
     cutoff: float = np.inf
     """For a check of a claim: an optimum that is not below this may be answered `INFEASIBLE`."""
+    ties_below: float = np.inf
+    """For an integer model: the later stages may be left out unless the first ends below this."""
 
     def ceiling_for(self, outcomes: int) -> Floats:
         return np.full(outcomes, np.inf) if self.ceiling is None else self.ceiling.astype(float)

@@ -18,11 +18,12 @@ class Terms(Enum):
     CONIC = "conic"
     SMOOTH = "nonlinear"
     EXTERNAL = "externally defined"
+    LOGICAL = "CP-SAT"
 
     @classmethod
     def of(cls, model: LinearModel) -> "Terms":
         if (nonlinear := model.nonlinear) is None:
-            return cls.LINEAR
+            return cls.LINEAR if model.logic is None else cls.LOGICAL
         if any(tape.externals for _, tape in nonlinear.smooth):
             return cls.EXTERNAL
         return cls.SMOOTH if nonlinear.smooth else cls.CONIC if nonlinear.cones else cls.QUADRATIC
@@ -68,4 +69,6 @@ class SolverRecord:
 
     def proves(self, model: LinearModel) -> bool:
         """Whether its optima can be relied on to be global."""
-        return Terms.of(model) in CONVEX_TERMS and (self.closes_gap or not model.integer.any())
+        return Terms.of(model) in CONVEX_TERMS | {Terms.LOGICAL} and (
+            self.closes_gap or not model.integer.any()
+        )

@@ -85,6 +85,14 @@ GUROBI = replace(
     extra=("gurobipy", "gurobi"),
     source="Gurobi Optimization, Gurobi Optimizer Reference Manual",
 )
+CPSAT = replace(
+    HIGHS,
+    name="cpsat",
+    accepts={Terms.LINEAR, Terms.LOGICAL},
+    extra=("ortools", "cpsat"),
+    source="Perron, Didier and Gay (2023), The CP-SAT-LP solver, Principles and Practice of "
+    "Constraint Programming 29",
+)
 
 SOLVERS: list[SolverRecord] = [
     HIGHS,
@@ -95,6 +103,7 @@ SOLVERS: list[SolverRecord] = [
     SCIP,
     NONLINEAR_SCIP,
     GUROBI,
+    CPSAT,
 ]
 """In order of preference."""
 
@@ -102,7 +111,10 @@ SOLVERS: list[SolverRecord] = [
 def records_named(name: str) -> Iterator[SolverRecord]:
     """Our own, and then whatever cvxpy and Pyomo have installed under that name."""
     yield from (record for record in SOLVERS if record.name == name)
-    if name != HIGHS.name:  # through those it would prove less than the name promises
+    if name not in (
+        HIGHS.name,
+        CPSAT.name,
+    ):  # through those it would prove less than the name promises
         from scalarize_solvers.nonlinear import cvxpy_solver, pyomo_solver
 
         yield from cvxpy_solver.installed(name)

@@ -1,12 +1,20 @@
 """The whole front of an integer program, for any number of objectives."""
 
+from collections.abc import Generator
+
+import numpy as np
+
 from scalarize.enums import Kind
 from scalarize.fronts.context import Context
 from scalarize.fronts.integer.zone_search import ZoneSearch
 from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
+from scalarize.fronts.pipeline import Trial
+
+_SLOW = 2.0
+"""Seconds for an end. A slower model gains by solves that stop at a gap."""
 
 
-def zones(context: Context) -> None:
+def zones(context: Context) -> Generator[float]:
     """Search the zones that no known point dominates, until each is proved empty.
 
     Each solve minimises one objective with the others held below a zone's top, and breaks ties by
@@ -19,9 +27,12 @@ def zones(context: Context) -> None:
     """
     if context.objective_map.scaled.continuous.sum() > 1:
         context.partial_front.set_kind(Kind.SAMPLES)
+    cut_short = context.tolerance is not None or context.time_limit < np.inf
+    impatient = context.until.trial is Trial.SLOW_ENDS and cut_short
     search = ZoneSearch(context)
-    search.find_extremes()
-    search.finish()
+    search.find_extremes(_SLOW if impatient and not context.saved.is_from_0_1 else np.inf)
+    while not search.finish():
+        yield 0.0
 
 
 ZONES = FrontMethod(

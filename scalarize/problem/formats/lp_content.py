@@ -8,7 +8,7 @@ from scipy import sparse
 from scalarize.files import limits
 from scalarize.files.text import BadLine
 from scalarize.problem.compiled import Compiled, distinct_names
-from scalarize.problem.formats.semicontinuous import with_switches
+from scalarize.problem.semicontinuous import with_switches
 from scalarize.problem.special_constraints import (
     Indicator,
     OrderedSet,

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from scalarize.files.words import require
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.formats.semicontinuous import with_switches
+from scalarize.problem.semicontinuous import with_switches
 from scalarize.problem.special_constraints import (
     Indicator,
     ordered_set,

@@ -28,7 +28,7 @@ def check_model_target(file: Path) -> str:
 def write_model(compiled: Compiled, file: Path) -> None:
     suffix = check_model_target(file)
     write = _vlp if suffix == ".vlp" else partial(_mop, attributes=suffix == ".mps")
-    if compiled.table is not None or compiled.model.nonlinear is not None:
+    if compiled.table is not None or compiled.model.nonlinear or compiled.model.logic:
         raise ScalarizeError(f"Cannot write {file}: only linear and integer models fit the format.")
     content = "".join(f"{line}\n" for line in write(compiled)).encode()
     replace_file(

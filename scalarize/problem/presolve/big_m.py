@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats, difference
+from scalarize_solvers.arrays import Flags, Floats, difference
 from scalarize_solvers.model.implied_bounds import activity_range, column_limits, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
 
@@ -32,7 +32,7 @@ def with_tight_big_ms(model: LinearModel, monotone: bool) -> LinearModel:
     box = implied_box(model, everywhere=True)
     if (box[0] > box[1]).any():  # the solver is to say that it is infeasible
         return model
-    useful = _useful_box(model, box) if monotone else box
+    useful = useful_box(model, box, ~model.integer) if monotone else box
     rows = sparse.csr_array(sparse.diags_array(signs) @ model.rows)
     sides = np.where(signs > 0, model.row_upper, -model.row_lower)
     with np.errstate(invalid="ignore"):
@@ -68,8 +68,10 @@ def _shrunk(
     return replace(model, rows=rows, row_lower=low, row_upper=high, lower=lower, upper=upper)
 
 
-def _useful_box(model: LinearModel, box: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    """A continuous column that no outcome wants raised need only meet each row on its own."""
+def useful_box(
+    model: LinearModel, box: tuple[Floats, Floats], columns: Flags
+) -> tuple[Floats, Floats]:
+    """One of these columns that no outcome wants raised need only meet each row on its own."""
     (lower, upper), entries = box, model.rows.tocoo()
     needed = lower.copy()
     for sign, limit in (1, model.row_upper), (-1, -model.row_lower):
@@ -77,5 +79,5 @@ def _useful_box(model: LinearModel, box: tuple[Floats, Floats]) -> tuple[Floats,
         resists = (values < 0) & np.isfinite(limit[entries.row])
         ends = column_limits(entries, values, limit, lower, upper, worst=True)
         np.maximum.at(needed, entries.col[resists], ends[resists])
-    harmless = (model.outcomes >= 0).all(axis=0) & ~model.integer & np.isfinite(needed)
+    harmless = (model.outcomes >= 0).all(axis=0) & columns & np.isfinite(needed)
     return lower, np.where(harmless, np.minimum(upper, needed), upper)

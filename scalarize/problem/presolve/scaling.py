@@ -17,6 +17,7 @@ from scalarize.problem.presolve import equilibration
 from scalarize.problem.presolve.big_m import with_tight_big_ms
 from scalarize.problem.presolve.convex_steps import counted
 from scalarize.problem.presolve.convex_units import in_common_unit, in_own_units
+from scalarize.problem.presolve.grid import grid_step, with_horizon, with_useful_bounds
 from scalarize.problem.presolve.implied_integers import Settling, substitute_equalities
 from scalarize.problem.presolve.location import far_ends, location_of, stated_box
 from scalarize.problem.presolve.sizes import common_sizes
@@ -60,6 +61,8 @@ class Scaled:
     """The objectives that can vary while the integer columns stand still."""
     stated: NonlinearTerms | None = None
     """The user's own quadratics, if the model's are expanded around another point."""
+    on_grid: bool = False
+    """Whether continuous columns were made integers for CP-SAT."""
 
     def objectives(self, y: Floats) -> Floats:
         """Outcomes in the user's units and senses."""
@@ -96,8 +99,12 @@ def scale(
     monotone: bool = True,
     settle: bool = True,
     version: Version = Version.LATEST,
+    for_cpsat: bool = False,
 ) -> Scaled:
-    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`."""
+    """`monotone`: no one will want more of a minimised outcome. Only then can columns `settle`.
+
+    `for_cpsat`: make all columns bounded integers, if that loses nothing.
+    """
     signs = compiled.signs
     model = replace(compiled.model, outcomes=signs[:, None] * compiled.model.outcomes)
     if compiled.table is not None:
@@ -105,16 +112,22 @@ def scale(
         return Scaled(model, signs, plain, compiled.constants, ones, ones[:0], 0 * ones, signs == 0)
     if model.nonlinear is not None:
         return _with_curved_terms(model, compiled, version)
-    model, shifts, constants = _translated(_with_idle_columns_at_rest(model), version)
-    column_units = np.ones(len(shifts))
-    continuous = np.asarray(model.outcomes.any(axis=1))
-    if model.integer.any():
+    shifts, constants = np.zeros(len(model.lower)), np.zeros(len(signs))
+    if model.logic is None:  # logic refers to the columns as they are
+        model, shifts, constants = _translated(_with_idle_columns_at_rest(model), version)
+    column_units, on_grid = np.ones(len(shifts)), False
+    continuous = np.asarray(model.outcomes[:, ~model.integer].any(axis=1))
+    if model.integer.any() and model.logic is None:
+        continuous = np.asarray(model.outcomes.any(axis=1))
         outcomes, tied = substitute_equalities(model)
         constants += tied
         model = replace(model, outcomes=outcomes)
         model = with_tight_big_ms(model, monotone)
-        if monotone and settle:
+        if monotone and (settle or for_cpsat):
             model, column_units, continuous = _with_settled_columns(model)
+        if monotone and for_cpsat:
+            model, units_on_grid, on_grid = _on_grid(with_useful_bounds(model))
+            column_units, continuous = column_units * units_on_grid, continuous & (not on_grid)
     balance = equilibration.column_units(model, capped=version > Version.UNCAPPED)
     model, row_units = _with_scaled_rows(_in_column_units(model, balance), compiled.side_errors)
     _check_range(model, compiled)
@@ -131,6 +144,7 @@ def scale(
         row_units,
         shifts,
         continuous,
+        on_grid=on_grid,
     )
 
 
@@ -227,6 +241,15 @@ def _with_settled_columns(model: LinearModel) -> tuple[LinearModel, Floats, Flag
     integer[gridded] = True
     model = _with_integer_bounds(replace(_in_column_units(model, units), integer=integer))
     return model, units, np.asarray(model.outcomes[:, ~settling.settled].any(axis=1))
+
+
+def _on_grid(model: LinearModel) -> tuple[LinearModel, Floats, bool]:
+    """The model, its columns' units, and whether any became integers."""
+    if model.integer.all() or (step := grid_step(model)) is None:
+        return model, np.ones(len(model.lower)), False
+    units = np.where(model.integer, 1.0, float(step))
+    counted = replace(_in_column_units(with_horizon(model), units), integer=model.integer | True)
+    return _with_integer_bounds(counted), units, True
 
 
 def _in_column_units(model: LinearModel, units: Floats) -> LinearModel:

@@ -44,8 +44,9 @@ def request_digest(request: Any) -> str:
     parts = *request.minimize, request.ceiling, request.floor, request.fixed
     numbers = b"|".join(b"" if part is None else part.tobytes() for part in parts)
     options = repr((request.gap, request.strict, request.wants_basis)).encode()
-    if request.seconds < np.inf:  # stored digests must stay the same for all other requests
-        options += repr(request.seconds).encode()
+    for limit in request.seconds, request.ties_below:
+        if limit < np.inf:  # stored digests must stay the same for all other requests
+            options += repr(limit).encode()
     return hashlib.blake2b(numbers + options, digest_size=12).hexdigest()
 
 

@@ -53,16 +53,18 @@ def _scalings(objective_map: ObjectiveMap) -> Iterator[ObjectiveMap]:
     """The first scaling of an integer model could lose points, so only its decisions are used."""
     yield objective_map
     integer = objective_map.scaled.model.integer.any()
+    for for_cpsat in (False, True) if integer else ():  # it may have been installed since, or gone
+        yield replace(objective_map, scaled=scale(objective_map.searched, for_cpsat=for_cpsat))
     for version in (Version.UNMOVED, Version.UNCAPPED)[: 2 - integer]:
         yield replace(objective_map, scaled=scale(objective_map.searched, version=version))
 
 
-def predates_presolve(journal: Journal) -> bool:
-    """Then a large LP's methods must ask what they asked in version 0.1, for its solves to replay.
+def is_from_0_1(journal: Journal) -> bool:
+    """Then the methods must ask what they asked in that version, for its solves to replay.
 
     Ask before the first solve. A later file has the answer as its first event.
     """
-    return not journal.choose(0, "presolve", not journal.replaying)
+    return not journal.choose(0, "after 0.1", not journal.replaying)
 
 
 def earlier_integers(journal: Journal, model: LinearModel) -> list[Floats]:

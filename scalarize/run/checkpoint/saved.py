@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from scalarize.problem.fingerprint import digest
-from scalarize.run.checkpoint.legacy import earlier_integers, predates_presolve
+from scalarize.run.checkpoint.legacy import earlier_integers, is_from_0_1
 from scalarize.run.checkpoint.replay import Blocks, Journal
 from scalarize.run.checkpoint.store import Pieces, packed_arrays, unpacked_arrays
 from scalarize_solvers.arrays import Floats
@@ -24,8 +24,8 @@ class Saved:
     model: LinearModel
 
     @cached_property
-    def predates_presolve(self) -> bool:
-        return self.journal is not None and predates_presolve(self.journal)
+    def is_from_0_1(self) -> bool:
+        return self.journal is not None and is_from_0_1(self.journal)
 
     def spare_decisions(self) -> list[Floats]:
         """From the saved solves that a replay did not reach."""

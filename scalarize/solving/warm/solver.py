@@ -165,7 +165,8 @@ class WarmSolver:
 
     @cached_property
     def _lp(self) -> LoadedLp | None:
-        if self._compiled.model.nonlinear or not self._session.run.solver.exact:
+        model = self._compiled.model
+        if model.nonlinear or model.logic or not self._session.run.solver.exact:
             return None
         return LoadedLp(self._compiled)
 

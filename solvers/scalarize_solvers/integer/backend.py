@@ -1,6 +1,8 @@
 """The back end for integer programs: search finds, an exact solver proves."""
 
+import time
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +11,20 @@ from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer import branch_and_bound
+from scalarize_solvers.integer.cpsat_solver import (
+    WITH_LP,
+    WITHOUT_LP,
+    CpSat,
+    CpSatSolver,
+    is_asked_for,
+    is_disjunctive,
+    may_try,
+)
 from scalarize_solvers.integer.highs_mip import HighsMip, HighsSolver
 from scalarize_solvers.integer.local_search import LocalSearch
 from scalarize_solvers.integer.pool import Pool
 from scalarize_solvers.integer.portfolio import SolverPortfolio
+from scalarize_solvers.integer.rivals import Rivals
 from scalarize_solvers.integer.task import IntegerSolver, Task
 from scalarize_solvers.model.implied_bounds import activity_range, implied_box
 from scalarize_solvers.model.linear_model import LinearModel
@@ -25,27 +37,45 @@ class IntegerBackend:
     def __init__(
         self, model: LinearModel, deadline: Deadline, pool: Pool, highs_only: bool = False
     ) -> None:
-        self._model, self._pool = model, pool
+        self._model, self._pool, self._deadline = model, pool, deadline
         self._sizes = abs(model.outcomes)
-        box = implied_box(model)
-        self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *box)
-        # Implied bounds on continuous columns are loose by a tolerance, and HiGHS finds its own.
-        kept = np.where(model.integer, box, (model.lower, model.upper))
-        self._solver = solver = HighsMip(model, (kept[0], kept[1]), deadline)
-        search = LocalSearch(model, pool)
-        solvers: list[IntegerSolver] = [HighsSolver(solver, search, lean) for lean in (True, False)]
+        self._box = np.array(implied_box(model))
+        self._least, self._most = activity_range(sparse.csr_array(model.outcomes), *self._box)
+        self._solver = self._chosen(highs_only)
+
+    def _chosen(self, highs_only: bool) -> IntegerSolver:
+        model, cpsat = self._model, CpSat(self._model, self._box, self._deadline)
+        bare, with_lp = (CpSatSolver(cpsat, options) for options in (WITHOUT_LP, WITH_LP))
+        if is_asked_for(model):
+            logical = model.logic is not None or is_disjunctive(model)
+            return Rivals([bare, with_lp] if logical else [with_lp, bare], self._deadline)
+        usual: IntegerSolver = self._portfolio(highs_only)
+        if highs_only or not may_try(model, self._box):
+            return usual
+        if is_disjunctive(model):
+            return Rivals([bare, usual, with_lp], self._deadline)
+        return Rivals([usual, with_lp, bare], self._deadline)
+
+    def _portfolio(self, highs_only: bool) -> SolverPortfolio:
+        model, box, search = self._model, tuple(self._box), LocalSearch(self._model, self._pool)
+        solvers: list[IntegerSolver] = [HighsSolver(self._mip, search, on) for on in (True, False)]
         small = not highs_only and branch_and_bound.suits(model, box)
         if small:
-            solvers.insert(0, branch_and_bound.BranchAndBound(model, box, deadline))
-        self._portfolio = SolverPortfolio(
-            solvers, deadline, prefer_first=small and model.ill_conditioned
-        )
+            solvers.insert(0, branch_and_bound.BranchAndBound(model, box, self._deadline))
+        return SolverPortfolio(solvers, self._deadline, small and model.ill_conditioned)
+
+    @cached_property
+    def _mip(self) -> HighsMip:
+        """Implied bounds on continuous columns are loose by a tolerance. HiGHS finds its own."""
+        model = self._model
+        kept = np.where(model.integer, self._box, (model.lower, model.upper))
+        return HighsMip(model, (kept[0], kept[1]), self._deadline)
 
     def solve(self, program: Program) -> SolveResult:
         model = self._model
         ceiling = program.ceiling_for(len(model.outcomes))
         least = self._least if program.floor is None else program.floor
-        stages = list(program.minimize)
+        stages, end = list(program.minimize), time.monotonic() + program.seconds
         bounds: list[float] = []
         gaps: list[float] = []
         x = y = None
@@ -61,7 +91,7 @@ class IntegerBackend:
             task = self._task(weights, ceiling, program, start if x is None else x)
             if program.relative_gap:
                 task.relative_gap, task.offset = program.relative_gap, program.offsets[len(bounds)]
-            status = self._prove(task)
+            status = self._prove(task, end - time.monotonic())
             solves += 1
             if task.best is not None:
                 x, y = task.best, model.outcomes @ task.best
@@ -75,9 +105,9 @@ class IntegerBackend:
                 bounds.append(float(stage @ y) - (0 if self._is_integral(stage) else task.gap))
                 if merged < len(stages):
                     ceiling = self._hold(stage, y, ceiling, task.gap)
-            stages = stages[merged:]
+            stages = stages[merged:] if bounds[0] < program.ties_below else []
         if x is not None and solves > 1 and not model.integer.all():
-            x = self._solver.polish(x)  # later stages may have used up the slack of earlier ones
+            x = self._mip.polish(x)  # later stages may have used up the slack of earlier ones
             y = model.outcomes @ x
         return SolveResult(SolveStatus.OPTIMAL, x, y, tuple(bounds), solves, gaps=tuple(gaps))
 
@@ -119,15 +149,17 @@ class IntegerBackend:
         cost = weights @ self._model.outcomes
         gap = 1.0 if self._is_integral(weights) else program.gap
         gap = gap or tolerances.FLOAT_GAP * (abs(cost).max() or 1)
-        task = Task(weights, cost, ceiling, gap, program.strict)
+        task = Task(weights, cost, ceiling, gap, program.strict, floor=program.floor)
         for start in x, self._pool.best(weights, ceiling):
             if start is not None and (not task.strict or self._model.admits(start, ceiling, True)):
                 task.offer(start)
         task.met.clear()
         return task
 
-    def _prove(self, task: Task) -> SolveStatus:
-        status = self._portfolio.solve(task)
+    def _prove(self, task: Task, seconds: float) -> SolveStatus:
+        status = self._solver.solve(task, seconds)
+        if status is SolveStatus.STOPPED and seconds < np.inf and not self._deadline.passed():
+            status = SolveStatus.UNFINISHED
         for x in task.met:
             self._pool.add(x)
         if task.best is not None:

@@ -11,7 +11,16 @@ from scalarize_solvers.api import Options, WarmModel
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.integer.continuous_part import continuous_backend
+from scalarize_solvers.integer.cpsat_solver import (
+    WITH_LP,
+    WITHOUT_LP,
+    CpSat,
+    is_asked_for,
+    is_disjunctive,
+    may_try,
+)
 from scalarize_solvers.integer.highs_mip import LEAN
+from scalarize_solvers.integer.task import Task
 from scalarize_solvers.libraries.choice import helper_model, warm_model
 from scalarize_solvers.libraries.highs import default_values, known_options
 from scalarize_solvers.model.fixed_integers import FixedIntegers
@@ -63,7 +72,7 @@ def few_choices(model: LinearModel) -> list[Floats] | None:
     """All values of the integer columns, if they are few. The other columns are zero."""
     lower, upper = (side[model.integer] for side in implied_box(model))
     many = not np.log2((upper - lower + 1).clip(min=1)).sum() <= np.log2(_MOST_CHOICES)
-    if many or model.nonlinear:  # an interior-point solver's value is no bound
+    if many or model.nonlinear or model.logic:  # an interior-point solver's value is no bound
         return None
     choices = list(itertools.product(*map(np.arange, lower, upper + 1)))
     x = np.zeros((len(choices), len(model.lower)))
@@ -74,8 +83,10 @@ def few_choices(model: LinearModel) -> list[Floats] | None:
 class BoxSolver:
     """Answers a `BoxSolve` by HiGHS, or by an LP for each of few choices of the integers."""
 
-    def __init__(self, model: LinearModel, deadline: Deadline) -> None:
-        self._model, self._deadline = model, deadline
+    def __init__(self, model: LinearModel, deadline: Deadline, highs_only: bool) -> None:
+        self._model, self._deadline, box = model, deadline, np.array(implied_box(model))
+        leads = not highs_only and may_try(model, box) and is_disjunctive(model)
+        self._cpsat = CpSat(model, box, deadline) if leads or is_asked_for(model) else None
         self._fixed, self._choices = FixedIntegers(model), few_choices(model)
         self._free = np.full(len(model.outcomes), np.inf)
         self._lean = known_options(_LEANER)
@@ -87,6 +98,8 @@ class BoxSolver:
     def solve(self, request: BoxSolve) -> SolveResult:
         if self._choices is not None:
             return self._by_each(request, self._choices)
+        if self._cpsat is not None:
+            return self._by_cpsat(request, self._cpsat)
         if request.between:
             return replace(self._by_highs(request, "choose"), bounds=(-np.inf,))
         bare = request.lean and not self._model.nonlinear and not self._gains_by_presolve
@@ -119,6 +132,24 @@ class BoxSolver:
                         self._supports[place].append((weights, value))
         return self._outcome(SolveStatus.OPTIMAL, request, bound, met)
 
+    def _by_cpsat(self, request: BoxSolve, cpsat: CpSat) -> SolveResult:
+        cost = request.weights @ self._model.outcomes
+        task = Task(request.weights, cost, request.ceiling, request.gap)
+        if request.start is not None:
+            task.offer(request.start)
+        options = {**(WITHOUT_LP if request.lean else WITH_LP), "random_seed": request.seed}
+        status, bound = cpsat.search(task, request.seconds, options, self._box_of(request))
+        if status is SolveStatus.FAILED or bound > task.value + request.gap:
+            return SolveResult(SolveStatus.UNFINISHED, message=task.message)
+        status = SolveStatus.UNFINISHED if status is SolveStatus.STOPPED else SolveStatus.OPTIMAL
+        return self._outcome(status, request, -np.inf if request.between else bound, task.met)
+
+    def _box_of(self, request: BoxSolve) -> Floats | None:
+        if not request.between:
+            return None
+        ends = np.min(request.between, axis=0), np.max(request.between, axis=0)
+        return np.where(self._model.integer, ends, (self._model.lower, self._model.upper))
+
     def _by_highs(self, request: BoxSolve, presolve: str) -> SolveResult:
         highs, unit = self._prepared(request, presolve), request.gap / _GAP_SIZE
         status = highs.run(request.seconds)
@@ -143,11 +174,8 @@ class BoxSolver:
         highs.configure(_OPTIONS)
         highs.set_cost(request.weights @ model.outcomes * _GAP_SIZE / request.gap)
         highs.set_row_bounds(*model.row_bounds(request.ceiling))
-        lower, upper = model.lower, model.upper
-        if request.between:
-            lower = np.where(model.integer, np.min(request.between, axis=0), lower)
-            upper = np.where(model.integer, np.max(request.between, axis=0), upper)
-        highs.set_bounds(lower, upper)
+        box = self._box_of(request)
+        highs.set_bounds(*((model.lower, model.upper) if box is None else box))
         if request.start is not None:
             highs.set_start(request.start)
         return highs
@@ -159,6 +187,8 @@ class BoxSolver:
             np.clip(np.where(model.integer, np.round(raw), raw), model.lower, model.upper)
             for raw in found
         )
+        if model.integer.all() and not model.nonlinear:
+            return list(rounded)
         for x in {(x[model.integer] + 0.0).tobytes(): x for x in rounded}.values():
             # HiGHS's own values lean on its tolerances, so the LP may not reach the box.
             for ceiling in (request.ceiling, self._free) * self._fixed.allows(x, self._free):

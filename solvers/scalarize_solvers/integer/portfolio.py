@@ -62,9 +62,13 @@ class SolverPortfolio:
         self._prefer_first = prefer_first
         self._entries = [_Entry(solver) for solver in solvers]
         self._deadline = deadline
-        self._seconds = 0.0
+        self._seconds = self._end = 0.0
 
-    def solve(self, task: Task) -> SolveStatus:
+    def ready(self) -> bool:
+        return True
+
+    def solve(self, task: Task, seconds: float) -> SolveStatus:
+        self._end = time.perf_counter() + seconds
         entries = [entry for entry in self._entries if entry.solver.ready()]
         usual = min(entries, key=lambda entry: entry.average) if entries[0].starts else entries[0]
         place = entries.index(usual)
@@ -99,7 +103,7 @@ class SolverPortfolio:
 
     def _fall_back(self, entries: list[_Entry], task: Task) -> SolveStatus:
         if len(entries) == 1:
-            return entries[0].solver.solve(task, np.inf)
+            return entries[0].solver.solve(task, self._end - time.perf_counter())
         entry, below = entries[:2]
         typical = _PATIENCE * below.average if below.starts else 0
         usual = _TIMEOUT_FACTOR * entry.average if entry.starts and entry.timeout_rate < 0.1 else 0
@@ -108,7 +112,8 @@ class SolverPortfolio:
             if self._prefer_first and entry is self._entries[0]
             else _LEAST_ALLOWANCE
         )
-        status = entry.solver.solve(task, max(least, typical, usual, below.fallback_seconds))
+        allowance = max(least, typical, usual, below.fallback_seconds)
+        status = entry.solver.solve(task, min(allowance, self._end - time.perf_counter()))
         unfinished = status in _UNFINISHED and not self._deadline.passed()
         entry.timeout_rate += (unfinished - entry.timeout_rate) / min(entry.starts + 1, 4)
         if not unfinished:

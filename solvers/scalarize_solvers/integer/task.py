@@ -31,13 +31,16 @@ class Task:
     met: list[Floats] = field(default_factory=list)
     """Every improving solution found."""
     message: str = ""
+    floor: Floats | None = None
+    """Values that the outcomes are known not to fall below."""
 
-    def offer(self, x: Floats) -> None:
-        """Take note of a feasible solution."""
+    def offer(self, x: Floats, keep: bool = False) -> None:
+        """Take note of a feasible solution. With `keep`, it counts as met even if it is dearer."""
         value = float(self.cost @ x)
+        if keep or value < self.value:
+            self.met.append(x)
         if value < self.value:
             self.best, self.value = x, value
-            self.met.append(x)
 
     def share_above(self, bound: float) -> float:
         """The relative gap between the best cost and a lower bound."""

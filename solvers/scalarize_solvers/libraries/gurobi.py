@@ -110,7 +110,7 @@ class GurobiModel(WarmModel):
         model = self._model
         model.Params.TimeLimit = min(seconds, GRB.INFINITY)
         try:
-            with self._watched(model.terminate):
+            with self._deadline.watched(model.terminate):
                 model.optimize(_log if self._user.verbose else None)
                 if model.Status == GRB.OPTIMAL and not model.IsMIP and not self._is_vertex():
                     self._go_on_by_simplex()

@@ -151,7 +151,7 @@ class ScipModel(WarmModel):
         self.forget()
         model.setParam("limits/time", min(seconds, _INFINITY))
         try:
-            with self._watched(self._interrupt):
+            with self._deadline.watched(self._interrupt):
                 model.optimizeNogil()
                 if model.getStatus() == "stallnodelimit" and not (
                     model.getNSols() or self._started

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,16 @@ from scipy import sparse
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Flags, Floats, Sparse
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
+
+
+class Logic(Protocol):
+    """Constraints on a model's first columns that only CP-SAT can read, such as no-overlap."""
+
+    @property
+    def text(self) -> str:
+        """Its model, in the text form of protocol buffers."""
+
+    def admits(self, x: Floats) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +34,7 @@ class LinearModel:
     upper: Floats
     integer: Flags
     nonlinear: NonlinearTerms | None = None
+    logic: Logic | None = None
 
     @cached_property
     def integral(self) -> Flags:
@@ -90,9 +102,11 @@ class LinearModel:
         least, shares = self._allowances[strict]
         slack = least + (shares @ abs(x).T).T
         inside = ((self.lower <= x) & (x <= self.upper)).all(axis=-1)
-        return np.asarray(
-            inside & ((low - slack <= activity) & (activity <= high + slack)).all(axis=-1)
-        )
+        inside &= ((low - slack <= activity) & (activity <= high + slack)).all(axis=-1)
+        if self.logic is not None:
+            each = zip(inside.ravel(), x.reshape(-1, x.shape[-1]), strict=True)
+            inside = np.reshape([met and self.logic.admits(row) for met, row in each], inside.shape)
+        return np.asarray(inside, dtype=bool)
 
     def recession_cone(self) -> "LinearModel":
         """The directions in which the relaxation runs off."""

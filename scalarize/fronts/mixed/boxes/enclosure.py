@@ -5,7 +5,7 @@ from functools import partial
 import moocore
 import numpy as np
 
-from scalarize.enums import StopReason
+from scalarize.enums import Kind, StopReason
 from scalarize.fronts.context import Context
 from scalarize.fronts.mixed.boxes.cloud import Cloud
 from scalarize.fronts.mixed.boxes.inner import Inner, Point, choice_of
@@ -100,7 +100,11 @@ class Enclosure:
             for x in decisions:
                 self.inner.add(x, model.outcomes @ x)
             for x in decisions:
-                if trace and (key := choice_of(model, x)) not in self._traced:
+                if (
+                    trace
+                    and not model.integer.all()
+                    and (key := choice_of(model, x)) not in self._traced
+                ):
                     self._traced.add(key)
                     self.inner.trace(partial(self._optimum, x), self.scale, self.goal)
         finally:  # also if the run is stopped, since its bound is then published
@@ -129,7 +133,7 @@ class Enclosure:
     def fill(self, top: Floats, aim: float) -> bool:
         """Whether an LP, on the integers of a point nearby, finds a point deep inside a zone."""
         ceiling = np.where(top < FAR, top - aim * self.scale, np.inf)
-        for x in self.nearest(top)[:_NEIGHBOURS]:
+        for x in [] if self._context.model.integer.all() else self.nearest(top)[:_NEIGHBOURS]:
             point = self._optimum(x, 1 / self.scale, ceiling)
             if point and (point[1] <= ceiling + aim * self.scale / 2).all():
                 self.take_in([point[0]], trace=False)
@@ -168,6 +172,9 @@ class Enclosure:
         front.clear()
         front.set_exact(False)
         self.inner.publish(front)
+        if self._context.model.integer.all() and not self._context.model.nonlinear:
+            front.set_points(front.x, front.y)
+            front.set_kind(Kind.POINTS)
         front.mark_unproved()
         y, scale = np.array(front.y), self.scale
         front.set_extremes(np.array([y[np.lexsort([y @ (1 / scale), key])[0]] for key in y.T]))

@@ -17,7 +17,7 @@ _CANDIDATES = 8
 
 
 def boxes(context: Context) -> None:
-    """Improve a mixed-integer front from both sides, with solves that stop at a gap or a time.
+    """Improve an integer or mixed-integer front from both sides, with solves that stop at a gap or a time.
 
     Each solve gives decisions and a dual bound. Each new choice of the integers has its LP front
     traced, only as finely as the tolerance needs. Each bound rules out a half-space within the
@@ -41,7 +41,8 @@ def _narrow(context: Context, enclosure: Enclosure) -> bool:
     if not enclosure.begin():
         return False
     spare = context.saved.spare_decisions()  # only after a first solve is that known
-    enclosure.take_in([*context.starts, *feasible_ones(context.model, spare)], trace=False)
+    earlier = [*context.partial_front.x, *(x for x, _ in context.partial_front.incumbents)]
+    enclosure.take_in([*context.starts, *feasible_ones(context.model, spare), *earlier], False)
     search = BoxSearch(context, enclosure)
     context.drive(search, spare=False)
     return not search.stalled
@@ -75,7 +76,7 @@ def _is_plain(traits: Traits) -> bool:
 BOXES = FrontMethod(
     name="boxes",
     search=boxes,
-    accepts={ProblemClass.MIXED, ProblemClass.CONVEX_INTEGER},
+    accepts={ProblemClass.INTEGER, ProblemClass.MIXED, ProblemClass.CONVEX_INTEGER},
     needs=(
         Condition(
             "HiGHS, SCIP or Gurobi on plain linear objectives, or else SCIP, and no curved cone",

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.variables import Variables
+from scalarize.problem.special_constraints import with_more
 from scalarize_solvers import tolerances
 from scalarize_solvers.model.linear_model import LinearModel
 
@@ -56,7 +56,7 @@ def with_switches(compiled: Compiled, columns: list[int]) -> Compiled:
     return replace(
         compiled,
         model=switched,
-        variables=Variables.scalars(names),
+        variables=with_more(compiled.variables, names[len(model.lower) :]),
         row_name=row_name,
         rests_on_bounds=True,
     )

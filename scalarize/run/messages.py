@@ -8,11 +8,15 @@ from scalarize.results.views.text import counted
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped, Termination, Unbounded
 from scalarize_solvers.conflict import conflicting_rows
+from scalarize_solvers.integer.cpsat_solver import is_disjunctive
+from scalarize_solvers.libraries import cpsat
 
 INFEASIBLE = "No decision meets all the model's constraints."
 _OUT_OF_BOUNDS = "No decision meets both the model's constraints and `bounds`."
 _LEAST_SECONDS = 1.0
 """For narrowing a conflict down. Otherwise it gets as long as the run took."""
+_SLOW = 10.0
+"""Seconds of a run that may be told of a quicker solver."""
 _MOST_NAMED = 10
 """Constraints in a message, so that it stays a few lines."""
 LOCAL = "The optima are local: better decisions may exist."
@@ -35,7 +39,7 @@ def front_message(
     points = counted(count, "points" if run.partial_front.unproved else run.partial_front.kind)
     within = "" if bound is None else f", within {bound:.3g} of the whole front's range"
     if isinstance(termination, Stopped):
-        return f"{termination.cause()}, so the front is incomplete: {points}{within}."
+        return f"{termination.cause()}, so the front is incomplete: {points}{within}.{_advice(run)}"
     if run.partial_front.kind == Kind.LINE and len(run.objective_map.problem.names) > 2:
         whole = "The whole front" if status is Status.COMPLETE else "The front"
         return f"{whole} has no vertex: it runs both ways from {points} along `directions`{within}."
@@ -46,7 +50,8 @@ def front_message(
         under = (
             " within the bounds" if bounded else " under the cone" if run.objective_map.cone else ""
         )
-        return f"The whole front{under} has {points}{endless}."
+        slow = _advice(run) if run.deadline.elapsed() > _SLOW else ""
+        return f"The whole front{under} has {points}{endless}.{slow}"
     if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
         return f"{points}{within}. The solver cannot prove more. Rescale the model towards 1."
     return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
@@ -67,6 +72,14 @@ def infeasible_message(run: Run, bounded: bool = False) -> str:
     return (
         f"{general} Within the variables' domains, {what}: {', '.join(names[:_MOST_NAMED])}{more}."
     )
+
+
+def _advice(run: Run) -> str:
+    model = run.model
+    if cpsat.is_installed() or not model.integer.any() or model.nonlinear:
+        return ""
+    advice = ' CP-SAT is often far quicker on a schedule: run pip install "scalarize[cpsat]".'
+    return advice * is_disjunctive(run.objective_map.problem.model)
 
 
 def caveats(run: Run) -> str:

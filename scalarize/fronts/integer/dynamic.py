@@ -17,7 +17,7 @@ _MOST_SIDES, _MOST_VALUES = 6, 64
 """Of all rows together, and of one column. Each side is one more dimension of a state."""
 _MOST_STATES = 500_000
 """Filtering more would keep Ctrl-C and the time limit waiting for seconds."""
-_HEAD_START = 0.5
+_HEAD_START = 1.0
 """Seconds, in a race. Most models that suit this method need less."""
 _DENSE, _SECONDS_A_POINT = 500, 0.02
 """Once its rival has found so many points, each further one earns this method so much time."""

@@ -1,7 +1,9 @@
 """A solve of a mixed-integer model that is worth its bound, whether or not it finishes."""
 
 import itertools
-from dataclasses import dataclass, replace
+import time
+from collections import deque
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +13,7 @@ from scalarize_solvers.api import Options, WarmModel
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.integer.continuous_part import continuous_backend
+from scalarize_solvers.integer.cores import cores, has_cores
 from scalarize_solvers.integer.cpsat_solver import (
     WITH_LP,
     WITHOUT_LP,
@@ -20,6 +23,7 @@ from scalarize_solvers.integer.cpsat_solver import (
     may_try,
 )
 from scalarize_solvers.integer.highs_mip import LEAN
+from scalarize_solvers.integer.relaxation import Relaxation
 from scalarize_solvers.integer.task import Task
 from scalarize_solvers.libraries.choice import helper_model, warm_model
 from scalarize_solvers.libraries.highs import default_values, known_options
@@ -32,6 +36,8 @@ _MOST_CHOICES = 8
 """With no more choices of the integers than this, a warm LP for each beats branch and bound."""
 _MOST_INCUMBENTS = 4
 """The last ones of a solve. Earlier ones are seldom good under any weights."""
+_NEAR_DECISIONS = 20
+"""The cheapest of the latest, whose columns every core holds."""
 _GAP_SIZE = 2.0**6
 """The gap in HiGHS's units, far above its absolute tolerances."""
 _OPTIONS: Options = {"mip_improving_solution_save": True, "mip_abs_gap": _GAP_SIZE}
@@ -66,6 +72,8 @@ class BoxSolve:
     """Whether to leave out HiGHS's own heuristics."""
     between: tuple[Floats, ...] = ()
     """If given, only integers within the range of these decisions are tried, for no bound."""
+    enough: float = field(default=np.inf, compare=False)
+    """A bound that may end the solve, whatever the gap."""
 
 
 def few_choices(model: LinearModel) -> list[Floats] | None:
@@ -94,6 +102,8 @@ class BoxSolver:
         self._supports: list[list[tuple[Floats, float]]] = [[] for _ in self._choices or ()]
         """For each of few choices: weights, and the least weighted sum that it allows."""
         self._backends: dict[int, Backend] = {}
+        self._found: deque[Floats] = deque(maxlen=10 * _NEAR_DECISIONS)
+        self._relaxation = Relaxation(model, deadline) if has_cores(model) else None
 
     def solve(self, request: BoxSolve) -> SolveResult:
         if self._choices is not None:
@@ -101,7 +111,11 @@ class BoxSolver:
         if self._cpsat is not None:
             return self._by_cpsat(request, self._cpsat)
         if request.between:
-            return replace(self._by_highs(request, "choose"), bounds=(-np.inf,))
+            return replace(
+                self._by_highs(request, "choose", self._box_of(request)), bounds=(-np.inf,)
+            )
+        if self._relaxation and (result := self._by_cores(request, self._relaxation)):
+            return result
         bare = request.lean and not self._model.nonlinear and not self._gains_by_presolve
         first, second = ("off", "choose") if bare else ("choose", "off")
         result = self._by_highs(request, first)
@@ -150,11 +164,42 @@ class BoxSolver:
         ends = np.min(request.between, axis=0), np.max(request.between, axis=0)
         return np.where(self._model.integer, ends, (self._model.lower, self._model.upper))
 
-    def _by_highs(self, request: BoxSolve, presolve: str) -> SolveResult:
-        highs, unit = self._prepared(request, presolve), request.gap / _GAP_SIZE
+    def _by_cores(self, request: BoxSolve, relaxation: Relaxation) -> SolveResult | None:
+        """Small cores first, until one settles the request. None if a solve fails."""
+        model, cost = self._model, request.weights @ self._model.outcomes
+        task = Task(request.weights, cost, request.ceiling, request.gap)
+        _, x, relaxed, reduced = relaxation.solve(task, (model.lower, model.upper))
+        if x is None or reduced is None:
+            return None
+        if request.start is not None:
+            task.offer(request.start)
+        end, bound, status = time.monotonic() + request.seconds, relaxed, SolveStatus.OPTIMAL
+        near = sorted(self._found, key=lambda each: cost @ each)[:_NEAR_DECISIONS]
+        used = abs(np.array([x, *near, *task.met]) - x).max(axis=0) >= 1
+        for core in cores(model, relaxed, reduced, used):
+            goal = min(request.enough, task.value - request.gap)
+            if bound >= goal or status is not SolveStatus.OPTIMAL:
+                break
+            part = replace(request, start=task.best, seconds=end - time.monotonic())
+            result = self._by_highs(part, "choose", core.box, request.enough)
+            if not result.bounds:
+                return None
+            for found in result.met:
+                task.offer(found, keep=True)
+            bound, status = max(bound, min(result.bounds[0], core.outside)), result.status
+        self._found.extend(task.met)
+        return self._outcome(status, request, bound, task.met)
+
+    def _by_highs(
+        self, request: BoxSolve, presolve: str, box: Floats | None = None, cutoff: float = np.inf
+    ) -> SolveResult:
+        """The bound holds in the box, and is at most the cutoff."""
+        unit = request.gap / _GAP_SIZE
+        highs = self._prepared(request, presolve, box, cutoff / unit)
         status = highs.run(request.seconds)
-        if status is SolveStatus.INFEASIBLE and (request.start is None or request.between):
-            return self._outcome(SolveStatus.OPTIMAL, request, np.inf, [])
+        known = request.start is not None and highs.cost @ request.start * unit < cutoff
+        if status is SolveStatus.INFEASIBLE and (not known or request.between):
+            return self._outcome(SolveStatus.OPTIMAL, request, cutoff, [])
         if status not in (SolveStatus.OPTIMAL, SolveStatus.STOPPED):
             return SolveResult(SolveStatus.UNFINISHED, message=highs.status_text())
         bound, found = highs.dual_bound() * unit, []
@@ -164,9 +209,11 @@ class BoxSolver:
             bound = min(bound, float(highs.cost @ found[-1]) * unit - request.gap)
         if status is SolveStatus.STOPPED:
             status, bound = SolveStatus.UNFINISHED, bound if abs(bound) < np.inf else -np.inf
-        return self._outcome(status, request, bound, self._feasible(found, request))
+        return self._outcome(status, request, min(bound, cutoff), self._feasible(found, request))
 
-    def _prepared(self, request: BoxSolve, presolve: str) -> WarmModel:
+    def _prepared(
+        self, request: BoxSolve, presolve: str, box: Floats | None, cutoff: float
+    ) -> WarmModel:
         model, highs = self._model, self._highs
         highs.forget()
         highs.configure(self._lean if request.lean else self._defaults)
@@ -174,7 +221,7 @@ class BoxSolver:
         highs.configure(_OPTIONS)
         highs.set_cost(request.weights @ model.outcomes * _GAP_SIZE / request.gap)
         highs.set_row_bounds(*model.row_bounds(request.ceiling))
-        box = self._box_of(request)
+        highs.configure({"objective_bound": cutoff})
         highs.set_bounds(*((model.lower, model.upper) if box is None else box))
         if request.start is not None:
             highs.set_start(request.start)

@@ -40,7 +40,8 @@ class Rivals:
                 if spent > _LEAST_SECONDS and self._credit > _LEAST_TRIAL * spent:
                     self._trial(fresh, min(self._credit, _TO_WIN * spent))
                 return status
-            failed = status is SolveStatus.FAILED
+            # A limit among the user's options can stop a solver before its time.
+            failed = status is SolveStatus.FAILED or spent < min(patience, end - began) / 2
             for _ in self._solvers[1:]:
                 left = min(end - time.monotonic(), self._deadline.remaining())
                 share = left if failed else min(left, _LEAST_TRIAL * spent)
@@ -49,7 +50,7 @@ class Rivals:
             if time.monotonic() >= end or self._deadline.passed():
                 return SolveStatus.STOPPED
             if failed:
-                return status
+                return SolveStatus.FAILED
             patience *= _GROWTH
 
     def _trial(self, task: Task, seconds: float) -> SolveStatus:

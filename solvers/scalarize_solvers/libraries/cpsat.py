@@ -103,7 +103,8 @@ class CpSatModel:
         solutions = [np.array(list(values), dtype=float) for values in found if len(values)]
         # Until it has a solution, it may report a bound of zero that it has not proved.
         bound = float(response.inner_objective_lower_bound) if solutions else -np.inf
-        return CpSatResult(status, solutions, bound, f"CP-SAT says: {response.solution_info}")
+        ending = f"{response.status.name} ({response.solution_info})"
+        return CpSatResult(status, solutions, bound, f"CP-SAT ended as {ending}")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _CANDIDATES = 8
 
 
 def boxes(context: Context) -> None:
-    """Improve an integer or mixed-integer front from both sides, with solves that stop at a gap or a time.
+    """Improve an integer model's front from both sides, with solves that stop at a gap or a time.
 
     Each solve gives decisions and a dual bound. Each new choice of the integers has its LP front
     traced, only as finely as the tolerance needs. Each bound rules out a half-space within the

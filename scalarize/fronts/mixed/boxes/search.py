@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scalarize.fronts.context import Context
+from scalarize.fronts.mixed.boxes.cover import hull_chords
 from scalarize.fronts.mixed.boxes.effort import Effort
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.inner import Box, choice_of
@@ -12,6 +13,7 @@ from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.box_solve import BoxSolve
+from scalarize_solvers.integer.cores import has_cores
 from scalarize_solvers.program import SolveResult, SolveStatus
 
 _FIRST_GAP, _FIRST_SECONDS = 0.02, 0.5
@@ -28,6 +30,13 @@ _END_GAP = 0.03
 """As a share of the range. An end's range need not be known more finely."""
 _MOST_IN_VAIN = 3
 """Finished solves in a row that change nothing, before the exact method takes over."""
+_BEYOND = 0.1
+"""The share of its gap by which a bound should pass what is needed, as the ranges still move."""
+_HULL_GAP, _APART, _HULL_SECONDS = 0.6, 0.03, 3.0
+"""For the weighted sums: the share of the aim to bring a chord to, the least difference between
+two weights, and the most time for one."""
+_OPEN = 0.1
+"""An end with a wider gap is solved again first, since the ranges hang on it."""
 _FLAT = 0.6
 """An end is flat if a point with this share of its cost is about as good in the other objective."""
 
@@ -52,6 +61,8 @@ class BoxSearch:
         self._openings = [*(() if self._few else enclosure.axes), enclosure.axes.sum(axis=0)]
         self._ends = [0, 1] * (self._pair and not self._few)
         self._crossed: set[frozenset[bytes]] = set()
+        self._sums: list[Floats] = []
+        self._open_ends = [*enclosure.axes]
         self._asked: list[_Question] = []
         self._cut_short: list[_Question] = []
         self._in_vain = self._count = 0
@@ -108,8 +119,8 @@ class BoxSearch:
 
     def _next(self) -> _Question | None:
         known, aim = self._known, _AIM * self._known.goal
-        if flat := self._flat_end():
-            return flat
+        if question := self._weighted_sum(aim) or self._flat_end():
+            return question
         while known.inner is not None:
             pieces = known.pieces()
             gaps = known.proofs.gaps(pieces, known.scale).clip(max=1 + known.goal)
@@ -126,6 +137,35 @@ class BoxSearch:
                 return self._crossover(wide, aim) or self._proof(
                     known.inner.box(pieces, waiting, widest, known.scale, aim), int(tries[widest])
                 )
+        return None
+
+    def _weighted_sum(self, aim: float) -> _Question | None:
+        """Along a chord of the points' hull. On a large model a ceiling makes a solve far slower,
+        so these go first, and leave the boxes only what lies above the hull."""
+        known = self._known
+        model = self._context.model
+        if not self._pair or known.inner is None or not has_cores(model):
+            return None
+        while self._open_ends:
+            y, axis = np.min(known.points()[1], axis=0), self._open_ends.pop()
+            if known.proofs.gaps(np.where(axis, y, FAR)[None, None], known.scale)[0] > _OPEN:
+                box = Box(axis / known.scale, known.free, aim)
+                return _Question(self._request(box, self._effort.seconds(_HULL_SECONDS, 0), True))
+        if not model.integer.all():  # each choice of the integers then has its own LP front
+            return None
+        chords = hull_chords(np.array(known.points()[1]))
+        normals = abs(chords[:, 1] - chords[:, 0])[:, ::-1]
+        normals /= (normals @ known.scale)[:, None]
+        along = np.linspace(chords[:, 0], chords[:, 1], 7).reshape(-1, 1, 2)
+        gaps = known.proofs.gaps(along, known.scale).reshape(7, -1).max(axis=0, initial=0)
+        for k in np.argsort(-gaps)[: (gaps > _HULL_GAP * aim).sum()]:
+            share = normals[k, 0] * known.scale[0]
+            if all(
+                abs(share - (w * known.scale)[0] / (w @ known.scale)) > _APART for w in self._sums
+            ):
+                self._sums.append(normals[k])
+                box = Box(normals[k], known.free, _HULL_GAP * aim / 2)
+                return _Question(self._request(box, self._effort.seconds(_HULL_SECONDS, 0), True))
         return None
 
     def _flat_end(self) -> _Question | None:
@@ -166,7 +206,7 @@ class BoxSearch:
         hope = Proofs(len(box.weights))
         hope.add(box.ceiling, box.weights, box.limit)
         request = self._request(box, self._effort.seconds(np.inf, tries), self._effort.lean())
-        return _Question(request, hope)
+        return _Question(replace(request, enough=box.limit + _BEYOND * box.gap), hope)
 
     def _crossover(self, pieces: Floats, aim: float) -> _Question | None:
         """A small solve for a point in a zone, among the integers of the points around it."""

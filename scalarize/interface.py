@@ -12,6 +12,7 @@ from scalarize.fronts.pareto import pareto, pipeline
 from scalarize.fronts.pipeline import Pipeline
 from scalarize.problem.problem import Problem
 from scalarize.problem.read import read
+from scalarize.results.explanation import Explanation
 from scalarize.results.front import Front
 from scalarize.results.loading import load
 from scalarize.results.solution import Solution
@@ -39,6 +40,9 @@ from scalarize.strategies.strategy import Strategy
 from scalarize.strategies.tchebycheff import Tchebycheff
 from scalarize.strategies.value_function import ValueFunction
 from scalarize.strategies.weighted_sum import WeightedSum
+from scalarize.studies.alternatives import Alternatives, alternatives
+from scalarize.studies.robust import robust
+from scalarize.studies.scenarios import Scenarios, scenarios
 from scalarize.verifying.verify import verify
 from scalarize_solvers.expressions import maximum, norm, pos, total
 from scalarize_solvers.subproblem import Subproblem
@@ -46,11 +50,13 @@ from scalarize_solvers.subproblem import Subproblem
 __all__ = [
     "Achievement",
     "AdaptiveEpsilon",
+    "Alternatives",
     "CVaR",
     "Compromise",
     "Cone",
     "Coordination",
     "EpsilonConstraint",
+    "Explanation",
     "Front",
     "FuzzyMaxMin",
     "Goal",
@@ -62,6 +68,7 @@ __all__ = [
     "Pipeline",
     "Problem",
     "ScalarizeError",
+    "Scenarios",
     "Solution",
     "Status",
     "Strategy",
@@ -71,6 +78,7 @@ __all__ = [
     "ValueFunction",
     "WarmSolver",
     "WeightedSum",
+    "alternatives",
     "dea",
     "decision",
     "efficiency_test",
@@ -89,6 +97,8 @@ __all__ = [
     "random_weights",
     "read",
     "reference_grid",
+    "robust",
+    "scenarios",
     "solve",
     "sweep",
     "total",

@@ -41,7 +41,7 @@ TimeLimit = Annotated[
 ]
 Solver = Annotated[
     str | None,
-    _option("--solver", "NAME", "highs, scip, gurobi, or a solver that cvxpy or Pyomo has."),
+    _option("--solver", "NAME", "highs, scip, gurobi, cpsat, or a solver that cvxpy or Pyomo has."),
 ]
 AsJson = Annotated[bool, _option("--json", None, "Print one JSON object instead of text.")]
 Tolerance = Annotated[
@@ -61,6 +61,10 @@ Scheduler = Annotated[
 Start = Annotated[Path | None, _option("--start", "FILE", "An earlier front to start from.")]
 WithVariables = Annotated[
     bool, _option("--variables", None, "Add the variables' values to the tables that are written.")
+]
+Families = Annotated[
+    list[str] | None,
+    _option("--variable", "NAME", "Add only this variable or family. Repeat for more."),
 ]
 Out = Annotated[
     list[Path] | None,
@@ -109,7 +113,12 @@ def solve(
     objective: Objectives = None,
     maximize: Maximize = None,
     sheet: Sheet = None,
-    tolerance: Tolerance = None,
+    tolerance: Annotated[
+        Text,
+        _option(
+            "--tolerance", "T", "The error bound to stop at: 0.01, or amounts as in cost=5,co2=9."
+        ),
+    ] = None,
     points: Annotated[
         int | None, _option("--points", "N", "Find only this many points, well spread.")
     ] = None,
@@ -134,6 +143,7 @@ def solve(
     start: Start = None,
     scheduler: Scheduler = None,
     variables: WithVariables = False,
+    family: Families = None,
     out: Out = None,
     as_json: AsJson = False,
     dry_run: Annotated[
@@ -150,20 +160,21 @@ def solve(
 
     files = solve_command.checked_targets(out or [], model, start, checkpoint)
     worst = solve_command.parsed_bounds(bounds)
+    goal = solve_command.parsed_tolerance(tolerance)
     options = solve_command.parsed_options(solver_option)
     problem = solve_command.open_model(model, objective, maximize, sheet)
-    solve_command.check_sheets(files, problem, variables)
+    wanted = solve_command.wanted_variables(problem, variables, family)
     chosen = solve_command.chosen_method(method, points, spacing)
     if dry_run:
         stages = pipeline(
-            problem, chosen, tolerance=tolerance, solver=solver, points=points, bounds=worst
+            problem, chosen, tolerance=goal, solver=solver, points=points, bounds=worst
         )
         raise typer.Exit(solve_command.show_pipeline(stages, as_json))
     with solve_command.cluster(scheduler) as executor, solve_command.log_kept_out_of_results():
         front = pareto(
             problem,
             chosen,
-            tolerance=tolerance,
+            tolerance=goal,
             time_limit=time_limit,
             workers=workers,
             solver=solver,
@@ -176,7 +187,7 @@ def solve(
             verbose=verbose,
             progress=progress,
         )
-    raise typer.Exit(solve_command.deliver(front, files, variables, as_json))
+    raise typer.Exit(solve_command.deliver(front, files, wanted, as_json))
 
 
 @app.command()
@@ -213,6 +224,7 @@ def evolve(
     start: Start = None,
     scheduler: Scheduler = None,
     variables: WithVariables = False,
+    family: Families = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -229,7 +241,7 @@ def evolve(
 
     files = solve_command.checked_targets(out or [], model, start, checkpoint)
     problem = solve_command.open_model(model, objective, maximize, sheet)
-    solve_command.check_sheets(files, problem, variables)
+    wanted = solve_command.wanted_variables(problem, variables, family)
     settings = Settings(usual_limit(time_limit, evaluations), workers)
     kind = genes[0] if genes in (["decision"], ["parameters"]) and genes else genes or None
     options = Options(seed, evaluations, kind, None, start, checkpoint)
@@ -240,7 +252,7 @@ def evolve(
         contextlib.redirect_stdout(sys.stderr),
     ):
         front = run_evolution(problem, method, options, settings)
-    raise typer.Exit(solve_command.deliver(front, files, variables, as_json))
+    raise typer.Exit(solve_command.deliver(front, files, wanted, as_json))
 
 
 @app.command()
@@ -454,6 +466,29 @@ def verify(
     found = verify(problem, result, solver=solver, time_limit=time_limit)
     print(json.dumps(vars(found)) if as_json else found)
     raise typer.Exit({"verified": 0, "wrong": 1, "stopped": 5}[found.status])
+
+
+@app.command()
+def explain(
+    model: Model,
+    result: Annotated[Path, typer.Argument(help="A front saved as .json.")],
+    point: Annotated[int, _option("--point", "N", "The point's number. Default: 0.")] = 0,
+    optimize: Annotated[
+        Text, _option("--in", "NAME", "The objective that prices are in. Default: the first.")
+    ] = None,
+    objective: Objectives = None,
+    maximize: Maximize = None,
+    out: Annotated[
+        list[Path] | None, _option("--out", "FILE", "Write all of it to a .csv or .xlsx file.")
+    ] = None,
+) -> None:
+    """Say why a point of a saved front costs what it does: its prices and trade-off rates."""
+    from scalarize.cli.explain import explain_point
+    from scalarize.cli.solve import open_model
+
+    explain_point(
+        lambda: open_model(model, objective, maximize), [model, result], point, optimize, out or []
+    )
 
 
 @app.command()

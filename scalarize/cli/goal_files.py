@@ -9,7 +9,16 @@ from scalarize.files.tables import read_rows
 from scalarize.files.text import read_text
 from scalarize.strategies.goal import Goal
 
-_NUMBERS = "at_most", "at_least", "exactly", "weight", "priority", "reward"
+_NUMBERS = (
+    "at_most",
+    "at_least",
+    "exactly",
+    "weight",
+    "priority",
+    "reward",
+    "excess_weight",
+    "shortfall_weight",
+)
 _COLUMNS = "goal", "name", *_NUMBERS
 _KEYS = *_COLUMNS, "tiers"
 

@@ -12,7 +12,6 @@ from typing import Any
 
 import scalarize_models
 from scalarize.errors import ScalarizeError, require, unknown
-from scalarize.files.spreadsheets import check_sheet_size
 from scalarize.files.workbooks import check_has_sheets
 from scalarize.files.writing import check_inputs_kept, check_target, save_each
 from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
@@ -20,6 +19,7 @@ from scalarize.fronts.pipeline import Pipeline
 from scalarize.problem.problem import Problem
 from scalarize.problem.read import maximising, read
 from scalarize.problem.scripts import as_problem
+from scalarize.problem.variables import places_of
 from scalarize.results.front import Front
 from scalarize.results.saving import WRITERS, summary
 from scalarize.results.status import Status
@@ -39,10 +39,11 @@ def checked_targets(files: list[Path], *inputs: str | Path | None) -> list[Path]
     return files
 
 
-def check_sheets(files: list[Path], problem: Problem, variables: bool) -> None:
-    """A table that is too wide for Excel shows before the run."""
-    if variables and any(file.suffix.lower() == ".xlsx" for file in files):
-        check_sheet_size(1, len(problem.names) + problem._compiled.variables.size)
+def wanted_variables(problem: Problem, every: bool, names: list[str] | None) -> bool | list[str]:
+    """A wrong name shows before the run."""
+    if names:
+        places_of(problem._compiled.variables.labels(), names)
+    return names or every
 
 
 def open_model(
@@ -88,7 +89,14 @@ def chosen_method(
     return name if spacing is None else AdaptiveEpsilon(points=points, spacing=spacing)
 
 
-def parsed_bounds(texts: list[str] | None) -> dict[str, float] | None:
+def parsed_tolerance(text: str | None) -> float | dict[str, float] | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return parsed_bounds([str(text)], "--tolerance must be a number such as 0.01, or")
+
+
+def parsed_bounds(texts: list[str] | None, what: str = "--bounds must") -> dict[str, float] | None:
     """Each text is NAME=VALUE, or several with commas between."""
     bounds: dict[str, float] = {}
     for text in texts or ():
@@ -101,7 +109,7 @@ def parsed_bounds(texts: list[str] | None) -> dict[str, float] | None:
         whole = ",".join(map("=".join, pairs)) == text
         if not values or not whole or len(values) < len(pairs) or values.keys() & bounds.keys():
             raise ScalarizeError(
-                f"--bounds must look like co2=4e5 or a=9,b=2.5, with each name once, not {text!r}."
+                f"{what} look like co2=4e5 or a=9,b=2.5, with each name once, not {text!r}."
             )
         bounds |= values
     return bounds or None
@@ -142,14 +150,14 @@ def show_pipeline(pipeline: Pipeline, as_json: bool) -> int:
     return 0
 
 
-def deliver(front: Front, files: list[Path], variables: bool, as_json: bool) -> int:
+def deliver(front: Front, files: list[Path], variables: bool | list[str], as_json: bool) -> int:
     """Write the files, print the front and return the exit code. One failure spoils no other."""
     failures = save_each(files, lambda file: front.save(file, variables=variables))
     if as_json:
         print(json.dumps(summary(front) | {"points": len(front)}))
     else:
         rows = _MOST_ROWS if files or sys.stdout.isatty() else len(front)
-        print(front_text(front, len(front) if failures else rows, variables))
+        print(front_text(front, len(front) if failures else rows, variables is True))
     if failures:
         raise ScalarizeError(failures)
     return _EXIT_CODES.get(front.status, 0)

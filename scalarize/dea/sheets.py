@@ -82,7 +82,7 @@ def save_sheet(
         table = sheet()
         rows = [table, *_rows(table)]
         replace_file(
-            file, lambda: csv_bytes(rows) if suffix == ".csv" else workbook_bytes(rows, "DEA")
+            file, lambda: csv_bytes(rows) if suffix == ".csv" else workbook_bytes({"DEA": rows})
         )
     elif suffix == ".html":
         replace_file(file, lambda: report(scores, sheet()["peers"]))

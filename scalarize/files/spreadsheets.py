@@ -3,9 +3,10 @@
 import contextlib
 import csv
 import io
+import itertools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -43,36 +44,53 @@ def csv_bytes(rows: Rows) -> bytes:
     return "".join(f"{line[:-2]}\n" for line in lines).encode()
 
 
-def check_sheet_size(rows: int, columns: int) -> None:
-    if rows > _SHEET_ROWS or columns > _SHEET_COLUMNS:
-        raise ScalarizeError("This table is larger than an Excel sheet. Write a .csv file.")
+def fits_a_sheet(rows: int, columns: int) -> bool:
+    return rows <= _SHEET_ROWS and columns <= _SHEET_COLUMNS
 
 
-def workbook_bytes(rows: Rows, title: str) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
-    table = [list(row) for row in rows]
-    check_sheet_size(len(table), len(table[0]))
+    tables = [[list(row) for row in rows] for rows in sheets.values()]
+    if not all(fits_a_sheet(len(table), len(table[0])) for table in tables):
+        raise ScalarizeError("This table is larger than an Excel sheet. Write a .csv file.")
     book, content = Workbook(write_only=True), io.BytesIO()
-    page = book.create_sheet(title)
-    page.freeze_panes = "B2"
-
-    def cell(value: Any) -> Any:
-        if isinstance(value, int | float) and not math.isinf(value):
-            return None if math.isnan(value) else value
-        text = WriteOnlyCell(page, printable(str(value)))
-        text.data_type = "s"  # never a formula
-        return text
-
     try:
-        for row in table:
-            page.append([*map(cell, row)])
+        for title, table in zip(_sheet_titles(sheets), tables, strict=True):
+            page = book.create_sheet(title)
+            page.freeze_panes = "B2"
+            for row in table:
+                page.append([_cell(page, value) for value in row])
         book.save(content)
     except OSError:
         # Once collected, openpyxl would go on writing its temporary file, and print that error.
-        for stream in filter(None, [page._rows, page._writer and page._writer.xf]):
-            with contextlib.suppress(Exception):
-                stream.close()
+        for page in book.worksheets:
+            for stream in filter(None, [page._rows, page._writer and page._writer.xf]):
+                with contextlib.suppress(Exception):
+                    stream.close()
         raise
     return content.getvalue()
+
+
+def _cell(page: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, int | float) and not math.isinf(value):
+        return None if math.isnan(value) else value
+    text = WriteOnlyCell(page, printable(str(value)))
+    text.data_type = "s"  # never a formula
+    return text
+
+
+def _sheet_titles(names: Iterable[str]) -> list[str]:
+    """Excel takes 31 characters, bars some, keeps "History" for itself, and ignores case."""
+    taken, titles = {"history"}, []
+    for name in names:
+        title = stem = re.sub(r"[\[\]:*?/\\']", "_", printable(name))[:31]
+        for number in itertools.count(2):
+            if title and title.lower() not in taken:
+                break
+            title = f"{stem[:25]} {number}"
+        taken.add(title.lower())
+        titles.append(title)
+    return titles

@@ -1,6 +1,6 @@
 """The one place that decides how a front is found. It solves nothing and reads no clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from scalarize.fronts.integer.dynamic import sides_of
 from scalarize.fronts.method import FrontMethod, ProblemClass, Traits
 from scalarize.fronts.pipeline import Pipeline, Stage, Trial, Until
 from scalarize.fronts.registry import METHODS, method_named
+from scalarize.run.tolerance import SHARE, Units
 from scalarize_solvers.linear.algorithm_choice import is_large
 from scalarize_solvers.model.implied_bounds import implied_box
 
@@ -57,7 +58,7 @@ def usual_method(traits: Traits, tolerance: float | None = None) -> FrontMethod:
 def _stages(traits: Traits, asked: Pipeline) -> Iterator[Stage]:
     options = asked.method if isinstance(asked.method, AdaptiveEpsilon) else None
     name = "adaptive" if options else asked.method
-    named, tolerance, points = name and method_named(name), asked.tolerance, asked.points
+    named, tolerance, points = name and method_named(name), _share(traits, asked), asked.points
     if named:
         _check_takes(traits, named)
     by_mixing = traits.problem_class is ProblemClass.LINEAR and traits.objective_map.cone is None
@@ -69,6 +70,8 @@ def _stages(traits: Traits, asked: Pipeline) -> Iterator[Stage]:
     if points and not tolerance and traits.problem_class is not ProblemClass.TABLE:
         main, options = method_named("adaptive"), AdaptiveEpsilon(points=points) if named else None
     first = _first(traits, named.name if named else None, tolerance, points)
+    if first and first.method == "benders" and _has_zero(traits, asked):
+        first = None  # its points are only near the front, in every objective
     if tolerance and not main.takes_tolerance and not first:
         raise ScalarizeError(_no_tolerance(traits, main))
     why = "It was asked for." if main is named else f"It is the usual method for {traits}."
@@ -84,6 +87,24 @@ def _stages(traits: Traits, asked: Pipeline) -> Iterator[Stage]:
             last = replace(last, reason="It goes on from there, if more is asked.")
     yield from [first] if first else ()
     yield from _with_fallback(traits, last, main is named)
+
+
+def _share(traits: Traits, asked: Pipeline) -> float | None:
+    """Only `dichotomy` can meet one objective exactly, and stop early in the other."""
+    if not isinstance(asked.tolerance, Mapping):
+        return asked.tolerance
+    if not _has_zero(traits, asked):
+        return SHARE
+    main = usual_method(traits, SHARE)
+    if not traits.exact_solver or (main.name == "zones" and not traits.finite):
+        raise ScalarizeError(f"For {traits}, give every objective a tolerance above zero.")
+    plain = traits.objective_map.cone is None and asked.method in (None, "dichotomy")
+    return SHARE if main.name == "dichotomy" and plain else None
+
+
+def _has_zero(traits: Traits, asked: Pipeline) -> bool:
+    units = Units.of(asked.tolerance, traits.objective_map)
+    return units is not None and not units.amounts.all()
 
 
 def _may_be_dense(traits: Traits) -> bool:

@@ -30,6 +30,7 @@ class Context:
         self.start_for, self.starts, self.saved = run.start_for, run.starts, run.saved
         self.check_limits, self.may_not_finish = run.check_limits, run.may_not_finish
         self.choose, self.elapsed = run.choose, run.deadline.elapsed
+        self.proved_sums, self.in_own_units = run.proved_sums, run.units is not None
         self.time_limit, self.presolved = run.deadline.seconds, run.presolved
 
     @property

@@ -4,7 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache, partial
 from typing import Any
 
@@ -28,6 +28,7 @@ from scalarize.run.checkpoint.replay import Journal
 from scalarize.run.checkpoint.store import Checkpoint
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.progress import Progress
+from scalarize.run.reachable import best_reachable
 from scalarize.run.settings import Settings, start_run
 from scalarize.run.solver_choice import leads_with_cpsat, suited_to
 from scalarize.run.watching import watched
@@ -40,7 +41,7 @@ def pareto(
     method: str | AdaptiveEpsilon | Pipeline | None = None,
     *,
     cone: Cone | None = None,
-    tolerance: float | None = None,
+    tolerance: float | Mapping[str, float] | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     solver: str | None = None,
@@ -71,7 +72,8 @@ def pareto(
             with "boxes". `pipeline` shows the choice, and its result can be passed here.
         cone: the ordering cone, by default a .vlp file's own. A polyhedral one narrows the search
             itself. A curved one must contain the orthant, and filters a finite front.
-        tolerance: stop once `error_bound` is at most this share of each objective's range.
+        tolerance: stop once `error_bound` is at most this share of each objective's range. Or
+            give an amount for each objective by name, in its own units. One left out gets 0.
         time_limit: seconds for the whole run. At the limit, as on Ctrl-C, the points found so far
             are returned with the status `stopped`.
         workers: solves to run side by side; by default, one a core, and one for a small LP.
@@ -80,9 +82,10 @@ def pareto(
             "cpsat" if that is installed. Any other name is that of an
             installed cvxpy or Pyomo solver, such as "scip" or "pounce".
         start: any earlier front of this model, or its file. Its feasible decisions become starts
-            for integer solves. It changes the speed, never what is proved.
+            for the solves. It changes the speed, never what is proved.
         executor: a Dask client or an Executor, whose workers then do the solves.
-        checkpoint: a file that saves progress every two seconds. The same call resumes from it.
+        checkpoint: a file that saves progress every two seconds. The same call resumes from it,
+            also under a tighter tolerance.
         points: return this many, well spread, as a `sample` with a proved `error_bound`. There are
             fewer if the front has fewer, and no bound on a nonconvex model.
         bounds: objectives' names, each with the worst value to allow. Only that part of the front
@@ -165,10 +168,26 @@ def find_front(
     compiled, cone, bounds = _checked(problem_from(problem), asked, cone, bounds)
     objective_map, chosen = _chosen(within_bounds(compiled, bounds), cone, asked)
     if settings.checkpoint is None:
-        return execute(start_run(objective_map, settings), chosen, bounds)
+        front = execute(start_run(objective_map, settings), chosen, bounds)
+    else:
+        front = _resumed(compiled, objective_map, asked, cone, bounds, settings)
+    if front.status == "infeasible" and bounds:
+        return replace(front, message=front.message + best_reachable(compiled, bounds, settings))
+    return front
+
+
+def _resumed(
+    compiled: Compiled,
+    objective_map: ObjectiveMap,
+    asked: Pipeline,
+    cone: Cone | None,
+    bounds: dict[str, float] | None,
+    settings: Settings,
+) -> Front:
     former = cache(partial(former_model, compiled, bounds))
     names = fingerprint(objective_map.problem), _digest(asked, cone)
-    with closing(Checkpoint(settings.checkpoint, *names, partial(name_of, former))) as file:
+    goal = _digest(replace(asked, tolerance=None), cone), asked.tolerance
+    with closing(Checkpoint(settings.checkpoint, *names, partial(name_of, former), goal)) as file:
         begun = as_begun(objective_map, file, lambda: _chosen(former(), cone, asked)[0])
         chosen = choose(Traits.of(begun, asked.solver), asked)
         journal = Journal(file, begun.scaled)

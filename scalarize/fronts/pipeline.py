@@ -1,5 +1,6 @@
 """A pipeline: which methods a call of `pareto` runs, in order, and what ends each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -65,7 +66,7 @@ class Pipeline:
     stages: tuple[Stage, ...]
     """In order. Each has its `method`, its `solver`, a `reason`, and the rule `until`."""
     method: str | AdaptiveEpsilon | None = None
-    tolerance: float | None = None
+    tolerance: float | Mapping[str, float] | None = None
     solver: str | None = None
     points: int | None = None
     """These four are the options that it was made for."""

@@ -32,3 +32,15 @@ def _lower_chain(ordered: Floats) -> Floats:
             chain.pop()
         chain.append([u, v])
     return np.array(chain)
+
+
+def lower_hull(points: Floats) -> list[int]:
+    """Of points in the plane: those that are vertices of their front, by the first objective."""
+    hull: list[int] = []
+    for k in np.lexsort(points.T[::-1]).tolist():
+        if hull and points[k, 1] >= points[hull[-1], 1]:
+            continue
+        while len(hull) > 1 and np.linalg.det(points[[hull[-1], k]] - points[hull[-2]]) <= 0:
+            hull.pop()
+        hull.append(k)
+    return hull

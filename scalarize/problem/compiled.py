@@ -1,8 +1,10 @@
 """What every front end produces: a model's matrices in the user's units, checked."""
 
+import itertools
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +23,24 @@ class StatedCone:
 
     generators: Floats
     dual: bool
+
+
+class Priority(NamedTuple):
+    """What Gurobi's models and files say of an objective. The highest `priority` goes first."""
+
+    priority: float = 0.0
+    weight: float = 1.0
+    abstol: float = 1e-6
+    reltol: float = 0.0
+
+
+class NamedRow(NamedTuple):
+    """A constraint of the user's, among the rows."""
+
+    name: str
+    row: int
+    sign: float = 1.0
+    """By how much the row's side grows for one more unit of the constraint's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +70,9 @@ class Compiled:
     """Whether rows were derived from the variables' bounds, which can then only be tightened."""
     stated: "Compiled | None" = None
     """The model as compiled from its `source`, if a run has added rows or outcomes since."""
+    scattered_rows: Callable[[], Sequence[NamedRow]] = tuple
+    """Works out where the user's constraints are, if they are not the first rows."""
+    priorities: Mapping[str, Priority] = field(default_factory=dict)
 
     @property
     def signs(self) -> Floats:
@@ -62,6 +85,12 @@ class Compiled:
         if isinstance(self.folded, float):
             return np.full(height, tolerances.ROUNDING * self.folded)
         return tolerances.ROUNDING * np.pad(self.folded, (0, height - len(self.folded)))
+
+    def named_rows(self) -> Sequence[NamedRow]:
+        """Rows that no one has named are numbered from 1."""
+        if found := self.scattered_rows() or [*map(NamedRow, self.row_labels(), itertools.count())]:
+            return found
+        return [NamedRow(f"row[{row + 1}]", row) for row in range(len(self.model.row_lower))]
 
     def column_name(self, column: int) -> str:
         if self.variables.readout is None:

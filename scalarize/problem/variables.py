@@ -1,14 +1,17 @@
 """The user's variables, and how to read them from a solver's columns."""
 
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from scalarize.errors import ScalarizeError
-from scalarize_solvers.arrays import Floats, Sparse
+from scalarize.errors import ScalarizeError, unknown
+from scalarize_solvers.arrays import Floats, Indices, Sparse
+
+_INDEX = re.compile(r"\[(?:'[^']*'|[^\]'])*\]|\((?:'[^']*'|[^)'])*\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,28 @@ class Variables:
         ]
 
 
+def family_of(label: str) -> str:
+    """`flow` for `flow[north,3]` and `flow(north_3)`. A block's index is dropped too."""
+    return _INDEX.sub("", label) or label
+
+
+def places_of(labels: list[str], names: object, what: str = "variable") -> Indices:
+    """Of all entries that these labels or families name, each once and in the order given."""
+    if not isinstance(names, Iterable) or not (
+        listed := [names] if isinstance(names, str) else [*names]
+    ):
+        raise ScalarizeError(f"Expected a list of {what}s' names, not {names!r}.")
+    known: dict[object, list[int]] = {}
+    for place, label in enumerate(labels):
+        known.setdefault(family_of(label), []).append(place)
+    families = list(map(str, known))
+    known = {label: [place] for place, label in enumerate(labels)} | known
+    for name in listed:
+        if not isinstance(name, str) or name not in known:
+            raise unknown(what, name, families)
+    return np.array(list(dict.fromkeys(place for name in listed for place in known[name])))
+
+
 def split(decision: Floats, shapes: tuple[tuple[int, ...], ...]) -> Iterator[float | Floats]:
     """A decision's value for each variable."""
     start = 0
@@ -101,4 +126,15 @@ def columns_for(variables: Variables, decisions: Floats) -> Floats:
     alone = np.bincount(entries.row, minlength=entries.shape[0])[entries.row] == 1
     columns = np.full((len(decisions), entries.shape[1]), np.nan)
     columns[:, entries.col[alone]] = decisions[:, entries.row[alone]] / entries.data[alone]
+    return columns
+
+
+def own_columns(variables: Variables) -> Indices:
+    """For each entry of a decision, the column that is that entry itself. −1 if there is none."""
+    if variables.readout is None:
+        return np.arange(variables.size)
+    entries, columns = variables.readout.tocoo(), np.full(variables.size, -1)
+    alone = np.bincount(entries.row, minlength=variables.size)[entries.row] == 1
+    alone &= entries.data == 1
+    columns[entries.row[alone]] = entries.col[alone]
     return columns

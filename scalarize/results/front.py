@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
@@ -19,7 +19,7 @@ from scalarize.results.details import (
     with_details,
 )
 from scalarize.results.geometry import Face, Geometry
-from scalarize.results.solution import Solution
+from scalarize.results.solution import Solution, study
 from scalarize.results.views.notebook import front_html
 from scalarize.results.views.rows import text_columns
 from scalarize.results.views.text import front_text
@@ -76,7 +76,9 @@ class Front(FrontData):
             objectives=self.points[index],
             strategies=self.details.strategies[index] if self.details.strategies else (),
             gap=None if self.details.gaps is None else float(self.details.gaps[index]),
-            details=SolutionDetails(self.details.decisions[index], self.details.variables),
+            details=SolutionDetails(
+                self.details.decisions[index], self.details.variables, source=self.details.source
+            ),
         )
 
     def __repr__(self) -> str:
@@ -152,17 +154,39 @@ class Front(FrontData):
 
         return tradeoffs(self, objective)
 
-    def to_frame(self, *, variables: bool = False) -> "pd.DataFrame":
-        """One row per point and one column per objective, and with `variables` one for each.
+    def refine(
+        self,
+        model: object = None,
+        *,
+        tolerance: float | Mapping[str, float] | None = None,
+        bounds: Mapping[str, float] | None = None,
+        **options: Any,
+    ) -> "Front":
+        """A new front that goes on from what this one has found and proved.
 
+        `tolerance`, `bounds` and any other `options` are as in `pareto`, and this front's own
+        bounds still apply. A front from `load` needs its `model`. `solves` counts both runs.
+
+        >>> import scalarize as sz
+        >>> line = sz.Problem.from_matrices([[1, 0], [0, 1]], [[1, 1]], row_lower=4)
+        >>> sz.pareto(line).refine(bounds={"f1": 1}).points.tolist()
+        [[0.0, 4.0], [1.0, 3.0]]
+        """
+        finer: Front = study("refining:refine")(self, model, tolerance, bounds, options)
+        return finer
+
+    def to_frame(self, *, variables: bool | Sequence[str] = False) -> "pd.DataFrame":
+        """One row per point and one column per objective.
+
+        `variables` adds a column for each variable, or for those of the names or families listed.
         Segments add `joined_to_next` and `included`. Named alternatives add `label`. A sweep's last
         column has the first strategy that found each point.
         """
         import pandas as pd
 
-        from scalarize.results.saving import table
+        from scalarize.results.saving import chosen, table
 
-        header, rows = table(self, variables)
+        header, rows = table(self, chosen(self, variables))
         frame = pd.DataFrame(rows, columns=header)
         if self.included is not None:
             for place in len(self.names), len(self.names) + 1:
@@ -183,11 +207,14 @@ class Front(FrontData):
 
         return plot_front(self, ax, kind, label)
 
-    def save(self, path: str | os.PathLike[str], *, variables: bool = False) -> None:
+    def save(
+        self, path: str | os.PathLike[str], *, variables: bool | Sequence[str] = False
+    ) -> None:
         """Write `path`: a .json, .csv, .xlsx, .html, .png or .svg file.
 
         JSON holds everything, and `scalarize.load` reads it back. `variables` adds the decisions to
-        a table. HTML is a report that works offline.
+        a table: all, or the names or families listed. A workbook gets a sheet for each family.
+        HTML is a report that works offline.
         """
         from scalarize.results.saving import save
 

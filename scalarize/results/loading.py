@@ -30,7 +30,7 @@ def load(path: str | os.PathLike[str]) -> Front:
         path: the .json file.
 
     Returns:
-        The front. Its solutions have `variables`, but no model to `load` them into.
+        The front. To `load`, `explain` or `refine` from it, pass the model.
 
     Examples:
         >>> import scalarize as sz
@@ -151,6 +151,7 @@ def _front(document: dict[str, Any]) -> Front:
             variables=variables,
             gaps=None if document.get("gaps") is None else array("gaps", count),
             local=bool(document.get("local")),
+            fingerprint=document.get("model") and str(document["model"]),
             bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
             strategies=_strategies(document["strategies"], count),
             stages=tuple(map(_stage, document.get("stages", ()))),

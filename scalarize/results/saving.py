@@ -2,17 +2,21 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from scalarize.files.spreadsheets import csv_bytes, workbook_bytes
+from scalarize.files.spreadsheets import csv_bytes, fits_a_sheet, workbook_bytes
 from scalarize.files.writing import check_target, replace_file, shortest
+from scalarize.problem.variables import family_of, places_of
 from scalarize.results.data import FrontData
 from scalarize.results.views.rows import text_columns
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Floats, Indices
+
+Wanted = bool | Sequence[str]
+"""All variables, none, or those of some names and families."""
 
 FORMAT = "scalarize.front"
 FORMAT_VERSION = 2
@@ -20,22 +24,30 @@ FORMAT_VERSION = 2
 read."""
 
 
-def save(front: FrontData, path: str | os.PathLike[str], variables: bool) -> None:
+def save(front: FrontData, path: str | os.PathLike[str], variables: Wanted) -> None:
     file = Path(path)
     check_target(file, WRITERS)
-    replace_file(file, lambda: WRITERS[file.suffix.lower()](front, variables))
+    replace_file(file, lambda: WRITERS[file.suffix.lower()](front, chosen(front, variables)))
 
 
-def table(front: FrontData, variables: bool) -> tuple[list[str], Floats]:
+def chosen(front: FrontData, variables: Wanted) -> Indices:
+    """The entries of a decision that go into a table."""
+    own = front.details.variables
+    if not isinstance(variables, Iterable):
+        return np.arange(own.size if variables else 0)
+    return places_of(own.labels(), variables) if len(variables) else np.arange(0)
+
+
+def table(front: FrontData, variables: Indices) -> tuple[list[str], Floats]:
     """A header and one row per point."""
     header, parts = list(front.names), [front.points]
     if front.joined_to_next is not None and front.included is not None:
         header += ["joined_to_next", "included"]
         parts.append(np.column_stack([front.joined_to_next, front.included]))
-    if variables:
-        labels = front.details.variables.labels()
+    if len(variables):
+        labels = np.array(front.details.variables.labels(), dtype=object)[variables]
         header += [f"{label} (variable)" if label in header else label for label in labels]
-        parts.append(front.details.decisions)
+        parts.append(front.details.decisions[:, variables])
     return header, np.hstack(parts)
 
 
@@ -56,7 +68,7 @@ def plain(values: Floats | None) -> Any:
     return np.where(np.isfinite(values), values.astype(object), values.astype(str)).tolist()
 
 
-def _json(front: FrontData, _: bool) -> bytes:
+def _json(front: FrontData, _: Indices) -> bytes:
     layout = zip(front.details.variables.names, front.details.variables.shapes, strict=True)
     document = {
         "format": FORMAT,
@@ -69,6 +81,7 @@ def _json(front: FrontData, _: bool) -> bytes:
         "bends": plain(front.details.bends),
         "gaps": plain(front.details.gaps),
         "local": front.details.local,
+        "model": front.details.model_name(),
         "strategies": [list(map(str, each)) for each in front.details.strategies or ()] or None,
         "efficient": front.details.efficient.tolist(),
         "solved": front.details.solved.tolist(),
@@ -82,7 +95,7 @@ def _json(front: FrontData, _: bool) -> bytes:
     return ("{\n" + ",\n".join([*fields, f'"decisions": [\n{rows}\n]']) + "\n}\n").encode()
 
 
-def _rows(front: FrontData, variables: bool) -> Iterator[list[Any]]:
+def _rows(front: FrontData, variables: Indices) -> Iterator[list[Any]]:
     header, rows = table(front, variables)
     notes = text_columns(front)
     yield [*header, *notes]
@@ -90,14 +103,43 @@ def _rows(front: FrontData, variables: bool) -> Iterator[list[Any]]:
         yield [*row.tolist(), *(str(column[place]) for column in notes.values())]
 
 
-def _report(front: FrontData, _: bool) -> bytes:
+def _workbook(front: FrontData, variables: Indices) -> bytes:
+    """The variables stand beside the points if they fit, and each family has a sheet."""
+    labels = front.details.variables.labels() if len(variables) else []
+    wide = fits_a_sheet(1, len(front.names) + 3 + len(variables))
+    families: dict[str, list[int]] = {}
+    for place in variables.tolist():
+        if (family := family_of(labels[place])) != labels[place] or not wide:
+            families.setdefault("variables" if family == labels[place] else family, []).append(
+                place
+            )
+    sheets = {"Front": _rows(front, variables[: None if wide else 0])}
+    for family, places in families.items():
+        own = [labels[place] for place in places]
+        title = f"{family} " if family in sheets else family
+        sheets[title] = _family_rows(own, front.details.decisions[:, places])
+    return workbook_bytes(sheets)
+
+
+def _family_rows(labels: list[str], values: Floats) -> Iterator[list[Any]]:
+    """A row for each point. If that is too wide, one for each value that is not zero."""
+    if fits_a_sheet(1, 1 + len(labels)):
+        yield ["point", *labels]
+        yield from ([point, *row] for point, row in enumerate(values.tolist()))
+        return
+    yield ["point", "variable", "value"]
+    for point, place in np.argwhere(values).tolist():
+        yield [point, labels[place], float(values[point, place])]
+
+
+def _report(front: FrontData, _: Indices) -> bytes:
     from scalarize.results.views.page import front_data, page
 
     return page(front_data(front))
 
 
-def _picture(extension: str) -> Callable[[FrontData, bool], bytes]:
-    def render(front: FrontData, _: bool) -> bytes:
+def _picture(extension: str) -> Callable[[FrontData, Indices], bytes]:
+    def render(front: FrontData, _: Indices) -> bytes:
         from scalarize.results.views.plot import picture
 
         return picture(front, extension)
@@ -105,9 +147,9 @@ def _picture(extension: str) -> Callable[[FrontData, bool], bytes]:
     return render
 
 
-WRITERS: dict[str, Callable[[FrontData, bool], bytes]] = {
+WRITERS: dict[str, Callable[[FrontData, Indices], bytes]] = {
     ".csv": lambda front, variables: csv_bytes(_rows(front, variables)),
-    ".xlsx": lambda front, variables: workbook_bytes(_rows(front, variables), "Front"),
+    ".xlsx": _workbook,
     ".json": _json,
     ".html": _report,
     ".png": _picture("png"),

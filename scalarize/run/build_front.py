@@ -14,7 +14,7 @@ from scalarize.results.details import FrontDetails
 from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.run.final_check import checked_decisions, what_is_left
-from scalarize.run.messages import front_message
+from scalarize.run.messages import front_message, in_own_units
 from scalarize.run.objective_map import ObjectiveMap
 from scalarize.run.partial_front import Corners
 from scalarize.run.run import Run
@@ -92,6 +92,8 @@ def build_front(
     if objective_map.scaled.on_grid and front.kind == Kind.POINTS and len(front.names) == 2:
         ones = np.ones(len(front), dtype=bool)  # as without CP-SAT, so that programs need not care
         front = replace(front, kind=Kind.SEGMENTS, joined_to_next=~ones, included=ones)
+    if status is Status.WITHIN_TOLERANCE or (status is Status.STOPPED and run.units and bound):
+        front = replace(front, message=front.message + in_own_units(run, front))
     return what_is_left(front, checked)
 
 

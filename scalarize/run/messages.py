@@ -3,10 +3,15 @@
 import numpy as np
 
 from scalarize.enums import Kind
+from scalarize.polyhedra.focus import focused
+from scalarize.problem.compiled import signs_of
+from scalarize.results.front import Front
 from scalarize.results.status import Status
 from scalarize.results.views.text import counted
 from scalarize.run.run import Run
 from scalarize.run.termination import Stopped, Termination, Unbounded
+from scalarize.run.tolerance import SHARE
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.conflict import conflicting_rows
 from scalarize_solvers.integer.cpsat_solver import is_disjunctive
 from scalarize_solvers.libraries import cpsat
@@ -15,6 +20,8 @@ INFEASIBLE = "No decision meets all the model's constraints."
 _OUT_OF_BOUNDS = "No decision meets both the model's constraints and `bounds`."
 _LEAST_SECONDS = 1.0
 """For narrowing a conflict down. Otherwise it gets as long as the run took."""
+_MISLEADING = 3.0
+"""Times the tolerance, in the ranges that the front would have without its extreme end."""
 _SLOW = 10.0
 """Seconds of a run that may be told of a quicker solver."""
 _MOST_NAMED = 10
@@ -52,9 +59,35 @@ def front_message(
         )
         slow = _advice(run) if run.deadline.elapsed() > _SLOW else ""
         return f"The whole front{under} has {points}{endless}.{slow}"
-    if not run.solver.exact and bound and run.tolerance and bound > run.tolerance:
+    asked = None if run.units else run.tolerance
+    if not run.solver.exact and bound and asked and bound > asked:
         return f"{points}{within}. The solver cannot prove more. Rescale the model towards 1."
     return f"{points}{within}.{caveats(run) if status is Status.SAMPLE else _resolutions(run)}"
+
+
+def in_own_units(run: Run, front: Front) -> str:
+    """The bound as amounts, if it was asked for so, or if its share of the range would mislead."""
+    if run.units is not None:
+        bound = run.proved_bound(run.working_scale(front.scale))
+        amounts = run.units.amounts * (bound or 0) / SHARE
+        return f" That is within {_amounts(front, amounts)}." if bound and run.tolerance else ""
+    if front.cone is not None or not run.tolerance or not front.error_bound:
+        return ""
+    finer = focused(front.points * signs_of(front.senses), front.scale)
+    bound = run.proved_bound(run.objective_map.scale(finer))
+    if (finer == front.scale).all() or bound is None or bound <= _MISLEADING * run.tolerance:
+        return ""
+    name = front.names[int((finer / front.scale).argmin())]
+    return (
+        f" One extreme end stretches the range of {name!r}, so elsewhere the points may be far "
+        f"from the front: by {_amounts(front, bound * finer)}. Give `tolerance` in the objectives' "
+        "own units, or set `bounds`."
+    )
+
+
+def _amounts(front: Front, amounts: Floats) -> str:
+    pairs = zip(front.names, amounts.tolist(), strict=True)
+    return " and ".join(f"{amount * 1.005:.3g} in {name!r}" for name, amount in pairs)
 
 
 def infeasible_message(run: Run, bounded: bool = False) -> str:

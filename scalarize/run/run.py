@@ -21,6 +21,7 @@ from scalarize.run.partial_front import PartialFront
 from scalarize.run.progress import Progress, Watcher
 from scalarize.run.solver_choice import SolverChoice
 from scalarize.run.termination import NO_START, Infeasible, Stopped, Termination
+from scalarize.run.tolerance import Units
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.integer.backend import IntegerBackend
@@ -70,21 +71,26 @@ class Run:
         objective_map: ObjectiveMap,
         workers: WorkerPool,
         deadline: Deadline,
-        tolerance: float | None,
+        units: Units | None,
         watcher: Watcher | None = None,
         solver: SolverChoice = _HIGHS,
         journal: Journal | None = None,
         options: UserOptions = _NO_OPTIONS,
         starts: Sequence[Floats] = (),
         presolver: Presolver | None = None,
+        proved_sums: Sequence[tuple[Floats, float]] = (),
     ) -> None:
+        self.proved_sums = proved_sums
+        """From a run that this one goes on from: weights, each with the least value of its sum."""
         self._presolver = presolver
         self.starts = starts
         """Feasible decisions from the user, or from a checkpoint that cannot be replayed."""
         self.solver, self.journal, self._options = solver, journal, options
         workers = RecordingPool(workers, journal, deadline) if journal else workers
         self.objective_map, self.model = objective_map, objective_map.scaled.model
-        self.workers, self.deadline, self.tolerance = workers, deadline, tolerance
+        self.workers, self.deadline, self.units = workers, deadline, units
+        self.tolerance: float | None = None
+        """That of the stage that is running."""
         self.partial_front = PartialFront()
         self.saved = Saved(journal, self.model)
         self.approximations: dict[str, RoughFront] = {}
@@ -96,7 +102,7 @@ class Run:
         """How many subproblems may be out at once."""
         self._low: Floats | None = None
         self._high: Floats | None = None
-        self._scale = objective_map.scale(objective_map.ranges(None, None))
+        self._scale = self.working_scale(objective_map.ranges(None, None))
         self._watcher, self._look_due, self._looked = watcher, 0.0, (0.0, -1)
         self._tickets = 0
         self._stop_reason = StopReason.TIME_LIMIT
@@ -111,7 +117,7 @@ class Run:
         elif ((self._low <= values) & (values <= self._high)).all():
             return
         self._low, self._high = np.minimum(self._low, values), np.maximum(self._high, values)
-        self._scale = self.objective_map.scale(self.objective_map.ranges(self._low, self._high))
+        self._scale = self.working_scale(self.objective_map.ranges(self._low, self._high))
 
     def prove(self, bound: Bound) -> None:
         """The error bound of the points from now on."""
@@ -150,10 +156,16 @@ class Run:
 
     def scale_of(self, x: list[Floats], y: list[Floats]) -> Floats:
         """The same for these points alone."""
-        objective_map = self.objective_map
-        values = objective_map.values(x, np.array(y)) if len(y) else None
+        return self.working_scale(self._ranges_of(x, y))
+
+    def working_scale(self, ranges: Floats) -> Floats:
+        """What a tolerance is a share of, in the solver's units."""
+        return self.objective_map.scale(self.units.scale(ranges) if self.units else ranges)
+
+    def _ranges_of(self, x: list[Floats], y: list[Floats]) -> Floats:
+        values = self.objective_map.values(x, np.array(y)) if len(y) else None
         ends = (None, None) if values is None else (values.min(axis=0), values.max(axis=0))
-        return objective_map.scale(objective_map.ranges(*ends))
+        return self.objective_map.ranges(*ends)
 
     def proved_bound(self, scale: Floats) -> float | None:
         """The best error bound that is known, relative to a scale."""
@@ -397,7 +409,7 @@ class Run:
             )
 
         points = objective_map.points(x, np.reshape(y, (-1, count)))
-        bound = self.proved_bound(self.scale_of(x, y)) if y else None
+        bound = self.proved_bound(objective_map.scale(self._ranges_of(x, y))) if y else None
         return Progress(
             points, bound, self.solves, self.deadline.elapsed(), decisions, self.evaluations
         )

@@ -15,13 +15,14 @@ from scalarize.run.progress import Watcher
 from scalarize.run.run import Run
 from scalarize.run.solver_choice import SolverChoice, check_stated, choose_solver
 from scalarize.run.solver_options import check_with_solver, checked_options
-from scalarize.run.warm_start import feasible_ones, starts_from
+from scalarize.run.tolerance import Units, checked_tolerance
+from scalarize.run.warm_start import feasible_ones, proved_sums, starts_from
 from scalarize.validation.numbers import count, number
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Backend, Deadline
 from scalarize_solvers.cold_start import ColdStartBackend
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.linear.algorithm_choice import is_large
+from scalarize_solvers.linear.algorithm_choice import Memory, is_large
 from scalarize_solvers.linear.decomposition.recourse import RecourseSolvers
 from scalarize_solvers.linear.presolve import Presolver
 from scalarize_solvers.lowering import OutcomeScaling
@@ -57,9 +58,7 @@ class Settings:
         self.deadline = Deadline(seconds)
         self.workers = None if workers is None else count(workers, "The number of workers")
         self.solver = None if solver is None else str(solver).lower()
-        self.tolerance = (
-            None if tolerance is None else number(tolerance, "The tolerance", 0) or None
-        )
+        self.tolerance = checked_tolerance(tolerance)
         self.gap = 0.0 if gap is None else number(gap, "The `gap`", 0)
         self.start, self.checkpoint = start, checkpoint
         self.executor = None if executor is None else checked_executor(executor)
@@ -67,6 +66,8 @@ class Settings:
         self.watcher: Watcher | None = None
         self.prices = False
         """Whether the caller reads the duals of its subproblems."""
+        self.memory = Memory()
+        """Runs of one study share this."""
 
 
 def start_run(
@@ -101,7 +102,7 @@ def start_run(
         warnings.warn(
             "This model or solver cannot leave the process, so it runs here.", stacklevel=2
         )
-    shared = factory.shared(deadline)
+    shared = factory.shared(deadline, settings.memory)
     if settings.executor is not None and travels:
         workers: WorkerPool = RemotePool(
             settings.executor, factory.remote_solver, _lost, deadline, settings.workers
@@ -113,13 +114,14 @@ def start_run(
         objective_map,
         workers,
         deadline,
-        settings.tolerance,
+        Units.of(settings.tolerance, objective_map),
         settings.watcher,
         solver,
         journal,
         options,
         starts,
         shared.presolver,
+        proved_sums(objective_map, settings.start),
     )
 
 
@@ -148,7 +150,7 @@ class _BackendFactory:
     gap: float
     prices: bool
 
-    def shared(self, deadline: Deadline) -> Shared:
+    def shared(self, deadline: Deadline, memory: Memory) -> Shared:
         pool = Pool(model := self.scaling.model)
         for x in self.starts:
             pool.add(x)
@@ -156,7 +158,7 @@ class _BackendFactory:
         wanted = own and self.table is None and self.options.values.get("presolve") != "off"
         presolver = Presolver(model, deadline, wanted)
         recourse = RecourseSolvers(model, deadline, presolver)
-        return Shared(pool, recourse, presolver)
+        return Shared(pool, recourse, presolver, memory)
 
     def backend(self, deadline: Deadline, shared: Shared) -> Backend:
         scaling, make = self.scaling, self.solver.make_solver
@@ -176,7 +178,7 @@ class _BackendFactory:
         return WithOptions(backend, self.options)
 
     def remote_solver(self, deadline: Deadline) -> Callable[[Any], SolveResult]:
-        return self.backend(deadline, self.shared(deadline)).solve
+        return self.backend(deadline, self.shared(deadline, Memory())).solve
 
 
 def _lost(why: str) -> SolveResult:

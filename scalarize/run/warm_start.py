@@ -1,7 +1,7 @@
-"""Starts for an integer search, from an earlier front."""
+"""Starts for a search, from an earlier front."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,26 @@ from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.program import Program
 
 
+@dataclass(frozen=True)
+class Proved:
+    """An earlier front of the very same model, so that its proofs hold too."""
+
+    front: Front
+
+
+def proved_sums(objective_map: ObjectiveMap, start: Any) -> list[tuple[Floats, float]]:
+    """Its half-spaces, in the solver's units."""
+    if not isinstance(start, Proved) or start.front.outer is None or start.front.cone is not None:
+        return []
+    scaled, weights, least = (
+        objective_map.scaled,
+        start.front.outer[:, :-1],
+        start.front.outer[:, -1],
+    )
+    least = least - weights @ (scaled.constants * scaled.signs)
+    return list(zip(weights * scaled.unit_sizes, least.tolist(), strict=True))
+
+
 def starts_from(objective_map: ObjectiveMap, start: Any, deadline: Deadline) -> list[Floats]:
     """Its decisions that are feasible here, in the solver's units. Nothing else is trusted."""
     if start is None:
@@ -28,6 +48,7 @@ def starts_from(objective_map: ObjectiveMap, start: Any, deadline: Deadline) -> 
 
 
 def front_of(start: Any) -> Front:
+    start = start.front if isinstance(start, Proved) else start
     front = load(start) if isinstance(start, str | os.PathLike) else start
     if not isinstance(front, Front):
         raise ScalarizeError(f"`start` must be a Front or a saved one, not {type(start).__name__}.")

@@ -58,9 +58,7 @@ def answer(session: Session, query: Query, result: SolveResult) -> Solution:
     solution = with_point(session, query, *result.point(), status, efficient, message)
     if solution.message != message:  # the final check has withdrawn the claim
         return solution
-    details = replace(
-        solution.details, duals=_duals(session, query, result), source=session.problem
-    )
+    details = replace(solution.details, duals=_duals(session, query, result))
     return replace(solution, gap=gap, tradeoffs=_tradeoffs(session, result.normal), details=details)
 
 
@@ -179,7 +177,9 @@ def with_point(
         objectives=checked.points[0, : session.count],
         scores=query.own.values(values[None])[0],
         strategies=() if strategy is None else (strategy,),
-        details=SolutionDetails(checked.decisions[0], session.problem.variables, goals),
+        details=SolutionDetails(
+            checked.decisions[0], session.problem.variables, goals, source=session.problem
+        ),
     )
 
 

@@ -71,7 +71,12 @@ class Session:
             self.sizes = np.where(spread > 0, spread, 1.0)
         varies = self.scaling.model.outcomes[:count].any(axis=1)
         self.space = ObjectiveSpace(
-            problem.names, problem.senses, self.sizes * varies, self._optimize, extras
+            problem.names,
+            problem.senses,
+            self.sizes * varies,
+            self._optimize,
+            extras,
+            problem.priorities,
         )
         self._axes = np.eye(count, len(extended.names))
         self._grains = np.where(self.integral, self.units, 0.1 * self.sizes)

@@ -58,7 +58,11 @@ def solve(
         time_limit, 1, solver, gap=gap, solver_options=solver_options, verbose=verbose
     )
     settings.prices = True
-    session = Session(_compiled(problem, strategy), [strategy], settings)
+    return solve_with(_compiled(problem, strategy), strategy, settings)
+
+
+def solve_with(compiled: Compiled, strategy: Any, settings: Settings) -> Solution:
+    session = Session(compiled, [strategy], settings)
     queries: list[Query] = []
     solutions: list[Solution] = []
 

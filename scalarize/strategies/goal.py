@@ -31,6 +31,8 @@ class Goal:
         tiers: pairs of a value beyond the target and the weight that applies from there on.
         reward: for a one-sided goal, the gain for each unit by which it is beaten.
         name: its name in the table of results.
+        excess_weight: the penalty for each unit above the target, in place of `weight`.
+        shortfall_weight: the same for each unit below it.
 
     Examples:
         >>> import scalarize as sz
@@ -51,6 +53,8 @@ class Goal:
     tiers: Sequence[tuple[float, float]] = ()
     reward: float = 0
     name: str | None = None
+    excess_weight: float | None = None
+    shortfall_weight: float | None = None
 
     def __post_init__(self) -> None:
         low, high = self.limits()
@@ -61,11 +65,16 @@ class Goal:
         if low > high:
             raise self._error(f"asks for at least {low:g} and at most {high:g}")
         number(self.weight, f"The weight of the goal on {self.label}", 0)
+        for side, target in ("shortfall", low), ("excess", high):
+            if (own := getattr(self, f"{side}_weight")) is not None:
+                number(own, f"The {side} weight of the goal on {self.label}", 0)
+                if math.isinf(target):
+                    raise self._error(f"allows any {side}, so drop `{side}_weight`")
         count(self.priority, f"The priority of the goal on {self.label}", 0)
         if number(self.reward, f"The reward of the goal on {self.label}", 0):
             if math.isfinite(high - low):
                 raise self._error("has two sides, so it cannot be beaten. Drop the reward")
-            if self.reward > self.weight:
+            if self.reward > self._weight(1 if math.isfinite(high) else -1):
                 raise self._error("has a reward above its weight, so its penalty is not convex")
         if any(low <= value <= high for value, _ in self._tiers()):
             raise self._error("has a tier that is not beyond its target")
@@ -117,7 +126,7 @@ class Goal:
         beyond = sorted(
             (sign * at, weight) for at, weight in self._tiers() if sign * (at - target) > 0
         )
-        edges, weights = np.array([(sign * target, self.weight), *beyond], dtype=float).T
+        edges, weights = np.array([(sign * target, self._weight(sign)), *beyond], dtype=float).T
         rates = weights / [unit(sign * edge) for edge in edges]
         bonus = self.reward / unit(target)
         steps = np.diff(rates, prepend=bonus)
@@ -128,6 +137,10 @@ class Goal:
             )
         misses = sign * value - edges
         return total(stack([pos(misses) * np.maximum(steps, 0), misses[0] * bonus]))
+
+    def _weight(self, sign: int) -> float:
+        own = self.excess_weight if sign > 0 else self.shortfall_weight
+        return self.weight if own is None else own
 
     def _tiers(self) -> list[list[float]]:
         if isinstance(self.tiers, Sequence) and not self.tiers:

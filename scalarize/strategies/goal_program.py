@@ -53,7 +53,7 @@ class GoalProgram(Classic):
             raise ScalarizeError(
                 'A goal program needs a list of goals, such as [Goal("cost", at_most=90)].'
             )
-        if not any(goal.weight for goal in goals):
+        if not any(goal._weight(sign) for goal in goals for sign in (-1, 1)):
             raise ScalarizeError("The goals' weights are all zero. Give some goal a positive one.")
         if self.normalize not in (None, "percent", "range"):
             raise unknown("normalisation", self.normalize, ["percent", "range"])
@@ -80,12 +80,18 @@ class GoalProgram(Classic):
             value = float(goal.value(space).evaluate(y[None])[0, 0])
             miss = max(low - value, value - high, 0.0)
             miss *= miss > tolerances.FLOAT_ROW * abs(value)
+            targets = [target for target in (low, high) if math.isfinite(target)]
+            deviations = {"shortfall": targets[0] - value, "excess": value - targets[-1]}
             limits = {"at_least": low, "at_most": high}
             rows.append(
                 {"goal": goal.label}
                 | {key: limit if math.isfinite(limit) else None for key, limit in limits.items()}
                 | {"priority": goal.priority, "weight": goal.weight}
                 | {"value": value, "miss": miss, "met": miss == 0}
+                | {
+                    k: v if v > tolerances.FLOAT_ROW * abs(value) else 0.0
+                    for k, v in deviations.items()
+                }
             )
         return rows
 

@@ -10,7 +10,7 @@ import numpy as np
 from scalarize.cones.cone import Cone, PolyhedralCone, checked_cone, orthant
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.hints import ModelExpression, PerObjective
-from scalarize.problem.compiled import positions, signs_of
+from scalarize.problem.compiled import Priority, positions, signs_of
 from scalarize.problem.extra_outcomes import key_of
 from scalarize.validation.labels import as_mapping
 from scalarize.validation.numbers import finite_array, number
@@ -46,7 +46,9 @@ class ObjectiveSpace:
         sizes: Floats,
         optimize: Callable[[Subproblem], Floats],
         extras: Mapping[Any, slice] | None = None,
+        priorities: Mapping[str, Priority] | None = None,
     ) -> None:
+        self._priorities = priorities or {}
         self.names, self.senses = tuple(names), tuple(senses)
         self._signs, self._sizes = signs_of(senses), sizes
         self._optimize, self._extras = optimize, extras or {}

@@ -1,6 +1,6 @@
 """The back end for models in matrices: it lowers Subproblems, and solves Programs."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from scalarize_solvers.integer.backend import IntegerBackend
 from scalarize_solvers.integer.box_solve import BoxSolve, BoxSolver
 from scalarize_solvers.integer.neighbourhood import Neighbourhood, NeighbourhoodSolver
 from scalarize_solvers.integer.pool import Pool
-from scalarize_solvers.linear.algorithm_choice import Experience
+from scalarize_solvers.linear.algorithm_choice import Experience, Memory, pattern_of
 from scalarize_solvers.linear.backend import LinearBackend
 from scalarize_solvers.linear.decomposition.recourse import Recourse, RecourseSolvers
 from scalarize_solvers.linear.presolve import Presolver
@@ -34,12 +34,12 @@ class Shared:
     pool: Pool
     recourse: RecourseSolvers
     presolver: Presolver
-    _experience: dict[LinearModel, Experience] = field(default_factory=dict)
+    memory: Memory
 
     def experience(self, model: LinearModel) -> Experience:
         small = self.presolver()
         presolved = self.presolver.may_gain and (small is None or small.model is model)
-        return self._experience.setdefault(model, Experience(presolved))
+        return self.memory.setdefault(pattern_of(model), Experience(presolved))
 
 
 class MatrixBackend:

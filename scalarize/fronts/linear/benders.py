@@ -55,7 +55,7 @@ def benders(context: Context) -> None:
             for tolerance in rounds(context.tolerance):
                 front.refine(tolerance)
                 proved = True
-            while context.is_large and front.refocus():
+            while context.is_large and not context.in_own_units and front.refocus():
                 front.refine(context.tolerance, ends=False)
         except (NoProgress, Stopped) as ending:
             front.rebuild()

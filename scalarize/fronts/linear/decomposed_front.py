@@ -207,7 +207,7 @@ class DecomposedFront:
         context.solve_each(requests, lambda _, result: results.append(result), in_order=True)
         if not self._seeded:  # only now does a checkpoint know what it cannot replay
             self._seeded = True
-            for x in context.saved.spare_decisions():
+            for x in *context.saved.spare_decisions(), *context.starts:
                 self._level.offer(self._own(x))
         return results
 

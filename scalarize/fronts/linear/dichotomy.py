@@ -8,6 +8,7 @@ import numpy as np
 from scalarize.enums import Kind
 from scalarize.fronts.context import Context
 from scalarize.fronts.linear.coarse import Support, coarse_front
+from scalarize.fronts.linear.earlier import earlier_supports
 from scalarize.fronts.method import TWO_OBJECTIVES, FrontMethod, ProblemClass
 from scalarize.polyhedra.focus import focused
 from scalarize.run.termination import Contradiction, Infeasible, Unbounded
@@ -34,12 +35,14 @@ def dichotomy(context: Context) -> None:
     front.set_kind(Kind.VERTICES)
     try:
         fresh = context.is_large and context.start_for(_AXES[0]) is None
-        inside = coarse_front(context) if fresh else []
+        earlier = context.starts and not context.saved.is_from_0_1
+        inside = earlier_supports(context) if earlier else []
+        inside = inside or (coarse_front(context) if fresh else [])
         if ends := _ends(context):
             chords = _Chords(context, [ends[0], *inside, ends[1]])
             context.prove(chords.error_bound)
             context.drive(chords, spare=False)
-            while context.is_large and chords.refocus():
+            while context.is_large and not context.in_own_units and chords.refocus():
                 context.drive(chords, spare=False)
             front.set_finished(chords.error_bound(context.scale()) == 0)
         else:
@@ -136,8 +139,9 @@ class _Chords:
         self._clock = itertools.count()
         self._enough = (context.tolerance or 0.0) * (1 - tolerances.VERTEX)
         self._given_up: list[_Chord] = []
-        for chord in itertools.pairwise(supports):
-            self._push(*chord)
+        for left, right in itertools.pairwise(supports):
+            if left.weights is not right.weights:  # one solve has proved that edge
+                self._push(left, right)
 
     def refocus(self) -> bool:
         """Judge the chords again if an extreme end has stretched a range. False if none has."""

@@ -9,13 +9,11 @@ from pathlib import Path
 
 from scalarize.files.text import BadFile, BadLine, read_model_text, warn_of
 from scalarize.files.words import Irregular
-from scalarize.problem.compiled import Compiled
+from scalarize.problem.compiled import Compiled, Priority
 from scalarize.problem.formats.lp_content import LpContent
 from scalarize.problem.formats.lp_regular import read_regular
 from scalarize.problem.formats.lp_tokens import Tokens
 from scalarize.problem.special_constraints import Indicator, ordered_set
-
-_ATTRIBUTES = "priority", "weight", "abstol", "reltol"
 
 
 def read_lp(path: Path) -> Compiled:
@@ -84,10 +82,13 @@ class _Reader:
         """Of priority, weight and tolerances, only a negative weight changes the front."""
         words = self._words
         name = words.label() or f"f{len(self._content.names) + 1}"
-        while words.next.text.lower() in _ATTRIBUTES and words.after.kind == "relation":
+        stated = {}
+        while words.next.text.lower() in Priority._fields and words.after.kind == "relation":
             attribute, _, value = words.take().lower(), words.take(), words.value()
-            if attribute == "weight" and value < 0:
-                sense = "min" if sense == "max" else "max"
+            stated[attribute] = value
+        if stated.get("weight", 1) < 0:
+            sense = "min" if sense == "max" else "max"
+        self._content.priorities |= {name: Priority(**stated)} if stated else {}
         self._content.objectives.append((sense, self._terms()))
         self._content.names.append(name)
         if words.next.kind != "section" and not words.at_label():

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from scalarize.files import limits
 from scalarize.files.text import BadLine
-from scalarize.problem.compiled import Compiled, distinct_names
+from scalarize.problem.compiled import Compiled, Priority, distinct_names
 from scalarize.problem.semicontinuous import with_switches
 from scalarize.problem.special_constraints import (
     Indicator,
@@ -33,6 +33,7 @@ class LpContent:
         """The sense and the constant of each."""
         self.sides: list[tuple[float, float, float]] = []
         """Of each row, and the size of the constant that was moved there."""
+        self.priorities: dict[str, Priority] = {}
         self.sets: list[OrderedSet] = []
         self.indicators: list[Indicator] = []
         self.bounds: tuple[dict[int, float], dict[int, float]] = {}, {}
@@ -66,6 +67,7 @@ class LpContent:
             row_named=lambda name: places().get(name),
             row_name=lambda row: f"row {names[count + row]!r}",
             row_labels=lambda: names[count:],
+            priorities=self.priorities,
         )
         compiled = with_switches(compiled, sorted(set(self.listed["semis"] + semi_integers)))
         return with_ordered_sets(with_indicators(compiled, self.indicators), self.sets)

@@ -10,6 +10,7 @@ import re
 import numpy as np
 
 from scalarize.files.words import Words, require
+from scalarize.problem.compiled import Priority
 from scalarize.problem.formats.lp_content import LpContent
 from scalarize.problem.formats.lp_tokens import SECTIONS
 from scalarize_solvers.arrays import Floats, Indices
@@ -23,7 +24,11 @@ _KEYWORDS = "|".join(SECTIONS.values()) + "|inf|infinity|free|subject|such|lazy|
 _KEYWORDS += "|special|partial|priority|weight|abstol|reltol"
 _ODD_NAME = re.compile(rf"\n(?:{_KEYWORDS})\n", re.IGNORECASE)
 _ODD_CHARACTER = re.compile(r"[+\-*^<>=:]")
-_IDLE_ATTRIBUTES = re.compile(r" Priority=\d+ Weight=[\d.]+ AbsTol=[\d.e+-]+ RelTol=[\d.]+(?=\s)")
+_ATTRIBUTES = re.compile(
+    r"(?<!\S)(\S+): Priority=(\d+) Weight=({0}) AbsTol=({0}) RelTol=({0})(?=\s)".format(
+        r"\d+(?:\.\d*)?(?:e[+-]?\d\d?)?"
+    )
+)
 _SUM = rb"L(?:S?N?|G)V(?:(?:SN?|G)V)*+"
 _OBJECTIVES = re.compile(rb"(?:%s(?:SN|G)?)*+" % _SUM)
 _ROWS = re.compile(rb"(?:%sR[NG])*+" % _SUM)
@@ -54,7 +59,9 @@ def read_regular(text: str) -> LpContent:
 def _section(content: LpContent, section: str, text: str) -> None:
     if section in ("min", "max"):
         require(not content.sides)
-        _objectives(content, Words(_IDLE_ATTRIBUTES.sub("", text)), section)
+        stated = _ATTRIBUTES.findall(text)
+        content.priorities |= {name: Priority(*map(float, rest)) for name, *rest in stated}
+        _objectives(content, Words(_ATTRIBUTES.sub(r"\1:", text)), section)
     elif section == "rows":
         require(content.names)
         _rows(content, Words(text))

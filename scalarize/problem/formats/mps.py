@@ -21,7 +21,7 @@ from scalarize.files.text import (
     warn_of,
 )
 from scalarize.files.words import Irregular
-from scalarize.problem.compiled import Compiled
+from scalarize.problem.compiled import Compiled, Priority
 from scalarize.problem.formats import mps_blocks
 from scalarize.problem.formats.mps_content import (
     BOUNDS_WITH_VALUE,
@@ -187,9 +187,9 @@ class _Reader:
             raise BadLine(f"the row type {words[0]!r} is not N, L, G or E")
         if words[1] in self.content.rows:
             raise BadLine(f"the row {words[1]!r} is declared twice")
-        # Gurobi adds priority, weight and tolerances. Only a negative weight changes the front.
-        if with_priority and [_finite(word) for word in words[2:]][1] < 0:
-            self.content.reversed.add(len(self.content.kinds))
+        if with_priority:
+            self.content.priorities[words[1]] = stated = Priority(*map(_finite, words[2:]))
+            self.content.reversed |= {len(self.content.kinds)} if stated.weight < 0 else set()
         self.content.rows[words[1]] = len(self.content.kinds)
         self.content.kinds.append(kind)
 

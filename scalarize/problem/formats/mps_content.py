@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.files.words import require
-from scalarize.problem.compiled import Compiled
+from scalarize.problem.compiled import Compiled, Priority
 from scalarize.problem.semicontinuous import with_switches
 from scalarize.problem.special_constraints import (
     Indicator,
@@ -35,6 +35,7 @@ class MpsContent:
         self.sense, self.maximised_by_comment = "min", False
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
+        self.priorities: dict[str, Priority] = {}
         self.reversed: set[int] = set()
         self.columns: dict[str, int] = {}
         self.integer: list[bool] = []
@@ -121,6 +122,7 @@ class MpsContent:
             row_named={names[row]: place for place, row in enumerate(rows)}.get,
             row_name=lambda row: f"row {names[rows[row]]!r}",
             row_labels=lambda: [names[row] for row in rows.tolist()],
+            priorities=self.priorities,
         )
         place = np.cumsum(kinds != "N") - 1
         indicators = [replace(each, row=place[each.row]) for each in self.indicators.values()]

@@ -12,7 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
-from scalarize.problem.compiled import Compiled, checked, objective_names, require_several, signs_of
+from scalarize.problem.compiled import (
+    Compiled,
+    NamedRow,
+    checked,
+    objective_names,
+    require_several,
+    signs_of,
+)
 from scalarize.problem.frontends.cvxpy.complex import RealParts
 from scalarize.problem.frontends.cvxpy.geometric import compile_geometric, is_geometric
 from scalarize.problem.frontends.cvxpy.matrices import Matrices, matrices_of
@@ -112,9 +119,22 @@ def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Comp
             if goal.inners or not goal.rest.is_affine()
         ),
         source=source,
+        scattered_rows=partial(_named_rows, constraints, matrices.rows_of),
         rests_on_bounds=True,
         folded=_largest_constant(constraints) if matrices.model.integer.any() else 0.0,
     )
+
+
+def _named_rows(constraints: list[Any], rows_of: dict[int, Any]) -> list[NamedRow]:
+    """cvxpy turns `x >= 10` into `10 <= x`, so the side is the one that is constant."""
+    found = []
+    for number, rule in enumerate(constraints, 1):
+        name = getattr(rule, "label", None) or f"constraint {number}"
+        sign = -1.0 if len(rule.args) == 2 and rule.args[0].is_constant() else 1.0
+        for index, row in zip(np.ndindex(rule.shape[::-1]), rows_of.get(rule.id, ()), strict=False):
+            entry = f"[{','.join(map(str, index[::-1]))}]" if index else ""
+            found.append(NamedRow(name + entry, int(row), sign))
+    return found
 
 
 def _largest_constant(constraints: list[Any]) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError, require
-from scalarize.problem.compiled import Compiled, objective_names
+from scalarize.problem.compiled import Compiled, Priority, objective_names
 from scalarize.problem.frontends.from_matrices import named_objectives, parse_senses
 from scalarize.problem.semicontinuous import with_switches
 from scalarize.problem.source import Source
@@ -50,6 +50,7 @@ def compile_gurobi(
         row_name=lambda row: f"constraint {labels[row]!r}",
         row_named={name: row for row, name in enumerate(labels[: model.NumConstrs])}.get,
         row_labels=lambda: labels,
+        priorities={} if objectives else dict(zip(names, _stated(model)[1], strict=False)),
     )
     switched = with_switches(compiled, np.flatnonzero(np.isin(kinds, [*"SN"])).tolist())
     whole = with_ordered_sets(with_indicators(switched, indicators), list(_ordered_sets(model)))
@@ -111,13 +112,21 @@ def _own_objectives(model: Any) -> tuple[list[Any], list[str], list[float]]:
     """Gurobi has one sense for all, which a negative weight reverses."""
     if not model.IsMultiObj:
         return [model.getObjective()], [""], [model.ModelSense]
-    copy, titles, signs = model.copy(), [], []  # reading them changes a parameter
+    titles, priorities = _stated(model)
+    signs = [model.ModelSense * (each.weight or 1) for each in priorities]
+    return [model.getObjective(k) for k in range(model.NumObj)], titles, signs
+
+
+def _stated(model: Any) -> tuple[list[str], list[Priority]]:
+    """Each objective's name and priority. Reading them changes a parameter, so a copy is asked."""
+    copy, titles, priorities = model.copy(), [], []
     copy.Params.OutputFlag = 0
-    for k in range(model.NumObj):
+    for k in range(model.NumObj * model.IsMultiObj):
         copy.Params.ObjNumber = k
         titles.append(copy.ObjNName)
-        signs.append(model.ModelSense * (copy.ObjNWeight or 1))
-    return [model.getObjective(k) for k in range(model.NumObj)], titles, signs
+        tolerances = copy.ObjNAbsTol, copy.ObjNRelTol
+        priorities.append(Priority(copy.ObjNPriority, copy.ObjNWeight, *tolerances))
+    return titles, priorities
 
 
 def _form(model: Any, expression: Any, title: str = "That") -> Floats:

@@ -225,6 +225,7 @@ def _translated(model: LinearModel, version: Version) -> tuple[LinearModel, Floa
         model.lower - shifts,
         model.upper - shifts,
         np.where(fixed, (model.integer & ~fixed).any() or model.integer.all(), model.integer),
+        linking=model.linking,
     )
     return rest, shifts, model.outcomes @ shifts
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import os
 import sqlite3
 import zipfile
@@ -14,6 +15,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.files.writing import check_target
+from scalarize.run.tolerance import Tolerance, is_tighter
 
 Pieces = list[Any]
 """Buffers of bytes that make a block when put end to end."""
@@ -30,9 +32,17 @@ class Checkpoint:
     """Numbered blocks of bytes, in named streams. One run at a time holds the file."""
 
     def __init__(
-        self, path: Any, model: str, options: str, former: Callable[[], str | None] = lambda: None
+        self,
+        path: Any,
+        model: str,
+        options: str,
+        former: Callable[[], str | None] = lambda: None,
+        goal: tuple[str, Tolerance] | None = None,
     ) -> None:
-        """`former` gives what `model` was in an earlier release. `is_former` tells of it."""
+        """`former` gives what `model` was in an earlier release. `is_former` tells of it.
+
+        `goal` is the `options` without their tolerance, and that tolerance. It may be tightened.
+        """
         self._former, self.is_former = former, False
         if not isinstance(path, str | os.PathLike):
             raise ScalarizeError(f"`checkpoint` must be a path, not {type(path).__name__}.")
@@ -43,9 +53,8 @@ class Checkpoint:
                 self._path.resolve(), timeout=1, isolation_level=None, check_same_thread=False
             )
         try:
-            self._open(
-                {"format": FORMAT, "version": FORMAT_VERSION, "model": model, "options": options}
-            )
+            about = {"format": FORMAT, "version": FORMAT_VERSION, "model": model}
+            self._open(about | {"options": options, "goal": json.dumps(goal)})
         except BaseException:
             self.close()
             raise
@@ -106,6 +115,10 @@ class Checkpoint:
         if "model" in found and found["model"] != about["model"]:
             self.is_former = found["model"] == self._former()
             about["model"] = found["model"] if self.is_former else about["model"]
+        with self._reading():
+            old, new = (json.loads(each.get("goal", "null")) for each in (found, about))
+            if old and new and old[0] == new[0] and is_tighter(new[1], old[1]):
+                about["options"] = found.get("options")
         for key, fault in (
             ("format", "is not a checkpoint. Choose another file."),
             ("version", "is a checkpoint of a later format. Upgrade scalarize."),

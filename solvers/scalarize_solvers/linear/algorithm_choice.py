@@ -6,6 +6,7 @@ gets a share of the time that a cold solve took, and is then given up. That lose
 factor on any model.
 """
 
+import hashlib
 import threading
 import time
 from dataclasses import dataclass
@@ -109,6 +110,16 @@ class Experience:
     def _nearest(self, direction: Floats) -> tuple[int, float]:
         distances = abs(np.array([kept for kept, _ in self._bases]) - direction).sum(axis=1)
         return int(distances.argmin()), float(distances.min())
+
+
+Memory = dict[bytes, Experience]
+"""By the pattern of an LP. A basis is a good start for any LP of that pattern."""
+
+
+def pattern_of(model: LinearModel) -> bytes:
+    rows = model.rows.sorted_indices()
+    parts = np.concatenate([model.outcomes.shape, rows.indptr, rows.indices], dtype=np.int64)
+    return hashlib.blake2b(parts.tobytes(), digest_size=16).digest()
 
 
 class AlgorithmChooser:

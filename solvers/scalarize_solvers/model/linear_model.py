@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Flags, Floats, Sparse
+from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.model.nonlinear_terms import NonlinearTerms
 
 
@@ -35,6 +35,8 @@ class LinearModel:
     integer: Flags
     nonlinear: NonlinearTerms | None = None
     logic: Logic | None = None
+    linking: Indices | None = None
+    """Columns that are known to tie independent blocks together."""
 
     @cached_property
     def integral(self) -> Flags:

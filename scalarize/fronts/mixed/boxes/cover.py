@@ -85,15 +85,3 @@ def _directions(pieces: Floats, middle: int) -> Floats:
     normals = normals[normals.all(axis=1)]
     shares = np.unique((normals[:, 0] / normals.sum(axis=1)).round(3))
     return np.vstack([np.eye(2), np.column_stack([shares, 1 - shares])])
-
-
-def hull_chords(points: Floats) -> Floats:
-    """Each pair of neighbouring vertices of the lower hull, of points in order along the path."""
-    hull: list[Floats] = []
-    for point in points:
-        if hull and not ((point - hull[-1]) * (1, -1) > 0).all():
-            continue
-        while len(hull) > 1 and np.linalg.det([hull[-1] - hull[-2], point - hull[-2]]) <= 0:
-            hull.pop()
-        hull.append(point)
-    return np.stack([hull[:-1], hull[1:]], axis=1).reshape(-1, 2, 2)

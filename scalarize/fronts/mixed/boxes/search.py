@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scalarize.fronts.context import Context
-from scalarize.fronts.mixed.boxes.cover import hull_chords
 from scalarize.fronts.mixed.boxes.effort import Effort
 from scalarize.fronts.mixed.boxes.enclosure import Enclosure
 from scalarize.fronts.mixed.boxes.inner import Box, choice_of
 from scalarize.fronts.mixed.boxes.proofs import FAR, Proofs
+from scalarize.polyhedra.support import lower_hull
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.box_solve import BoxSolve
@@ -153,7 +153,8 @@ class BoxSearch:
                 return _Question(self._request(box, self._effort.seconds(_HULL_SECONDS, 0), True))
         if not model.integer.all():  # each choice of the integers then has its own LP front
             return None
-        chords = hull_chords(np.array(known.points()[1]))
+        hull = (y := np.array(known.points()[1]))[lower_hull(y)]
+        chords = np.stack([hull[:-1], hull[1:]], axis=1)
         normals = abs(chords[:, 1] - chords[:, 0])[:, ::-1]
         normals /= (normals @ known.scale)[:, None]
         along = np.linspace(chords[:, 0], chords[:, 1], 7).reshape(-1, 1, 2)

@@ -5,6 +5,7 @@ everything is compiled together, with a probe: an extra variable tied to each ex
 probes' rows say what those are in terms of the columns, and are then taken out.
 """
 
+import itertools
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError
-from scalarize_solvers.arrays import Flags, Floats, Sparse
+from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones
 
@@ -41,6 +42,8 @@ class Matrices:
     cones: Cones | None
     probed: list[tuple[Sparse, Floats]]
     """Each expression's coefficients and constants."""
+    rows_of: dict[int, Indices]
+    """By the id of each constraint that has become linear rows, in column-major order."""
 
 
 def matrices_of(constraints: list[Any], expressions: list[Any], conic: bool) -> Matrices:
@@ -63,7 +66,16 @@ def matrices_of(constraints: list[Any], expressions: list[Any], conic: bool) -> 
         LinearModel(np.zeros((0, len(own))), rows[others], *bounds, _integer(data, width)[own]),
         _cones(data, own) if conic else None,
         [(rows[part], -row_upper[part]) for part in np.split(tied, ends[1:-1])],
+        _rows_of(data["param_prob"].constraints, others),
     )
+
+
+def _rows_of(constraints: list[Any], kept: Indices) -> dict[int, Indices]:
+    """Equalities come first, then inequalities, and then the cones."""
+    linear = [rule for rule in constraints if type(rule).__name__ in ("Zero", "NonNeg")]
+    ends = np.cumsum([0, *(rule.size for rule in linear)])
+    places = (np.searchsorted(kept, np.arange(*pair)) for pair in itertools.pairwise(ends))
+    return {rule.id: rows for rule, rows in zip(linear, places, strict=True)}
 
 
 def _problem_data(problem: Any, conic: bool) -> dict[str, Any]:

@@ -124,6 +124,7 @@ def linking_columns(model: LinearModel) -> Indices:
     counts = np.bincount(model.rows.indices, minlength=len(model.lower))
     median = np.median(counts[counts > 0]) if counts.any() else 0
     dense = np.flatnonzero(counts >= max(_LEAST_ENTRIES, _TIMES_THE_MEDIAN * median))
+    dense = dense if model.linking is None else np.union1d(dense, model.linking)
     few = len(dense) <= min(_MOST_LINKING, (len(counts) - len(dense)) / _LEAST_RATIO)
     return dense if few else dense[:0]
 

@@ -57,6 +57,8 @@ packages:
 bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
 	$(BIN)/python benchmarks/large_lps.py
 	$(BIN)/python benchmarks/hard_milps.py
+	$(BIN)/python benchmarks/schedules.py
+	$(BIN)/python benchmarks/studies.py
 	$(BIN)/python benchmarks/integer_fronts.py
 	$(BIN)/python benchmarks/linear_fronts.py
 	$(BIN)/python benchmarks/convex_fronts.py

@@ -1,6 +1,6 @@
-"""Hard MILPs beside a hand-written loop. It needs no data and no other environment.
+"""Hard MILPs beside a hand-written loop. Only `others` needs the public data.
 
-Name sections to run only those: models three large workers.
+Name sections to run only those: others models three large workers.
 
 We prove 2%, on one worker. The loop gives ten points and proves nothing, and our bound must hold
 for each of those. Compiling the model is left out on both sides.
@@ -12,6 +12,7 @@ import time
 import numpy as np
 from hand_loop import hand_loop
 from large_lps import timed
+from outside import FOLDER, outside
 from report import row, run_sections
 
 import scalarize as sz
@@ -31,12 +32,25 @@ MODELS = {
 
 
 def check(front: sz.Front, points: np.ndarray) -> None:
-    starts = np.flatnonzero(front.joined_to_next)
+    starts = np.flatnonzero(front.joined_to_next if front.kind == "segments" else [])
     lines = (np.linspace(*front.points[start : start + 2], 2000) for start in starts)
     ours = np.vstack([front.points, *lines])
     misses = ((ours - points[:, None]) / front.scale).max(axis=2).min(axis=1)
     if misses.max() > front.error_bound + 5e-4:  # the spacing of those lines
         sys.exit("A point of the loop lies beyond our error bound.")
+
+
+def others() -> None:
+    """Neither reaches 2% soon, so each gets a fixed time."""
+    if not FOLDER.is_dir():
+        print("Skipped: other projects' models are not in ../shared/data/outside.")
+        return
+    row("model", "seconds", "points", "bound")
+    for name in "crew_aa03", "rts_commitment_july":
+        for limit in 30, 120:
+            options = {"tolerance": TOLERANCE, "time_limit": limit, "workers": 1, "progress": False}
+            front = sz.pareto(outside(name), **options)
+            row(name, front.seconds, len(front), front.error_bound)
 
 
 def models() -> None:
@@ -70,4 +84,4 @@ def workers() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(models, three, large, workers, needs_data=False)
+    run_sections(others, models, three, large, workers, needs_data=False)

@@ -68,7 +68,7 @@ MODELS = {
         "Plants, depots and transport: cost, CO2",
     ),
     "job_shop": Entry(
-        "job_shop", "mixed", (2, 55), "segments", _RANDOM, "A schedule: makespan, tardiness"
+        "job_shop", "mixed", (2, 55), "zones", _RANDOM, "A schedule: makespan, tardiness"
     ),
     "unit_commitment": Entry(
         "unit_commitment",

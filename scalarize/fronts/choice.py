@@ -32,9 +32,9 @@ _SAMPLING = {2: 0.01, 3: 0.05, 4: 0.1}, 0.2
 _MIXTURES = 0.002, 0.02, 0.03
 """For the front that a large LP's `points` are mixed from: the finest and the coarsest tolerance
 with two objectives, and that for more."""
-_DYNAMIC_BITS = 13, 24, 64
-"""For `dynamic`, in binary columns: the least, and the most with several inequalities and with
-one."""
+_DYNAMIC_COLUMNS, _DYNAMIC_BITS = 18, (24, 64)
+"""For `dynamic`: the fewest columns, below which fronts are small. And the most choices, counted
+in binary columns, with several inequalities and with one."""
 _APPROXIMATE = "benders", "boxes"
 """They go ahead of the usual method, and never take its place."""
 
@@ -111,8 +111,8 @@ def _may_be_dense(traits: Traits) -> bool:
     if traits.objectives < 3 or not method_named("dynamic").takes(traits):
         return False
     lower, upper = implied_box(traits.model)
-    bits, (least, several, one) = np.log2((upper - lower + 1).clip(1)).sum(), _DYNAMIC_BITS
-    return bool(least <= bits <= (one if sides_of(traits.model) < 2 else several))
+    bits = np.log2((upper - lower + 1).clip(1)).sum()
+    return len(lower) >= _DYNAMIC_COLUMNS and bits <= _DYNAMIC_BITS[sides_of(traits.model) < 2]
 
 
 def _first(

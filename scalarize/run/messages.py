@@ -73,14 +73,12 @@ def in_own_units(run: Run, front: Front) -> str:
         return f" That is within {_amounts(front, amounts)}." if bound and run.tolerance else ""
     if front.cone is not None or not run.tolerance or not front.error_bound:
         return ""
-    finer = focused(front.points * signs_of(front.senses), front.scale)
-    bound = run.proved_bound(run.objective_map.scale(finer))
-    if (finer == front.scale).all() or bound is None or bound <= _MISLEADING * run.tolerance:
+    stretch = (front.scale / focused(front.points * signs_of(front.senses), front.scale)).max()
+    if stretch * front.error_bound <= _MISLEADING * run.tolerance:
         return ""
-    name = front.names[int((finer / front.scale).argmin())]
     return (
-        f" One extreme end stretches the range of {name!r}, so elsewhere the points may be far "
-        f"from the front: by {_amounts(front, bound * finer)}. Give `tolerance` in the objectives' "
+        " One extreme end stretches a range, so that share allows much: "
+        f"{_amounts(front, front.error_bound * front.scale)}. Give `tolerance` in the objectives' "
         "own units, or set `bounds`."
     )
 

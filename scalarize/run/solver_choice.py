@@ -119,7 +119,7 @@ def _refusal(model: LinearModel, name: str | None) -> str:
     if name is not None and (not records or by_extra):
         return _not_installed(name)
     who = who if name is None else f"The solver {name!r} does not take"
-    near = [record for record in records if Terms.of(model) in record.accepts]
+    near = [each for each in records if Terms.of(model) in each.accepts and each.continuous]
     if not near:
         return f"The solver {name!r} is not for {kind}. {way_out}"
     lacking = next(

@@ -1,5 +1,6 @@
 """Near-optimal alternatives: what else is nearly as good as a plan."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -47,7 +48,7 @@ class Alternatives:
         >>> mix = sz.Problem.from_matrices([[3, 6], [5, 1]], [[1, 1]], 10, 10)
         >>> found = sz.alternatives(mix, sz.pareto(mix)[0], slack={"f1": 0.1}, over=["x2"])
         >>> found.status, found.to_frame().round(6).x2.tolist()
-        ('complete', [1.0, 0.0])
+        ('complete', [1.0, 0.0, 0.5])
     """
 
     status: str
@@ -182,6 +183,24 @@ class _Region:
             taken = shares[_far_apart(shares, shares[:0], count)]
             direction = taken.mean(axis=0) - 0.5 + rng.normal(0, 0.5, len(widths))
             self._keep(self.session.run.solve(self.subproblem(direction / widths)))
+        if (
+            self._found
+            and not self.session.run.model.integer.any()
+            and self.session.run.solver.proves
+        ):
+            self._add_mixtures(count)
+
+    def _add_mixtures(self, count: int) -> None:
+        """A convex region with few corners has its other distinct plans between them."""
+        shares = self._shares()[0]
+        corners = [self._found[k].point() for k in _far_apart(shares, shares[:0], count)]
+        for pair in itertools.combinations(corners, 2) if len(corners) < count else ():
+            x, y = (np.mean(each, axis=0) for each in zip(*pair, strict=True))
+            if (nonlinear := self.session.run.model.nonlinear) is not None:
+                y = self.session.run.model.outcomes @ (
+                    x := nonlinear.tightened(nonlinear.settled(x))
+                )
+            self._found.append(SolveResult(SolveStatus.OPTIMAL, x, y))
 
     def propose(self) -> tuple[Subproblem, tuple[int, int]] | None:
         if not self._open:

@@ -50,6 +50,8 @@ class SolverRecord:
     """A solver with the same options, which runs in its place if that module is missing."""
     accepts: Set[Terms]
     integers: bool = False
+    continuous: bool = True
+    """If not, continuous columns must stand beside integer ones, and be provably whole."""
     closes_gap: bool = False
     """Whether it solves integer programs to a relative gap of zero. Only then are they proved."""
     starts: int = 2
@@ -64,6 +66,8 @@ class SolverRecord:
 
     def takes(self, model: LinearModel) -> bool:
         if Terms.of(model) not in self.accepts or (model.integer.any() and not self.integers):
+            return False
+        if not self.continuous and not model.integer.any():
             return False
         return model.nonlinear is None or not self.lacks(model.nonlinear)
 

@@ -89,6 +89,7 @@ CPSAT = replace(
     HIGHS,
     name="cpsat",
     accepts={Terms.LINEAR, Terms.LOGICAL},
+    continuous=False,
     extra=("ortools", "cpsat"),
     source="Perron, Didier and Gay (2023), The CP-SAT-LP solver, Principles and Practice of "
     "Constraint Programming 29",

@@ -53,6 +53,10 @@ CASES = {
     "linear, three objectives": lambda: simplex(3, [False] * 3),
     "integer": lambda: simplex(2, [True] * 2),
     "integer, three objectives": lambda: simplex(3, [True] * 3),
+    "integer, one row": lambda: (
+        sz.Problem.from_matrices(np.eye(2), [[1, 1]], 2, None, 0, 2, True),
+        [[0, 2], [1, 1], [2, 0]],
+    ),
     "mixed": lambda: mixed(),
     "convex": parabola,
     "convex with integers": lambda: parabola(whole=True),
@@ -121,7 +125,8 @@ def pairs(records, suits):
 
 
 def solver_takes(solver, traits):
-    return solver.takes(traits.objective_map.problem.model)
+    whole = solver.continuous or traits.on_integers
+    return whole and solver.takes(traits.objective_map.problem.model)
 
 
 def no_record_takes(solver, traits):
@@ -144,9 +149,12 @@ def test_a_solver_does_what_its_record_says(solver, case):
 @pytest.mark.parametrize(("solver", "case"), pairs(SOLVERS, no_record_takes))
 def test_a_solver_refuses_the_rest(solver, case):
     problem = CASES[case]()[0]
-    if any(each.takes(compiled_form(problem).model) for each in records_named(solver.name)):
+    routes = (each for each in records_named(solver.name) if each.continuous)
+    if any(each.takes(compiled_form(problem).model) for each in routes):
         pytest.skip("cvxpy or Pyomo has a route to this solver")
-    with pytest.raises(sz.ScalarizeError, match=f"'{solver.name}' .* (Use '|not installed)"):
+    with pytest.raises(
+        sz.ScalarizeError, match=f"'{solver.name}' .* (Use '|not installed)|whole values"
+    ):
         sz.pareto(problem, solver=solver.name)
 
 
@@ -169,7 +177,7 @@ def assert_true_whenever_a_call_fails(monkeypatch, case, **options):
             assert front.stop_reason == front.stages.ended.iloc[-1] == "solver_failure"
         else:
             assert_true(problem, front, true)
-    assert hit
+    assert hit or options.get("method") == "dynamic"  # it makes no solves
 
 
 @pytest.mark.parametrize(("method", "case"), pairs(METHODS, lambda m, traits: m.takes(traits)))

@@ -17,8 +17,8 @@ _MOST_SIDES, _MOST_VALUES = 6, 64
 """Of all rows together, and of one column. Each side is one more dimension of a state."""
 _MOST_STATES = 500_000
 """Filtering more would keep Ctrl-C and the time limit waiting for seconds."""
-_HEAD_START = 1.0
-"""Seconds, in a race. Most models that suit this method need less."""
+_HEAD_START, _SHARE_OF_LIMIT = 1.0, 0.2
+"""Seconds, in a race, and their most as a share of a time limit. Most suitable models need less."""
 _DENSE, _SECONDS_A_POINT = 500, 0.02
 """Once its rival has found so many points, each further one earns this method so much time."""
 
@@ -35,6 +35,7 @@ def dynamic(context: Context) -> Generator[float]:
     steps, terms = np.vstack([model.outcomes, rows]).T, np.array([rows * lower, rows * upper])
     least, most = terms.min(axis=0), terms.max(axis=0)
     order = np.argsort(-((most - least) / (most - least).sum(axis=1)[:, None].clip(1)).sum(axis=0))
+    head_start = min(_HEAD_START, _SHARE_OF_LIMIT * context.time_limit)
     states, origins = np.zeros((1, steps.shape[1])), []
     for place, column in enumerate(order.tolist()):
         values, rest = np.arange(lower[column], upper[column] + 1), order[place + 1 :]
@@ -48,7 +49,7 @@ def dynamic(context: Context) -> Generator[float]:
         np.maximum(states[:, count:], sides - most[:, rest].sum(axis=1), out=states[:, count:])
         origins.append(kept := kept[_nondominated(states[kept])])
         states = states[kept]
-        yield _HEAD_START + _SECONDS_A_POINT * max(len(context.partial_front.y) - _DENSE, 0)
+        yield head_start + _SECONDS_A_POINT * max(len(context.partial_front.y) - _DENSE, 0)
     x = _decisions(origins, order, lower, upper)
     context.partial_front.set_points(list(x), list(states[:, :count]), final=True)
     context.declare_complete()

@@ -67,7 +67,7 @@ class SolverPortfolio:
     def ready(self) -> bool:
         return True
 
-    def solve(self, task: Task, seconds: float) -> SolveStatus:
+    def solve(self, task: Task, seconds: float = np.inf) -> SolveStatus:
         self._end = time.perf_counter() + seconds
         entries = [entry for entry in self._entries if entry.solver.ready()]
         usual = min(entries, key=lambda entry: entry.average) if entries[0].starts else entries[0]

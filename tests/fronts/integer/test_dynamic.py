@@ -5,7 +5,13 @@ import pytest
 
 import scalarize as sz
 from helpers import answer, assert_same_points, knapsack, public, random_program, true_error
+from scalarize.fronts import choice
 from scalarize.fronts.integer import dynamic
+
+
+@pytest.fixture(autouse=True)
+def on_small_models_too(monkeypatch):
+    monkeypatch.setattr(choice, "_DYNAMIC_COLUMNS", 0)
 
 
 @pytest.mark.parametrize("seed", range(90))

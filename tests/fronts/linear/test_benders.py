@@ -187,6 +187,7 @@ def test_the_vertices_in_a_checkpoint_of_the_plain_method_are_used(tmp_path, mon
     plain = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     monkeypatch.setattr(algorithm_choice, "_LARGE", 0)
     monkeypatch.setattr(choice, "LEAST_ROWS", 0)
+    monkeypatch.setitem(trials.TESTS, Trial.COLD_SOLVE, lambda run: lambda progress: False)
     front = sz.pareto(problem, tolerance=0.01, checkpoint=file)
     assert front.method == "benders"
     assert len({*map(tuple, front.points)} & {*map(tuple, plain.points)}) >= len(front) / 2

@@ -1,5 +1,7 @@
 """The presolved form against the model itself, which SciPy's LP solver is given."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -77,7 +79,8 @@ def test_a_stopped_run_is_true_and_resumes(after, monkeypatch, tmp_path):
 @pytest.mark.parametrize("seed", range(12))
 def test_prices_meet_the_conditions_of_optimality(seed):
     model = compiled_form(generated(3 * seed)).model
-    small = presolve.Presolver(model, Deadline())()
+    with ThreadPoolExecutor(1) as thread:  # HiGHS ties its settings to the calling thread
+        small = thread.submit(presolve.Presolver(model, Deadline())).result()
     weights = np.random.default_rng(seed).uniform(0.2, 1, 2)
     best = solve_once(small.model, Program([weights]))
     x, duals = small.restored_with_duals(best.x, weights, best.duals[:-2])

@@ -98,6 +98,7 @@ def explaining() -> None:
         highs.changeColsCost(len(model.lower), np.arange(len(model.lower)), model.outcomes[0])
         highs.run()
 
+    front.to_frame()  # imports are left out
     seconds, found = timed(plan.explain)
     row("one cold solve", "explain", "lines")
     row(timed(cold_solve)[0], seconds, len(repr(found).splitlines()))

@@ -1,6 +1,5 @@
 """What every front end produces: a model's matrices in the user's units, checked."""
 
-import itertools
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from scalarize.files import limits
 from scalarize.problem.source import Source
 from scalarize.problem.variables import Variables
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.model.linear_model import LinearModel
 
 
@@ -34,13 +33,13 @@ class Priority(NamedTuple):
     reltol: float = 0.0
 
 
-class NamedRow(NamedTuple):
-    """A constraint of the user's, among the rows."""
+class NamedRows(NamedTuple):
+    """The user's constraints, among the rows."""
 
-    name: str
-    row: int
-    sign: float = 1.0
-    """By how much the row's side grows for one more unit of the constraint's."""
+    names: Sequence[str]
+    rows: Indices
+    signs: Floats
+    """By how much each row's side grows for one more unit of its constraint's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ class Compiled:
     """Whether rows were derived from the variables' bounds, which can then only be tightened."""
     stated: "Compiled | None" = None
     """The model as compiled from its `source`, if a run has added rows or outcomes since."""
-    scattered_rows: Callable[[], Sequence[NamedRow]] = tuple
+    scattered_rows: Callable[[], NamedRows] | None = None
     """Works out where the user's constraints are, if they are not the first rows."""
     priorities: Mapping[str, Priority] = field(default_factory=dict)
 
@@ -86,11 +85,13 @@ class Compiled:
             return np.full(height, tolerances.ROUNDING * self.folded)
         return tolerances.ROUNDING * np.pad(self.folded, (0, height - len(self.folded)))
 
-    def named_rows(self) -> Sequence[NamedRow]:
+    def named_rows(self) -> NamedRows:
         """Rows that no one has named are numbered from 1."""
-        if found := self.scattered_rows() or [*map(NamedRow, self.row_labels(), itertools.count())]:
-            return found
-        return [NamedRow(f"row[{row + 1}]", row) for row in range(len(self.model.row_lower))]
+        if self.scattered_rows:
+            return self.scattered_rows()
+        height = len(self.model.row_lower)
+        names = self.row_labels() or [f"row[{row}]" for row in range(1, height + 1)]
+        return NamedRows(names, np.arange(len(names)), np.ones(len(names)))
 
     def column_name(self, column: int) -> str:
         if self.variables.readout is None:

@@ -60,6 +60,8 @@ class Variables:
 
     def labels(self) -> list[str]:
         """A label for each entry of a decision, such as `pick[0,2]`."""
+        if not any(self.shapes):
+            return list(self.names)
         return [
             f"{name}[{','.join(map(str, index))}]" if shape else name
             for name, shape in zip(self.names, self.shapes, strict=True)
@@ -69,6 +71,9 @@ class Variables:
 
 def family_of(label: str) -> str:
     """`flow` for `flow[north,3]` and `flow(north_3)`. A block's index is dropped too."""
+    if not label.endswith(")") and label.count("[") < 2:  # the usual case, many times quicker
+        name, _, rest = label.partition("[")
+        return (name + rest.rpartition("]")[2] if "]" in rest else label) or label
     return _INDEX.sub("", label) or label
 
 

@@ -14,12 +14,13 @@ from scalarize.hints import Executor
 from scalarize.problem.compiled import Compiled, positions
 from scalarize.problem.objective_bounds import within_bounds
 from scalarize.problem.read import ProblemLike
-from scalarize.problem.variables import places_of
+from scalarize.problem.variables import columns_of, places_of
 from scalarize.results.details import SolutionDetails
 from scalarize.results.solution import Solution
 from scalarize.run.final_check import checked_decisions
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped, Termination
+from scalarize.run.warm_start import feasible_starts
 from scalarize.run.watching import watched
 from scalarize.solving.session import Session
 from scalarize.studies.models import model_of
@@ -27,8 +28,9 @@ from scalarize.validation.numbers import count as whole_number
 from scalarize.validation.numbers import number
 from scalarize_solvers import tolerances
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.linear.algorithm_choice import is_large
 from scalarize_solvers.model.implied_bounds import activity_range
-from scalarize_solvers.program import SolveResult, SolveStatus
+from scalarize_solvers.program import Program, SolveResult, SolveStatus
 from scalarize_solvers.subproblem import Subproblem
 
 if TYPE_CHECKING:
@@ -142,6 +144,7 @@ def alternatives(
     count, own = whole_number(count, "The `count` of plans", 0), _values(point, chosen)
     with watched(settings, progress):
         region = _Region(within_bounds(compiled, bounds), chosen, settings)
+        region.start_from(point)
         termination = region.session.run.attempt(lambda: region.explore(count, rng))
     return region.result(termination, bounds, own, count)
 
@@ -168,7 +171,16 @@ class _Region:
         self.session = Session(compiled, [self], settings)
         self._ends = np.full((2, len(labels)), np.nan)
         self._found: list[SolveResult] = []
+        self._starts: list[Floats] = []
         self._open = [(side, j) for side in (1, 0) for j in range(len(labels))][::-1]
+
+    def start_from(self, plan: Solution) -> None:
+        """A large LP's first basis is found much sooner from a feasible decision."""
+        session, details = self.session, plan.details
+        model = session.run.model
+        if is_large(model) and not model.integer.any() and details.decision is not None:
+            x = columns_of(session.problem.variables, details.variables, details.decision[None])
+            self._starts = feasible_starts(session.objective_map, x, session.run.deadline)
 
     def expressions(self) -> list[Any]:
         return [self._forms]
@@ -202,11 +214,15 @@ class _Region:
                 )
             self._found.append(SolveResult(SolveStatus.OPTIMAL, x, y))
 
-    def propose(self) -> tuple[Subproblem, tuple[int, int]] | None:
+    def propose(self) -> tuple[Subproblem | Program, tuple[int, int]] | None:
         if not self._open:
             return None
         side, j = self._open.pop()
-        return self.subproblem((1 - 2 * side) * np.eye(1, len(self._labels), j)[0]), (side, j)
+        direction = (1 - 2 * side) * np.eye(1, len(self._labels), j)[0]
+        if self._starts:
+            weights = np.pad(direction, (self.session.count, 0))
+            return Program([weights], start=self._starts.pop()), (side, j)
+        return self.subproblem(direction), (side, j)
 
     def record(self, end: tuple[int, int], result: SolveResult) -> None:
         if result.status is SolveStatus.INFEASIBLE:

@@ -31,7 +31,9 @@ def explain(plan: Solution, model: Any, objective: str | None) -> Explanation:
     if plan.details.decision is None:
         raise ScalarizeError(f"There is no decision to explain. {plan.message}")
     compiled = with_matrix(model_of(plan, model), "An explanation")
-    decision = reordered(compiled.variables, plan.details.variables, plan.details.decision[None])[0]
+    decision = plan.details.decision
+    if model is not None:
+        decision = reordered(compiled.variables, plan.details.variables, decision[None])[0]
     x = columns_for(compiled.variables, decision[None])[0]
     if model is not None:
         _check_fits(compiled, x, plan)
@@ -122,14 +124,13 @@ class _Prices:
 
 
 def _constraints(compiled: Compiled, x: Floats, duals: Floats) -> pd.DataFrame:
-    model, named = compiled.model, compiled.named_rows()
-    rows, signs = [each.row for each in named], np.array([each.sign for each in named])
+    model, (names, rows, signs) = compiled.model, compiled.named_rows()
     x = x if model.nonlinear is None else model.nonlinear.settled(x)
     activity, terms = model.rows @ x, abs(model.rows) @ abs(x)
     slack = np.minimum(activity - model.row_lower, model.row_upper - activity)
     slack[slack <= _noise(compiled) * terms] = 0
     duals = np.where(abs(duals) > _noise(compiled) ** 1.5 * abs(duals).max(initial=0), duals, 0)
-    return _table([each.name for each in named], slack=slack[rows], price=duals[rows] * signs + 0.0)
+    return _table(list(names), slack=slack[rows], price=duals[rows] * signs + 0.0)
 
 
 def _variables(compiled: Compiled, decision: Floats, prices: _Prices) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from scalarize.errors import ScalarizeError, memory_checked, unknown
-from scalarize.problem.compiled import Compiled, NamedRow, distinct_names
+from scalarize.problem.compiled import Compiled, NamedRows, distinct_names
 from scalarize.problem.problem import Problem
 from scalarize.problem.read import ProblemLike
 from scalarize.problem.special_constraints import with_more
@@ -162,7 +162,7 @@ def _joined(parts: list[_Part]) -> tuple[Compiled, Sparse, Floats]:
         linking=np.arange(len(parts[0].shared)),
     )
     rows = _named_rows(parts)
-    names = {each.row: each.name for each in rows}
+    names = dict(zip(rows.rows.tolist(), rows.names, strict=True))
     joined = Compiled(
         whole,
         0 * first.constants,
@@ -181,13 +181,18 @@ def _joined(parts: list[_Part]) -> tuple[Compiled, Sparse, Floats]:
     return joined, sparse.vstack(values, "csr"), np.ravel([p.compiled.constants for p in parts])
 
 
-def _named_rows(parts: list[_Part]) -> list[NamedRow]:
-    starts = np.cumsum([0, *(len(part.compiled.model.row_lower) for part in parts)]).tolist()
-    return [
-        NamedRow(f"{part.name}.{name}", start + row, sign)
-        for part, start in zip(parts, starts, strict=False)
-        for name, row, sign in part.compiled.named_rows()
-    ]
+def _named_rows(parts: list[_Part]) -> NamedRows:
+    starts = np.cumsum([0, *(len(part.compiled.model.row_lower) for part in parts)])
+    own = [part.compiled.named_rows() for part in parts]
+    return NamedRows(
+        [
+            f"{part.name}.{name}"
+            for part, each in zip(parts, own, strict=True)
+            for name in each.names
+        ],
+        np.concatenate([start + each.rows for start, each in zip(starts, own, strict=False)]),
+        np.concatenate([each.signs for each in own]),
+    )
 
 
 def _with_tails(

@@ -165,6 +165,8 @@ def scenarios(
             executor=executor,
         )
         settings.memory = memory
+        for experience in memory.values():
+            experience.next_model()
         many = shapes.count(shape) >= _MANY and tolerance is not None and executor is None
         with watched(settings, progress):
             method = _plain_method(model, settings.solver) if many else None

@@ -14,7 +14,7 @@ from scipy import sparse
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import (
     Compiled,
-    NamedRow,
+    NamedRows,
     checked,
     objective_names,
     require_several,
@@ -125,16 +125,18 @@ def _compiled(source: CvxpySource, senses: tuple[str, ...], conic: bool) -> Comp
     )
 
 
-def _named_rows(constraints: list[Any], rows_of: dict[int, Any]) -> list[NamedRow]:
+def _named_rows(constraints: list[Any], rows_of: dict[int, Any]) -> NamedRows:
     """cvxpy turns `x >= 10` into `10 <= x`, so the side is the one that is constant."""
-    found = []
+    names, rows, signs = [], [], []
     for number, rule in enumerate(constraints, 1):
         name = getattr(rule, "label", None) or f"constraint {number}"
         sign = -1.0 if len(rule.args) == 2 and rule.args[0].is_constant() else 1.0
         for index, row in zip(np.ndindex(rule.shape[::-1]), rows_of.get(rule.id, ()), strict=False):
             entry = f"[{','.join(map(str, index[::-1]))}]" if index else ""
-            found.append(NamedRow(name + entry, int(row), sign))
-    return found
+            names.append(name + entry)
+            rows.append(row)
+            signs.append(sign)
+    return NamedRows(names, np.array(rows, dtype=np.intp), np.array(signs))
 
 
 def _largest_constant(constraints: list[Any]) -> float:

@@ -88,13 +88,21 @@ class Experience:
         self.records = {algorithm: _Record() for algorithm in Algorithm}
         self.seconds = 0.0
         self._bases: list[tuple[Floats, object]] = []
+        self._older = 0
+        """How many of those belong to the LP before this one."""
         self._lock = threading.Lock()
+
+    def next_model(self) -> None:
+        """Only the bases of the last LP are kept. Earlier ones are further from the next."""
+        self._bases = self._bases[self._older :] or self._bases
+        self._older = len(self._bases)
 
     def keep(self, direction: Floats, basis: object) -> None:
         """When full, it drops the basis nearest the new one, so that the rest stay spread."""
         with self._lock:
             if len(self._bases) == _KEPT_BASES:
-                del self._bases[self._nearest(direction)[0]]
+                del self._bases[place := self._nearest(direction)[0]]
+                self._older -= place < self._older
             self._bases.append((direction, basis))
 
     def nearest(self, direction: Floats) -> tuple[float, object | None]:

@@ -19,8 +19,10 @@ nav:
       - concepts/statuses.md
       - concepts/methods.md
   - How to:
+      - how-to/study.md
       - how-to/large-lps.md
       - how-to/hard-milps.md
+      - how-to/scheduling.md
       - how-to/energy-tools.md
       - how-to/solvers.md
       - how-to/troubleshooting.md

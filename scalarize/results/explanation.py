@@ -65,6 +65,13 @@ def _by_family(table: "pd.DataFrame", column: str, what: str) -> list[str]:
     rows = [[what, "with a value", "largest at", column.replace("_", " ")]]
     for name, entry in largest.head(_MOST_FAMILIES).iterrows():
         share = f"{counts[entry.family]:,} of {sizes[entry.family]:,}"
-        rows.append([entry.family[:28], share, str(name)[-40:], f"{entry[column]:.6g}"])
+        rows.append(
+            [
+                entry.family[:28],
+                share,
+                (name.removeprefix(entry.family) or name)[:40],
+                f"{entry[column]:.6g}",
+            ]
+        )
     rest = len(largest) - _MOST_FAMILIES
     return ["", *aligned(rows), *[f"and {rest:,} more in `{what}`"] * (rest > 0)]

@@ -85,3 +85,10 @@ def test_the_hybrid_beats_the_linear_plans(lesson):
     assert all((points <= plan + 1e-6).all(axis=1).any() for plan in names["repriced"])
     assert names["model"].nvariables() == 9 + 264
     assert abs(np.diff(points[:, 1])).max() > 0.8 * np.ptp(points[:, 1])
+
+
+def test_foresight_is_worth_the_idle_capacity(lesson):
+    names = lesson(16)
+    assert names["worth"] == pytest.approx(4 / 2)
+    worst = sz.pareto(sz.robust(names["futures"], shared=["capacity"]))
+    assert worst.points == pytest.approx(names["study"].fronts["harsh"].points)

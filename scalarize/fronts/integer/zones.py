@@ -9,9 +9,11 @@ from scalarize.fronts.context import Context
 from scalarize.fronts.integer.zone_search import ZoneSearch
 from scalarize.fronts.method import Condition, FrontMethod, ProblemClass
 from scalarize.fronts.pipeline import Trial
+from scalarize_solvers.integer.cores import has_cores
 
-_SLOW = 2.0
-"""Seconds for an end. A slower model gains by solves that stop at a gap."""
+_SLOW, _SHARE_OF_LIMIT = 2.0, 0.03
+"""Seconds for an end, and on a large model their most as a share of the time limit. A slower model
+gains by solves that stop at a gap."""
 
 
 def zones(context: Context) -> Generator[float]:
@@ -30,7 +32,8 @@ def zones(context: Context) -> Generator[float]:
     cut_short = context.tolerance is not None or context.time_limit < np.inf
     impatient = context.until.trial is Trial.SLOW_ENDS and cut_short
     search = ZoneSearch(context)
-    search.find_extremes(_SLOW if impatient and not context.saved.is_from_0_1 else np.inf)
+    slow = min(_SLOW, _SHARE_OF_LIMIT * context.time_limit) if has_cores(context.model) else _SLOW
+    search.find_extremes(slow if impatient and not context.saved.is_from_0_1 else np.inf)
     while not search.finish():
         yield 0.0
 

@@ -39,6 +39,7 @@ _RESERVED = {
     **dict.fromkeys(("objective_bound", "objective_target", "solve_relaxation"), _NO_PROOF),
     **dict.fromkeys(("infinite_bound", "infinite_cost", "small_matrix_value"), _NO_PROOF),
     **dict.fromkeys(("user_objective_scale", "user_bound_scale", "kkt_tolerance"), _NO_PROOF),
+    "fix_variables_to_their_hinted_value": _NO_PROOF,
 }
 """Options that scalarize must set itself, each with the way out."""
 _LOOSEST = {

@@ -252,9 +252,12 @@ class DecomposedFront:
         self._on_hull(self._inner if len(self._inner) else None)
 
     def rebuild(self) -> None:
-        """Take in the trials since the last hull."""
+        """Take in the trials since the last hull, and any that an extreme end has hidden."""
         try:
             self._rebuild()
+            if len(self._inner) and self.refocus():
+                self._inside += list(np.maximum(self._axes, _COARSEST) / self._ranges())
+                self._rebuild()
         except Inconsistent:
             self._on_hull(None)
 

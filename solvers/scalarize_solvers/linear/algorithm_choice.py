@@ -38,7 +38,7 @@ interior-point method usually takes. Its time varies far less from model to mode
 _PRIMAL_SHARE, _LEAST_ALLOWANCE = 0.2, 0.25
 """What a warm primal solve gets: a share of a cold solve, and at least these seconds."""
 _DEVEX = 1
-"""HiGHS's cheaper pricing rule. It wins on a cold solve, and steepest edge on a warm one."""
+"""HiGHS's cheaper pricing rule. Steepest edge can take seconds just to weigh a loaded basis."""
 
 
 class Algorithm(Enum):
@@ -238,7 +238,9 @@ class AlgorithmChooser:
         return {
             **OPTIONS[algorithm],
             **own,
-            "simplex_dual_edge_weight_strategy": _DEVEX if lean else -1,
+            "simplex_dual_edge_weight_strategy": _DEVEX
+            if lean or algorithm is Algorithm.WARM_DUAL
+            else -1,
         }
 
     def _timed(self, algorithm: Algorithm, allowance: float, end: float) -> SolveStatus:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from scalarize.problem.compiled import Compiled
-from scalarize.problem.fingerprint import fingerprint
 from scalarize.problem.variables import Variables
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
@@ -47,17 +46,13 @@ class FrontDetails:
     """For a walked front: works out the weights of each facet at each vertex, and that vertex."""
     stages: tuple[StageRecord, ...] = ()
     fingerprint: str | None = None
-    """Of the model, once that has stayed behind."""
+    """From `pareto`: that of the model for which its proofs hold."""
 
     def __post_init__(self) -> None:
         make_read_only(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "source": None, "fingerprint": self.model_name()}
-
-    def model_name(self) -> str | None:
-        """What is proved of the front holds only for a model with this fingerprint."""
-        return fingerprint(self.source.stated or self.source) if self.source else self.fingerprint
+        return {**vars(self), "source": None}
 
     def of_rows(self, rows: Indices) -> "FrontDetails":
         """For some of the points, without what lies between them."""

@@ -81,7 +81,7 @@ def _json(front: FrontData, _: Indices) -> bytes:
         "bends": plain(front.details.bends),
         "gaps": plain(front.details.gaps),
         "local": front.details.local,
-        "model": front.details.model_name(),
+        "model": front.details.fingerprint,
         "strategies": [list(map(str, each)) for each in front.details.strategies or ()] or None,
         "efficient": front.details.efficient.tolist(),
         "solved": front.details.solved.tolist(),

@@ -8,6 +8,7 @@ import numpy as np
 
 from scalarize.cones.cone import orthant
 from scalarize.enums import Kind
+from scalarize.problem.fingerprint import fingerprint
 from scalarize.problem.presolve.epigraph import tightened
 from scalarize.problem.presolve.scaling import Scaled
 from scalarize.results.details import FrontDetails
@@ -86,6 +87,7 @@ def build_front(
             local=run.solver.local,
             bends=_bends(run, kept) if found.kind == Kind.CURVE else None,
             source=objective_map.problem,
+            fingerprint=fingerprint(objective_map.problem.stated or objective_map.problem),
             corners=found.corners and partial(_corners, found.corners, objective_map.scaled),
         ),
     )

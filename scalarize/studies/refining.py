@@ -24,7 +24,7 @@ def refine(
         tighter = min if front.senses[front.names.index(name)] == "min" else max
         worst[name] = tighter(value, worst.get(name, value))
     # Under other data its points are still good starts, but its proofs say nothing.
-    same = model is None or fingerprint(compiled) == front.details.model_name()
+    same = model is None or fingerprint(compiled) == front.details.fingerprint
     start: Any = Proved(front) if same else front
     finer = pareto(
         Problem(compiled),

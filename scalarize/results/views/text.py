@@ -46,7 +46,9 @@ def solution_text(solution: SolutionData, variables: bool = False) -> str:
     values = list(zip(solution.names, solution.objectives, strict=True))
     lines += [f"{printable(name)} = {value + 0.0:.12g}" for name, value in values]
     if solution.details.goals:
-        keys = "at_least", "at_most", "priority", "value", "shortfall", "excess", "miss"
+        keys = ["at_least", "at_most", "priority", "value", "miss"]
+        if any(None not in (g["at_least"], g["at_most"]) for g in solution.details.goals):
+            keys += ["shortfall", "excess"]  # a miss alone does not tell its side
         rows = [
             [printable(goal["goal"]), *("" if goal[k] is None else f"{goal[k]:.10g}" for k in keys)]
             for goal in solution.details.goals

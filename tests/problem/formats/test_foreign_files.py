@@ -123,7 +123,7 @@ def test_no_command_writes_over_its_input(command, tmp_path):
 def test_an_output_that_cannot_be_written_is_found_before_the_run(tmp_path):
     (tmp_path / "loop.csv").symlink_to("loop.csv")
     wide = written(tmp_path, "p vlp min 0 20000 0 2 0\ne", "wide.vlp")
-    for out in "loop.csv", "a.xlsx":
+    for out in "loop.csv", "missing/a.xlsx":
         done = run("solve", wide, "--variables", "--out", tmp_path / out)
         assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
 

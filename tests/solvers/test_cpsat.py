@@ -110,6 +110,12 @@ def test_what_it_cannot_state_goes_to_highs_or_is_refused_by_name():
         sz.pareto(endless, solver="cpsat")
 
 
+def test_bounds_that_the_rows_make_cross():
+    problem = sz.Problem.from_matrices(np.eye(2), [[1, 1], [1, -1]], 9, None, 0, [None, 5], True)
+    capped = sz.pareto(problem, solver="cpsat", bounds={"f1": 3})
+    assert capped.status == "infeasible" and "reached is 9" in capped.message
+
+
 def test_a_column_that_only_costs_gets_its_own_bound():
     cover = sz.Problem.from_matrices([[1, 3], [4, 1]], [[1, 2]], 4, integer=True)
     assert sz.pareto(cover, solver="cpsat").points.tolist() == [[4, 16], [5, 9], [6, 2]]

@@ -31,7 +31,9 @@ def benders(context: Context) -> None:
     facet within the tolerance. Takes linear programs with any number of objectives. Expect a few
     hundred subproblems for two objectives at 1%.
     """
-    presolved = context.presolved() if context.is_large else None
+    own = linking_columns(context.model)
+    needs_solver = not len(own) or has_block_rows(context.model, own)
+    presolved = context.presolved() if context.is_large and needs_solver else None
     if presolved and not len(linking_columns(presolved.model)):
         presolved = None  # it can show capacities that equalities defined, or merge them away
     model = presolved.model if presolved else context.model

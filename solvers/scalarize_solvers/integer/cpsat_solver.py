@@ -70,6 +70,8 @@ class CpSat:
         self, task: Task, seconds: float, options: Options, box: Floats | None = None
     ) -> tuple[SolveStatus, float]:
         """The status, and a proved bound on the cost within the ceiling and the box."""
+        if (self._box[0] > self._box[1]).any():
+            return SolveStatus.INFEASIBLE, np.inf
         if not fits(self._model, self._box):
             task.message = "its numbers are too large for CP-SAT"
             return SolveStatus.FAILED, -np.inf

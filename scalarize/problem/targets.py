@@ -24,6 +24,14 @@ def variables_of(model: Any) -> Variables:
         from scalarize.problem.frontends.from_pulp import compile_pulp
 
         return compile_pulp(model, {}, None).variables
+    if library == "ortools":
+        from scalarize.problem.frontends.from_cpsat import compile_cpsat
+
+        return compile_cpsat(model, {}, "min").variables
+    if library == "gurobipy":
+        from scalarize.problem.frontends.from_gurobi import compile_gurobi
+
+        return compile_gurobi(model, {}, None).variables
     if library == "cvxpy" and hasattr(model, "constraints"):
         own = model.variables()
         names, shapes = tuple(v.name() for v in own), tuple(v.shape for v in own)

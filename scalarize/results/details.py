@@ -81,9 +81,11 @@ class SolutionDetails:
     """A shadow price for each row of `source`."""
     source: Compiled | None = None
     """The model, which names the rows. It stays behind when the solution is pickled."""
+    changed: Floats | None = None
+    """From a `WarmSolver`: the bounds of that model's columns and rows in this solve."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "duals": None, "source": None}
+        return {**vars(self), "duals": None, "source": None, "changed": None}
 
 
 def make_read_only(record: object) -> None:

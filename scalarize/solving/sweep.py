@@ -169,6 +169,7 @@ class _Sweep:
                 gaps=gaps if session.run.solver.proves else None,
                 variables=session.problem.variables,
                 local=session.run.solver.local,
+                source=session.problem,
                 strategies=[tuple(self._strategies[k] for k in found[group]) for group in groups],
             ),
         )

@@ -131,6 +131,8 @@ def alternatives(
         model_of(point, problem),
         Settings(time_limit, workers, solver, executor=executor),
     )
+    if compiled.table is not None:
+        raise ScalarizeError("A table has no variables to range. Filter its rows instead.")
     labels = compiled.variables.labels()
     if len(chosen := [labels[j] for j in places_of(labels, over)]) > _MOST_VARIABLES:
         raise ScalarizeError(

@@ -10,6 +10,7 @@ from scalarize.problem.compiled import Compiled, positions
 from scalarize.problem.variables import columns_for, family_of, own_columns, reordered
 from scalarize.results.explanation import Explanation
 from scalarize.results.solution import Solution
+from scalarize.run.messages import LOCAL
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Stopped
 from scalarize.solving.session import Session
@@ -102,6 +103,8 @@ class _Prices:
         if result.duals is not None and result.normal is not None:
             self.duals = sign * result.duals / scaled.row_units + 0.0
             self.weights = sign * result.normal * compiled.signs
+        if self._session.run.solver.local:
+            self.notes.append(LOCAL)
         saving = self._limits[k] - self._session.values(result.point()[1])[k]
         if saving > _NOT_OPTIMAL * sizes[k]:
             self.notes.append(

@@ -9,6 +9,7 @@ from scalarize.problem.compiled import Compiled, selected
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.results.data import FrontData, SolutionData
+from scalarize_solvers.linear.changing import with_bounds
 
 
 def model_of(result: FrontData | SolutionData, model: Any) -> Compiled:
@@ -16,8 +17,17 @@ def model_of(result: FrontData | SolutionData, model: Any) -> Compiled:
     if model is None:
         if (source := result.details.source) is None:
             raise ScalarizeError("A saved result has no model behind it. Pass the model too.")
+        if isinstance(result, SolutionData) and result.details.changed is not None:
+            return replace(
+                source, model=with_bounds(source.model, result.details.changed), source=None
+            )
         return source.stated or source
     compiled = compiled_form(problem_from(model))
+    for name in (name for name in result.names if name not in compiled.names):
+        raise ScalarizeError(
+            f"The model has no objective {name!r}. If the run was given `objectives`, pass a "
+            "Problem that has the same ones."
+        )
     compiled = compiled if compiled.names == result.names else selected(compiled, result.names)
     for name, own, theirs in zip(result.names, compiled.senses, result.senses, strict=True):
         if own != theirs:

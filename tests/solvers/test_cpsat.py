@@ -11,7 +11,9 @@ import pytest
 import scalarize as sz
 from helpers import assert_same_points, knapsack, nondominated, random_program, true_error
 from run.test_checkpoint import interrupted
+from scalarize.explorer.exploration import Exploration
 from scalarize.fronts.integer import zones
+from scalarize.run.settings import Settings
 from scalarize_solvers.backend import Deadline
 from scalarize_solvers.integer import rivals
 from scalarize_solvers.integer.task import Task
@@ -188,7 +190,8 @@ def test_a_native_model_is_the_judge_and_is_not_changed(tmp_path):
     before, problem = str(model.proto), sz.Problem.from_cpsat(model, goals)
     front = sz.pareto(problem)
     assert str(model.proto) == before
-    front[0].load()
+    front[1].load()
+    front[0].load(model)
     assert list(model.proto.solution_hint.values) == list(front[0].variables.values())
     model.add(goals["flow"] > int(front.points[0, 0]))
     assert "breaks a constraint" in sz.verify(sz.Problem.from_cpsat(model, goals), front).faults[0]
@@ -202,6 +205,15 @@ def test_a_native_model_is_the_judge_and_is_not_changed(tmp_path):
     assert (
         pickle.loads(pickle.dumps(sz.WarmSolver(problem))).solve(sz.WeightedSum([1, 1])).efficient
     )
+
+
+def test_the_explorer_solves_a_native_model():
+    exploration, whole = Exploration(native(2), Settings()), every_order(*jobs(2))
+    exploration.start()
+    for thread in exploration._threads:
+        thread.join()
+    exploration.step({"mode": "reference", "values": whole[-1].tolist()})
+    assert exploration.steps()[-1]["proposals"][0]["objectives"] == whole[-1].tolist()
 
 
 def test_a_stopped_native_run_is_true_and_resumes(monkeypatch, tmp_path):

@@ -144,3 +144,11 @@ def test_the_command(tmp_path):
         "no point 9"
         in subprocess.run([*call, "--point", "9"], capture_output=True, text=True).stderr
     )
+
+
+def test_points_of_sweeps_and_of_changed_models():
+    """With a demand of 12, the weights take 8 of gas and 4 of coal, and no plan is better."""
+    strategy = sz.WeightedSum([1, 25])
+    assert sz.sweep(plants(), [strategy])[0].explain().constraints.slack["demand"] == 0
+    found = sz.WarmSolver(plants()).solve(strategy, sides={"demand": 12}).explain()
+    assert found.constraints.slack["demand"] == 0 and not found.notes

@@ -18,6 +18,7 @@ from scalarize_solvers.linear.decomposition.structure import find_structure
 from studies.test_by_hand import builder, futures, plants
 from studies.test_explaining import random_lp
 
+OFFERS = sz.Problem.from_table([[1, 3], [2, 2]])
 NAMES = [f"x{j}" for j in range(1, 8)]
 
 
@@ -151,6 +152,7 @@ def test_robust_quadratics():
         (lambda: sz.scenarios([plants()]), "by name"),
         (lambda: sz.scenarios(futures()).at({"cost": 1, "co2": 1}), "without a bound"),
         (lambda: sz.alternatives(plants(), 0, slack=0.1, over=["power"]), "must be a plan"),
+        (lambda: sz.alternatives(OFFERS, sz.pareto(OFFERS)[0], slack=1, over=["row"]), "A table"),
     ],
 )
 def test_what_does_not_fit_is_named(call, words):

@@ -240,7 +240,7 @@ class WarmSolver:
             scores=query.own.values((values * self._session.objective_map.scaled.signs)[None])[0],
             gap=0.0,
             solves=1,
-            details=SolutionDetails(decision, compiled.variables, None, duals, compiled),
+            details=SolutionDetails(decision, compiled.variables, None, duals, compiled, bounds),
         )
 
     def _by_a_run(self, prepared: _Prepared, bounds: Floats) -> Solution:

@@ -37,7 +37,8 @@ def test_its_own_objectives_keep_their_senses_and_it_is_not_changed():
     assert (front.names, front.senses) == (("gain", "risk"), ("max", "min"))
     assert_same_points(front.points, expected())
     assert sz.verify(problem, front) and (model.Params.ObjNumber, model.NumObj) == (0, 2)
-    front[-1].load()
+    front[0].load()
+    front[-1].load(model)
     model.update()
     assert [v.Start for v in x.values()] == [0, 1, 0, 1]
 

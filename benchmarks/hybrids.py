@@ -1,14 +1,18 @@
-"""Evolution with an LP inside. Name sections to run only those: warm plants."""
+"""Evolution with an LP inside. Name sections to run only those: warm plants portfolios."""
 
+import operator
 import time
 
+import cvxpy as cp
 import highspy
 import moocore
 import numpy as np
+import pyscipopt
+from convex_fronts import published
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.optimize import minimize
-from report import row, run_sections, stay_on_one_core
+from report import DATA, row, run_sections, stay_on_one_core
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -17,6 +21,7 @@ from scalarize.problem.problem import compiled_form
 from scalarize_models.energy import cost_of_scale, energy
 
 HOURS, SECONDS, GENES = 48, 20, ["capacity", "volume", "power"]
+ASSETS, LEAST, PORTFOLIO_SECONDS = 10, 0.01, 30
 
 
 def warm():
@@ -125,6 +130,102 @@ def plants():
         row(seed, *(f"{share:.2%}" for share in missed), missed[2] / min(missed[:2]))
 
 
+def cardinality_model(mean, covariance):
+    share, held = (
+        cp.Variable(len(mean), name="share"),
+        cp.Variable(len(mean), name="held", boolean=True),
+    )
+    rules = [cp.sum(share) == 1, share <= held, share >= LEAST * held, cp.sum(held) == ASSETS]
+    goals = [cp.Minimize(cp.quad_form(share, cp.psd_wrap(covariance))), cp.Maximize(mean @ share)]
+    return sz.Problem.from_cvxpy(goals, rules, ["variance", "return"])
+
+
+def scip_loop(mean, covariance, levels):
+    """The least variance for each level of return, in an equal share of the time that is left.
+
+    Every solution that SCIP meets counts, also in a solve that is cut short.
+    """
+    end, model, found = time.perf_counter() + PORTFOLIO_SECONDS, pyscipopt.Model(), []
+    model.hideOutput()
+    share = [model.addVar(ub=1) for _ in mean]
+    held, risk = [model.addVar(vtype="B") for _ in mean], model.addVar()
+    for amount, switch in zip(share, held, strict=True):
+        model.addCons(amount <= switch)
+        model.addCons(amount >= LEAST * switch)
+    model.addCons(pyscipopt.quicksum(share) == 1)
+    model.addCons(pyscipopt.quicksum(held) == ASSETS)
+    factors = [model.addVar(lb=None) for _ in mean]
+    root = np.linalg.cholesky(covariance / covariance.diagonal().mean() * 100).T
+    for factor, weights in zip(factors, root, strict=True):
+        model.addCons(
+            factor
+            == pyscipopt.quicksum(
+                map(operator.mul, weights[weights != 0], np.array(share)[weights != 0])
+            )
+        )
+    model.addCons(pyscipopt.quicksum(factor * factor for factor in factors) <= risk)
+    floor = model.addCons(pyscipopt.quicksum(map(operator.mul, 1e3 * mean, share)) >= 0)
+    model.setObjective(risk)
+    model.setParam("limits/gap", 1e-3)
+    for done, level in enumerate(levels):
+        if (left := end - time.perf_counter()) <= 0:
+            break
+        model.chgLhs(floor, 1e3 * level)
+        model.setParam("limits/time", left / (len(levels) - done))
+        model.optimize()
+        found += [[solution[amount] for amount in share] for solution in model.getSols()]
+        model.freeTransform()
+    return variance_and_loss(np.reshape(found, (-1, len(mean))), mean, covariance)
+
+
+def variance_and_loss(shares, mean, covariance):
+    return np.column_stack([((shares @ covariance) * shares).sum(axis=1), -shares @ mean])
+
+
+class Portfolios(Problem):
+    """The assets with the largest genes are held, in proportion to their leads."""
+
+    def __init__(self, mean, covariance):
+        super().__init__(n_var=len(mean), n_obj=2, xl=0, xu=1)
+        self.market, self.met = (mean, covariance), np.zeros((0, 2))
+
+    def _evaluate(self, genes, out):
+        ranked = np.sort(genes, axis=1)
+        held = genes.argsort(axis=1).argsort(axis=1) >= genes.shape[1] - ASSETS
+        lead = (genes - ranked[:, [-ASSETS - 1]] + 1e-12) * held
+        shares = held * LEAST + (1 - ASSETS * LEAST) * lead / lead.sum(axis=1, keepdims=True)
+        out["F"] = variance_and_loss(shares, *self.market)
+        self.met = moocore.filter_dominated(np.vstack([self.met, out["F"]]))
+
+
+def portfolios():
+    """Exactly ten assets, each with at least 1%. Shares are of the hypervolume without those rules.
+
+    Each side keeps all that it met. The loop gets the better of 12 and 60 levels.
+    """
+    row("data", "assets", "SCIP loop", "NSGA-II", "ours", "ours, after a tenth of the time")
+    for number in range(1, 6):
+        mean, covariance = published(number)
+        free = np.loadtxt(DATA / f"portfolio/portef{number}.txt")[:, ::-1] * [1, -1]
+        corner = free.max(axis=0) + 0.1 * np.ptp(free, axis=0)
+        top = np.sort(mean)[-ASSETS:] @ (LEAST + np.eye(ASSETS)[-1] * (1 - ASSETS * LEAST))
+        grids = (np.linspace(-free[:, 1].max(), top * (1 - 1e-6), count) for count in (12, 60))
+        loops = [scip_loop(mean, covariance, levels) for levels in grids]
+        minimize(peer := Portfolios(mean, covariance), NSGA2(), ("time", PORTFOLIO_SECONDS), seed=0)
+        problem = cardinality_model(mean, covariance)
+        fronts = [
+            sz.evolve(problem, genes=["held"], seed=0, time_limit=seconds).points * [1, -1]
+            for seconds in (PORTFOLIO_SECONDS, PORTFOLIO_SECONDS / 10)
+        ]
+        shares = [
+            moocore.hypervolume(points, ref=corner) / moocore.hypervolume(free, ref=corner)
+            if len(points)
+            else 0.0
+            for points in (*loops, peer.met, *fronts)
+        ]
+        row(f"port{number}", len(mean), *(f"{s:.2%}" for s in (max(shares[:2]), *shares[2:])))
+
+
 if __name__ == "__main__":
     stay_on_one_core()
-    run_sections(warm, plants, needs_data=False)
+    run_sections(warm, plants, portfolios, needs_data=False)

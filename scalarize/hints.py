@@ -25,6 +25,12 @@ TableLike: TypeAlias = ArrayLike | Table
 PerObjective: TypeAlias = Mapping[str, float] | Sequence[float | None] | ArrayLike | Point
 """Numbers for the objectives: by name, or in their order. A Solution gives its own."""
 PathLike: TypeAlias = str | os.PathLike[str]
+Choice: TypeAlias = str | int | float | bool
+"""An entry of a catalogue."""
+VariableKind: TypeAlias = tuple[float, float] | range | Sequence[Choice]
+"""A real variable's bounds, an integer's range, or a catalogue."""
+OutputLimits: TypeAlias = Mapping[str, tuple[float | None, float | None]] | Sequence[str]
+"""The least and the most of outputs by name, or the names of those that must be at most zero."""
 OptionValue: TypeAlias = bool | int | float | str | Mapping[str, object]
 """Of a solver's option."""
 ModelExpression: TypeAlias = object

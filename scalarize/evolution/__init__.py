@@ -11,6 +11,7 @@ from scalarize.evolution.methods.mogls import MOGLS
 from scalarize.evolution.methods.nsga2 import NSGA2
 from scalarize.evolution.methods.nstea_cmea import CMEA, NSTEA
 from scalarize.evolution.methods.seeded import Seeded
+from scalarize.evolution.methods.surrogate import Surrogate
 from scalarize.evolution.oracles import ConeRank, DeaFitness, StrategyFitness
 from scalarize.evolution.polishing import polish
 from scalarize.evolution.population import Population
@@ -37,6 +38,7 @@ __all__ = [
     "Search",
     "Seeded",
     "StrategyFitness",
+    "Surrogate",
     "WeightLattice",
     "from_pymoo",
     "polish",

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
-from scalarize.evolution.starts import begin_with
+from scalarize.evolution.starts import adopt, begin_with
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.recompiling import fingerprint_in_0_1
+from scalarize.results.history import History
 from scalarize.run.checkpoint.store import Checkpoint, Unwritable
 
 _STREAM = "evolution"
@@ -56,7 +58,9 @@ class _Saver:
 
     def _resume(self) -> None:
         evolution, saved = self._evolution, self._saved
-        if saved and saved["form"] == self._form:
+        if saved and isinstance(encoding := evolution.encoding, FunctionEncoding):
+            adopt(evolution, encoding, _history(saved, len(encoding.genes.lower), evolution.count))
+        elif saved and saved["form"] == self._form:
             evolution.found(Population(*(saved[key] for key in ("genes", "x", "y", "violation"))))
         elif saved:
             begin_with(evolution, saved["decisions"])
@@ -78,8 +82,20 @@ class _Saver:
         if best is None or self._saved:  # the file holds more than a run that has not resumed
             return
         state = {"form": self._form, "evaluations": evolution.encoding.evaluations, **vars(best)}
+        if isinstance(encoding := evolution.encoding, FunctionEncoding):
+            stored = encoding.log.history().stored()
+            state |= {f"history {key}": part for key, part in stored.items()}
         np.savez(buffer := io.BytesIO(), decisions=evolution.decisions(best), **state)
         try:
             self._file.write({_STREAM: (0, [buffer.getbuffer()])})
         except Unwritable as error:
             warnings.warn(f"{error} The run goes on.", stacklevel=2)
+
+
+def _history(saved: dict[str, Any], variables: int, objectives: int) -> History:
+    """Or just the best individuals, which is all that an earlier release has saved."""
+    if stored := {k.removeprefix("history "): v for k, v in saved.items() if " " in k}:
+        return History.restored(stored, variables, objectives)
+    good = saved["violation"] < np.inf
+    values, decisions = np.hsplit(saved["x"][good], [objectives])
+    return History(decisions, values, values[:, :0], saved["violation"][good])

@@ -8,6 +8,7 @@ import numpy as np
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.archive import Archive
 from scalarize.evolution.encodings.base import Encoding
+from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.population import Population
 from scalarize.results.spread import spread_out
@@ -70,6 +71,8 @@ class EvolutionRun:
         self.save_if_due()
         self.run.report(news)
         self.run.check_limits()
+        if self.encoding.exhausted():
+            raise Spent
         if self.budget is None:
             return wanted
         if (left := (self.budget - self.encoding.evaluations) // price) <= 0:
@@ -79,22 +82,28 @@ class EvolutionRun:
     def evaluate(self, genes: Floats, weights: Floats | None = None) -> Population:
         """The weights guide repair: one row for all, one each, or else random ones."""
         count = self.afford(len(genes))
-        population = Population.blank(genes[:count], self.run.model.outcomes)
-        weights = self.random_weights(count) if weights is None else weights
-        rows = np.broadcast_to(weights, (count, self.count)) if weights.ndim == 1 else weights
-        try:
-            if count:
-                self.encoding.decode(population, rows[:count])
-        finally:
-            self.keep(population)
-        if count < len(genes):
-            raise Spent
+        population, done = Population.blank(genes, self.run.model.outcomes), 0
+        weights = self.random_weights(len(genes)) if weights is None else weights
+        rows = np.broadcast_to(weights, (len(genes), self.count)) if weights.ndim == 1 else weights
+        while count:  # a design that is known costs nothing, so the budget may reach further
+            part, done = slice(done, done + count), done + count
+            try:
+                self.encoding.decode(population[part], rows[part])
+            finally:
+                self.keep(population[part])
+            count = self.afford(len(genes) - done) if done < len(genes) else 0
         return population
 
     def keep(self, population: Population) -> None:
-        self.archive.add(population)
+        self.archive.add(sum(self.encoding.byproducts(), population))
         both = population if self.nearest is None else self.nearest + population
         self.nearest = None if len(self.archive) else both[both.order()[:_MOST_INFEASIBLE]]
+
+    def close(self) -> None:
+        """Results that workers gave late still count."""
+        self.encoding.close()
+        if isinstance(encoding := self.encoding, FunctionEncoding) and encoding.workers > 1:
+            self.keep(encoding.individuals(encoding.log.history()))
 
     def found(self, population: Population) -> None:
         """Take individuals that the method is to begin with."""
@@ -117,10 +126,12 @@ class EvolutionRun:
     def first(self, count: int, weights: Floats | None = None) -> Population:
         """Well-spread founders, and random individuals in any places that are left."""
         known = self.founders
-        if known is not None and len(known) >= count:
+        if known is not None and len(known) > count:
             spread = spread_out(known.y, count)
             return known[np.resize(spread, count)]
         taken = 0 if known is None else len(known)
+        if known is not None and taken == count:
+            return known
         rest = weights[taken:] if weights is not None and weights.ndim == 2 else weights
         population = self.evaluate(self.encoding.random(count - taken), rest)
         return population if known is None else known + population

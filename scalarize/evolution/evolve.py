@@ -9,29 +9,27 @@ from scalarize.cones.cone import Cone
 from scalarize.enums import StopReason
 from scalarize.errors import ScalarizeError, memory_checked, unknown
 from scalarize.evolution.checkpoints import checkpointed
+from scalarize.evolution.conclusion import concluded
 from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.extras import OfVariables
+from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.encodings.parameters import Parameters
 from scalarize.evolution.evolution_run import EvolutionRun, Method, Spent
 from scalarize.evolution.methods import METHODS
+from scalarize.evolution.methods.surrogate import SurrogateFirst
 from scalarize.evolution.preparation import Options, evolution_for, identity
 from scalarize.evolution.search import OwnMethod, Search
-from scalarize.evolution.starts import begin_with
+from scalarize.evolution.starts import Start, go_on_from, read_start
 from scalarize.fronts.pareto import pareto
-from scalarize.hints import Executor, PathLike
+from scalarize.hints import Executor, PathLike, Table
 from scalarize.problem.frontends.from_function import all_failed
 from scalarize.problem.problem import black_box_of, compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
-from scalarize.problem.variables import reordered
 from scalarize.results.front import Front
-from scalarize.results.spread import spread_out
-from scalarize.results.status import Status
-from scalarize.run.build_front import build_front
 from scalarize.run.progress import Progress
 from scalarize.run.settings import Settings
 from scalarize.run.termination import Infeasible, Stopped
-from scalarize.run.warm_start import front_of
 from scalarize.run.watching import watched
 
 USUAL_SECONDS = 10.0
@@ -50,7 +48,7 @@ def evolve(
     executor: Executor | None = None,
     genes: str | Sequence[str] | Parameters | None = None,
     cone: Cone | None = None,
-    start: Front | PathLike | None = None,
+    start: Front | Table | PathLike | None = None,
     extra_objectives: Mapping[str, OfVariables] | None = None,
     extra_constraints: Sequence[OfVariables] | None = None,
     checkpoint: PathLike | None = None,
@@ -65,7 +63,7 @@ def evolve(
         problem: a Problem, a Pyomo model or a model file.
         method: a name, a method from `scalarize.evolution`, or a function of a `Search`. The
             default is "hybrid" for a linear model, which also gives an `error_bound`, and
-            "directions" for all else.
+            "directions" for all else. A black box on a small budget begins with "surrogate".
         seed: with `evaluations`, the same seed gives the same front.
         time_limit: seconds. It is 10 if no budget is given.
         evaluations: the most individuals to evaluate. A solve that does not evaluate an
@@ -75,12 +73,13 @@ def evolve(
         genes: the names of the variables that evolution chooses, while a solver fills in the rest.
             Or "decision", "parameters" (of a Tchebycheff problem), or `evolution.Parameters`.
         cone: keeps the points that it leaves nondominated. It must contain the orthant.
-        start: an earlier front, or its file, to go on from. A function is called again for each of
-            its decisions.
+        start: an earlier front to go on from, or for a black box a table of earlier runs, or the
+            file of either. Their evaluations are kept, and cost nothing.
         extra_objectives: with variables as genes, functions of a point's `variables` to minimise,
             by name. One that is named like an objective of the model takes its place and its sense.
         extra_constraints: more such functions, whose values must be at most zero.
-        checkpoint: a file that keeps the best individuals. The same call goes on from there, and
+        checkpoint: a file that keeps the best individuals, and a black box's history. The same call
+            goes on from there, and
             counts the earlier evaluations.
         callback: is called with the progress after each generation. If it returns True, the run
             stops.
@@ -109,33 +108,34 @@ def usual_limit(time_limit: float | None, evaluations: int | None) -> float | No
 
 def run_evolution(problem: Any, method: Any, options: Options, settings: Settings) -> Front:
     named, problem = _method(method), problem_from(problem)
-    start = None if options.start is None else front_of(options.start)
+    start = read_start(options.start, black_box_of(problem))
     evolution = evolution_for(problem, options, settings)
     run, encoding = evolution.run, evolution.encoding
-    chosen = named or METHODS["hybrid" if isinstance(encoding, LinearEncoding) else "directions"]()
+    chosen = named or _usual_method(encoding)
     run.partial_front.mark_sample()
     with checkpointed(
         evolution, options.checkpoint, partial(identity, problem, evolution, options)
     ):
         termination = run.attempt(lambda: _search(evolution, chosen, start))
     by_functions = black_box_of(problem) or options.has_extras
-    if encoding.failures and encoding.failures >= encoding.evaluations and by_functions:
+    all_lost = 0 < encoding.failures >= encoding.evaluations and not len(evolution.archive)
+    if all_lost and by_functions:
         raise all_failed(encoding.failures, encoding.first_failure)
-    for point in evolution.archive.points():
-        run.partial_front.add_incumbent(*point)
-    if termination is None and not len(evolution.archive):
-        termination = Stopped(StopReason.BUDGET)
     if options.chosen and isinstance(termination, Infeasible):
         return pareto(problem)  # which names the conflict
-    other = chosen.name if isinstance(chosen, OwnMethod) else "fitness"
-    front = build_front(
-        run, next((k for k, kind in METHODS.items() if type(chosen) is kind), other), termination
-    )
+    other = chosen.name if isinstance(chosen, OwnMethod | SurrogateFirst) else "fitness"
+    name = next((key for key, kind in METHODS.items() if type(chosen) is kind), other)
+    front = concluded(evolution, name, termination)
     if options.chosen:
         source = None if options.extra_objectives else compiled_form(problem)
         front = replace(front, details=replace(front.details, source=source))
-    counts: dict[str, Any] = {"evaluations": encoding.evaluations, "failures": encoding.failures}
-    return replace(front, message=_message(front, encoding), **counts)
+    return front
+
+
+def _usual_method(encoding: Encoding) -> Method:
+    if isinstance(encoding, FunctionEncoding):
+        return SurrogateFirst()
+    return METHODS["hybrid" if isinstance(encoding, LinearEncoding) else "directions"]()
 
 
 def _method(method: Any) -> Method | None:
@@ -150,33 +150,18 @@ def _method(method: Any) -> Method | None:
     return METHODS[method]()
 
 
-def _search(evolution: EvolutionRun, method: Method, start: Front | None) -> None:
+def _search(evolution: EvolutionRun, method: Method, start: Start) -> None:
     """A spent budget is the usual end."""
     try:
-        evolution.encoding.open()
-        evolution.resume()
-        if start is not None:
-            variables, details = evolution.run.objective_map.problem.variables, start.details
-            decisions = reordered(variables, details.variables, details.decisions)
-            # Well-spread ones come first, in case the budget does not pay for all.
-            begin_with(
-                evolution, decisions[spread_out(start.points, len(start)) if len(start) else []]
-            )
-        method._search(evolution)
+        try:
+            evolution.encoding.open()
+            evolution.resume()
+            go_on_from(evolution, start)
+            method._search(evolution)
+        finally:
+            evolution.close()
     except Spent:
         pass
     except Stopped as stopped:
         if stopped.reason != StopReason.TIME_LIMIT or not len(evolution.archive):
             raise
-    finally:
-        evolution.encoding.close()
-
-
-def _message(front: Front, encoding: Encoding) -> str:
-    if front.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return front.message
-    lost = f" {encoding.failures:,} failed; the first: {encoding.first_failure}" * bool(
-        encoding.failures
-    )
-    proof = "No point is proved efficient" if len(front) else "None was feasible"
-    return f"{front.message} Evaluations: {encoding.evaluations:,}. {proof}.{lost}"

@@ -12,15 +12,17 @@ from scalarize.errors import ScalarizeError, unknown
 from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.chosen import ChosenEncoding, gene_columns
 from scalarize.evolution.encodings.extras import Extras
-from scalarize.evolution.encodings.functions import FormulaEncoding, FunctionEncoding
+from scalarize.evolution.encodings.formulas import FormulaEncoding
+from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.encodings.linear import LinearEncoding
+from scalarize.evolution.encodings.overruns import ended_if_late
 from scalarize.evolution.encodings.parameters import (
     ParameterEncoding,
     Parameters,
     tchebycheff_weights,
 )
+from scalarize.evolution.encodings.selection import SelectionEncoding
 from scalarize.evolution.evolution_run import EvolutionRun
-from scalarize.evolution.population import Population
 from scalarize.parallel.executors import Processes
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.fingerprint import digest
@@ -140,7 +142,8 @@ def _on_chosen(
     settings.workers, settings.executor = 1, None
     extras = Extras(compiled, options.extra_objectives, options.extra_constraints)
     table = extras.table()
-    return ChosenEncoding(
+    selects = compiled.model.nonlinear and compiled.model.integer[columns].all()
+    return (SelectionEncoding if selects else ChosenEncoding)(
         start_run(ObjectiveMap(table, table, scale(table)), settings), extras, columns, rng
     )
 
@@ -153,8 +156,20 @@ def identity(
 ) -> str:
     """What a checkpoint belongs to, given a model's `name`. Functions cannot be told apart."""
     shape, box = evolution.run.objective_map.problem, black_box_of(problem)
-    model = (box.lower, box.upper, box.integer) if box else name(compiled_form(problem))
+    model = _identity_of(box) if box else name(compiled_form(problem))
     return digest((model, shape.names, shape.senses, len(options.extra_constraints or ())))
+
+
+def _identity_of(box: BlackBox) -> tuple[Any, ...]:
+    space = box.space
+    added = (space.names, dict(space.catalogues)) if space.named else ()
+    return (
+        space.lower,
+        space.upper,
+        space.integer,
+        *added,
+        *(box.limits if box.limits.names else ()),
+    )
 
 
 def _on_function(
@@ -169,20 +184,17 @@ def _on_function(
     executor, settings.executor = settings.executor, None
     if executor is None and (settings.workers or 1) > 1:
         executor = Processes(settings.workers or 1)
-    probes = (
-        []
-        if box.declared
-        else _probes(box, rng, min(budget or _MOST_PROBES, _MOST_PROBES), settings)
-    )
-    compiled = box.compiled(box.declared or len(probes[-1][1][0]))
+    probes = []
+    if box.needs_a_call:
+        probes = _probes(box, rng, min(budget or _MOST_PROBES, _MOST_PROBES), settings)
+        box = box.having_returned(next(r for _, r in probes if not isinstance(r, str)))
+    compiled = box.compiled()
     run = start_run(ObjectiveMap(compiled, compiled, scale(compiled)), settings)
     encoding = FunctionEncoding(run, box, rng, executor)
     evolution = EvolutionRun(encoding, rng, budget)
-    genes = np.reshape([x for x, _ in probes], (-1, len(box.lower)))
-    probed = Population.blank(genes, run.model.outcomes)
-    for row, (_, result) in enumerate(probes):
-        encoding.record(probed, row, result)
-    evolution.found(probed)
+    for genes, result in probes:
+        encoding.record(genes, result)
+    evolution.found(encoding.individuals(encoding.log.history()))
     return evolution
 
 
@@ -194,8 +206,9 @@ def _probes(
     while not probes or isinstance(probes[-1][1], str):
         if probes and (len(probes) == most or settings.deadline.passed()):
             raise all_failed(len(probes), str(probes[0][1]))
-        x = box.random(rng, 1)[0]
-        probes.append((x, box(x)))
+        x = box.space.random(rng, 1)[0]
+        with ended_if_late(settings.deadline, 0):
+            probes.append((x, box(x)))
     return probes
 
 

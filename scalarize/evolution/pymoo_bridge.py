@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scalarize.errors import ScalarizeError, require
-from scalarize.evolution.encodings.functions import FormulaEncoding
+from scalarize.evolution.encodings.formulas import FormulaEncoding
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.oracles import Oracle, ask
 from scalarize.evolution.variation import Genes
 from scalarize.problem.compiled import Compiled, signs_of
+from scalarize.problem.designs import DesignSpace
 from scalarize.problem.frontends.from_function import BlackBox
 from scalarize.problem.problem import Problem, black_box_of, compiled_form
 from scalarize.problem.read import ProblemLike, problem_from
@@ -84,17 +85,19 @@ def to_pymoo(problem: ProblemLike) -> Any:
     """
     base, problem = require("pymoo.core.problem", "pymoo").Problem, problem_from(problem)
     box = black_box_of(problem) or _as_function(compiled_form(problem))
-    signs = signs_of(problem.senses)
+    signs, space = signs_of(problem.senses), box.space
 
     def evaluate(_: Any, X: Any, out: dict[str, Any], *__: Any, **___: Any) -> None:
-        results = [box(row) for row in np.where(box.integer, np.round(X.astype(float)), X)]
-        pairs = [(np.inf * signs, np.inf) if isinstance(r, str) else r for r in results]
+        results = [box(row) for row in np.where(space.integer, np.round(X.astype(float)), X)]
+        pairs = [(np.inf * signs, np.inf) if isinstance(r, str) else r[:2] for r in results]
         out["F"] = np.array([values for values, _ in pairs]) * signs
         out["G"] = np.array([[violation] for _, violation in pairs])
 
-    sizes = {"n_var": len(box.lower), "n_obj": len(signs), "n_ieq_constr": 1}
+    sizes = {"n_var": len(space.lower), "n_obj": len(signs), "n_ieq_constr": 1}
     kind = type("ScalarizeProblem", (base,), {"_evaluate": evaluate})
-    return kind(xl=box.lower, xu=box.upper, vtype=int if box.integer.all() else float, **sizes)
+    return kind(
+        xl=space.lower, xu=space.upper, vtype=int if space.integer.all() else float, **sizes
+    )
 
 
 def pymoo_repair(problem: ProblemLike, seed: int | None = None) -> Any:
@@ -192,5 +195,5 @@ def _as_function(compiled: Compiled) -> BlackBox:
     def objectives(decision: Floats) -> Floats:
         return np.asarray(model.outcomes @ columns(decision) + compiled.constants)
 
-    box = genes.low, genes.low + genes.span, genes.integer
-    return BlackBox(objectives, excess, *box, False, compiled.senses, compiled.names, ())
+    space = DesignSpace((), genes.low, genes.low + genes.span, genes.integer)
+    return BlackBox(objectives, excess, space, compiled.senses, compiled.names)

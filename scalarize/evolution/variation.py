@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scalarize.problem.designs import DesignSpace
 from scalarize_solvers.arrays import Flags, Floats
 
 _SPREAD_INDEX = 20
@@ -103,3 +104,8 @@ class Permutations(Genes):
             part, shift = mutants[row, first : last + 1], self._rng.integers(-1, 2)
             part[:] = np.roll(part, shift) if shift else part[::-1].copy()
         return mutants
+
+
+def genes_in(space: DesignSpace, rng: np.random.Generator) -> Genes:
+    kind = Permutations if space.permutation else Genes
+    return kind(space.lower, space.upper, space.integer, rng)

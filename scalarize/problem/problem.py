@@ -4,15 +4,15 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from scalarize.errors import ScalarizeError
-from scalarize.hints import ModelExpression, PyomoModel
+from scalarize.hints import ModelExpression, OutputLimits, PyomoModel, VariableKind
 from scalarize.problem.compiled import Compiled, checked, require_several
 from scalarize.problem.formats.writers import write_model
-from scalarize.problem.frontends.from_function import BlackBox, black_box
+from scalarize.problem.frontends.from_function import BlackBox, black_box, space_from
 from scalarize.problem.frontends.from_matrices import compile_matrices
 from scalarize.problem.frontends.from_table import compile_table
 from scalarize.validation.numbers import flag
@@ -190,29 +190,42 @@ class Problem:
     @classmethod
     def from_function(
         cls,
-        f: Callable[[Any], ArrayLike],
+        f: Callable[..., ArrayLike | Mapping[str, ArrayLike]],
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
         *,
+        variables: Mapping[str, VariableKind] | None = None,
         integer: ArrayLike = False,
         permutation: int | None = None,
-        constraints: Callable[[Any], ArrayLike] | None = None,
+        constraints: Callable[..., ArrayLike] | OutputLimits | None = None,
         sense: str | Sequence[str] = "min",
         names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
         vectorized: bool = False,
+        noisy: bool = False,
     ) -> "Problem":
-        """A black box for `evolve`: `f` takes an array from `lower` to `upper`, and returns
-        objectives.
+        """A black box for `evolve`: `f` returns the objectives, in order or in a dict by name.
 
-        With `permutation=n` instead of bounds, the array holds 0 to n − 1 in some order.
-        `constraints` takes the same array, and returns values that must be at most zero. If
-        `vectorized`, both take a row for each individual, and return a row for each. `integer`,
-        `sense`, `names` and `variable_names` are as in `from_matrices`.
+        `variables` gives each variable a pair of bounds, a `range` or a list of choices, and `f`
+        takes them as keywords. Or else `f` takes an array from `lower` to `upper`. With
+        `permutation=n`, that array holds 0 to n − 1 in some order.
+
+        `constraints` gives the least and the most of further entries of the dict, as in
+        `{"stress": (None, 250)}`. Or it is a function, called like `f`, whose values must be at
+        most zero. If `vectorized`, the functions take many individuals, and return a row for each.
+        A `noisy` function may give other values each time. `integer`, `sense`, `names` and
+        `variable_names` are as in `from_matrices`, but `integer` may also list positions from 0.
+
+        >>> def plank(depth, wood):
+        ...     return {"mass": depth * {"oak": 7, "pine": 5}[wood], "sag": depth**-3}
+        >>> Problem.from_function(plank, variables={"depth": (1, 4), "wood": ["oak", "pine"]}).names
+        ('mass', 'sag')
         """
-        bounds = lower, upper, integer
-        box = black_box((f, constraints), bounds, permutation, sense, names, variable_names)
-        return cls(replace(box, vectorized=flag(vectorized, "`vectorized`")))
+        space = space_from(variables, (lower, upper, integer), permutation, variable_names)
+        box = black_box(f, constraints, space, sense, names)
+        return cls(
+            replace(box, vectorized=flag(vectorized, "`vectorized`"), noisy=flag(noisy, "`noisy`"))
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -230,7 +243,7 @@ class Problem:
 
     def __repr__(self) -> str:
         if isinstance(self._source, BlackBox):
-            return f"<Problem: a function of {len(self._source.lower)} variables>"
+            return f"<Problem: a function of {len(self._source.space.names)} variables>"
         model = self._compiled.model
         goals = ", ".join(map(" ".join, zip(self.senses, self.names, strict=True)))
         rows, columns = model.rows.shape

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from scalarize.errors import ScalarizeError, unknown
+from scalarize.hints import Choice
 from scalarize_solvers.arrays import Floats, Indices, Sparse
 
 _INDEX = re.compile(r"\[(?:'[^']*'|[^\]'])*\]|\((?:'[^']*'|[^)'])*\)$")
@@ -28,6 +29,13 @@ class Variables:
     """Reads an expression of that model: coefficients on a decision, and constants."""
     alternatives: tuple[str, ...] = ()
     """For a table whose rows have names: those. A decision is then the position of one."""
+    choices: Mapping[str, tuple[Choice, ...]] = field(default_factory=dict)
+    """Catalogues that hold more than numbers, by variable. A decision holds a position in each."""
+    integers: frozenset[str] = frozenset()
+    """The variables whose values reach the user as `int`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"choices": {}} | state)
 
     @classmethod
     def scalars(cls, names: list[str]) -> "Variables":
@@ -55,8 +63,18 @@ class Variables:
     def name_of(self, decision: Floats) -> str | None:
         return self.alternatives[int(decision[0])] if self.alternatives else None
 
-    def by_name(self, decision: Floats) -> dict[str, float | Floats]:
-        return dict(zip(self.names, split(decision, self.shapes), strict=True))
+    def by_name(self, decision: Floats) -> dict[str, Any]:
+        values: dict[str, Any] = dict(zip(self.names, split(decision, self.shapes), strict=True))
+        values |= {name: int(values[name]) for name in self.integers if values[name] % 1 == 0}
+        return values | {name: each[int(values[name])] for name, each in self.choices.items()}
+
+    def columns(self, decisions: Floats) -> dict[str, Any]:
+        """For decisions in rows: an array of each entry's values, by its label."""
+        found = dict(zip(self.labels(), decisions.T, strict=True))
+        found |= {n: found[n].astype(int) for n in self.integers if not (found[n] % 1).any()}
+        for name, each in self.choices.items():
+            found[name] = np.array(each, dtype=object)[found[name].astype(int)]
+        return found
 
     def labels(self) -> list[str]:
         """A label for each entry of a decision, such as `pick[0,2]`."""

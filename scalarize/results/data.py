@@ -83,7 +83,8 @@ class SolutionData:
 
     status: SolutionStatus
     """One of "optimal", "local" (an optimum nearby), "feasible" (not proved to be either),
-    "infeasible", "unbounded" and "stopped". The last three have no decision."""
+    "infeasible", "unbounded" and "stopped". The last three have no decision, except in a
+    front's `least_violating`."""
     message: str = ""
     """The status in words."""
     efficient: bool
@@ -107,7 +108,7 @@ class SolutionData:
     conflict: tuple[str, ...] = ()
     """If infeasible: bounds of the strategy that cannot all hold, though any fewer of them can."""
     violation: float = 0.0
-    """From a `WarmSolver`, if infeasible: the least total by which constraints are missed."""
+    """From a `WarmSolver` or a black box, if infeasible: by how much constraints are missed."""
     solves: int = 0
     """How many subproblems were solved."""
     details: SolutionDetails

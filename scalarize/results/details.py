@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.variables import Variables
+from scalarize.results.history import History
 from scalarize_solvers.arrays import Flags, Floats, Indices
 
 
@@ -47,12 +48,17 @@ class FrontDetails:
     stages: tuple[StageRecord, ...] = ()
     fingerprint: str | None = None
     """From `pareto`: that of the model for which its proofs hold."""
+    history: History | None = None
+    errors: Floats | None = None
+    """For a noisy function: the standard error of each value."""
+    functions: object = None
+    """The black box that gave the history. It stays behind when the front is saved or pickled."""
 
     def __post_init__(self) -> None:
         make_read_only(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "source": None}
+        return {**vars(self), "source": None, "functions": None}
 
     def of_rows(self, rows: Indices) -> "FrontDetails":
         """For some of the points, without what lies between them."""
@@ -63,6 +69,7 @@ class FrontDetails:
             solved=self.solved[rows],
             strategies=self.strategies and [self.strategies[row] for row in rows],
             gaps=None if self.gaps is None else self.gaps[rows],
+            errors=None if self.errors is None else self.errors[rows],
             bends=None,
             corners=None,
         )

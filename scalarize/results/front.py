@@ -97,6 +97,48 @@ class Front(FrontData):
         return pd.DataFrame(self.details.stages, columns=StageRecord._fields)
 
     @property
+    def history(self) -> "pd.DataFrame | None":
+        """For a black box: a row for each evaluation, in order. None for a model.
+
+        The columns are the variables, the objectives, the constraints, their total `violation`, and
+        for a failed evaluation its cause, under `failure`.
+        """
+        import pandas as pd
+
+        history = self.details.history
+        if history is None:
+            return None
+        return pd.DataFrame(history.columns(self.details.variables, self.names))
+
+    @property
+    def standard_errors(self) -> Floats | None:
+        """For a noisy black box, whose `points` are estimates: the standard error of each value."""
+        return self.details.errors
+
+    @property
+    def least_violating(self) -> list[Solution]:
+        """For a black box with no feasible design: those that miss its constraints by least.
+
+        Each has the status "infeasible", and its `violation`.
+        """
+        history, variables = self.details.history, self.details.variables
+        if history is None or len(self):
+            return []
+        return [
+            Solution(
+                status=SolutionStatus.INFEASIBLE,
+                message=f"This design misses its constraints by {history.violation[row]:.6g}.",
+                efficient=False,
+                names=self.names,
+                senses=self.senses,
+                objectives=history.values[row],
+                violation=float(history.violation[row]),
+                details=SolutionDetails(history.decisions[row], variables),
+            )
+            for row in history.least_violating()
+        ]
+
+    @property
     def facets(self) -> tuple[Face, ...]:
         """Of a linear front: the flat sides of all outcomes that it reaches or dominates."""
         return self._geometry.facets
@@ -179,15 +221,16 @@ class Front(FrontData):
         """One row per point and one column per objective.
 
         `variables` adds a column for each variable, or for those of the names or families listed.
-        Segments add `joined_to_next` and `included`. Named alternatives add `label`. A sweep's last
-        column has the first strategy that found each point.
+        Segments add `joined_to_next` and `included`. Named alternatives add `label`, and
+        estimates their standard errors. A sweep's last column has
+        the first strategy that found each point.
         """
         import pandas as pd
 
         from scalarize.results.saving import chosen, table
 
         header, rows = table(self, chosen(self, variables))
-        frame = pd.DataFrame(rows, columns=header)
+        frame = pd.DataFrame(rows, columns=header).infer_objects()
         if self.included is not None:
             for place in len(self.names), len(self.names) + 1:
                 frame.isetitem(place, rows[:, place] != 0)

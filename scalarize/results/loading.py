@@ -17,6 +17,7 @@ from scalarize.problem.frontends.from_matrices import parse_senses
 from scalarize.problem.variables import Variables
 from scalarize.results.details import FrontDetails, StageRecord
 from scalarize.results.front import Front
+from scalarize.results.history import History
 from scalarize.results.saving import FORMAT, FORMAT_VERSION
 from scalarize.results.status import Status
 from scalarize.validation.numbers import number
@@ -101,8 +102,12 @@ def _front(document: dict[str, Any]) -> Front:
         tuple(str(entry["name"]) for entry in document["variables"]),
         tuple(tuple(map(int, entry["shape"])) for entry in document["variables"]),
         alternatives=tuple(map(str, document.get("alternatives", ()))),
+        choices={name: tuple(each) for name, each in dict(document.get("choices", {})).items()},
+        integers=frozenset(document.get("integers", ())),
     )
-    rows = array("decisions", count, variables.size)
+    rows, history = array("decisions", count, variables.size), document.get("history")
+    history = History.restored(history, variables.size, width) if history else None
+    _check_choices(variables, rows if history is None else np.vstack([rows, history.decisions]))
     if variables.alternatives and not (
         variables.size == 1 and np.isin(rows, range(len(variables.alternatives))).all()
     ):
@@ -154,9 +159,22 @@ def _front(document: dict[str, Any]) -> Front:
             fingerprint=document.get("model") and str(document["model"]),
             bends=array("bends", max(count - 1, 0), width) if document["kind"] == "curve" else None,
             strategies=_strategies(document["strategies"], count),
+            history=history,
+            errors=array("standard_errors", count, width)
+            if "standard_errors" in document
+            else None,
             stages=tuple(map(_stage, document.get("stages", ()))),
         ),
     )
+
+
+def _check_choices(variables: Variables, decisions: Floats) -> None:
+    special = {*variables.choices, *variables.integers}
+    if special and (any(variables.shapes) or not special <= set(variables.names)):
+        raise ValueError("'choices' and 'integers' must name variables that are single numbers.")
+    for name, choices in variables.choices.items():
+        if not np.isin(decisions[:, variables.names.index(name)], range(len(choices))).all():
+            raise ValueError(f"a value of {name!r} is none of its choices.")
 
 
 def _stage(saved: Any) -> StageRecord:

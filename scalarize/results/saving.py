@@ -19,9 +19,11 @@ Wanted = bool | Sequence[str]
 """All variables, none, or those of some names and families."""
 
 FORMAT = "scalarize.front"
-FORMAT_VERSION = 2
-"""Version 2 adds `bounds`. A front without them is written as version 1, which all releases
-read."""
+FORMAT_VERSION = 3
+"""Version 2 adds `bounds`, and 3 catalogues and estimates. A front is written in the lowest version
+that holds it, so that more releases read it. Any release may pass over a `history`."""
+_LONGEST_HISTORY = 20_000
+"""A longer one is of a cheap function, and would make the file many times larger."""
 
 
 def save(front: FrontData, path: str | os.PathLike[str], variables: Wanted) -> None:
@@ -44,11 +46,22 @@ def table(front: FrontData, variables: Indices) -> tuple[list[str], Floats]:
     if front.joined_to_next is not None and front.included is not None:
         header += ["joined_to_next", "included"]
         parts.append(np.column_stack([front.joined_to_next, front.included]))
+    if front.details.errors is not None:
+        header += [f"{name} (standard error)" for name in front.names]
+        parts.append(front.details.errors)
     if len(variables):
         labels = np.array(front.details.variables.labels(), dtype=object)[variables]
         header += [f"{label} (variable)" if label in header else label for label in labels]
-        parts.append(front.details.decisions[:, variables])
+        parts.append(_entries(front)[:, variables])
     return header, np.hstack(parts)
+
+
+def _entries(front: FrontData) -> Any:
+    """The decisions, with each choice in place of its position."""
+    variables, decisions = front.details.variables, front.details.decisions
+    if not variables.choices and not variables.integers:
+        return decisions
+    return np.array([*variables.columns(decisions).values()], dtype=object).T
 
 
 def summary(front: FrontData) -> dict[str, Any]:
@@ -69,10 +82,19 @@ def plain(values: Floats | None) -> Any:
 
 
 def _json(front: FrontData, _: Indices) -> bytes:
-    layout = zip(front.details.variables.names, front.details.variables.shapes, strict=True)
+    variables, history, errors = (
+        front.details.variables,
+        front.details.history,
+        front.details.errors,
+    )
+    layout = zip(variables.names, variables.shapes, strict=True)
     document = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION if front.bounds else 1,
+        "format_version": 3
+        if variables.choices or errors is not None
+        else 2
+        if front.bounds
+        else 1,
         **summary(front),
         "cone": None if front.cone is None else front.cone._description(),
         "points": front.points.tolist(),
@@ -87,6 +109,15 @@ def _json(front: FrontData, _: Indices) -> bytes:
         "solved": front.details.solved.tolist(),
         "variables": [{"name": name, "shape": shape} for name, shape in layout],
     }
+    added = {"choices": variables.choices, "integers": sorted(variables.integers)}
+    document |= {key: value for key, value in added.items() if value}
+    if errors is not None:
+        document["standard_errors"] = errors.tolist()
+    if history is not None and len(history) <= _LONGEST_HISTORY:
+        document["history"] = {
+            key: plain(part) if part.dtype.kind == "f" else part.tolist()
+            for key, part in history.stored().items()
+        }
     # A decision a line, so that millions of values are never Python objects all at once.
     rows = ",\n".join(
         f"[{','.join(map(shortest, row.tolist()))}]" for row in front.details.decisions
@@ -117,7 +148,7 @@ def _workbook(front: FrontData, variables: Indices) -> bytes:
     for family, places in families.items():
         own = [labels[place] for place in places]
         title = f"{family} " if family in sheets else family
-        sheets[title] = _family_rows(own, front.details.decisions[:, places])
+        sheets[title] = _family_rows(own, _entries(front)[:, places])
     return workbook_bytes(sheets)
 
 

@@ -13,7 +13,6 @@ from scalarize.results.details import SolutionDetails, with_details
 from scalarize.results.explanation import Explanation
 from scalarize.results.views.notebook import solution_html
 from scalarize.results.views.text import solution_text
-from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +35,7 @@ class Solution(SolutionData):
         vars(self).update(with_details(state, SolutionDetails))
 
     @property
-    def variables(self) -> dict[str, float | Floats]:
+    def variables(self) -> dict[str, Any]:
         """The value of each variable by name. A cvxpy variable's has its shape."""
         return (
             {}

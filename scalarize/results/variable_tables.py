@@ -16,14 +16,15 @@ def variable_table(front: FrontData, name: str) -> pd.DataFrame:
     labels = front.details.variables.labels()
     parts = [_INDEXED.fullmatch(label) for label in labels]
     columns = [j for j, part in enumerate(parts) if part and part[1] == name]
+    values = front.details.variables.columns(front.details.decisions)
     if not columns and name in labels:
-        return pd.DataFrame({name: front.details.decisions[:, labels.index(name)]})
+        return pd.DataFrame({name: values[name]})
     if not columns:
         families = (part[1] if part else label for part, label in zip(parts, labels, strict=True))
         raise unknown("variable", name, dict.fromkeys(families))
     keys = [tuple(map(_entry, _ENTRY.findall(labels[j][len(name) + 1 : -1]))) for j in columns]
     header = pd.Index([key[0] if len(key) == 1 else key for key in keys])
-    return pd.DataFrame(front.details.decisions[:, columns], columns=header)
+    return pd.DataFrame({j: values[labels[j]] for j in columns}).set_axis(header, axis=1)
 
 
 def _entry(text: str) -> int | str:

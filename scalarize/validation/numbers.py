@@ -49,3 +49,23 @@ def finite_array(values: Any, what: str, dimensions: int) -> Floats:
         )
         raise ScalarizeError(f"{what} must be finite, and {where} is {array[tuple(place)]}.")
     return array
+
+
+def marked(integer: Any, size: int) -> Any:
+    """`integer` with a list of positions turned into a flag for each of `size` variables.
+
+    As many zeros and ones as there are variables are flags already.
+    """
+    if not isinstance(integer, list | tuple | range | np.ndarray):
+        return integer
+    places: list[Any] = list(integer) if getattr(integer, "ndim", 1) == 1 else [None]
+    if not all(isinstance(each, Integral) and not isinstance(each, bool) for each in places):
+        return integer
+    if size in (1, len(places)) and set(places) <= {0, 1} and places:
+        return integer
+    if len(set(places)) < len(places) or not all(0 <= place < size for place in places):
+        raise ScalarizeError(
+            f"`integer` must be True or False, have one of those for each of the {size} variables, "
+            f"or list distinct positions from 0 to {size - 1}."
+        )
+    return np.isin(np.arange(size), places)

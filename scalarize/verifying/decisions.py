@@ -29,6 +29,11 @@ def point_name(front: Front, row: int) -> str:
 
 def decision_faults(problem: Problem, front: Front) -> Iterator[str]:
     box = black_box_of(problem)
+    if box and box.noisy:
+        raise ScalarizeError(
+            "A noisy function's front holds estimates, which no single call can confirm. See its "
+            "`standard_errors`."
+        )
     compiled = box.shape if box else compiled_form(problem)
     try:
         columns = columns_of(compiled.variables, front.details.variables, front.details.decisions)
@@ -74,10 +79,9 @@ def judgements(
 
 
 def _called(box: BlackBox, x: Floats) -> Judgement:
-    inside = ((box.lower <= x) & (x <= box.upper) & ~(box.integer & (x % 1 != 0))).all()
-    if not inside or (box.permutation and len(set(x.tolist())) < len(x)):
+    if box.space.distance(x):
         return Judgement(x, x, "its bounds")
-    if isinstance(result := box(x), str):
+    if isinstance(result := box(box.space.genes(x)), str):
         return Judgement(x, x, f"the function ({result})")
     return Judgement(
         result[0], tolerances.NOISE * abs(result[0]), "a constraint" if result[1] else None

@@ -43,6 +43,14 @@ class Encoding(ABC):
             "Parameters cannot be told from a decision. Use `checkpoint`, not `start`."
         )
 
+    def byproducts(self) -> list[Population]:
+        """Further feasible individuals that decoding has met since this was last asked."""
+        return []
+
+    def exhausted(self) -> bool:
+        """Whether more genes would bring nothing new."""
+        return False
+
     def close(self) -> None:  # noqa: B027
         """Release any workers of its own."""
 

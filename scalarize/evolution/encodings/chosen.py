@@ -1,4 +1,4 @@
-"""Genes that are some of a linear model's variables. An LP or a MILP fills in the rest."""
+"""Genes that are some of a model's variables. A linear or convex solve fills in the rest."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.encodings.base import Encoding
+from scalarize.evolution.encodings.convex import ConvexInner
 from scalarize.evolution.encodings.extras import Extras
 from scalarize.evolution.encodings.inner import InnerModel
 from scalarize.evolution.population import Population
@@ -31,9 +32,10 @@ _REPAIRS = 0.05, 0.3, np.inf
 
 
 def gene_columns(compiled: Compiled, names: Sequence[str]) -> Indices:
-    if compiled.model.nonlinear is not None or compiled.table is not None:
+    if compiled.model.nonlinear is not None and compiled.model.nonlinear.smooth:
         raise ScalarizeError(
-            "Variables as genes need a linear model. Move its nonlinear parts to "
+            "Variables as genes need a linear model, or a quadratic or conic one that is convex. "
+            "Move its other parts to "
             "`extra_objectives` and `extra_constraints`."
         )
     if not isinstance(names, Sequence) or not names or not all(isinstance(n, str) for n in names):
@@ -57,7 +59,10 @@ class ChosenEncoding(Encoding):
         self, run: Run, extras: Extras, columns: Indices, rng: np.random.Generator
     ) -> None:
         self._extras, self._columns, self._rng = extras, columns, rng
-        self._inner, model = InnerModel(extras.compiled, columns, run), extras.compiled.model
+        model = extras.compiled.model
+        self._inner = (ConvexInner if model.nonlinear else InnerModel)(
+            extras.compiled, columns, run
+        )
         self._whole = model.integer[columns]
         self._ends = np.zeros((0, len(model.lower)))
         super().__init__(run, Genes(self._inner.box[0], self._inner.box[1], self._whole, rng))
@@ -94,8 +99,8 @@ class ChosenEncoding(Encoding):
         population = Population.blank(self.genes_of(decisions), self.run.model.outcomes)
         for row, x in enumerate(columns_for(self._extras.compiled.variables, decisions)):
             self.run.check_limits()
-            if self._inner.accepts(x):
-                self._place(population, row, x)
+            if (whole := self._inner.restored(x)) is not None:
+                self._place(population, row, whole)
         return population
 
     def decode(self, population: Population, weights: Floats) -> None:
@@ -120,9 +125,7 @@ class ChosenEncoding(Encoding):
 
     def _filled(self, genes: Floats) -> tuple[Floats | None, float]:
         """A whole decision, or else by how much these genes miss the rows."""
-        chosen, shares = np.split(genes, [len(self._columns)])
-        shares = shares**3  # so that the ends of the front get their share of the weights
-        weights = (shares / (shares.sum() or 1) + _TIE) / self._ranges
+        chosen, weights = genes[: len(self._columns)], self._weights(genes)
         reach = _SHORTEST_MOVE ** self._rng.random() if self._rng.random() < _STEERED else 0.0
         cost = weights @ self._extras.outcomes
         for share in reach, *(each for each in _REPAIRS if each > reach):
@@ -131,6 +134,10 @@ class ChosenEncoding(Encoding):
             if (x := self._within(cost, chosen, share)) is not None:
                 return x, 0.0
         return None, self._inner.violation(chosen)
+
+    def _weights(self, genes: Floats) -> Floats:
+        shares = genes[len(self._columns) :] ** 3  # so that the front's ends get their share
+        return np.asarray((shares / (shares.sum() or 1) + _TIE) / self._ranges)
 
     def _within(self, cost: Floats, chosen: Floats, share: float) -> Floats | None:
         """Integer genes are relaxed first, and then rounded by chance."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled, signs_of
-from scalarize.problem.frontends.from_function import Result, outcome_table
+from scalarize.problem.frontends.from_function import NOT_FINITE, Evaluation, Result, outcome_table
 from scalarize_solvers.arrays import Floats, Indices
 
 OfVariables = Callable[[dict[str, Any]], Any]
@@ -37,6 +37,7 @@ class Extras:
         self._constants = np.pad(compiled.constants, (0, added))
         self.outcomes = self._linear * self.signs[:, None]
         """Minimised: what the inner model knows of each objective."""
+        self.has_functions = bool(objectives or constraints)
         self._scalar = not any(compiled.variables.shapes)
 
     def table(self) -> Compiled:
@@ -46,7 +47,7 @@ class Extras:
     def evaluate(self, x: Floats) -> Result:
         values = self._linear @ x + self._constants
         try:
-            variables = self._variables(x) if self._functions or self._constraints else {}
+            variables = self._variables(x) if self.has_functions else {}
             for place, function in self._functions.items():
                 values[place] = function(variables)
             excess = np.hstack([0.0, *(np.ravel(rule(variables)) for rule in self._constraints)])
@@ -54,8 +55,8 @@ class Extras:
         except Exception as error:
             return f"{type(error).__name__}: {error}"
         if not np.isfinite(values).all() or np.isnan(violation):
-            return "it returned NaN or an infinite value"
-        return values, violation
+            return NOT_FINITE
+        return Evaluation(values, violation)
 
     def slopes(self, x: Floats, columns: Indices, spans: Floats) -> Floats:
         """Of each minimised objective along these columns, by a difference for the functions."""

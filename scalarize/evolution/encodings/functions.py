@@ -1,5 +1,6 @@
-"""Genes that are the decision, for a Python function or a nonlinear model's formulas."""
+"""Genes that a Python function evaluates, here or on workers."""
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,125 +8,178 @@ from typing import Any
 import numpy as np
 
 from scalarize.evolution.encodings.base import Encoding
+from scalarize.evolution.encodings.overruns import ended_if_late, patience
+from scalarize.evolution.evaluations import Evaluations
 from scalarize.evolution.population import Population
-from scalarize.evolution.variation import Genes, Permutations
+from scalarize.evolution.variation import genes_in
 from scalarize.parallel.executors import RemotePool
-from scalarize.problem.frontends.from_function import BlackBox, Result
-from scalarize.problem.variables import columns_for
+from scalarize.problem.frontends.from_function import BlackBox, Evaluation, Result
+from scalarize.results.history import History
 from scalarize.run.run import Run
-from scalarize_solvers.arrays import Flags, Floats
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.backend import Deadline
-from scalarize_solvers.model.linear_model import LinearModel
 
 _JOBS_A_WORKER = 4
 """Several, so that a slow job does not leave the other workers idle."""
+_MOST_REPEATS = 10_000
+"""A method that asks for so many known designs in a row has nothing new to try."""
+_TICK = 0.05
+_UNFINISHED = "it had not returned when the run ended"
 
 
 class FunctionEncoding(Encoding):
-    """Evaluates genes by a black box, here or on workers."""
+    """A design that has been evaluated is looked up, at no cost, unless the function is noisy."""
 
     def __init__(self, run: Run, box: BlackBox, rng: np.random.Generator, executor: Any) -> None:
-        kind = Permutations if box.permutation else Genes
-        super().__init__(run, kind(box.lower, box.upper, box.integer, rng))
-        self._box, self._signs = box, run.objective_map.problem.signs
-        self._remote: RemotePool[list[Result]] | None = None
+        super().__init__(run, genes_in(box.space, rng))
+        self.box, self._signs = box, run.objective_map.problem.signs
+        self.log = Evaluations(box, len(self._signs))
+        self._repeats, self._longest = 0, 0.0
+        self._remote: RemotePool[list[Result | None]] | None = None
+        self._jobs: dict[int, Floats] = {}
+        self._tickets = itertools.count()
         if executor is not None:
             self._remote = RemotePool(
                 executor, partial(_caller, box), lambda why: [why], run.deadline
             )
 
+    @property
+    def workers(self) -> int:
+        return 1 if self._remote is None else self._remote.count
+
+    @property
+    def running(self) -> Floats:
+        """The genes that workers still have."""
+        return np.vstack([self.genes.random(0), *self._jobs.values()])
+
+    def exhausted(self) -> bool:
+        return self._repeats >= _MOST_REPEATS or (
+            not self.box.noisy and self._repeats > 0 and self._inside() >= self.box.space.size
+        )
+
     def decode(self, population: Population, weights: Floats) -> None:
-        if self._remote is not None:
-            return self._decode_afar(population, self._remote)
-        with self.run.interruptible():
-            for row, result in enumerate(self._box.each(population.genes)):
-                self.record(population, row, result)
-                self.run.check_limits()
-        return None
+        decisions, first = self.box.space.decisions(population.genes), len(self.log)
+        new = self._new(decisions)
+        self._repeats = 0 if new else self._repeats + len(population)
+        try:
+            if new and self._remote is not None:
+                self._call_afar(population.genes[new], self._remote)
+            elif new:
+                self._call(population.genes[new])
+        finally:
+            in_order = self.box.noisy and self._remote is None
+            rows = range(first, len(self.log)) if in_order else map(self.log.row_of, decisions)
+            for place, row in enumerate(rows):
+                if row is not None:
+                    self._fill(population, place, decisions[place], row)
 
     def genes_of(self, decisions: Floats) -> Floats:
-        return self.genes.valid(decisions)
+        return self.genes.valid(self.box.space.genes(decisions))
 
-    def record(self, population: Population, row: int, result: Result) -> None:
+    def record(self, genes: Floats, result: Result) -> None:
         self.evaluations += 1
-        if isinstance(result, str):
-            self.fail(result)
-        elif len(result[0]) != len(self._signs):
-            self.fail(f"it returned {len(result[0])} values, not {len(self._signs)}")
-        else:
-            population.x[row] = np.append(result[0], population.genes[row])
-            population.y[row], population.violation[row] = result[0] * self._signs, result[1]
+        if failure := self.log.add(self.box.space.decisions(genes), result):
+            self.fail(failure)
+
+    def adopt(self, history: History) -> None:
+        """Take earlier evaluations as they are. One outside the bounds is infeasible."""
+        for row, decision in enumerate(history.decisions + 0.0):
+            if not self.box.noisy and self.log.holds(decision, history.values[row]):
+                continue
+            violation = history.violation[row] + self.box.space.distance(decision)
+            found = Evaluation(history.values[row], violation, history.outputs[row])
+            self.log.add(decision, history.failures.get(row, found))
+
+    def individuals(self, history: History) -> Population:
+        """One for each evaluation that succeeded."""
+        good = history.succeeded
+        decisions, values = history.decisions[good], history.values[good]
+        x = np.hstack([values, decisions])
+        return Population(
+            self.genes_of(decisions), x, values * self._signs, history.violation[good]
+        )
 
     def close(self) -> None:
         if self._remote is not None:
+            while self._jobs and self._collect(self._remote, 0):
+                pass
+            for genes in self.running:
+                self.evaluations -= 1
+                self.record(genes, _UNFINISHED)
+            self._jobs.clear()
             self._remote.close()
 
-    def _decode_afar(self, population: Population, remote: RemotePool[list[Result]]) -> None:
-        count = min(len(population), _JOBS_A_WORKER * remote.count)
-        parts = np.array_split(np.arange(len(population)), count)
-        for ticket, rows in enumerate(parts):
-            remote.submit(ticket, population.genes[rows])
-        while remote.pending:
-            self.run.check_limits()
-            if answer := remote.collect(0.05):
-                rows, results = parts[answer[0]], answer[1]
-                for place, row in enumerate(rows.tolist()):  # a lost job has one result for all
-                    self.record(population, row, results[place % len(results)])
+    def _inside(self) -> int:
+        """How many distinct designs of the space are known."""
+        if self.log.distinct < self.box.space.size:
+            return self.log.distinct
+        known = np.unique(self.log.history().decisions, axis=0)
+        return sum(not self.box.space.distance(decision) for decision in known)
+
+    def _new(self, decisions: Floats) -> list[int]:
+        if self.box.noisy:
+            return list(range(len(decisions)))
+        seen, new = {each.tobytes() for each in self.box.space.decisions(self.running)}, []
+        for place, decision in enumerate(decisions):
+            if (key := decision.tobytes()) not in seen and self.log.row_of(decision) is None:
+                seen.add(key)
+                new.append(place)
+        return new
+
+    def _fill(self, population: Population, place: int, decision: Floats, row: int) -> None:
+        values, violation = self.log.outcome(row)
+        if not np.isnan(values[0]):
+            population.x[place, : len(values)], population.x[place, len(values) :] = (
+                values,
+                decision,
+            )
+            population.y[place], population.violation[place] = values * self._signs, violation
+
+    def _call(self, genes: Floats) -> None:
+        clock = self.run.deadline.elapsed
+        with self.run.interruptible(), ended_if_late(self.run.deadline, self._longest):
+            began = clock()
+            for own, result in zip(genes, self.box.each(genes), strict=True):
+                self.record(own, result)
+                self._longest, began = max(self._longest, (now := clock()) - began), now
+                if not self.box.vectorized:  # whose results are all there, and must all be kept
+                    self.run.check_limits()
+        self.run.check_limits()
+
+    def _call_afar(self, genes: Floats, remote: RemotePool[list[Result | None]]) -> None:
+        """Under a time limit, a job that takes far longer than any before is not waited for."""
+        deadline, own = self.run.deadline, set()
+        for part in np.array_split(genes, min(len(genes), _JOBS_A_WORKER * remote.count)):
+            own.add(ticket := next(self._tickets))
+            self._jobs[ticket] = part
+            self.evaluations += len(part)
+            remote.submit(ticket, part)
+        last = deadline.elapsed()
+        while own & self._jobs.keys():
+            answered, now = self._collect(remote, _TICK), deadline.elapsed()
+            if answered:
+                self._longest, last = max(self._longest, now - last), now
+            late = now - max(last, deadline.seconds) > patience(self._longest)
+            if deadline.cancelled or late:
+                break
+            stuck = self._longest and now - last > patience(self._longest)
+            if stuck and deadline.seconds < np.inf and len(self._jobs) < remote.count:
+                break
+        self.run.check_limits()
+
+    def _collect(self, remote: RemotePool[list[Result | None]], seconds: float) -> bool:
+        if (answer := remote.collect(seconds)) is None:
+            return False
+        part = self._jobs.pop(answer[0])
+        self.evaluations -= len(part)
+        for genes, result in zip(part, itertools.cycle(answer[1])):  # a lost job has one for all
+            if result is not None:
+                self.record(genes, result)
+        return True
 
 
-def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result]]:
+def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result | None]]:
+    """None stands for a design that time left untried."""
     if box.vectorized:
         return lambda genes: list(box.each(genes))
-    return lambda genes: ["time ran out" if deadline.passed() else box(row) for row in genes]
-
-
-class FormulaEncoding(Encoding):
-    """The model's curved terms are worked out from the genes. A broken row is a violation."""
-
-    def __init__(self, run: Run, rng: np.random.Generator) -> None:
-        model = run.model
-        assert model.nonlinear is not None
-        own = self.own_columns(model)
-        self._curves, self._own = model.nonlinear, own
-        super().__init__(run, Genes(model.lower[own], model.upper[own], model.integer[own], rng))
-
-    def genes_of(self, decisions: Floats) -> Floats:
-        objective_map = self.run.objective_map
-        columns = columns_for(objective_map.problem.variables, decisions)
-        genes = np.nan_to_num(objective_map.scaled.from_columns(columns))[:, self._own]
-        return self.genes.valid(genes)
-
-    @staticmethod
-    def own_columns(model: LinearModel) -> Flags:
-        """Those that stand for no curved term."""
-        own = np.ones(len(model.lower), dtype=bool)
-        if model.nonlinear is not None:
-            own[[term.column for term in model.nonlinear.quadratics]] = False
-            own[[column for column, _ in model.nonlinear.smooth]] = False
-        return own
-
-    @staticmethod
-    def suits(model: LinearModel) -> bool:
-        """Chance never meets an equality in real numbers, and cones have no formula here."""
-        nonlinear, equal = model.nonlinear, model.row_lower == model.row_upper
-        plain = nonlinear is not None and nonlinear.cones is None and not nonlinear.bounded
-        return plain and not (abs(model.rows) @ ~model.integer)[equal].any()
-
-    def decode(self, population: Population, weights: Floats) -> None:
-        model, x = self.run.model, population.x
-        x[:, self._own] = population.genes
-        for row in range(len(x)):
-            self.run.check_limits()
-            x[row] = self._curves.settled(x[row])
-        defined = np.isfinite(x).all(axis=1)
-        x[~defined] = 0
-        activity = (model.rows @ x.T).T
-        excess = np.maximum(model.row_lower - activity, activity - model.row_upper).clip(min=0)
-        outside = np.maximum(model.lower - x, x - model.upper).clip(min=0)
-        population.y[:] = x @ model.outcomes.T
-        population.violation[:] = np.where(
-            defined, excess.sum(axis=1) + outside.sum(axis=1), np.inf
-        )
-        self.evaluations += len(x)
-        for _ in range((~defined).sum()):
-            self.fail("a formula was outside its domain")
+    return lambda genes: [None if deadline.passed() else box(row) for row in genes]

@@ -1,6 +1,7 @@
 """The LP or MILP that completes a decision of which the genes are a part."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,11 +29,15 @@ class InnerModel:
         self._compiled, self._columns, self._run = compiled, columns, run
         self._balanced, self._bounds = Balanced(compiled), bounds_of(compiled.model)
         self.box = self._bounds[:, columns]
-        rest = compiled.model.integer.copy()
-        rest[columns] = False
-        self._loaded = ChangingModel(replace(self._balanced.model, integer=rest), run.deadline)
-        self._loaded.solver.configure({"mip_rel_gap": _GAP})
         self._status = SolveStatus.OPTIMAL
+
+    @cached_property
+    def _loaded(self) -> ChangingModel:
+        rest = self._compiled.model.integer.copy()
+        rest[self._columns] = False
+        loaded = ChangingModel(replace(self._balanced.model, integer=rest), self._run.deadline)
+        loaded.solver.configure({"mip_rel_gap": _GAP})
+        return loaded
 
     def solve(self, cost: Floats, box: Floats, relaxed: bool = False) -> Floats | None:
         """A decision that the user's rows accept, unless its integer genes are `relaxed`."""
@@ -47,9 +52,10 @@ class InnerModel:
             else balanced.checked(self._loaded.x, bounds)
         )
 
-    def accepts(self, x: Floats) -> bool:
+    def restored(self, x: Floats) -> Floats | None:
+        """An earlier decision, if the rows accept it."""
         checked = self._balanced.checked(x / self._balanced.columns, self._bounds)
-        return checked is not None and np.array_equal(checked, x)
+        return x if checked is not None and np.array_equal(checked, x) else None
 
     def violation(self, chosen: Floats) -> float:
         balanced, bounds = self._balanced, self._with(np.array([chosen, chosen]))
@@ -76,7 +82,10 @@ class InnerModel:
                 "An objective has no finite best value, so evolution has nothing to approach. Add "
                 "the missing bound. `pareto` names the objective."
             )
-        raise Stopped(StopReason.SOLVER_FAILURE, self._loaded.solver.status_text())
+        raise Stopped(StopReason.SOLVER_FAILURE, self._status_text())
+
+    def _status_text(self) -> str:
+        return self._loaded.solver.status_text()
 
     def _with(self, box: Floats) -> Floats:
         bounds = self._bounds.copy()

@@ -14,10 +14,12 @@ from scalarize.evolution.methods.mogls import MOGLS
 from scalarize.evolution.methods.nsga2 import NSGA2
 from scalarize.evolution.methods.nstea_cmea import CMEA, NSTEA
 from scalarize.evolution.methods.seeded import Seeded
+from scalarize.evolution.methods.surrogate import Surrogate
 
 METHODS: dict[str, Callable[[], Method]] = {
     "hybrid": SolverHybrid,
     "directions": ReferenceDirections,
+    "surrogate": Surrogate,
     "nsga2": NSGA2,
     "dea": DeaEvolution,
     "emaps": EMAPS,

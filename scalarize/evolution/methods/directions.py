@@ -69,7 +69,9 @@ class ReferenceDirections:
 
     def _search(self, evolution: EvolutionRun) -> None:
         given = None if self.population is None else count(self.population, "The population", 2)
-        parents = evolution.first(_FIRST_SAMPLE * (given or _PER_OBJECTIVE * evolution.count))
+        sample = _FIRST_SAMPLE * (given or _PER_OBJECTIVE * evolution.count)
+        # Survival picks among many founders better than their spread does.
+        parents = evolution.first(max(sample, len(evolution.founders or ())))
         each = _PER_OBJECTIVE if parents.feasible.all() else _IF_CONSTRAINED
         size, growth = given or each * evolution.count, _GROWTH
         survival = _Survival(evolution.count, size)

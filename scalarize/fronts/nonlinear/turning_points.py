@@ -1,6 +1,7 @@
 """The exact front of one convex quadratic against one linear objective."""
 
 import contextlib
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +14,7 @@ from scalarize.fronts.method import Condition, FrontMethod, ProblemClass, Traits
 from scalarize.problem.presolve.location import stated_box
 from scalarize.run.termination import Infeasible
 from scalarize_solvers import tolerances
-from scalarize_solvers.arrays import Floats
+from scalarize_solvers.arrays import Flags, Floats
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Quadratic
 from scalarize_solvers.program import Program, SolveResult, SolveStatus
@@ -76,7 +77,7 @@ def _follow(context: Context) -> None:
     assert model.nonlinear is not None
     (quadratic,) = model.nonlinear.quadratics
     linear = 1.0 * (model.outcomes[:, quadratic.column] == 0)
-    rest = _linear_part(model, quadratic.column)
+    rest = linear_part(model, quadratic.column)
     if (start := _start(context, rest, linear)).status is not SolveStatus.UNBOUNDED:
         _trace(context, rest, start)
         return
@@ -110,13 +111,10 @@ def _trace(context: Context, rest: LinearModel, start: SolveResult, capped: bool
     assert model.nonlinear is not None
     (quadratic,) = model.nonlinear.quadratics
     weights = model.outcomes[:, quadratic.column]
-    bent, flat = model.outcomes[np.argsort(-weights)]
-    G, g = _expanded(quadratic, bent)
-    size = G.diagonal().max() or 1
     front.set_points([], [])
     front.set_kind(Kind.CURVE)
-    path = ActiveSet(rest, G / size, g / size, start.point()[0], start.basic)
-    for point in path.path(flat / (abs(flat).max() or 1), partial(_pace, context), capped):
+    G, path = path_from(model, rest, start.point()[0], start.basic, partial(_pace, context), capped)
+    for point in path:
         x = model.nonlinear.settled(np.clip(point, rest.lower, rest.upper))
         bend = None
         if front.x:
@@ -127,13 +125,31 @@ def _trace(context: Context, rest: LinearModel, start: SolveResult, capped: bool
         front.add_turning_point(x, model.outcomes @ x, bend)
 
 
+def path_from(
+    model: LinearModel,
+    rest: LinearModel,
+    vertex: Floats,
+    basic: Flags,
+    check: Callable[[], None],
+    capped: bool = False,
+) -> tuple[Floats, Iterator[Floats]]:
+    """The quadratic outcome's Hessian, and the turning points from the other's optimum."""
+    assert model.nonlinear is not None
+    (quadratic,) = model.nonlinear.quadratics
+    bent, flat = model.outcomes[np.argsort(-model.outcomes[:, quadratic.column])]
+    G, g = _expanded(quadratic, bent)
+    size = G.diagonal().max() or 1
+    walk = ActiveSet(rest, G / size, g / size, vertex, basic)
+    return G, walk.path(flat / (abs(flat).max() or 1), check, capped)
+
+
 def _expanded(quadratic: Quadratic, outcome: Floats) -> tuple[Floats, Floats]:
     """G and g of an outcome that is ½ xᵀG x + gᵀx and a constant."""
     pulled = 2 * outcome[quadratic.column] * (quadratic.inner.T @ quadratic.P.toarray())
     return np.asarray(quadratic.inner.T @ pulled.T), outcome + pulled @ quadratic.shift
 
 
-def _linear_part(model: LinearModel, column: int) -> LinearModel:
+def linear_part(model: LinearModel, column: int) -> LinearModel:
     """Without the quadratic's column, with rows of one entry as bounds, and the others scaled."""
     lower, upper = (side + 0.0 for side in stated_box(model))
     lower[column] = upper[column] = 0

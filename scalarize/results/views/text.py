@@ -1,13 +1,14 @@
 """A front as plain text."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any
-
-import numpy as np
 
 from scalarize.enums import Kind
 from scalarize.files.text import printable
+from scalarize.problem.variables import Variables
 from scalarize.results.data import FrontData, SolutionData
+from scalarize_solvers.arrays import Floats
 
 _MOST_VARIABLES = 12
 """For one point, so that it fits a line or two."""
@@ -18,7 +19,7 @@ def front_text(front: FrontData, most_rows: int = 20, variables: bool = False) -
     effort = f"method {front.method}, {front.solves:,} solves, {front.seconds:.2f} s"
     head = printable(f"{front.status}: {front.message} ({effort})")
     if not len(front):
-        return head
+        return "\n".join([head, *_least_violating(front)])
     shown = list(range(len(front)))
     if len(shown) > most_rows:
         shown = [*shown[: most_rows // 2], -1, *shown[-(most_rows // 2) :]]
@@ -34,6 +35,16 @@ def front_text(front: FrontData, most_rows: int = 20, variables: bool = False) -
     lines = aligned(rows)
     notes += [""] * (len(lines) - len(notes))
     return "\n".join([head, *(f"{a}  {b}".rstrip() for a, b in zip(lines, notes, strict=True))])
+
+
+def _least_violating(front: FrontData) -> list[str]:
+    if (history := front.details.history) is None or not (places := history.least_violating()):
+        return []
+    rows = [["violation", *axis_labels(front)]]
+    rows += [numbers([history.violation[row], *history.values[row]]) for row in places]
+    notes = ["", *(_nonzeros(front.details.variables, history.decisions[row]) for row in places)]
+    lines = (f"{a}  {b}".rstrip() for a, b in zip(aligned(rows), notes, strict=True))
+    return ["Infeasible designs that come nearest:", *lines]
 
 
 def solution_text(solution: SolutionData, variables: bool = False) -> str:
@@ -55,8 +66,8 @@ def solution_text(solution: SolutionData, variables: bool = False) -> str:
         ]
         lines += ["", *aligned([["goal", *keys], *rows])]
     if variables:
-        pairs = zip(solution.details.variables.labels(), solution.details.decision, strict=True)
-        lines += ["", *(f"{printable(label)} = {value:.12g}" for label, value in pairs if value)]
+        pairs = _shown(solution.details.variables, solution.details.decision, 12)
+        lines += ["", *map(" = ".join, pairs)]
     return "\n".join(lines)
 
 
@@ -101,15 +112,29 @@ def _note(front: FrontData, index: int, variables: bool) -> str:
     if front.included is not None and front.joined_to_next is not None:
         words += ["open end"] * (not front.included[index])
         words += ["joined to next"] * bool(front.joined_to_next[index])
-    return ", ".join(words + ([_nonzeros(front, index)] if variables else []))
+    if front.details.errors is not None:
+        words += ["± " + " ".join(f"{error:.2g}" for error in front.details.errors[index])]
+    if variables:
+        words += [_nonzeros(front.details.variables, front.details.decisions[index])]
+    return ", ".join(words)
 
 
-def _nonzeros(front: FrontData, index: int) -> str:
-    decision, labels = front.details.decisions[index], front.details.variables.labels()
-    places = np.flatnonzero(decision) if len(decision) > 1 else [0]
-    pairs = [f"{printable(labels[j])}={decision[j]:.8g}" for j in places[:_MOST_VARIABLES]]
-    more = f" and {len(places) - len(pairs)} more" if len(places) > len(pairs) else ""
-    return " ".join(pairs) + more
+def _nonzeros(variables: Variables, decision: Floats) -> str:
+    pairs = _shown(variables, decision, 8, len(decision) == 1)
+    shown = [*map("=".join, itertools.islice(pairs, _MOST_VARIABLES))]
+    rest = sum(1 for _ in pairs)
+    return " ".join(shown) + f" and {rest} more" * bool(rest)
+
+
+def _shown(
+    variables: Variables, decision: Floats, digits: int, zeros: bool = False
+) -> Iterator[tuple[str, str]]:
+    """The label and the value of each choice, and of each number that is not zero."""
+    for label, value in zip(variables.labels(), decision.tolist(), strict=True):
+        if label in variables.choices:
+            yield printable(label), printable(str(variables.choices[label][int(value)]))
+        elif value or zeros:
+            yield printable(label), f"{value:.{digits}g}"
 
 
 def counted_points(front: FrontData) -> str:

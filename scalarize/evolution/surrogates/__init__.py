@@ -1,0 +1,1 @@
+"""Models of a dear function, and the designs that they propose."""

@@ -38,11 +38,13 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Without a browser, the tests of the pages skip, or in CI fail.
+# Without a browser or axe-core, the tests of the pages skip, or in CI fail.
 browser:
 	@command -v chromium >/dev/null || (apt-get -qq update && apt-get -qq install -y \
 		--no-install-recommends chromium fonts-dejavu-core) >/dev/null 2>&1 \
 		|| echo "Chromium could not be installed."
+	@test -d .peers/axe/node_modules/axe-core || npm install --silent --prefix .peers/axe axe-core@4 \
+		|| echo "axe-core could not be installed."
 
 docs: kernels .venv/.docs
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/mkdocs build --strict
@@ -54,7 +56,7 @@ docs: kernels .venv/.docs
 packages:
 	.ci/packages
 
-bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready
+bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcla/.ready .peers/dealib/.ready .peers/optuna/.ready
 	$(BIN)/python benchmarks/large_lps.py
 	$(BIN)/python benchmarks/hard_milps.py
 	$(BIN)/python benchmarks/schedules.py
@@ -67,6 +69,7 @@ bench: kernels browser .peers/pyaugmecon/.ready .peers/benpy/.ready .peers/cvxcl
 	$(BIN)/python benchmarks/dea.py
 	$(BIN)/python benchmarks/evolution.py
 	$(BIN)/python benchmarks/black_boxes.py
+	$(BIN)/python benchmarks/small_budgets.py
 	$(BIN)/python benchmarks/hybrids.py
 	$(BIN)/python benchmarks/paper_claims.py
 	$(BIN)/python benchmarks/pages.py
@@ -89,6 +92,7 @@ PEER_pyaugmecon := pyaugmecon==2.0.1 highspy pyomo
 PEER_benpy := benpy==1.0.3
 PEER_cvxcla := cvxcla==2.7.1
 PEER_dealib := dealib==1.0.0
+PEER_optuna := optuna==5.1.0 torch==2.13.0 greenlet pymoo
 
 .peers/%/.ready:
 	$(or $(PEER_PYTHON),$(error The peers need Python 3.12 or later: set PEER_PYTHON)) -m venv $(@D)

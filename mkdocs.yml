@@ -26,6 +26,7 @@ nav:
       - how-to/energy-tools.md
       - how-to/solvers.md
       - how-to/troubleshooting.md
+      - how-to/simulator.md
       - how-to/hybrid.md
       - how-to/long-runs.md
       - how-to/verify.md
@@ -41,6 +42,7 @@ nav:
       - guide/own-strategy.md
       - guide/evolution.md
       - guide/choosing.md
+      - guide/explorer.md
       - guide/dea.md
   - Course: # the lessons are added from examples/
       - course/index.md

@@ -95,12 +95,14 @@ TUNED = {
         },
         disc_brake,
     ),
+    "dtlz7": of_pymoo("dtlz7", n_var=6, n_obj=3),
+    "tnk": of_pymoo("tnk"),
 }
 """The method's constants were chosen on these."""
 HELD_OUT = {
     "kursawe": of_pymoo("kursawe"),
-    "dtlz7": of_pymoo("dtlz7", n_var=6, n_obj=3),
-    "tnk": of_pymoo("tnk"),
+    "truss2d": of_pymoo("truss2d"),
+    "wfg9": of_pymoo("wfg9", n_var=6, n_obj=2),
     "welded_beam": Case(
         {
             "weld": range(1, 33),

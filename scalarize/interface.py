@@ -7,6 +7,7 @@ import scalarize.indicators as indicators
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
 from scalarize.evolution.evolve import evolve
+from scalarize.evolution.optimizer import Optimizer
 from scalarize.fronts.adaptive_epsilon import AdaptiveEpsilon
 from scalarize.fronts.pareto import pareto, pipeline
 from scalarize.fronts.pipeline import Pipeline
@@ -64,6 +65,7 @@ __all__ = [
     "Hybrid",
     "Lexicographic",
     "ObjectiveSpace",
+    "Optimizer",
     "PascolettiSerafini",
     "Pipeline",
     "Problem",

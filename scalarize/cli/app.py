@@ -221,7 +221,9 @@ def evolve(
     workers: Annotated[
         int | None, _option("--workers", "N", "How many solves or function calls run at once.")
     ] = None,
-    start: Start = None,
+    start: Annotated[
+        Path | None, _option("--start", "FILE", "An earlier front, or a table of earlier runs.")
+    ] = None,
     scheduler: Scheduler = None,
     variables: WithVariables = False,
     family: Families = None,
@@ -253,6 +255,65 @@ def evolve(
     ):
         front = run_evolution(problem, method, options, settings)
     raise typer.Exit(solve_command.deliver(front, files, wanted, as_json))
+
+
+Store = Annotated[Path, typer.Argument(help="The file that keeps the designs and their results.")]
+
+
+@app.command()
+def ask(
+    store: Store,
+    count: Annotated[int, _option("--count", "N", "How many designs. Default: 1.")] = 1,
+    out: Annotated[
+        Path | None, _option("--out", "FILE", "A new .csv or .xlsx file. Default: print CSV.")
+    ] = None,
+    pending: Annotated[
+        bool,
+        _option("--pending", None, "Give the designs that still lack results, and no new one."),
+    ] = False,
+    real: Annotated[Texts, _option("--real", "NAME=LOW:HIGH", "A real variable.")] = None,
+    integer: Annotated[Texts, _option("--integer", "NAME=LOW:HIGH", "A whole variable.")] = None,
+    choice: Annotated[Texts, _option("--choice", "NAME=A,B", "A variable's catalogue.")] = None,
+    minimize: Annotated[Texts, _option("--minimize", "NAME", "An objective to minimise.")] = None,
+    maximize: Annotated[Texts, _option("--maximize", "NAME", "An objective to maximise.")] = None,
+    limit: Annotated[
+        Texts,
+        _option("--limit", "NAME=LOW:HIGH", "A constraint on a result. One end may be empty."),
+    ] = None,
+    noisy: Annotated[bool, _option("--noisy", None, "Results vary from run to run.")] = False,
+    seed: Annotated[int | None, _option("--seed", "N", "The seed of the random choices.")] = None,
+) -> None:
+    """Propose designs for a simulator or a laboratory.
+
+    The first call defines the variables and objectives, with one option for each, and makes the
+    file. Later calls need only that file.
+    """
+    options = dict(locals())
+    from scalarize.cli import ask_tell
+
+    ask_tell.ask(store, options)
+
+
+@app.command()
+def tell(
+    store: Store,
+    table: Annotated[
+        Path | None, typer.Argument(help="A CSV or Excel file of designs and their results.")
+    ] = None,
+    history: Annotated[
+        Path | None, _option("--history", "FILE", "Write all results to a .csv or .xlsx file.")
+    ] = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record the results of designs, and show the front so far.
+
+    A row without results stays pending. Write "failed" or "cancelled" in place of a result to say
+    so. A row that was told before is passed over, so one table can grow.
+    """
+    from scalarize.cli import ask_tell
+
+    ask_tell.tell(store, table, history, out or [], as_json)
 
 
 @app.command()
@@ -425,6 +486,20 @@ def explore(
         int, _option("--port", "N", "The port on this machine. Default: any free one.")
     ] = 0,
     no_browser: Annotated[bool, _option("--no-browser", None, "Only print the address.")] = False,
+    history: Annotated[
+        Path | None,
+        _option(
+            "--history",
+            "FILE",
+            "Keep each step and the shortlist in this .json file, and go on from it.",
+        ),
+    ] = None,
+    scenario: Annotated[
+        Texts,
+        _option(
+            "--scenario", "NAME=MODEL", "Show this model's or file's front too. Repeat for more."
+        ),
+    ] = None,
 ) -> None:
     """Look at the front in a browser, and ask a live solver for points. Ctrl-C ends it."""
     import webbrowser
@@ -435,9 +510,13 @@ def explore(
     from scalarize.results.loading import load
     from scalarize.run.settings import Settings
 
-    saved = model.lower().endswith(".json")
-    source = load(model) if saved else solve_command.open_model(model, objective, maximize, sheet)
-    server = Server(Exploration(source, Settings(time_limit, None, solver, tolerance)), port)
+    def opened(name: str) -> Any:
+        saved = name.lower().endswith(".json")
+        return load(name) if saved else solve_command.open_model(name, objective, maximize, sheet)
+
+    others = {name: opened(text) for name, text in solve_command.parsed_scenarios(scenario).items()}
+    source, settings = opened(model), Settings(time_limit, None, solver, tolerance)
+    server = Server(Exploration(source, settings, history, others), port)
     print(f"Open {server.address}\nPress Ctrl-C to end.", flush=True)
     if not no_browser and sys.stdout.isatty():
         webbrowser.open(server.address)

@@ -115,6 +115,13 @@ def parsed_bounds(texts: list[str] | None, what: str = "--bounds must") -> dict[
     return bounds or None
 
 
+def parsed_scenarios(texts: list[str] | None) -> dict[str, str]:
+    pairs = [text.partition("=")[::2] for text in texts or ()]
+    if not all(map(all, pairs)) or len(dict(pairs)) < len(pairs):
+        raise ScalarizeError('--scenario must look like "dear gas=dear.py", with each name once.')
+    return dict(pairs)
+
+
 def parsed_options(texts: list[str] | None) -> dict[str, Any]:
     """Each text is NAME=VALUE. A value is a number, true or false if it reads as one."""
     options: dict[str, Any] = {}

@@ -13,11 +13,8 @@ from scalarize.results.views.page import page, table_data
 def report(scores: ScoresData, peers: Iterable[str]) -> bytes:
     data, columns = scores._data, scores.columns
     senses = ["", *("max" if output else "min" for output in data.are(OUTPUT))]
-    labels = [f"{part} of {name}" for part in ("target", "slack") for name in columns]
+    labels = [f"{part}[{name}]" for part in ("target", "slack") for name in columns]
     points, details = np.c_[scores.scores, data.values], np.c_[scores.targets, scores.slacks]
-    notes = (
-        note or f"compared with {text}" for note, text in zip(scores.notes, peers, strict=True)
-    )
     up = 1 + int(data.are(INPUT).sum() or 1)
     return page(
         table_data(["score", *columns], senses, points, labels, details)
@@ -28,7 +25,8 @@ def report(scores: ScoresData, peers: Iterable[str]) -> bytes:
             "message": f"{scores._heading()}.",
             "noun": "unit",
             "rowNames": [printable(str(unit)) for unit in scores.units],
-            "notes": [*map(printable, notes)],
+            "notes": scores.notes,
+            "peers": [*map(printable, peers)],
             "rings": np.flatnonzero(~scores.efficient).tolist(),
             "ringMeaning": "inefficient",
             "axes": [1, min(up, len(columns)), 0],

@@ -12,7 +12,7 @@ import numpy as np
 from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.evolution_run import EvolutionRun
 from scalarize.evolution.population import Population
-from scalarize.evolution.starts import adopt, begin_with
+from scalarize.evolution.starts import begin_with
 from scalarize.problem.fingerprint import digest, fingerprint
 from scalarize.problem.recompiling import fingerprint_in_0_1
 from scalarize.results.history import History
@@ -59,7 +59,7 @@ class _Saver:
     def _resume(self) -> None:
         evolution, saved = self._evolution, self._saved
         if saved and isinstance(encoding := evolution.encoding, FunctionEncoding):
-            adopt(evolution, encoding, _history(saved, len(encoding.genes.lower), evolution.count))
+            evolution.adopt(_history(saved, len(encoding.genes.lower), evolution.count))
         elif saved and saved["form"] == self._form:
             evolution.found(Population(*(saved[key] for key in ("genes", "x", "y", "violation"))))
         elif saved:

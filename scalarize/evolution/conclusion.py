@@ -47,7 +47,7 @@ def _estimated(encoding: FunctionEncoding) -> Estimates:
     history, signs = encoding.log.history(), encoding.run.objective_map.problem.signs
     if not history.succeeded.any():
         return Estimates(history.decisions[:0], history.values[:0], history.values[:0])
-    found = estimates(Model(encoding.box, signs), encoding.box.space, history)
+    found = estimates(Model(encoding.box, signs), history)
     kept = moocore.is_nondominated(found.y) if len(found.y) else []
     return Estimates(*(part[kept] for part in found))
 

@@ -33,28 +33,46 @@ class Run(NamedTuple):
     decision: Floats
     cells: Mapping[str, Any] | Row
 
+    def says(self, words: Sequence[str], results: Sequence[str]) -> bool:
+        """Whether one of these words stands in place of a result."""
+        return any(str(_cell(self, name, False)).lower() in words for name in results)
+
+    def is_cancelled(self, results: Sequence[str]) -> bool:
+        return self.says(("cancelled", "canceled"), results)
+
 
 Runs: TypeAlias = list[Run]
 
 
-def read_runs(table: Any, space: DesignSpace) -> Runs:
-    """From a data frame, a list of dicts, or a CSV or Excel file."""
+def read_runs(table: Any, space: DesignSpace, results: Sequence[str] = ()) -> Runs:
+    """From a data frame, a list of dicts, or a CSV or Excel file. It must have a column for each
+    variable, and for these `results`."""
+    needed = [*space.names, *results]
     if isinstance(table, str | os.PathLike):
-        wanted = {_folded(name) for name in space.names}
+        wanted = set(map(_folded, needed))
         header, rows = read_table(Path(table), lambda cells: len(wanted & {*map(_folded, cells)}))
-        for name in space.names:
-            if (count := [*map(_folded, header)].count(_folded(name))) != 1 and name not in header:
-                raise ScalarizeError(f"{table} needs one column {name!r}, and has {count}.")
-        if twice := [heading for heading in header if header.count(heading) > 1]:
-            raise ScalarizeError(f"{table} has the column {twice[0]!r} twice. Remove one.")
+        _check_columns(header, needed, str(table))
         return [_run(row.place, row, space) for row in rows]
     records = table.to_dict("records") if is_frame(table) else table
     if not isinstance(records, Sequence) or not all(isinstance(r, Mapping) for r in records):
         raise ScalarizeError(
-            "`start` must be a Front, a table of earlier runs, or the file of either, not "
-            f"{type(table).__name__}."
+            "Earlier runs must be a data frame, a list of dicts, or a CSV or Excel file, not "
+            f"{type(table).__name__}. `start` also takes a Front."
+        )
+    if records:
+        _check_columns(
+            [*dict.fromkeys(str(k) for each in records for k in each)], needed, "The table"
         )
     return [_run(f"Row {k} of the table", record, space) for k, record in enumerate(records)]
+
+
+def _check_columns(header: list[str], needed: list[str], what: str) -> None:
+    for name in needed:
+        if (count := header.count(name) or [*map(_folded, header)].count(_folded(name))) != 1:
+            raise ScalarizeError(
+                f"{what} must have one column {name!r}, and has {count or 'none'}. Its columns "
+                f"are: {', '.join(header)}."
+            )
 
 
 def history_of_runs(runs: Runs, box: BlackBox) -> tuple[History, Floats]:
@@ -72,12 +90,12 @@ def result_of(run: Run, box: BlackBox) -> Result | None:
     """None if the run has no results yet."""
     objectives, outputs = box.compiled().names, box.limits.names
     if box.constraints:
-        labels = (label for label in box.limits.labels(len(_headings(run))))
+        labels = box.limits.labels(len(_headings(run)))
         outputs = tuple(label for label in labels if _heading(run, label)) or ("constraint 1",)
     cells = [_cell(run, name) for name in (*objectives, *outputs)]
     if isinstance(why := _cell(run, "failure", False), str) and all(c is None for c in cells):
-        return why
-    if any(isinstance(cell, str) and cell.lower() in _FAILURE_WORDS for cell in cells):
+        return why  # as a history has it
+    if run.says(_FAILURE_WORDS, (*objectives, *outputs)):
         return FAILED
     if all(cell is None for cell in cells):
         return None
@@ -87,8 +105,8 @@ def result_of(run: Run, box: BlackBox) -> Result | None:
                 f"{run.place} has {'nothing' if cell is None else repr(cell)} under {name!r}. Give "
                 "each result as a number, or write: failed."
             )
-    values = np.array([cells], dtype=float)
-    return box.results(*np.hsplit(values, [len(objectives)]))[0]
+    values, limited = np.hsplit(np.array([cells], dtype=float), [len(objectives)])
+    return box.results(values, limited)[0]
 
 
 def history_of_front(front: Front, box: BlackBox) -> History | None:

@@ -11,7 +11,7 @@ class Evaluations:
     """It finds a design again, so that none is paid for twice."""
 
     def __init__(self, box: BlackBox, objectives: int) -> None:
-        self._limits, self._objectives = box.limits, objectives
+        self._limits, self._space, self._objectives = box.limits, box.space, objectives
         self._ends = np.cumsum([1, len(box.space.names), objectives]).tolist()
         # One table, since a cheap function is called a million times. Its columns are the
         # violation, the decision, the objectives and the outputs.
@@ -48,6 +48,13 @@ class Evaluations:
         row[0], row[first:last] = result.violation, result.values
         row[last : last + outputs] = result.outputs
         return None
+
+    def add_earlier(self, decision: Floats, result: Result) -> None:
+        """A design outside the space teaches the model, but is infeasible."""
+        if not isinstance(result, str):
+            outside = self._space.distance(decision)
+            result = result._replace(violation=max(result.violation, outside))
+        self.add(decision, result)
 
     def outcome(self, row: int) -> tuple[Floats, float]:
         """The objectives and the violation."""

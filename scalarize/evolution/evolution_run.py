@@ -11,6 +11,7 @@ from scalarize.evolution.encodings.base import Encoding
 from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.encodings.linear import LinearEncoding
 from scalarize.evolution.population import Population
+from scalarize.results.history import History
 from scalarize.results.spread import spread_out
 from scalarize_solvers.arrays import Floats, Indices
 from scalarize_solvers.integer.neighbourhood import Neighbourhood
@@ -110,6 +111,14 @@ class EvolutionRun:
         self.keep(population)
         population = population[population.violation < np.inf]
         self.founders = population if self.founders is None else self.founders + population
+
+    def adopt(self, history: History) -> None:
+        """Take a black box's earlier evaluations, for the method to begin with."""
+        encoding = self.encoding
+        assert isinstance(encoding, FunctionEncoding)
+        encoding.adopt(history)
+        self.founders = None
+        self.found(encoding.individuals(encoding.log.history()))
 
     def solve(self, requests: Sequence[Neighbourhood]) -> list[SolveResult]:
         encoding, results = self.linear("This method"), []

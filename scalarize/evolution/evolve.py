@@ -91,9 +91,9 @@ def evolve(
     Examples:
         >>> import scalarize as sz
         >>> bowls = sz.Problem.from_function(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [-5], [5])
-        >>> front = sz.evolve(bowls, seed=1, evaluations=1000)
-        >>> front.status.value, bool(front.points.max() < 4.1)
-        ('sample', True)
+        >>> front = sz.evolve(bowls, seed=1, evaluations=30)
+        >>> front.status.value, len(front.history), bool(front.points.min(axis=0).max() < 0.01)
+        ('sample', 30, True)
     """
     settings = Settings(usual_limit(time_limit, evaluations), workers, executor=executor)
     extras = extra_objectives, extra_constraints

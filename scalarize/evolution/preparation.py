@@ -85,7 +85,7 @@ def evolution_for(problem: Any, options: Options, settings: Settings) -> Evoluti
         )
     objective_map = evolution.run.objective_map
     evolution.run.objective_map = replace(
-        objective_map, cone=_filter(options.cone, objective_map.problem)
+        objective_map, cone=filtering_cone(options.cone, objective_map.problem)
     )
     return evolution
 
@@ -212,7 +212,7 @@ def _probes(
     return probes
 
 
-def _filter(cone: Cone | None, compiled: Compiled) -> Cone | None:
+def filtering_cone(cone: Cone | None, compiled: Compiled) -> Cone | None:
     cone = own_cone(compiled) if cone is None else checked_cone(cone, compiled.names)
     if cone is not None and not cone.contains(np.eye(cone.dimension)).all():
         raise ScalarizeError("Evolution needs a cone that contains the orthant. Use `pareto`.")

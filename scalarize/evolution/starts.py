@@ -49,14 +49,8 @@ def go_on_from(evolution: EvolutionRun, start: Start) -> None:
     elif start is not None:
         assert isinstance(encoding, FunctionEncoding)
         history, untried = history_of_runs(start, encoding.box)
-        adopt(evolution, encoding, history)
+        evolution.adopt(history)
         begin_with(evolution, untried)
-
-
-def adopt(evolution: EvolutionRun, encoding: FunctionEncoding, history: History) -> None:
-    encoding.adopt(history)
-    evolution.founders = None
-    evolution.found(encoding.individuals(encoding.log.history()))
 
 
 def _kept(
@@ -78,7 +72,7 @@ def _kept(
             stacklevel=2,
         )
         return False
-    adopt(evolution, encoding, history)
+    evolution.adopt(history)
     return True
 
 

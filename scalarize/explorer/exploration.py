@@ -1,76 +1,60 @@
-"""What the explorer knows: a search that runs in the background, and the user's steps."""
+"""What the explorer does: a search that runs in the background, and the user's requests."""
 
 import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from scalarize.decision.interactive.history import Step
-from scalarize.decision.interactive.nimbus import NIMBUS
-from scalarize.errors import ScalarizeError, unknown
-from scalarize.evolution.evolve import evolve
-from scalarize.fronts.pareto import find_front
-from scalarize.problem.problem import Problem, black_box_of, compiled_form
+from scalarize.errors import ScalarizeError
+from scalarize.explorer.dialogue import Dialogue
+from scalarize.explorer.fronts import Fronts
+from scalarize.explorer.questions import label_of, wishes_of
+from scalarize.explorer.studies import explanation, nearly_as_good
+from scalarize.explorer.subject import FrontSubject, Subject
+from scalarize.explorer.work import Work
+from scalarize.problem.problem import Problem, black_box_of
 from scalarize.results.front import Front
-from scalarize.results.solution import Solution
-from scalarize.results.views.page import front_data, table_data
-from scalarize.results.views.rows import closed_rows
-from scalarize.run.progress import Progress, Watcher
+from scalarize.results.views.page import packed
 from scalarize.run.settings import Settings
-from scalarize.strategies.goal import Goal
-from scalarize.strategies.goal_program import GoalProgram
-from scalarize_solvers.arrays import Floats
+from scalarize.run.solver_choice import choose_solver, suited_to
+from scalarize.validation.numbers import number
+
+Json = dict[str, Any]
 
 _REQUEST_SECONDS = 60
 """A click that takes longer gets an error, and the page stays usable."""
-_LABELS = {"reference": "Reference", "goals": "Goals", "classes": "NIMBUS"}
-
-
-class _Dialogue(NIMBUS):
-    """NIMBUS, which also takes a reference point or goals. `NIMBUS.load` opens its history."""
-
-    @classmethod
-    def _name(cls) -> str:
-        return NIMBUS.__name__
-
-    def ask(self, mode: Any, values: list[Any], classes: list[Any]) -> None:
-        names, senses = self._problem.names, self._problem.senses
-        if mode == "reference":
-            if None in values:
-                raise ScalarizeError("A reference point needs a value for each objective.")
-            wanted = self._space.point(values)
-            self._record(
-                {"reference": self._user(wanted)}, self._warm.solve([self._towards(wanted)])
-            )
-        elif mode == "goals":
-            if not (targets := self._space.by_name(values, "The goals")):
-                raise ScalarizeError("Give a target for at least one objective.")
-            upper = {name for name, sense in zip(names, senses, strict=True) if sense == "min"}
-            goals = [Goal(n, v) if n in upper else Goal(n, None, v) for n, v in targets.items()]
-            self._record(
-                {"goals": targets}, self._warm.solve([GoalProgram(goals, normalize="range")])
-            )
-        elif mode == "nimbus":
-            triples = zip(names, map(str, classes), values, strict=False)
-            self.step({n: (word, v) if word.endswith("_to") else word for n, word, v in triples})
-        else:
-            raise unknown("mode", mode, ["reference", "goals", "nimbus"])
 
 
 class Exploration:
-    """Of a model, or of a finished front, whose points then stand in for the model."""
+    """Whatever can be known to be wrong is refused here, before a page opens."""
 
-    def __init__(self, source: Problem | Front, settings: Settings) -> None:
-        self._source, self._settings = source, settings
-        self._front = source if isinstance(source, Front) else None
-        self._solvable = isinstance(source, Problem) and black_box_of(source) is None
-        self._dialogue: _Dialogue | None = None
-        self._lock, self._refusal = threading.Lock(), ""
-        self.shown = 0, self._provisional(np.zeros((0, len(source.names))), np.zeros((0, 0)))
-        """The page's data, and its version."""
+    def __init__(
+        self,
+        source: Problem | Front,
+        settings: Settings,
+        history: Path | None = None,
+        scenarios: Mapping[str, Problem | Front] | None = None,
+    ) -> None:
+        self.fronts, self._solver = Fronts(source, scenarios or {}, settings), None
+        self._opened: tuple[Subject, Work] | None = None
+        self._dialogue: Dialogue | None = None
+        self._solving, self._changing = threading.Lock(), threading.RLock()
+        self._refusal, self._revision = "", 0
+        self._has_model = isinstance(source, Problem) and black_box_of(source) is None
+        if isinstance(source, Problem) and self._has_model:
+            subject, self._solver = Subject(source), settings.solver
+            choose_solver(suited_to(subject.compiled, self._solver), self._solver)
+            self._opened = subject, Work(subject, history)
+        elif isinstance(source, Front) and len(source):
+            self._opened = (subject := FrontSubject(source)), Work(subject, history)
+        elif history is not None:
+            raise ScalarizeError(
+                "--history needs a model, or a saved front with points. For a black box, save a "
+                "front with `scalarize evolve --out front.json`, and explore that."
+            )
         self._threads = [
             threading.Thread(target=self._guarded, args=(work,), daemon=True)
-            for work in (self._search, self._prepare)
+            for work in (self.fronts.find, self._prepare)
         ]
 
     def start(self) -> None:
@@ -78,102 +62,163 @@ class Exploration:
             thread.start()
 
     def stop(self) -> None:
-        self._settings.deadline.cancel()
+        self.fronts.stop()
 
-    def news(self, known: int) -> dict[str, Any]:
+    def news(self, known: int, revision: int | None) -> Json:
+        """What differs from the version of the fronts and the `revision` of the work that are
+        known. A caller that gives no revision gets each proposal's values too."""
         working = any(thread.is_alive() for thread in self._threads)
-        (version, data), steps = self.shown, self._dialogue and self.steps()
-        news = {"working": working, "version": version, "steps": steps, "refusal": self._refusal}
-        return news | ({"data": data} if version != known else {})
+        news = {"working": working, "version": known, "refusal": self._refusal}
+        if self.fronts.version != known:
+            news["version"], news["data"] = self.fronts.data()
+        return news | (self.work(revision is None) if revision != self._revision else {})
 
-    def steps(self) -> list[dict[str, Any]]:
-        def entry(step: Step) -> dict[str, Any]:
-            label = next((_LABELS[key] for key in step.request if key in _LABELS), "Start")
-            shown = [
-                {"objectives": s.objectives.tolist(), "values": self._values(s)}
-                for s in step.proposals
+    def work(self, with_values: bool) -> Json:
+        with self._changing:
+            found: Json = {"revision": self._revision, "steps": None, "shortlist": []}
+            if self._opened is None:
+                return found
+            subject, work = self._opened
+            listed = [
+                {"name": name, "note": note, "plan": subject.entry(plan)}
+                for name, note, plan in work.saved.shortlist
             ]
-            return {"label": label, "proposals": shown}
+            solves = self._has_model and subject.compiled.table is None
+            steps = self._dialogue and self._steps(self._dialogue, with_values)
+            return found | {
+                "steps": steps,
+                "shortlist": listed,
+                "warning": work.warning,
+                "studies": solves,
+            }
 
-        return [*map(entry, self._ready().history)]
+    def history(self) -> Json:
+        with self._changing:
+            return self._open()[1].document()
 
-    def step(self, request: Any) -> None:
-        lists = (
-            [request.get(key, []) for key in ("values", "classes")]
-            if isinstance(request, dict)
-            else [None]
-        )
-        flat = all(
-            isinstance(part, list) and not any(isinstance(v, list | dict) for v in part)
-            for part in lists
-        )
-        if not flat:
+    def step(self, request: Json) -> None:
+        values, classes = request.get("values", []), request.get("classes", [])
+        if not isinstance(values, list) or not isinstance(classes, list):
             raise ScalarizeError("A request holds a mode, a list of values and a list of classes.")
-        with self._lock:
-            self._ready().ask(
-                request.get("mode"), request.get("values", []), request.get("classes", [])
+        origin = request.get("plan") and self._open()[0].plan(request["plan"])
+        with self._solving:
+            self._ready().ask(request.get("mode"), values, classes, origin or None)
+            self._take_steps()
+
+    def undo(self, _: Json) -> None:
+        with self._solving:
+            self._ready().undo()
+            self._take_steps()
+
+    def shortlist(self, request: Json) -> None:
+        with self._changing:
+            work = self._open()[1]
+            if request.get("drop"):
+                work.drop(request.get("plan"))
+            else:
+                work.keep(request.get("plan"), request.get("name"), request.get("note"))
+            self._changed(work)
+
+    def pick(self, request: Json) -> Json:
+        """Makes a point of a front a plan, which stays known whatever the search finds later."""
+        subject, point = (
+            self._open()[0],
+            self.fronts.point(request.get("version"), request.get("point")),
+        )
+        return subject.entry(subject.plan_at(*point))
+
+    def plan(self, request: Json) -> Json:
+        subject = self._open()[0]
+        return {"values": packed(subject.values(subject.plan(request.get("plan"))), True)}
+
+    def explain(self, request: Json) -> Json:
+        subject = self._with_model()
+        with self._solving:
+            return explanation(
+                subject, subject.plan(request.get("plan")), request.get("objective", 0)
             )
 
-    def undo(self) -> None:
-        with self._lock:
-            self._ready().undo()
+    def alternatives(self, request: Json) -> Json:
+        subject, options = (
+            self._with_model(),
+            {"time_limit": _REQUEST_SECONDS, "solver": self._solver},
+        )
+        with self._solving:
+            return nearly_as_good(subject, subject.plan(request.get("plan")), request, **options)
 
-    def history(self) -> dict[str, Any]:
-        return self._ready()._document()
+    def refine(self, request: Json) -> Json:
+        names, values = self._with_model().compiled.names, request.get("values")
+        if not isinstance(values, list):
+            raise ScalarizeError("Give a bound, or none, for each objective.")
+        given = zip(names, values, strict=False)
+        bounds = {name: number(v, f"The bound on {name}") for name, v in given if v is not None}
+        with self._solving:
+            return {"name": self.fronts.refine(bounds, _REQUEST_SECONDS)}
 
-    def _ready(self) -> _Dialogue:
+    def _steps(self, dialogue: Dialogue, with_values: bool) -> list[Json]:
+        (subject, work), found = self._open(), []
+        before, ranges = work.saved.steps[0].proposals[0], dialogue.ranges
+        for step in work.saved.steps:
+            proposals = [
+                subject.entry(plan)
+                | ({"values": subject.values(plan).tolist()} if with_values else {})
+                for plan in step.proposals
+            ]
+            wishes = wishes_of(step, before, dialogue.ideal, ranges)
+            found.append(
+                {
+                    "label": label_of(step),
+                    "wishes": wishes,
+                    "proposals": proposals,
+                    "chosen": step.chosen,
+                }
+            )
+            before = step.proposals[step.chosen]
+        return found
+
+    def _take_steps(self) -> None:
+        with self._changing:
+            work = self._open()[1]
+            work.saved.steps[:] = self._ready().history
+            self._changed(work)
+
+    def _changed(self, work: Work) -> None:
+        work.save()
+        self._revision += 1
+
+    def _open(self) -> tuple[Subject, Work]:
+        if self._opened is None:
+            raise ScalarizeError(self._refusal or "There is no plan yet.")
+        return self._opened
+
+    def _with_model(self) -> Subject:
+        if not self._has_model:
+            raise ScalarizeError("This needs the model itself. Explore that, and not its front.")
+        return self._open()[0]
+
+    def _ready(self) -> Dialogue:
         if self._dialogue is None:
             raise ScalarizeError(self._refusal or "The solver is still finding the extremes.")
         return self._dialogue
 
-    def _values(self, solution: Solution) -> list[float]:
-        decision = solution.details.decision
-        assert decision is not None
-        if not self._solvable and self._front is not None:
-            decision = self._front.details.decisions[closed_rows(self._front)[int(decision[0])]]
-        return list(decision.tolist())
-
-    def _guarded(self, work: Any) -> None:
+    def _guarded(self, work: Callable[[], None]) -> None:
         try:
             work()
         except ScalarizeError as error:
             self._refusal = str(error)
-
-    def _search(self) -> None:
-        if self._solvable:
-            self._settings.watcher = Watcher(self._watch)
-            self._front = find_front(self._source, None, None, self._settings)
-        elif isinstance(self._source, Problem):
-            seconds = self._settings.deadline.seconds
-            self._front = evolve(self._source, time_limit=seconds if seconds < np.inf else None)
-        assert self._front is not None
-        self.shown = self.shown[0] + 1, front_data(self._front)
+        except Exception:
+            self._refusal = "The explorer met an error of its own. The terminal has the details."
+            raise
 
     def _prepare(self) -> None:
-        problem = self._source
-        if not self._solvable:
+        if self._opened is None:
             self._threads[0].join()
-            if not (front := self._front):
+            if not self.fronts.front:
                 return
-            rows = front.points[closed_rows(front)]
-            problem = Problem.from_table(rows, front.senses, names=front.names)
-        assert isinstance(problem, Problem)
-        solver = self._settings.solver if self._solvable else None
-        self._dialogue = _Dialogue(problem, solver=solver, time_limit=_REQUEST_SECONDS)
-
-    def _watch(self, progress: Progress) -> None:
-        self.shown = self.shown[0] + 1, self._provisional(progress.points, progress._decisions())
-
-    def _provisional(self, points: Floats, decisions: Floats) -> dict[str, Any]:
-        source = self._source
-        labels = (
-            compiled_form(source).variables.labels()
-            if isinstance(source, Problem) and self._solvable
-            else []
-        )
-        return table_data(source.names, source.senses, points, labels, decisions) | {
-            "title": f"Pareto front: {len(points):,} points so far",
-            "status": "searching",
-            "promise": "Points appear as they are found.",
-            "message": "",
-        }
+            self._opened = (points := FrontSubject(self.fronts.front)), Work(points, None)
+        subject, work = self._opened
+        dialogue = Dialogue(subject.problem, solver=self._solver, time_limit=_REQUEST_SECONDS)
+        with self._changing:
+            dialogue.resume(list(work.saved.steps))
+            work.saved.steps[:] = dialogue.history
+            self._dialogue, self._revision = dialogue, self._revision + 1

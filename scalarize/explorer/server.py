@@ -1,4 +1,4 @@
-"""The explorer's server. It listens on loopback, and takes only numbers and fixed words."""
+"""The explorer's server. It listens on loopback, and takes only numbers, fixed words and notes."""
 
 import errno
 import logging
@@ -15,7 +15,7 @@ from scalarize.results.views.page import page
 
 _LOOPBACK = "127.0.0.1"
 _LARGEST_REQUEST = 64_000
-"""Bytes. A request holds a few numbers for each objective."""
+"""Bytes. A request holds a few numbers for each objective, or a note."""
 
 
 class Server:
@@ -83,24 +83,31 @@ def _app(exploration: Exploration, token: str, hosts: set[str]) -> flask.Flask:
 
     @app.get("/")
     def home() -> Any:
-        return page(exploration.shown[1], live=True)
+        return page(exploration.fronts.data()[1], live=True)
 
     @app.get("/state")
     def state() -> Any:
-        return exploration.news(request.args.get("known", 0, int))
+        return exploration.news(
+            request.args.get("known", 0, int), request.args.get("revision", None, int)
+        )
 
     @app.get("/history")
     def history() -> Any:
         return exploration.history()
 
-    @app.post("/step")
-    def step() -> Any:
-        exploration.step(request.get_json())
-        return {"steps": exploration.steps()}
+    @app.post("/<any(step, undo, shortlist):change>")
+    def change(change: str) -> Any:
+        getattr(exploration, change)(_body() if change != "undo" else {})
+        return exploration.work("revision" not in request.args)
 
-    @app.post("/undo")
-    def undo() -> Any:
-        exploration.undo()
-        return {"steps": exploration.steps()}
+    @app.post("/<any(pick, plan, explain, alternatives, refine):question>")
+    def answer(question: str) -> Any:
+        return getattr(exploration, question)(_body())
 
     return app
+
+
+def _body() -> dict[str, Any]:
+    if not isinstance(body := flask.request.get_json(), dict):
+        raise ScalarizeError("A request must be a JSON object.")
+    return body

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scalarize.enums import StopReason
 from scalarize.errors import ScalarizeError, memory_checked
 from scalarize.files.text import printable
+from scalarize.files.writing import check_target, replace_file
 from scalarize.fronts.choice import usual_method
 from scalarize.fronts.method import ProblemClass, Traits
 from scalarize.fronts.pareto import find_front
-from scalarize.hints import Executor
+from scalarize.hints import Executor, PathLike
 from scalarize.problem.compiled import Compiled
 from scalarize.problem.objective_bounds import checked_bounds
 from scalarize.problem.problem import Problem
@@ -96,6 +98,13 @@ class Scenarios:
         for name, front in self.fronts.items():
             ax = front.plot(ax, label=name)
         return ax
+
+    def save(self, path: PathLike) -> None:
+        """Write a report of all fronts together to the .html file at `path`. It works offline."""
+        from scalarize.results.views.page import page, scenarios_data
+
+        check_target(Path(path), [".html"])
+        replace_file(Path(path), lambda: page(scenarios_data(self.fronts)))
 
     def __repr__(self) -> str:
         lines = (f"{name}: {front.status}: {front.message}" for name, front in self.fronts.items())

@@ -92,3 +92,11 @@ def test_foresight_is_worth_the_idle_capacity(lesson):
     assert names["worth"] == pytest.approx(4 / 2)
     worst = sz.pareto(sz.robust(names["futures"], shared=["capacity"]))
     assert worst.points == pytest.approx(names["study"].fronts["harsh"].points)
+
+
+@pytest.mark.slow
+def test_the_surrogate_looks_near_the_least_value_and_lands_on_the_front(lesson):
+    names = lesson(17)
+    late = names["modelled"].history[20:]
+    assert names["x"][names["expected"].argmax()] == pytest.approx(1.5 * np.pi / 7, abs=0.05)
+    assert np.mean(late.f2 - 1 + np.sqrt(late.f1) < 0.01) > 0.8

@@ -71,10 +71,11 @@ def test_no_two_points_are_within_osyczkas_thresholds():
     assert steps.min() > 0.05 and steps.max() < 0.15
 
 
-def test_an_earlier_front_is_evaluated_again():
+def test_an_earlier_front_of_another_function_is_evaluated_again():
     first = sz.evolve(zdt(0.5), seed=1, evaluations=1000)
     assert sz.indicators.coverage(sz.evolve(zdt(0.5), evaluations=500, start=first), first) == 1
-    other = sz.evolve(zdt(2), evaluations=len(first), start=first)
+    with pytest.warns(UserWarning, match="evaluated again"):
+        other = sz.evolve(zdt(2), evaluations=len(first), start=first)
     assert (other.points[:, 1] >= 1 - other.points[:, 0] ** 2 - 1e-12).all()
 
 
@@ -86,7 +87,8 @@ def test_a_callback_sees_each_generation_and_can_stop():
         return progress.evaluations >= 60
 
     front = sz.evolve(zdt(0.5), ev.NSGA2(population=20), evaluations=999, callback=watch)
-    assert {20, 40, 60} <= set(seen) and (front.stop_reason, front.evaluations) == ("callback", 60)
+    assert np.diff(seen).max() == 20 and seen[-2] < 60 <= seen[-1]  # a clone costs nothing
+    assert (front.stop_reason, front.evaluations) == ("callback", seen[-1])
 
 
 @pytest.mark.parametrize(

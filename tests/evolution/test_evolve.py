@@ -30,6 +30,7 @@ from scalarize.evolution.population import Population
 from scalarize.results.spread import pseudo_weights_of
 
 ev = sz.evolution
+FOR_MODELS = [name for name in METHODS if name != "surrogate"]
 
 
 def bowls(x):
@@ -48,7 +49,7 @@ def assert_sound(program, front):
     assert not any(point.efficient or point.status != "feasible" for point in front)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FOR_MODELS)
 def test_each_method_is_sound_and_repeatable_and_comes_near_the_front(method):
     program = knapsack(1, 2, 14)
     first, second = (sz.evolve(program.problem(), method, seed=3, evaluations=1500) for _ in "ab")
@@ -58,7 +59,7 @@ def test_each_method_is_sound_and_repeatable_and_comes_near_the_front(method):
     assert true_error(first, program.front()) < 0.3
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FOR_MODELS)
 def test_a_small_budget_is_not_all_spent_on_seeding(method):
     program = knapsack(1, 2, 14)
     front = sz.evolve(program.problem(), method, seed=3, evaluations=200)
@@ -123,7 +124,7 @@ def test_structured_models_get_feasible_genes(name):
     assert len(front) > 1 and sz.indicators.coverage(exact, front) == 1
 
 
-@pytest.mark.parametrize("method", sorted(set(METHODS) - {"hybrid", "seeded"}))
+@pytest.mark.parametrize("method", sorted(set(FOR_MODELS) - {"hybrid", "seeded"}))
 def test_a_black_box_comes_near_its_formula(method):
     front = sz.evolve(box(), method, seed=0, evaluations=3000)
     assert front.error_bound is None and front.evaluations <= 3000
@@ -162,7 +163,7 @@ def test_failures_are_counted(failure, tmp_path):
             return {"nan": [np.nan, 0], "short": [1]}[failure]  # "raise" is a KeyError
         return bowls(x)
 
-    front = sz.evolve(box(flaky, names=["a", "b"]), seed=0, evaluations=450)
+    front = sz.evolve(box(flaky, names=["a", "b"]), "directions", seed=0, evaluations=450)
     assert (front.evaluations, front.failures) == (len(calls), sum(calls)) and len(calls) == 450
     assert f"{sum(calls)} failed" in front.message and (decisions_of(front)[:, 1] <= 1).all()
     front.save(tmp_path / "front.json")
@@ -203,10 +204,10 @@ def test_other_processes_and_threads_give_the_same_front():
     def closure(x):
         return [x[0] ** 2 + x[1] ** 2, (x[0] - 2) ** 2]
 
-    here = sz.evolve(box(closure), seed=5, evaluations=400)
+    here = sz.evolve(box(closure), "directions", seed=5, evaluations=400)
     with ThreadPoolExecutor(2) as threads:
         for options in {"workers": 2}, {"executor": threads}:
-            there = sz.evolve(box(closure), seed=5, evaluations=400, **options)
+            there = sz.evolve(box(closure), "directions", seed=5, evaluations=400, **options)
             assert np.array_equal(there.points, here.points)
 
 

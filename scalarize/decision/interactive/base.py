@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from scalarize.decision.interactive.history import Step, document, read_steps
+from scalarize.decision.interactive.history import Listed, Saved, Step, document, read_history
 from scalarize.decision.interactive.warm_session import MinMax, WarmSession
 from scalarize.errors import ScalarizeError
 from scalarize.files.text import printable
@@ -41,6 +41,8 @@ class Interactive:
         self._ideal, self._nadir = payoff.diagonal(), payoff.max(axis=0)
         self._utopia = self._ideal - UTOPIA * self._ranges
         self._steps: list[Step] = []
+        self._shortlist: list[Listed] = []
+        """The explorer's, which saving must not lose."""
         self._start()
 
     @property
@@ -87,17 +89,18 @@ class Interactive:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the history, with its decisions, to the .json file at `path`."""
         check_target(Path(path), [".json"])
-        replace_file(Path(path), json.dumps(self._document()).encode)
+        saved = Saved(type(self).__name__, self._steps, self._shortlist)
+        replace_file(Path(path), json.dumps(document(self._problem, saved)).encode)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], problem: ProblemLike, **options: Any) -> Self:
         """Go on from this method's history of the `problem` at `path`, with these `options`."""
         problem = problem_from(problem)
-        method, steps = read_steps(path, compiled_form(problem))
-        if method != cls._name():
+        method, steps, shortlist = read_history(path, compiled_form(problem))
+        if method != cls.__name__:
             raise ScalarizeError(f"{path} is a history of {method}. Open it with {method}.load.")
         loaded = cls(problem, **options)
-        loaded._steps = steps
+        loaded._steps, loaded._shortlist = steps or loaded._steps, shortlist
         return loaded
 
     def __repr__(self) -> str:
@@ -108,13 +111,6 @@ class Interactive:
         ]
         table = aligned([["", *map(printable, self._problem.names)], *rows])
         return "\n".join([f"{type(self).__name__}, step {len(self._steps) - 1}", *table])
-
-    @classmethod
-    def _name(cls) -> str:
-        return cls.__name__
-
-    def _document(self) -> dict[str, Any]:
-        return document(self._name(), self._problem, self._steps)
 
     def _start(self) -> None:
         self._record({}, self._warm.solve([self._towards(self._ideal)]))

@@ -1,9 +1,8 @@
 """The steps of an interactive method, and their file."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,9 @@ from scalarize.results.details import SolutionDetails
 from scalarize.results.loading import damage_reported, read_document
 from scalarize.results.solution import Solution
 
-FORMAT, FORMAT_VERSION = "scalarize.history", 1
+FORMAT, FORMAT_VERSION = "scalarize.history", 2
+"""Version 2 adds a shortlist. A history without one is written as version 1, which all releases
+read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,23 @@ class Step:
     """What the method carries to its next step."""
 
 
-def document(method: str, problem: Compiled, steps: Sequence[Step]) -> dict[str, Any]:
+class Listed(NamedTuple):
+    """A plan on the explorer's shortlist."""
+
+    name: str
+    note: str
+    plan: Solution
+
+
+class Saved(NamedTuple):
+    """What a history file holds."""
+
+    method: str
+    steps: list[Step]
+    shortlist: list[Listed]
+
+
+def document(problem: Compiled, saved: Saved) -> dict[str, Any]:
     def entry(solution: Solution) -> dict[str, Any]:
         assert solution.details.decision is not None
         numbers = {
@@ -40,9 +57,11 @@ def document(method: str, problem: Compiled, steps: Sequence[Step]) -> dict[str,
         }
         return {key: getattr(solution, key) for key in ("status", "message", "efficient")} | numbers
 
+    method, steps, shortlist = saved
+    listed = [{"name": name, "note": note, "plan": entry(plan)} for name, note, plan in shortlist]
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if listed or not steps else 1,
         "method": method,
         "model": fingerprint(problem),
         "names": problem.names,
@@ -57,12 +76,10 @@ def document(method: str, problem: Compiled, steps: Sequence[Step]) -> dict[str,
             }
             for s in steps
         ],
-    }
+    } | ({"shortlist": listed} if listed else {})
 
 
-def read_steps(path: str | os.PathLike[str], problem: Compiled) -> tuple[str, list[Step]]:
-    """The method's name, and its steps."""
-
+def read_history(path: str | os.PathLike[str], problem: Compiled) -> Saved:
     def solution(entry: dict[str, Any]) -> Solution:
         return Solution(
             status=SolutionStatus(entry["status"]),
@@ -88,5 +105,8 @@ def read_steps(path: str | os.PathLike[str], problem: Compiled) -> tuple[str, li
     ):
         raise ScalarizeError(f"{path} is the history of another model.")
     with damage_reported(path):
-        first, *rest = map(step, saved["steps"])
-        return str(saved["method"]), [first, *rest]
+        steps, listed = list(map(step, saved["steps"])), saved.get("shortlist", ())
+        if not steps and saved["format_version"] == 1:
+            raise ValueError("it has no steps.")
+        shortlist = [Listed(str(e["name"]), str(e["note"]), solution(e["plan"])) for e in listed]
+        return Saved(str(saved["method"]), steps, shortlist)

@@ -1,16 +1,19 @@
 """The synchronous NIMBUS method."""
 
+import contextlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scalarize.decision.interactive.base import Interactive
-from scalarize.decision.interactive.warm_session import MinMax
+from scalarize.decision.interactive.warm_session import MinMax, SolveFailed, Unmet
 from scalarize.errors import ScalarizeError, unknown
 from scalarize.problem.compiled import positions
 from scalarize.results.solution import Solution
 from scalarize.validation.numbers import count, number
+from scalarize_solvers import tolerances
 
 _PLAIN, _WITH_LEVEL = ("improve", "keep", "free"), ("improve_to", "relax_to")
 
@@ -64,7 +67,24 @@ class NIMBUS(Interactive):
         own = MinMax(better / self._ranges, wanted, ceiling)
         every = own, self._satisficing(wanted), self._towards(wanted), self._guessing(wanted)
         request = {"classes": dict(zip(names, words, strict=True)), "levels": self._user(wanted)}
-        return self._record(request, self._warm.solve(every[: count(proposals, "proposals")]))
+        others, found = every[1 : count(proposals, "proposals")], self._within_classes(own)
+        for strategy in others:
+            with contextlib.suppress(SolveFailed):  # the first answers the request
+                found += self._warm.solve([strategy])
+        return self._record(request, found)
+
+    def _within_classes(self, own: MinMax) -> list[Solution]:
+        """At an end of a curved front, the bounds leave so little room that a solver may fail."""
+        assert own.ceiling is not None
+        try:
+            return self._warm.solve([own])
+        except (SolveFailed, Unmet):
+            if self._warm.session.run.solver.exact:
+                raise
+        # An objective that is to improve needs no bound if it is the only one.
+        alone = (own.weights > 0) & (np.count_nonzero(own.weights) == 1)
+        wider = np.where(alone, np.inf, own.ceiling + tolerances.TIE_WEIGHT * self._ranges)
+        return self._warm.solve([replace(own, ceiling=wider)])
 
     def between(self, first: Solution, second: Solution, points: int = 3) -> tuple[Solution, ...]:
         """So many efficient `points` near the line from the `first` solution to the `second`."""

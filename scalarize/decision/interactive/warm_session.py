@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from scalarize.enums import StopReason
 from scalarize.errors import ScalarizeError
 from scalarize.problem.compiled import Compiled
 from scalarize.results.solution import Solution
@@ -20,6 +21,14 @@ from scalarize_solvers.expressions import maximum
 from scalarize_solvers.subproblem import Subproblem
 
 Result = TypeVar("Result")
+
+
+class SolveFailed(ScalarizeError):
+    """The solver gave up. The message has its own words."""
+
+
+class Unmet(ScalarizeError):
+    """A request has no answer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +68,17 @@ class WarmSession:
         )
         reason = stopped or early_answer(self.session, None, None, termination).message
         self._open()  # a cancelled solve may still hold the old worker
-        raise ScalarizeError(reason)
+        failed = (
+            isinstance(termination, Stopped) and termination.reason is StopReason.SOLVER_FAILURE
+        )
+        raise (SolveFailed if failed else ScalarizeError)(reason)
 
     def solve(self, strategies: Sequence[Any]) -> list[Solution]:
         def one(strategy: Any) -> Solution:
             query = self.session.query(strategy)
             solution = answer(self.session, query, self.session.run.solve(query.full))
             if solution.details.decision is None:
-                raise ScalarizeError(solution.message)
+                raise Unmet(solution.message)
             return solution
 
         return self.ask(lambda: list(map(one, strategies)))

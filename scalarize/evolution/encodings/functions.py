@@ -37,6 +37,7 @@ class FunctionEncoding(Encoding):
         self._repeats, self._longest = 0, 0.0
         self._remote: RemotePool[list[Result | None]] | None = None
         self._jobs: dict[int, Floats] = {}
+        self._answers: dict[int, tuple[Floats, list[Result | None]]] = {}
         self._tickets = itertools.count()
         if executor is not None:
             self._remote = RemotePool(
@@ -82,13 +83,12 @@ class FunctionEncoding(Encoding):
             self.fail(failure)
 
     def adopt(self, history: History) -> None:
-        """Take earlier evaluations as they are. One outside the bounds is infeasible."""
+        """Take earlier evaluations as they are."""
         for row, decision in enumerate(history.decisions + 0.0):
             if not self.box.noisy and self.log.holds(decision, history.values[row]):
                 continue
-            violation = history.violation[row] + self.box.space.distance(decision)
-            found = Evaluation(history.values[row], violation, history.outputs[row])
-            self.log.add(decision, history.failures.get(row, found))
+            found = Evaluation(history.values[row], history.violation[row], history.outputs[row])
+            self.log.add_earlier(decision, history.failures.get(row, found))
 
     def individuals(self, history: History) -> Population:
         """One for each evaluation that succeeded."""
@@ -103,10 +103,9 @@ class FunctionEncoding(Encoding):
         if self._remote is not None:
             while self._jobs and self._collect(self._remote, 0):
                 pass
-            for genes in self.running:
-                self.evaluations -= 1
-                self.record(genes, _UNFINISHED)
+            self._answers |= {ticket: (part, [_UNFINISHED]) for ticket, part in self._jobs.items()}
             self._jobs.clear()
+            self._record_answers()
             self._remote.close()
 
     def _inside(self) -> int:
@@ -155,27 +154,30 @@ class FunctionEncoding(Encoding):
             self.evaluations += len(part)
             remote.submit(ticket, part)
         last = deadline.elapsed()
-        while own & self._jobs.keys():
+        while own & self._jobs.keys() and not deadline.cancelled:
             answered, now = self._collect(remote, _TICK), deadline.elapsed()
             if answered:
                 self._longest, last = max(self._longest, now - last), now
             late = now - max(last, deadline.seconds) > patience(self._longest)
-            if deadline.cancelled or late:
-                break
             stuck = self._longest and now - last > patience(self._longest)
-            if stuck and deadline.seconds < np.inf and len(self._jobs) < remote.count:
+            if late or (stuck and deadline.seconds < np.inf and len(self._jobs) < remote.count):
                 break
+        self._record_answers()
         self.run.check_limits()
 
     def _collect(self, remote: RemotePool[list[Result | None]], seconds: float) -> bool:
-        if (answer := remote.collect(seconds)) is None:
-            return False
-        part = self._jobs.pop(answer[0])
-        self.evaluations -= len(part)
-        for genes, result in zip(part, itertools.cycle(answer[1])):  # a lost job has one for all
-            if result is not None:
-                self.record(genes, result)
-        return True
+        if answer := remote.collect(seconds):
+            self._answers[answer[0]] = self._jobs.pop(answer[0]), answer[1]
+        return answer is not None
+
+    def _record_answers(self) -> None:
+        """In the order asked, so that timing does not change the run."""
+        for ticket in sorted(self._answers):
+            part, results = self._answers.pop(ticket)
+            self.evaluations -= len(part)
+            for genes, result in zip(part, itertools.cycle(results)):  # a lost job has one for all
+                if result is not None:
+                    self.record(genes, result)
 
 
 def _caller(box: BlackBox, deadline: Deadline) -> Callable[[Floats], list[Result | None]]:

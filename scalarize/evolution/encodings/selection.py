@@ -14,6 +14,7 @@ from scalarize_solvers.arrays import Floats
 _RELAXATIONS = 24
 _LEVELS = 1500
 """Of the linear objective, at which frontiers are compared. The archive has room for all."""
+_TRIES = 8
 _BLIND = 0.4
 """The share of the repairs that take no advice from the relaxation."""
 
@@ -49,6 +50,7 @@ class SelectionEncoding(ChosenEncoding):
         self._needs = np.array([self._needed(shares) for shares in self._shares])
         self._traces = self._inner.has_frontiers and not self._extras.has_functions
         self._found: list[Population] = []
+        self._traced: set[bytes] = set()
         if self._traces:
             self._bent = self._inner.quadratic_outcome
             flat = self._ends @ self._extras.outcomes[1 - self._bent]
@@ -77,7 +79,21 @@ class SelectionEncoding(ChosenEncoding):
         )
         blind = self._rng.random((len(chosen), 1)) < _BLIND * bool(self.evaluations)
         self._repair.mend(chosen, -np.where(blind, noise, advice))
+        if self._traces:
+            self._make_new(chosen)
         super().decode(population, weights)
+
+    def _make_new(self, chosen: Floats) -> None:
+        """A frontier that is known has nothing to add, so its selection changes by chance."""
+        low, high = self.genes.lower[: chosen.shape[1]], self.genes.upper[: chosen.shape[1]]
+        for genes in chosen[:, None]:
+            for _ in range(_TRIES):
+                if genes.tobytes() not in self._traced:
+                    break
+                j = self._rng.integers(len(low))
+                genes[0, j] = self._rng.integers(low[j], high[j] + 1)
+                self._repair.mend(genes, self._rng.random(genes.shape))
+            self._traced.add(genes.tobytes())
 
     def byproducts(self) -> list[Population]:
         found, self._found = self._found, []

@@ -149,7 +149,7 @@ class _Steps:
         space = encoding.box.space
         late = self._evolution.progress() > 1 - _REPEATING
         if encoding.box.noisy and late and np.count_nonzero(history.succeeded) > count:
-            found = estimates(self._proposer.model, space, history)
+            found = estimates(self._proposer.model, history)
             if len(found.y):
                 return space.genes(most_in_doubt(found, count))
         return self._proposer.propose(history, space.decisions(encoding.running), count)

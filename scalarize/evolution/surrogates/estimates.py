@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from scalarize.evolution.surrogates.model import Model, one_thread
-from scalarize.problem.designs import DesignSpace
 from scalarize.results.history import History
 from scalarize.results.spread import ranges_of
 from scalarize_solvers.arrays import Floats
@@ -21,14 +20,13 @@ class Estimates(NamedTuple):
     errors: Floats
 
 
-def estimates(model: Model, space: DesignSpace, history: History) -> Estimates:
+def estimates(model: Model, history: History) -> Estimates:
     """Each is the model's mean, which draws on a design's neighbours as well as its own results."""
     with one_thread():
         model.fit(history)
         y, feasible = model.outcomes()
         decisions = model.decisions
         errors = model.forecast(decisions).at(1.0) - y
-    feasible &= np.array([not space.distance(decision) for decision in decisions])
     return Estimates(decisions[feasible], y[feasible], errors[feasible])
 
 

@@ -19,9 +19,16 @@ from scalarize_solvers.arrays import Floats
 
 Improvement = Callable[[Forecast], Floats]
 
-_MARGIN, _WIDE_SHARE = 0.15, 0.15
+_MARGIN, _WIDE_SHARE = 0.15, 0.3
 """The hypervolume's reference lies this share of the front's ranges beyond it. For some proposals
 it lies beyond all outcomes, so that the front's ends move on."""
+_LEAST = 0.2
+"""A front counts as spanning at least this share of all outcomes, or a short one would creep."""
+_DARING, _WIDE_DARING = 0.5, 1.0
+"""The multiple of the objectives' deviations that counts, usually and for those proposals. Always
+counting all of them sends a small budget to the corners, where the model knows least."""
+_UNBOUNDED_SHARE = 0.05
+"""Of the proposals, which doubt `_least_possible`."""
 _STEEPEST = 0.02
 """An end of the front that gains less than this for each unit that it loses sets no reference."""
 _MOST_POINTS = {2: 400, 3: 200, 4: 60}
@@ -33,26 +40,31 @@ _OTHERWISE = 1e-9
 
 def improvement(
     known: Floats,
+    every: Floats,
     problem: Compiled,
     strategy: Any,
     cone: Cone | None,
     rng: np.random.Generator,
 ) -> Improvement:
-    """`known` are the minimised outcomes of the feasible designs."""
-    front = known[moocore.is_nondominated(known)]
-    ranges = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), ranges_of(known))
+    """`known` are the minimised outcomes of the feasible designs, and `every` those of all."""
+    front, wide = known[moocore.is_nondominated(known)], rng.random() < _WIDE_SHARE
+    ranges = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), ranges_of(every))
     if len(ranges) in _MOST_POINTS:
-        reference = _nadir(front, ranges) + _MARGIN * ranges
-        if wide := rng.random() < _WIDE_SHARE:
-            reference = known.max(axis=0) + _MARGIN * ranges_of(known)
-        least = np.full(len(ranges), -np.inf) if wide else _least_possible(known)
+        reference = _nadir(front, ranges) + _MARGIN * np.maximum(ranges, _LEAST * ranges_of(every))
+        if wide:
+            reference = every.max(axis=0) + _MARGIN * ranges_of(every)
+        unbounded = rng.random() < _UNBOUNDED_SHARE
+        least = np.full(len(ranges), -np.inf) if unbounded else _least_possible(known)
         gain = _of_hypervolume(front, least, reference, ranges)
     else:
         gain = _of_strategy(Tchebycheff, front, ranges, problem, rng)
-    if strategy is not None:
-        usual, own = gain, _of_strategy(strategy, front, ranges, problem, rng)
-        gain = lambda forecast: own(forecast) + _OTHERWISE * usual(forecast)  # noqa: E731
-    return gain if cone is None else _within(cone, front[cone.nondominated(front)], gain)
+    own = strategy and _of_strategy(strategy, front, ranges, problem, rng)
+
+    def expected(forecast: Forecast) -> Floats:
+        forecast = forecast.scaled(_WIDE_DARING if wide else _DARING)
+        return own(forecast) + _OTHERWISE * gain(forecast) if own else gain(forecast)
+
+    return expected if cone is None else _within(cone, front[cone.nondominated(front)], expected)
 
 
 def _nadir(front: Floats, ranges: Floats) -> Floats:

@@ -23,6 +23,8 @@ _GROWTH = 1.2
 """The kernels are tuned again when the history has grown by this factor."""
 _LEAST_REPEATS = 5
 """For their spread to be taken as the noise."""
+_SURE = 0.8
+"""Under noise, a design counts as feasible if the model gives that at least this chance."""
 _FAILED = -1
 """The column that is 1 for a failure and −1 otherwise, and must be at most zero."""
 
@@ -34,8 +36,8 @@ class Forecast:
     objectives: list[Prediction]
     chance: Floats
 
-    def narrowed(self, share: float) -> "Forecast":
-        """With this share of each objective's deviation."""
+    def scaled(self, share: float) -> "Forecast":
+        """With this multiple of each objective's deviation."""
         surer = [replace(each, deviation=share * each.deviation) for each in self.objectives]
         return Forecast(surer, self.chance)
 
@@ -55,6 +57,7 @@ class Model:
         self._limits = self._modelled(history)
         decisions, table, counts, self._noise = _averaged(history.decisions, self._table(history))
         violation = self._box.limits.excess(table[:, len(self._signs) : -1]).sum(axis=1)
+        violation += _outside(self._box.space, decisions)
         violation[np.isnan(table[:, 0])] = np.inf
         kept = self._most_telling(table[:, : len(self._signs)], violation, counts[:, 0])
         self.decisions, self._values, self._counts = decisions[kept], table[kept], counts[kept]
@@ -66,11 +69,12 @@ class Model:
                 self._tuned[column] = len(history)
         self._condition()
 
-    def forecast(self, decisions: Floats) -> Forecast:
+    def forecast(self, decisions: Floats, may_fail: bool = True) -> Forecast:
         at, chance = features(self._box.space, decisions), np.ones(len(decisions))
         for column, (least, most) in self._limits.items():
-            output = self._regressions[column].predict(at)
-            chance *= output.below(most) - output.below(least)
+            if may_fail or column != _FAILED:
+                output = self._regressions[column].predict(at)
+                chance *= output.below(most) - output.below(least)
         return Forecast([self._regressions[k].predict(at) for k in range(len(self._signs))], chance)
 
     def believe(self, decisions: Floats) -> None:
@@ -90,8 +94,11 @@ class Model:
         """The objectives of `decisions`, without their noise, and which of them are feasible."""
         if not self._box.noisy:
             return self._values[: len(self.decisions), : len(self._signs)], self.violation == 0
-        forecast = self.forecast(self.decisions)
-        return forecast.at(0.0), (forecast.chance > 0.5) & (self.violation < np.inf)
+        forecast = self.forecast(self.decisions, may_fail=False)
+        usable = (self.violation < np.inf) & (_outside(self._box.space, self.decisions) == 0)
+        outputs = self._values[: len(usable), len(self._signs) : -1]
+        usable &= ~np.delete(self._box.limits.excess(outputs), self._own, axis=1).any(axis=1)
+        return forecast.at(0.0), usable & (forecast.chance > _SURE)
 
     def _columns(self) -> list[int]:
         return [*range(len(self._signs)), *self._limits]
@@ -154,6 +161,10 @@ def features(space: DesignSpace, decisions: Floats) -> Floats:
     shares = (decisions - low) / np.where(high > low, high - low, 1)
     chosen = (decisions[:, [j]] == np.arange(high[j] + 1) for j in np.flatnonzero(space.unordered))
     return np.hstack([shares[:, ~space.unordered], *chosen])
+
+
+def _outside(space: DesignSpace, decisions: Floats) -> Floats:
+    return np.asarray(abs(space.decisions(space.genes(decisions)) - decisions).sum(axis=1))
 
 
 def _finite(values: Floats) -> Floats:

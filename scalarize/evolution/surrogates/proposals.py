@@ -28,9 +28,6 @@ _MOST_LISTED = 1000
 """A space of so few designs is searched whole."""
 _LEAST_RESULTS = 4
 """For a model."""
-_DARING = 0.5
-"""The share of the objectives' deviations that counts. With all of them, a small budget goes to the
-corners of the space, where the model knows least."""
 _CAUTION = 2
 """The power of the chance of a feasible result. Above 1, since a design just inside a constraint
 gains nearly as much as one on it."""
@@ -90,6 +87,7 @@ class Proposer:
         known, best = outcomes[feasible], np.argsort(self.model.violation, kind="stable")[:_PARENTS]
         if feasible.any():
             best = np.flatnonzero(feasible)[moocore.is_nondominated(known)]
+        every = outcomes[np.isfinite(outcomes).all(axis=1)]
         parents = self._space.genes(self.model.decisions[best])
         while len(chosen) < count:
             if len(pending):
@@ -98,7 +96,9 @@ class Proposer:
                 self.model.believe(pending)
             gain = None
             if len(known):
-                gain = improvement(known, self._problem, self._strategy, self._cone, self._rng)
+                gain = improvement(
+                    known, every, self._problem, self._strategy, self._cone, self._rng
+                )
             rounds = _LATER_ROUNDS if len(history) > _LATER and len(self._carried) else _ROUNDS
             if (genes := self._search(gain, parents, rounds)) is None:
                 return
@@ -125,9 +125,7 @@ class Proposer:
             return forecast.chance
         # Where the model expects nothing at all, its least certain design teaches most.
         doubt = sum(each.deviation for each in forecast.objectives)
-        return np.asarray(
-            (gain(forecast.narrowed(_DARING)) + 1e-30 * doubt) * forecast.chance**_CAUTION
-        )
+        return np.asarray((gain(forecast) + 1e-30 * doubt) * forecast.chance**_CAUTION)
 
     def _anywhere(self) -> Floats:
         space = self._space

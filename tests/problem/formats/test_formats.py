@@ -16,7 +16,7 @@ import scalarize as sz
 from helpers import DATA, TESTS, TRAPS, assert_same_points, library, public, random_program
 from scalarize.cli.dea_table import UnitTable
 from scalarize.cli.goal_files import read_goals
-from scalarize.decision.interactive.history import read_steps
+from scalarize.decision.interactive.history import read_history
 from scalarize.files import limits
 from scalarize.problem.fingerprint import fingerprint
 from scalarize.problem.formats.lp import read_lp
@@ -201,7 +201,7 @@ SAMPLES = {
     "front.json": ((TESTS / "saved/front-1.json").read_text(), lambda file: repr(sz.load(file))),
     "history.json": (
         (TESTS / "saved/history-1.json").read_text(),
-        lambda file: read_steps(file, TIES),
+        lambda file: read_history(file, TIES),
     ),
 }
 TIES = compiled_form(sz.read(TRAPS / "weak_ties.mop"))

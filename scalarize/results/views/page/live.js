@@ -1,105 +1,137 @@
-// The explorer's part: it follows the search, and sends requests to the solver.
+// The explorer's link to its server, which holds the plans, the steps and the shortlist.
 
-const HINTS = {
-  reference: "Give the values that you hope for. You get the efficient point that comes nearest.",
-  goals: "Give targets for some objectives. You get the point that misses them least.",
-  nimbus: "Say what should change from the last answer. One must improve, and one give way.",
-};
-const CLASSES = {
-  keep: "keep", improve: "improve", improve_to: "improve to", relax_to: "relax to", free: "let go",
-};
 const POLL_MILLISECONDS = 400;
-const live = { version: 0, steps: [], busy: false };
+const NO_SERVER = "The explorer does not answer. Start it again, and open its new address.";
+const FOREIGN = "The solver has only the first scenario's model, so this works only for its plans.";
+const live = { version: 0, revision: -1, steps: [], studies: false, restored: false, searchRefusal: "", writes: Promise.resolve() };
 
 async function call(route, body) {
   const headers = { "X-Token": new URLSearchParams(location.search).get("token") };
   if (body) headers["Content-Type"] = "application/json";
+  const address = `${route}?known=${live.version}&revision=${live.revision}`;
   try {
-    const response = await fetch(route, { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) });
-    return await response.json();
+    const response = await fetch(address, { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) });
+    return await response.json().catch(() => ({ refusal: "The explorer could not do that. Its terminal has the details." }));
   } catch {
-    return { refusal: "The explorer does not answer. Start it again, and open its new address." };
+    return { refusal: NO_SERVER, gone: true };
   }
+}
+
+// A request about a plan. A point of a front first becomes one, which the server then keeps.
+async function callAbout(plan, route, body = {}) {
+  if (plan.front.foreign) return { refusal: FOREIGN };
+  const refusal = await register(plan);
+  return refusal ? { refusal } : call(route, { plan: plan.id, ...body });
+}
+
+async function register(plan) {
+  if (plan.id || plan.front.foreign) return "";
+  const answer = await (plan.registering ??= call("pick", { version: plan.front.data.version, point: plan.index }));
+  Object.assign(plan, { id: answer.id, registering: null });
+  return answer.refusal;
+}
+
+function serverPlan({ id, objectives, label }, name, front = state.fronts[0]) {
+  let values;
+  const fetched = async () => {
+    const answer = await call("plan", { plan: id });
+    if (answer.refusal) throw new Error(answer.refusal);
+    return unpackedValues(answer.values);
+  };
+  const own = () => (front.data.variableCount ? fetched() : Promise.resolve(new Float64Array()));
+  return { id, objectives, name: label ?? name, front, values: () => (values ??= own()) };
+}
+
+const serverKeeper = {
+  async describe(plan) {
+    await register(plan);
+    const { id, objectives, name, index } = plan;
+    return { id, objectives, name, index, front: plan.front.place };
+  },
+
+  async restore({ id, objectives, name, index, front }) {
+    if (!id) return state.fronts[front]?.points[index] && state.fronts[front].plan(index);
+    if ((await call("plan", { plan: id })).refusal) return null;
+    return relocate({ ...serverPlan({ id, objectives }, name, state.fronts[front]), index });
+  },
+
+  // One at a time, so that an earlier keystroke cannot overtake a later one.
+  keep(plan, change) {
+    return (live.writes = live.writes.then(async () => {
+      const answer = await callAbout(plan, "shortlist", change);
+      showRefusal("shortlist-refusal", answer.refusal);
+      takeWork(answer);
+      return !answer.refusal;
+    }));
+  },
+
+  solveHere: () => solveHere(),
+  reasons: (plan) => reasonsFor(plan),
+};
+
+// The server's steps and shortlist, whichever tab has changed them.
+function takeWork(work) {
+  if (!(work.revision > live.revision)) return;
+  Object.assign(live, { revision: work.revision, studies: work.studies, warning: work.warning });
+  shortlist = work.shortlist.map(({ plan, name, note }) => ({ plan: serverPlan(plan, name), name, note }));
+  drawShortlist();
+  showWarning();
+  if (work.steps && JSON.stringify(work.steps) !== JSON.stringify(live.steps)) takeSteps(work.steps);
+  showStudies();
+}
+
+function showWarning() {
+  const text = [live.searchRefusal, live.warning].filter(Boolean).join(" ");
+  if ($("warning").textContent !== text) showRefusal("warning", text);
+}
+
+function takeFronts({ version, data }) {
+  if (!data || version <= live.version) return;
+  const before = state.fronts[0].data.status;
+  live.version = version;
+  takeData(data);
+  dataChanged();
+  showStudies();
+  if (data.status !== before) announce(`${data.title}: ${data.status}.`);
+}
+
+async function catchUp() {
+  const news = await call("state");
+  live.searchRefusal = news.refusal;
+  showWarning();
+  takeFronts(news);
+  takeWork(news);
+  return !news.gone;
 }
 
 async function follow() {
-  const news = await call(`state?known=${live.version}`);
-  if (news.data) {
-    const before = state.count;
-    live.version = news.version;
-    takeData(news.data);
-    state.picks = state.picks.filter((index) => index >= before).map((index) => index - before + state.count);
-    rebuild();
+  if (!(await catchUp())) return;
+  if (!live.restored) await restorePicks();
+  live.restored = true;
+  offerFirstPlan();
+  setTimeout(follow, POLL_MILLISECONDS);
+}
+
+// Shows that a button is at work, and ignores it meanwhile.
+async function whileBusy(node, text, work) {
+  if (!isUsable(node)) return;
+  const usual = node.textContent;
+  setUsable(node, false);
+  node.textContent = text;
+  announce(text);
+  try {
+    await work();
+  } finally {
+    setUsable(node, true);
+    node.textContent = usual;
   }
-  if (news.refusal) showRefusal(news.refusal);
-  if (news.steps && !live.steps.length) takeSteps(news.steps);
-  if (news.working) setTimeout(follow, POLL_MILLISECONDS);
-}
-
-function showRefusal(text) {
-  Object.assign($("refusal"), { textContent: text || "", hidden: !text });
-}
-
-function takeSteps(steps) {
-  live.steps = steps;
-  takeProposals(steps.at(-1)?.proposals || []);
-  state.picks = state.proposals.length ? [state.count] : [];
-  $("history").replaceChildren(...steps.map(({ label, proposals }) =>
-    element("li", {}, `${label}: ${proposals[0].objectives.map((value) => formatted(value, 5)).join(" · ")}`)));
-  buildAsks();
-  rebuild();
-}
-
-function showBusy(busy) {
-  $("solve").textContent = busy ? "Solving…" : "Solve";
-  $("solve").disabled = $("save-history").disabled = busy || !live.steps.length;
-  $("undo").disabled = busy || live.steps.length < 2;
-}
-
-function buildAsks() {
-  const mode = $("mode").value, current = state.proposals[0]?.objectives;
-  $("hint").textContent = HINTS[mode];
-  $("asks").replaceChildren(...state.data.names.map((name, k) => {
-    const box = element("input", { type: "number", step: "any", ariaLabel: `${name} wanted` });
-    const field = element("div", { className: "field" }, element("span", {}, labelOf(k)));
-    if (current && mode !== "goals") box.value = Number(current[k].toPrecision(7));
-    if (mode === "goals") box.placeholder = state.data.senses[k] === "max" ? "at least" : "at most";
-    if (mode === "nimbus") {
-      const options = Object.entries(CLASSES).map(([value, text]) => element("option", { value }, text));
-      const choice = element("select", { ariaLabel: `${name} class` }, ...options);
-      choice.onchange = () => (box.disabled = !choice.value.endsWith("_to"));
-      choice.onchange();
-      field.append(choice);
-    }
-    field.append(box);
-    return field;
-  }));
-  showBusy(false);
-}
-
-async function send(route, body) {
-  showBusy(true);
-  const answer = await call(route, body);
-  showRefusal(answer.refusal);
-  if (answer.steps) takeSteps(answer.steps);
-  showBusy(false);
 }
 
 function startLive() {
-  const all = (tag) => [...$("asks").querySelectorAll(tag)];
-  $("live").hidden = false;
-  $("mode").onchange = buildAsks;
-  $("undo").onclick = () => send("undo", {});
-  $("solve").onclick = () => send("step", {
-    mode: $("mode").value,
-    values: all("input").map((box) => box.valueAsNumber),
-    classes: all("select").map((choice) => choice.value),
-  });
-  $("save-history").onclick = async () => {
-    const history = await call("history");
-    if (history.refusal) showRefusal(history.refusal);
-    else saveFile("history.json", JSON.stringify(history), "application/json");
-  };
-  buildAsks();
+  keeper = serverKeeper;
+  state.key = "explorer";
+  for (const part of document.querySelectorAll(".needs-server")) part.hidden = false;
+  startQuestions();
+  startStudies();
   follow();
 }

@@ -1,25 +1,21 @@
-// Puts the page together.
+// Puts the page together, and redraws what each change touches.
 
-const RING_WORDS = {
-  unsupported: "Rings are unsupported points, which no weighted sum finds.",
-  "open end": "Rings are open ends, which another point beats.",
-  inefficient: "Rings are inefficient units.",
-};
-let refreshDue = false;
+const PROVED = ["complete", "within tolerance", "scored"];
+const pickListeners = [];
+let refreshDue = false, variablesSuggested = false;
 
-function redraw() {
-  drawChoice();
-  if (!state.points.length) return;
-  drawScatter();
-  if (!$("parallel-card").hidden) drawParallel();
-  drawTable();
-  drawVariables();
-}
+const hasPoints = () => state.proposals.length > 0 || state.fronts.some((front) => front.points.length);
 
+// After a change of the bounds, the axes or the order. It must be quick enough for a drag.
 function refresh() {
   refreshDue = false;
-  applyFilters();
-  redraw();
+  applyLimits();
+  if (!hasPoints()) return;
+  drawScatter();
+  if (!$("parallel-card").hidden) drawParallel();
+  drawReach();
+  drawTable();
+  drawVariablesSoon();
 }
 
 function refreshSoon() {
@@ -27,50 +23,50 @@ function refreshSoon() {
   refreshDue = true;
 }
 
-function rebuild() {
-  const { data } = state;
-  for (const id of ["title", "status", "promise", "message"]) $(id).textContent = data[id];
-  document.title = data.title;
-  $("status").className = ["complete", "within tolerance", "scored"].includes(data.status) ? "proved" : "";
-  $("legend").textContent = [
-    state.rings.size && state.count < 900 && RING_WORDS[data.ringMeaning],
-    state.band.length && "The true front lies in the band.",
-    state.proposals.length && "Diamonds are the solver's proposals.",
-  ].filter(Boolean).join(" ");
-  for (const part of document.querySelectorAll(".needs-points")) part.hidden = !state.points.length;
-  if (!$("filters").contains(document.activeElement)) buildFilters();
+function picksChanged() {
+  drawPlan();
+  for (const listener of pickListeners) listener();
+  showBounds();
   refresh();
 }
 
+function drawHeader() {
+  const { fronts, front, front: { data } } = state;
+  for (const id of ["title", "status", "promise", "message"]) $(id).textContent = data[id];
+  document.title = data.title;
+  $("status").className = PROVED.includes(data.status) ? "proved" : "";
+  if ($("front").length !== fronts.length) fill($("front"), ...fronts.map((each) => element("option", { value: each.place }, each.name)));
+  $("front").value = front.place;
+  $("front-label").hidden = fronts.length < 2;
+  $("colour-label").hidden = fronts.length > 1 || state.names.length < 3;
+}
+
+function dataChanged() {
+  const { data, points } = state.front;
+  drawHeader();
+  drawLegend();
+  for (const part of document.querySelectorAll(".needs-points")) part.hidden = !hasPoints();
+  $("variables-card").hidden = Boolean(data.noun) || !data.variableCount;
+  picksChanged();
+  if (!variablesSuggested && points.length) suggestVariables();
+  variablesSuggested ||= points.length > 0;
+}
+
+function showFront(front) {
+  Object.assign(state, { front, firstRow: 0 });
+  dataChanged();
+}
+
 function start() {
-  takeData(JSON.parse($("data").textContent));
-  const { names, axes = [0, 1, names.length > 2 ? 2 : -1] } = state.data;
-  ["across", "up", "colour"].forEach((id, place) => {
-    const options = names.map((name, k) => element("option", { value: k }, name));
-    $(id).append(...options, ...(id === "colour" ? [element("option", { value: -1 }, "none")] : []));
-    $(id).value = axes[place];
-    $(id).onchange = redraw;
-  });
-  $("parallel-card").hidden = $("colour-label").hidden = names.length < 3;
-  $("scatter").onclick = $("parallel").onclick = (event) => pick(pointAt(event));
-  for (const [id, rows] of [["previous", -PAGE_ROWS], ["next", PAGE_ROWS]]) {
-    $(id).onclick = () => {
-      state.firstRow += rows;
-      drawTable();
-    };
-  }
-  $("reset").onclick = () => {
-    state.limits = names.map(() => [-Infinity, Infinity]);
-    rebuild();
-  };
-  $("variables-card").hidden = Boolean(state.data.noun);
-  $("variable").onfocus = offerVariables;
-  $("variable").oninput = drawVariables;
-  $("export").onclick = exportShown;
-  $("download").onclick = downloadChoice;
+  const data = JSON.parse($("data").textContent);
+  state.key = data.key;
+  takeData(data);
+  for (const part of [startPlots, startNavigator, startTable, startPlan, startVariables, startShortlist]) part();
+  $("front").onchange = () => showFront(state.fronts[$("front").value]);
   window.onresize = refreshSoon;
-  rebuild();
-  if (state.data.live) startLive();
+  if (data.live) startLive();
+  dataChanged();
+  if (!data.live) restorePicks().then(restoreShortlist);
 }
 
 start();

@@ -1,155 +1,101 @@
-// The two linked plots, on canvases, which stay quick with many points.
+// The two linked plots of the objectives.
 
-const INK = "#1d2733", QUIET = "#5c6878", GRID = "#e8ecf1", FADED = "#d5dae1", BLUE = "#1f66b0";
-const PICKS = ["#d1420a", "#8a3ab9"];
 const SHADES = ["#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#8fd744", "#d8c71a"];
-const MOST_LINES = 1200, REACH = 24;
+const RING_WORDS = {
+  unsupported: "Rings are unsupported points, which no weighted sum finds.",
+  "open end": "Rings are open ends, which another point beats.",
+  inefficient: "Rings are inefficient units.",
+};
+const MOST_LINES = 400, MOST_RINGS = 900, REACH = 24;
 const distanceTo = {}; // for each plot, how far a point is from a place on it
 
-function surface(id) {
-  const canvas = $(id), ratio = window.devicePixelRatio || 1;
-  const width = canvas.clientWidth, height = canvas.clientHeight;
-  [canvas.width, canvas.height] = [width * ratio, height * ratio];
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  pen.font = "12px system-ui, sans-serif";
-  return { pen, width, height };
-}
+const padded = (k, share) => widened(state.extent[k], share);
+const colourOf = (front) => LINES[front.place % LINES.length];
 
-function padded(k, share) {
-  const [low, high] = state.extent[k];
-  const margin = high > low ? (high - low) * share : Math.abs(low) * 0.1 || 1;
-  return [low - margin, high + margin];
-}
+// With several fronts, the colours tell those apart.
+const shadedBy = () => (state.fronts.length > 1 ? -1 : Number($("colour").value));
 
-const scaleOf = ([low, high], from, to) => (value) => from + ((value - low) / (high - low)) * (to - from);
-
-function ticksOf([low, high], most) {
-  const rough = (high - low) / most, power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
-  const first = Math.ceil(low / step), count = Math.min(Math.floor(high / step) - first + 1, 20);
-  return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(13)));
-}
-
-function write(pen, text, x, y, align, colour = QUIET, room = Infinity) {
-  while (text.length > 2 && pen.measureText(text).width > room) text = `${text.slice(0, -2)}…`;
-  Object.assign(pen, { textAlign: align, textBaseline: "middle", fillStyle: colour });
-  pen.fillText(text, x, y);
-}
-
-function trace(pen, places) {
-  pen.beginPath();
-  let down = false;
-  for (const [x, y] of places) {
-    if (down) pen.lineTo(x, y);
-    else pen.moveTo(x, y);
-    down = Number.isFinite(x);
-  }
-}
-
-function stroke(pen, places, colour, width = 1) {
-  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-  trace(pen, places);
-  pen.stroke();
-}
-
-function dot(pen, x, y, radius, colour, ring) {
-  pen.fillStyle = ring && radius >= 2 ? "#fff" : colour;
-  if (radius < 2) return pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-  pen.beginPath();
-  pen.arc(x, y, ring ? radius - 0.6 : radius, 0, 2 * Math.PI);
-  pen.fill();
-  Object.assign(pen, { strokeStyle: colour, lineWidth: 1.6 });
-  if (ring) pen.stroke();
-}
-
-function colouring() {
-  const k = Number($("colour").value);
-  if (k < 0) return () => BLUE;
+function colouring(front) {
+  const k = shadedBy();
+  if (k < 0) return () => colourOf(front);
   const place = scaleOf(padded(k, 1e-9), 0, SHADES.length);
   return (point) => SHADES[Math.floor(place(point[k]))] || FADED;
 }
 
-function drawAxes({ pen, width, height }, across, up) {
-  const ticks = ticksOf(padded(up, 0.05), height / 50), coloured = Number($("colour").value) >= 0;
-  const left = 32 + Math.max(0, ...ticks.map((tick) => pen.measureText(formatted(tick, 12)).width));
-  const right = width - 16, top = coloured ? 40 : 8, bottom = height - 42;
-  const x = scaleOf(padded(across, 0.05), left, right), y = scaleOf(padded(up, 0.05), bottom, top);
-  for (const tick of ticksOf(padded(across, 0.05), Math.max(4, (right - left) / 80))) {
-    stroke(pen, [[x(tick), top], [x(tick), bottom]], GRID);
-    write(pen, formatted(tick, 12), x(tick), bottom + 12, "center");
-  }
-  for (const tick of ticks) {
-    stroke(pen, [[left, y(tick)], [right, y(tick)]], GRID);
-    write(pen, formatted(tick, 12), left - 6, y(tick), "right");
-  }
-  write(pen, labelOf(across), (left + right) / 2, height - 9, "center", INK, right - left);
-  pen.save();
-  pen.rotate(-Math.PI / 2);
-  write(pen, labelOf(up), -(top + bottom) / 2, 9, "center", INK, bottom - top);
-  pen.restore();
-  if (coloured) drawColourKey(pen, right);
-  return (point) => [x(point[across]), y(point[up])];
-}
-
-function drawColourKey(pen, right) {
-  const k = Number($("colour").value), left = right - 20 * SHADES.length;
+function drawColourKey(pen, k, right) {
+  const left = right - 20 * SHADES.length;
   SHADES.forEach((shade, place) => {
     pen.fillStyle = shade;
     pen.fillRect(left + 20 * place, 4, 20, 9);
   });
   write(pen, labelOf(k), left - 8, 9, "right", INK, left - 10);
-  write(pen, formatted(state.extent[k][0], 4), left, 24, "left");
-  write(pen, formatted(state.extent[k][1], 4), right, 24, "right");
+  write(pen, objectiveText(state.extent[k][0], k, 4), left, 24, "left");
+  write(pen, objectiveText(state.extent[k][1], k, 4), right, 24, "right");
+}
+
+function drawFront(pen, front, at) {
+  const { points, rings } = front, colour = colouring(front);
+  const radius = Math.max(1, Math.min(4.5, 60 / Math.sqrt(points.length + 1)));
+  trace(pen, front.band.map(at));
+  pen.fillStyle = `${colourOf(front)}26`;
+  pen.fill();
+  stroke(pen, front.path.map(at), colourOf(front), 1.4);
+  const layers = [[], [], []]; // outside the bounds, rings, and the rest on top
+  points.forEach((point, index) => layers[within(point) ? 2 - rings.has(index) : 0].push(point));
+  layers.forEach((layer, place) => {
+    for (const point of layer) dot(pen, ...at(point), radius, place ? colour(point) : FADED, place === 1);
+  });
 }
 
 function drawScatter() {
-  const canvas = surface("scatter"), { pen } = canvas, { points, rings, count } = state;
-  const at = drawAxes(canvas, Number($("across").value), Number($("up").value));
-  const radius = Math.max(1, Math.min(4.5, 60 / Math.sqrt(count + 1))), colour = colouring();
-  trace(pen, state.band.map(at));
-  pen.fillStyle = `${BLUE}26`;
-  pen.fill();
-  stroke(pen, state.path.map(at), BLUE, 1.4);
-  if (state.shown.length < count) {
-    for (let index = 0; index < count; index++) dot(pen, ...at(points[index]), radius, FADED, false);
+  const canvas = surface("scatter"), { pen } = canvas, across = Number($("across").value), up = Number($("up").value);
+  const titles = { xTitle: labelOf(across), yTitle: labelOf(up), top: shadedBy() < 0 ? 8 : 40 };
+  const { x, y, right } = drawAxes(canvas, padded(across, 0.05), padded(up, 0.05), titles);
+  const at = (point) => [x(point[across]), y(point[up])];
+  if (shadedBy() >= 0) drawColourKey(pen, shadedBy(), right);
+  for (const front of [...state.fronts.filter((each) => each !== state.front), state.front]) drawFront(pen, front, at);
+  for (const [a, b] of state.proposals.map((plan) => at(plan.objectives))) {
+    stroke(pen, [[a, b - 8], [a + 8, b], [a, b + 8], [a - 8, b], [a, b - 8]], INK, 1.5);
   }
-  for (const ring of [true, false]) {
-    for (const index of state.shown) {
-      if (rings.has(index) === ring) dot(pen, ...at(points[index]), radius, colour(points[index]), ring);
-    }
-  }
-  for (const [x, y] of points.slice(count).map(at)) {
-    stroke(pen, [[x, y - 8], [x + 8, y], [x, y + 8], [x - 8, y], [x, y - 8]], INK, 1.5);
-  }
-  state.picks.forEach((index, turn) => {
-    const [x, y] = at(points[index]);
-    dot(pen, x, y, 10, "#fff", false);
-    dot(pen, x, y, 8.5, PICKS[turn], false);
-    write(pen, "AB"[turn], x, y + 0.5, "center", "#fff");
+  state.picks.forEach((plan, turn) => {
+    const [a, b] = at(plan.objectives);
+    dot(pen, a, b, 10, "#fff", false);
+    dot(pen, a, b, 8.5, PICKS[turn], false);
+    write(pen, "AB"[turn], a, b + 0.5, "center", "#fff");
   });
-  distanceTo.scatter = (point, x, y) => Math.hypot(at(point)[0] - x, at(point)[1] - y);
+  distanceTo.scatter = (point, a, b) => Math.hypot(at(point)[0] - a, at(point)[1] - b);
+}
+
+function drawLegend() {
+  const { fronts, front, proposals } = state;
+  const words = [
+    front.rings.size && front.points.length < MOST_RINGS && RING_WORDS[front.data.ringMeaning],
+    front.band.length && "The true front lies in the band.",
+    proposals.length && "Diamonds are the solver's proposals.",
+  ];
+  const names = fronts.length > 1 ? fronts.map((each) => legendEntry(each.name, colourOf(each))) : [];
+  fill($("legend"), ...names, words.filter(Boolean).join(" "));
 }
 
 function drawParallel() {
-  const { pen, width, height } = surface("parallel"), { points, shown } = state;
-  const room = width / state.extent.length, colour = colouring();
+  const { pen, width, height } = surface("parallel"), { shown, front: { points } } = state;
+  const room = width / state.extent.length, colour = colouring(state.front);
   const xs = state.extent.map((_, k) => room * (k + 0.5));
   const ys = state.extent.map((_, k) => scaleOf(padded(k, 0), height - 42, 22));
   const line = (point) => xs.map((x, k) => [x, ys[k](point[k])]);
   const every = Math.ceil(shown.length / MOST_LINES);
-  pen.globalAlpha = Math.max(0.12, Math.min(0.8, 5 / Math.sqrt(shown.length + 1)));
+  pen.globalAlpha = Math.max(0.25, Math.min(0.8, 5 / Math.sqrt(shown.length + 1)));
   for (let k = 0; k < shown.length; k += every) stroke(pen, line(points[shown[k]]), colour(points[shown[k]]));
   pen.globalAlpha = 1;
   xs.forEach((x, k) => {
     stroke(pen, [[x, 22], [x, height - 42]], INK);
-    write(pen, formatted(state.extent[k][1], 5), x, 10, "center", QUIET, room);
-    write(pen, formatted(state.extent[k][0], 5), x, height - 30, "center", QUIET, room);
+    write(pen, objectiveText(state.extent[k][1], k, 5), x, 10, "center", QUIET, room);
+    write(pen, objectiveText(state.extent[k][0], k, 5), x, height - 30, "center", QUIET, room);
     write(pen, labelOf(k), x, height - 10, "center", INK, room - 4);
   });
-  state.picks.forEach((index, turn) => {
-    stroke(pen, line(points[index]), "#fff", 6);
-    stroke(pen, line(points[index]), PICKS[turn], 3);
+  state.picks.forEach((plan, turn) => {
+    stroke(pen, line(plan.objectives), "#fff", 6);
+    stroke(pen, line(plan.objectives), PICKS[turn], 3);
   });
   distanceTo.parallel = (point, x, y) => {
     const k = Math.max(0, Math.min(xs.length - 2, Math.floor(x / room - 0.5)));
@@ -158,12 +104,29 @@ function drawParallel() {
   };
 }
 
-function pointAt(event) {
-  const proposed = state.proposals.map((_, k) => state.count + k);
-  let nearest = -1, least = REACH;
-  for (const index of [...proposed, ...state.shown]) {
-    const distance = distanceTo[event.target.id](state.points[index], event.offsetX, event.offsetY);
-    if (distance < least) [nearest, least] = [index, distance];
+function planAt({ target, offsetX, offsetY }) {
+  let nearest = () => null, least = REACH;
+  const consider = (point, plan) => {
+    const distance = distanceTo[target.id](point, offsetX, offsetY);
+    if (distance < least) [nearest, least] = [plan, distance];
+  };
+  for (const front of target.id === "scatter" ? [state.front, ...state.fronts] : [state.front]) {
+    front.points.forEach((point, index) => within(point) && consider(point, () => front.plan(index)));
   }
-  return nearest;
+  for (const plan of state.proposals) consider(plan.objectives, () => plan);
+  return nearest();
+}
+
+function startPlots() {
+  const { names } = state, { axes = [0, 1, names.length > 2 ? 2 : -1] } = state.front.data;
+  ["across", "up", "colour"].forEach((id, place) => {
+    const options = names.map((name, k) => element("option", { value: k }, name));
+    $(id).append(...options, ...(id === "colour" ? [element("option", { value: -1 }, "none")] : []));
+    Object.assign($(id), { value: axes[place], onchange: refresh });
+  });
+  $("parallel-card").hidden = names.length < 3;
+  $("scatter").onclick = $("parallel").onclick = (event) => {
+    const plan = planAt(event);
+    if (plan) pickAndShow(plan, event);
+  };
 }

@@ -279,7 +279,8 @@ class LinearBackend:
         A dual within the tolerance counts as zero, until its variable's move has cost something.
         """
         duals, cost, values = self._duals(), self._highs.cost, np.append(x, self._rows @ x)
-        tight = abs(duals) > tolerances.SIMPLEX
+        # A sharpened cost has raised the rounding in its duals too.
+        tight = abs(duals) > tolerances.SIMPLEX * max(1.0, abs(cost).max() / _COST_SIZE)
         doubtful = (~tight & (duals != 0)).any()
         while True:
             face = (
@@ -290,9 +291,11 @@ class LinearBackend:
             if status is not SolveStatus.OPTIMAL or not doubtful:
                 return status, *face
             moved = self._highs.solution()
-            allowed = tolerances.NOISE * (abs(cost) @ np.maximum(abs(x), abs(moved)) + _LEAST_TERMS)
-            losses = duals * (np.append(moved, self._rows @ moved) - values) * ~tight
-            if cost @ (moved - x) <= allowed or losses.sum() <= allowed:
+            terms = abs(cost) @ np.maximum(abs(x), abs(moved))
+            allowed = tolerances.NOISE * (terms + _LEAST_TERMS)
+            changes = duals * (np.append(moved, self._rows @ moved) - values)
+            losses, rounding = changes * ~tight, changes @ tight  # what is held moves only by that
+            if min(cost @ (moved - x) - max(rounding, 0), losses.sum()) <= allowed:
                 return status, *face
             tight |= losses > allowed / len(losses)
 

@@ -7,7 +7,7 @@ READY := .venv/.ready
 # Tests start many interpreters, and each would compile the whole package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-lowest test-newest differential bench docs packages browser kernels lint
+.PHONY: demo test test-slow test-firefox test-lowest test-newest differential bench docs packages browser kernels lint
 
 demo: kernels
 	@mkdir -p out
@@ -22,6 +22,12 @@ test:
 
 test-slow: kernels
 	$(PYTEST) -m slow
+
+# Later versions of Playwright send a command that no released Firefox knows.
+test-firefox: kernels browser
+	$(BIN)/pip install --quiet --upgrade --target .peers/playwright playwright==1.58.0
+	PYTHONPATH=.peers/playwright SCALARIZE_FIREFOX=$(or $(shell command -v firefox-esr || command -v firefox),$(error Install Firefox)) \
+		$(PYTEST) tests/views/test_report.py tests/views/test_explorer.py
 
 test-lowest test-newest:
 	.ci/versions $(@:test-%=%)

@@ -17,7 +17,10 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import scalarize as sz
+from scalarize.evolution.encodings.inner import InnerModel
 from scalarize.problem.problem import compiled_form
+from scalarize.run.settings import Settings
+from scalarize.solving.session import Session
 from scalarize_models.energy import cost_of_scale, energy
 
 HOURS, SECONDS, GENES = 48, 20, ["capacity", "volume", "power"]
@@ -25,17 +28,26 @@ ASSETS, LEAST, PORTFOLIO_SECONDS = 10, 0.01, 30
 
 
 def warm():
-    """A 40 × 60 LP, with new upper bounds on ten variables for each of 2,000 solves."""
+    """Dense LPs, with new upper bounds on ten variables for each of 2,000 solves."""
+    row("LP", "highspy, ms", "WarmSolver, ms", "ratio", "the genes' inner solver, ms", "ratio")
+    for height, width in (10, 20), (40, 60), (200, 300):
+        peer, solver, inner = warm_milliseconds(height, width)
+        row(f"{height} × {width}", peer, solver, solver / peer, inner, inner / peer)
+
+
+def warm_milliseconds(height, width):
     rng = np.random.default_rng(0)
-    C, A = rng.uniform(1, 9, (2, 60)), rng.uniform(0, 1, (40, 60))
+    C, A = rng.uniform(1, 9, (2, width)), rng.uniform(0, 1, (height, width))
     b, caps = A.sum(axis=1) / 4, rng.uniform(0, 1, (2000, 10))
     problem = sz.Problem.from_matrices(C, A, None, b, 0, 1, sense="max")
     solver, strategy = sz.WarmSolver(problem), sz.WeightedSum([1, 1])
     names, rows, highs = [f"x{j + 1}" for j in range(10)], sparse.csr_array(A), highspy.Highs()
     highs.silent()
-    highs.addVars(60, np.zeros(60), np.ones(60))
-    highs.changeColsCost(60, np.arange(60), -C.sum(axis=0))
-    highs.addRows(40, np.full(40, -np.inf), b, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    highs.addVars(width, np.zeros(width), np.ones(width))
+    highs.changeColsCost(width, np.arange(width), -C.sum(axis=0))
+    highs.addRows(
+        height, np.full(height, -np.inf), b, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+    )
 
     def ours(cap):
         return solver.solve(strategy, upper=dict(zip(names, cap, strict=True))).objectives.sum()
@@ -45,14 +57,19 @@ def warm():
         highs.run()
         return (C @ np.array(highs.getSolution().col_value)).sum()
 
-    seconds, values = {ours: [], theirs: []}, {}
-    for function in [ours, theirs] * 3:
+    compiled, cost = compiled_form(problem), -C.sum(axis=0)
+    inner = InnerModel(compiled, np.arange(10), Session(compiled, [], Settings()).run)
+
+    def for_genes(cap):
+        return -cost @ inner.solve(cost, np.array([0 * cap, cap]))
+
+    seconds, values = {theirs: [], ours: [], for_genes: []}, {}
+    for function in [*seconds] * 3:
         began = time.perf_counter()
         values[function] = [function(cap) for cap in caps]
         seconds[function].append((time.perf_counter() - began) / len(caps) * 1000)
-    assert np.allclose(values[ours], values[theirs])
-    row("highspy, ms", "WarmSolver, ms", "ratio")
-    row(min(seconds[theirs]), min(seconds[ours]), min(seconds[ours]) / min(seconds[theirs]))
+    assert all(np.allclose(each, values[theirs]) for each in values.values())
+    return map(min, seconds.values())
 
 
 class Plants(ElementwiseProblem):

@@ -66,7 +66,8 @@ def run_peer(*arguments):
 
 def theirs(name, sampler, seed, budget):
     """A sampler does not know its budget, so a short run is the start of a long one."""
-    if not (file := PEER / "runs" / f"{name}-{sampler}-{seed}.json").exists():
+    file = PEER / "runs" / f"{name}-{sampler}-{seed}.json"
+    if not file.exists() or len(json.loads(file.read_text())["rows"]) < budget:
         file.write_bytes(run_peer(name, sampler, seed, max(BUDGETS)))
     rows = np.array(json.loads(file.read_text())["rows"][:budget])
     return rows[rows[:, -1] == 0, :-1]

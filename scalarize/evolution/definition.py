@@ -20,8 +20,9 @@ def box_of(variables: Any, objectives: Any, constraints: Any, noisy: bool) -> Bl
         )
     if callable(constraints):
         raise ScalarizeError('`constraints` must give limits, as in {"stress": (None, 250)}.')
-    senses, names = list(objectives.values()), list(objectives)
-    return replace(black_box(dict, constraints, named_space(variables), senses, names), noisy=noisy)
+    return replace(
+        black_box(dict, constraints, named_space(variables), objectives, None), noisy=noisy
+    )
 
 
 def described(box: BlackBox) -> dict[str, Any]:

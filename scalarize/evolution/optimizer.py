@@ -2,12 +2,8 @@
 
 import math
 import secrets
-import warnings
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from scalarize.cones.cone import Cone
 from scalarize.errors import ScalarizeError
@@ -16,10 +12,10 @@ from scalarize.evolution.definition import box_from, box_of, described
 from scalarize.evolution.earlier_runs import FAILED, read_runs, result_of
 from scalarize.evolution.encodings.functions import FunctionEncoding
 from scalarize.evolution.evaluations import Evaluations
-from scalarize.evolution.experiments import Experiment, Experiments, Transaction
+from scalarize.evolution.experiments import Experiment, Experiments
 from scalarize.evolution.preparation import Options, evolution_for, filtering_cone
+from scalarize.evolution.recording import Recorder, decisions_of
 from scalarize.evolution.scalarizing import FromWeights
-from scalarize.evolution.surrogates.model import features
 from scalarize.evolution.surrogates.proposals import Proposer
 from scalarize.hints import Choice, OutputLimits, PathLike, Table, VariableKind
 from scalarize.problem.frontends.from_function import Result
@@ -32,14 +28,9 @@ from scalarize.strategies.strategy import Strategy
 from scalarize.validation.labels import is_series
 from scalarize.validation.numbers import count as checked_count
 from scalarize.validation.numbers import flag
-from scalarize_solvers.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_NEAR = 0.02
-"""A told design answers a pending one that is within this share of each range, since a laboratory
-rounds what it is given."""
 
 
 class Optimizer:
@@ -90,13 +81,13 @@ class Optimizer:
                 tables.create(kept := given | {"seed": seed})
         with damage_reported(checkpoint or ""):
             self._box, self._seed = box_from(kept or {}), int((kept or {})["seed"])
-        for key in (
-            key for key, value in (given or {}).items() if value != described(self._box)[key]
-        ):
-            raise ScalarizeError(
-                f"{checkpoint} was made with other `{key}`: {described(self._box)[key]}. Give the "
-                "same, or make another file and tell it this one's history."
-            )
+        known = described(self._box)
+        for key in known:
+            if given and given[key] != known[key]:
+                raise ScalarizeError(
+                    f"{checkpoint} was made with other `{key}`: {known[key]}. Give the same, or "
+                    "make another file and tell it this one's history."
+                )
         self._problem = self._box.compiled()
         self._outputs = *self._problem.names, *self._box.limits.names
         self._strategy, self._cone = strategy, filtering_cone(cone, self._problem)
@@ -107,10 +98,9 @@ class Optimizer:
         proposer = Proposer(self._box, math.inf, self._seed, self._strategy, self._cone)
         with self._file.transaction() as tables:
             known = tables.experiments()
-            pending = self._decisions([each for each in known if each.pending])
-            designs = list(
-                map(space.design, proposer.propose(self._history(known), pending, count))
-            )
+            pending = decisions_of([each for each in known if each.pending], space)
+            genes = proposer.propose(self._history(known), pending, count)
+            designs = list(map(space.design, genes))
             for design in designs:
                 tables.add(design, None, None)
         return designs
@@ -125,7 +115,7 @@ class Optimizer:
         """
         told = self._box.space.decision_of(_named(design)), self._result(result)
         with self._file.transaction() as tables:
-            self._record(tables, tables.experiments(), *told)
+            Recorder(tables, self._box, self._outputs).record(*told)
 
     def tell_all(self, table: Table | Sequence[Mapping[str, Choice]] | PathLike) -> int:
         """Record the runs in a `table`, or in a CSV or Excel file. Returns how many were new.
@@ -134,32 +124,20 @@ class Optimizer:
         that says "failed" has failed. One that says "cancelled" is dropped.
         """
         runs = read_runs(table, self._box.space, self._outputs)
-        cancelled = [run.is_cancelled(self._outputs) for run in runs]
-        results = [
-            None if gone else result_of(run, self._box)
-            for run, gone in zip(runs, cancelled, strict=True)
-        ]
-        new = 0
+        cancelled = [run.decision for run in runs if run.is_cancelled(self._outputs)]
+        rest = (run for run in runs if not run.is_cancelled(self._outputs))
+        told = [(run.decision, result) for run in rest if (result := result_of(run, self._box))]
         with self._file.transaction() as tables:
-            known = tables.experiments()
-            earlier = Counter(self._key(e.design, e.results) for e in known if not e.pending)
-            for run, gone, result in zip(runs, cancelled, results, strict=True):
-                key = self._key(self._design(run.decision), self._stored(result))
-                if gone:
-                    self._answer(tables, known, run.decision)
-                elif (
-                    result is not None and earlier[key]
-                ):  # the table was told before, and has grown
-                    earlier[key] -= 1
-                elif result is not None:
-                    new += self._record(tables, known, run.decision, result)
-        return new
+            recorder = Recorder(tables, self._box, self._outputs)
+            for decision in cancelled:
+                recorder.withdraw(decision, 1e-9)  # the row may stay, and must cancel no other
+            return sum(recorder.record_if_new(*each) for each in told)
 
     def cancel(self, design: Mapping[str, Choice]) -> None:
         """Give up a pending `design` that will not be evaluated. It does not count as failed."""
         decision = self._box.space.decision_of(_named(design))
         with self._file.transaction() as tables:
-            if not self._answer(tables, tables.experiments(), decision):
+            if not Recorder(tables, self._box, self._outputs).withdraw(decision):
                 raise ScalarizeError(f"The design {dict(design)} is not pending. See `pending`.")
 
     @property
@@ -191,19 +169,10 @@ class Optimizer:
         with self._file.transaction() as tables:
             return tables.experiments()
 
-    def _decisions(self, experiments: list[Experiment]) -> Floats:
-        space = self._box.space
-        return np.reshape(
-            [space.decision_of(e.design) for e in experiments], (-1, len(space.names))
-        )
-
-    def _design(self, decision: Floats) -> dict[str, Any]:
-        return self._problem.variables.by_name(decision)
-
     def _history(self, experiments: list[Experiment]) -> History:
         told = [each for each in experiments if not each.pending]
         log = Evaluations(self._box, len(self._problem.names))
-        for each, decision in zip(told, self._decisions(told), strict=True):
+        for each, decision in zip(told, decisions_of(told, self._box.space), strict=True):
             log.add_earlier(decision, each.failure or self._result(each.results))
         return log.history()
 
@@ -211,66 +180,14 @@ class Optimizer:
         if result is None:
             return FAILED
         try:
-            if not isinstance(result, Mapping):
-                result = (
-                    _named(result)
-                    if is_series(result)
-                    else dict(zip(self._outputs, result, strict=True))
-                )
-            return self._box.results(*self._box.parts_of(result, 1))[0]
+            by_name = isinstance(result, Mapping) or is_series(result)
+            values = dict(result if by_name else zip(self._outputs, result, strict=True))
+            return self._box.results(*self._box.parts_of(values, 1))[0]
         except (TypeError, ValueError) as error:
             raise ScalarizeError(
                 f"A result must give a number for each of {', '.join(self._outputs)}, or be None "
                 f"for a failure. It is {result!r}, and nothing was recorded."
             ) from error
-
-    def _stored(self, result: Result | None) -> dict[str, float] | None:
-        if result is None or isinstance(result, str):
-            return None
-        return dict(
-            zip(self._outputs, np.append(result.values, result.outputs).tolist(), strict=True)
-        )
-
-    @staticmethod
-    def _key(design: dict[str, Any], results: dict[str, float] | None) -> tuple[Any, ...]:
-        """To twelve digits, which a spreadsheet keeps."""
-        values = *design.values(), *(results or {}).values()
-        return tuple(f"{value:.12g}" if isinstance(value, float) else value for value in values)
-
-    def _record(
-        self, tables: Transaction, known: list[Experiment], decision: Floats, result: Result
-    ) -> bool:
-        """Says whether it was new. `known` is kept up to date."""
-        design, results = self._design(decision), self._stored(result)
-        same = [
-            e
-            for e in known
-            if not e.pending and self._key(e.design, None) == self._key(design, None)
-        ]
-        if same and not self._box.noisy:
-            if self._key(design, results) == self._key(design, same[-1].results):
-                return False
-            if same[-1].failure is None:
-                why = f"a later result took the place of {same[-1].results}"
-                tables.mark_failed(same[-1].number, why)
-                warnings.warn(f"The design {design} was told before: {why}.", stacklevel=3)
-        self._answer(tables, known, decision, 0.0 if same and not self._box.noisy else _NEAR)
-        known.append(tables.add(design, results, result if isinstance(result, str) else None))
-        return True
-
-    def _answer(
-        self, tables: Transaction, known: list[Experiment], decision: Floats, reach: float = _NEAR
-    ) -> bool:
-        """Remove the pending design that this stands for, if there is one."""
-        space, pending = self._box.space, [each for each in known if each.pending]
-        asked = self._decisions(pending)
-        gaps = abs(features(space, asked) - features(space, decision[None])).max(axis=1)
-        gaps[(asked != decision)[:, space.integer].any(axis=1)] = np.inf
-        if not pending or gaps.min() > reach:
-            return False
-        known.remove(nearest := pending[gaps.argmin()])
-        tables.remove(nearest.number)
-        return True
 
 
 def _named(values: Any) -> Mapping[str, Any]:

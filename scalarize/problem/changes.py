@@ -1,5 +1,6 @@
 """Changes to a model's bounds and sides, given by name."""
 
+import itertools
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -34,6 +35,7 @@ class Changes:
         self._compiled, self._width = compiled, len(compiled.model.lower)
         self.bounds = bounds_of(compiled.model)
         self._known: dict[Any, Any] = {}
+        self._last: tuple[Any, Indices | None] = None, None
 
     def applied(self, fix: Any, lower: Any, upper: Any, sides: Any) -> Floats:
         bounds = self.bounds.copy()
@@ -70,10 +72,13 @@ class Changes:
             )
         try:
             given = dict(values)
-            if all(isinstance(value, float | int) for value in given.values()):
-                places = [places_of(name) for name in given]
-                if all(place.ndim == 0 for place in places):
-                    return [(np.array(places, int), np.array([*given.values()], float))]
+            if all(map(isinstance, given.values(), itertools.repeat((float, int)))):
+                if (key := (places_of, *given)) != self._last[0]:  # a loop repeats its names
+                    places = [places_of(name) for name in given]
+                    single = all(place.ndim == 0 for place in places)
+                    self._last = key, np.array(places, int) if single else None
+                if (known := self._last)[0] == key and known[1] is not None:
+                    return [(known[1], np.array([*given.values()], float))]
             pairs = [(places_of(name), np.asarray(value, float)) for name, value in values.items()]
             return [(np.ravel(at), np.broadcast_to(v.ravel(), np.size(at))) for at, v in pairs]
         except (TypeError, ValueError) as error:

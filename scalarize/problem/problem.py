@@ -198,7 +198,7 @@ class Problem:
         integer: ArrayLike = False,
         permutation: int | None = None,
         constraints: Callable[..., ArrayLike] | OutputLimits | None = None,
-        sense: str | Sequence[str] = "min",
+        sense: str | Sequence[str] | Mapping[str, str] = "min",
         names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
         vectorized: bool = False,
@@ -214,7 +214,8 @@ class Problem:
         `{"stress": (None, 250)}`. Or it is a function, called like `f`, whose values must be at
         most zero. If `vectorized`, the functions take many individuals, and return a row for each.
         A `noisy` function may give other values each time. `integer`, `sense`, `names` and
-        `variable_names` are as in `from_matrices`, but `integer` may also list positions from 0.
+        `variable_names` are as in `from_matrices`, but `integer` may also list positions from 0,
+        and `sense` may map the names to their senses.
 
         >>> def plank(depth, wood):
         ...     return {"mass": depth * {"oak": 7, "pine": 5}[wood], "sag": depth**-3}

@@ -174,3 +174,15 @@ def test_bounds_that_a_reformulation_rests_on_cannot_be_widened():
     with pytest.raises(sz.ScalarizeError, match="beyond the bounds"):
         sz.WarmSolver(m).solve(CHEAP, upper={"power": 12})
     assert sz.WarmSolver(m).solve(CHEAP, sides={"need": 7}).objectives.tolist() == [21, 35]
+
+
+def test_many_warm_solves_of_a_dense_model_all_stay_quick(monkeypatch):
+    """The factors of the basis drift, until an answer misses the rows."""
+    rng = np.random.default_rng(0)
+    C, A = rng.uniform(1, 9, (2, 300)), rng.uniform(0, 1, (200, 300))
+    b, strategy = A.sum(axis=1) / 4, sz.WeightedSum([1, 1])
+    warm = sz.WarmSolver(sz.Problem.from_matrices(C, A, None, b, 0, 1, sense="max"))
+    monkeypatch.setattr(warm, "_by_a_run", lambda *_: pytest.fail("a whole run was needed"))
+    for caps in rng.uniform(0, 1, (420, 10)):
+        x = list(warm.solve(strategy, upper=dict(enumerate(caps))).variables.values())
+        assert (A @ x <= b * (1 + 2e-9)).all()

@@ -66,9 +66,10 @@ def test_a_tap_brings_the_plan_into_view(user, file):
 
 
 def test_typed_bounds(user, file):
-    rows = [[1 / 3, 2000], [1.5, 1200], [1100.5, 4], [2000 / 1.7, 1]]
+    rows = [[1 / 3, 2000], [1.5, 1200], [1100.5, 4], [2000 / 1.7, -2e-12]]
     user.opens(sz.pareto(sz.Problem.from_table(rows, names=["a", "b"])), file)
-    for label in "a at least", "a at most":  # each shows its end rounded
+    expect(user("b at least")).to_have_value("0")
+    for label in "a at least", "a at most", "b at least":  # each shows its end rounded
         user.type(label, user(label).input_value())
     user.sees("#count", "4 of 4")
     for text, count in ("1100,5", 3), ("1,5", 2), ("1 100.4", 2), ("1.100,5", 3), ("1.4", 1):
@@ -165,12 +166,13 @@ def test_a_shortlist_outlasts_a_reload_and_is_exported(user, file, tmp_path):
     assert user.page.locator("img").count() == 1 and not user.page.locator("script").count()
 
 
-def test_choices_show_by_name(user, file):
-    search = sz.Optimizer({"wood": ["oak", "pine"]}, {"mass": "min", "sag": "min"})
+def test_choices_show_by_name_and_estimates_with_their_errors(user, file):
+    search = sz.Optimizer({"wood": ["oak", "pine"]}, {"mass": "min", "sag": "min"}, noisy=True)
     search.tell({"wood": "oak"}, [1, 2])
     user.opens(search.front(), file)
     user.button("Point 0")
     user.sees("#families", "woodoak")
+    user.sees("#objectives", "Standard errors of Point 0: mass ±")
     assert user.rows("#download")[-1] == ["variable", "wood", "oak"]
 
 

@@ -46,11 +46,8 @@ class InnerModel:
         self._status = self._loaded.minimize([cost * balanced.columns], bounds / balanced.units)
         if self._status is not SolveStatus.OPTIMAL:
             return None
-        return (
-            self._loaded.x * balanced.columns
-            if relaxed
-            else balanced.checked(self._loaded.x, bounds)
-        )
+        loaded = self._loaded
+        return loaded.x * balanced.columns if relaxed else balanced.optimum(loaded, bounds)
 
     def restored(self, x: Floats) -> Floats | None:
         """An earlier decision, if the rows accept it."""

@@ -6,17 +6,18 @@ import numpy as np
 
 from scalarize.evolution.encodings.chosen import ChosenEncoding
 from scalarize.evolution.encodings.convex import ConvexInner
+from scalarize.evolution.encodings.frontiers import Frontiers
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.population import Population
 from scalarize.solving.grids import even_weights
 from scalarize_solvers.arrays import Floats
+from scalarize_solvers.model.linear_model import LinearModel
 
 _RELAXATIONS = 24
-_LEVELS = 1500
-"""Of the linear objective, at which frontiers are compared. The archive has room for all."""
-_TRIES = 8
 _BLIND = 0.4
 """The share of the repairs that take no advice from the relaxation."""
+_TRIES = 8
+"""To change a selection into one that is new."""
 
 
 class SelectionEncoding(ChosenEncoding):
@@ -31,33 +32,19 @@ class SelectionEncoding(ChosenEncoding):
 
     def open(self) -> None:
         super().open()
-        model, columns = self._extras.compiled.model, self._columns
-        others = np.isin(np.arange(len(model.lower)), columns, invert=True)
+        model, extras = self._extras.compiled.model, self._extras
+        others = np.isin(np.arange(len(model.lower)), self._columns, invert=True)
         self._linking = (abs(model.rows) @ others) > 0
-        own = replace(
-            model,
-            outcomes=np.zeros((1, len(columns))),
-            rows=model.rows[~self._linking][:, columns],
-            row_lower=model.row_lower[~self._linking],
-            row_upper=model.row_upper[~self._linking],
-            lower=self.genes.lower[: len(columns)],
-            upper=self.genes.upper[: len(columns)],
-            integer=self._whole,
-            nonlinear=None,
-        )
-        self._repair, self._seeded = Repair(own, self.run.deadline), 0
+        self._own = self._on_genes_alone(model)
+        self._repair, self._seeded = Repair(self._own, self.run.deadline), 0
         self._shares = even_weights(len(self._ranges), _RELAXATIONS) ** (1 / 3)
         self._needs = np.array([self._needed(shares) for shares in self._shares])
-        self._traces = self._inner.has_frontiers and not self._extras.has_functions
         self._found: list[Population] = []
         self._traced: set[bytes] = set()
-        if self._traces:
-            self._bent = self._inner.quadratic_outcome
-            flat = self._ends @ self._extras.outcomes[1 - self._bent]
-            self._levels, self._best = (
-                np.linspace(flat.min(), flat.max(), _LEVELS),
-                np.full(_LEVELS, np.inf),
-            )
+        self._frontiers: Frontiers | None = None
+        if model.nonlinear and self._inner.has_frontiers and not extras.has_functions:
+            quadratic = self._inner.quadratic_outcome
+            self._frontiers = Frontiers(model.nonlinear, extras.outcomes, quadratic, self._ends)
 
     def random(self, count: int) -> Floats:
         """The relaxations, rounded up, come first."""
@@ -68,36 +55,28 @@ class SelectionEncoding(ChosenEncoding):
 
     def decode(self, population: Population, weights: Floats) -> None:
         chosen, shares = np.hsplit(population.genes, [len(self._columns)])
-        nearest = (
-            shares**3 @ (self._shares**3 / np.linalg.norm(self._shares**3, axis=1)[:, None]).T
-        ).argmax(axis=1)
-        noise, needs = self._rng.random(chosen.shape), self._needs[nearest]
-        advice = (
-            needs * (1 + noise * bool(self.evaluations))
-            + 1e-2 * self._needs.mean(axis=0)
-            + 1e-4 * noise
-        )
-        blind = self._rng.random((len(chosen), 1)) < _BLIND * bool(self.evaluations)
-        self._repair.mend(chosen, -np.where(blind, noise, advice))
-        if self._traces:
+        self._repair.mend(chosen, -self._worth(shares))
+        if self._frontiers:
             self._make_new(chosen)
         super().decode(population, weights)
-
-    def _make_new(self, chosen: Floats) -> None:
-        """A frontier that is known has nothing to add, so its selection changes by chance."""
-        low, high = self.genes.lower[: chosen.shape[1]], self.genes.upper[: chosen.shape[1]]
-        for genes in chosen[:, None]:
-            for _ in range(_TRIES):
-                if genes.tobytes() not in self._traced:
-                    break
-                j = self._rng.integers(len(low))
-                genes[0, j] = self._rng.integers(low[j], high[j] + 1)
-                self._repair.mend(genes, self._rng.random(genes.shape))
-            self._traced.add(genes.tobytes())
 
     def byproducts(self) -> list[Population]:
         found, self._found = self._found, []
         return found
+
+    def _on_genes_alone(self, model: LinearModel) -> LinearModel:
+        size, rows = len(self._columns), ~self._linking
+        return replace(
+            model,
+            outcomes=np.zeros((1, size)),
+            rows=model.rows[rows][:, self._columns],
+            row_lower=model.row_lower[rows],
+            row_upper=model.row_upper[rows],
+            lower=self.genes.lower[:size],
+            upper=self.genes.upper[:size],
+            integer=self._whole,
+            nonlinear=None,
+        )
 
     def _needed(self, shares: Floats) -> Floats:
         """The least value of each gene that leaves the relaxation's other columns as they are."""
@@ -106,48 +85,48 @@ class SelectionEncoding(ChosenEncoding):
         cost = self._weights(np.append(columns, shares)) @ self._extras.outcomes
         x = self._inner.solve(cost, self._inner.box, relaxed=True)
         x = self._last if x is None else x
-        entries, activity = model.rows[:, columns].tocoo(), model.rows @ x
-        rows, genes = entries.coords
-        sides = np.where(entries.data > 0, model.row_lower[rows], model.row_upper[rows])
-        least, kept = (
-            self.genes.lower[: len(columns)].copy(),
-            self._linking[rows] & (entries.data != 0),
-        )
-        bounds = x[columns][genes[kept]] + (sides - activity[rows])[kept] / entries.data[kept]
-        np.maximum.at(least, genes[kept], bounds)
-        return np.where(np.isin(np.arange(len(columns)), genes[kept]), least, x[columns])
+        entries = model.rows[:, columns].tocoo()
+        kept = self._linking[entries.row] & (entries.data != 0)
+        rows, genes, rates = entries.row[kept], entries.col[kept], entries.data[kept]
+        sides = np.where(rates > 0, model.row_lower[rows], model.row_upper[rows])
+        least = np.where(np.isin(np.arange(len(columns)), genes), self._own.lower, x[columns])
+        np.maximum.at(least, genes, x[columns][genes] + (sides - (model.rows @ x)[rows]) / rates)
+        return np.asarray(least)
+
+    def _worth(self, shares: Floats) -> Floats:
+        """Of each gene to each individual: its need at the nearest weights, or else at any. After
+        the first population, chance has a say."""
+        directions = self._shares**3 / np.linalg.norm(self._shares**3, axis=1, keepdims=True)
+        needs = self._needs[(shares**3 @ directions.T).argmax(axis=1)]
+        noise, later = self._rng.random(needs.shape), bool(self.evaluations)
+        advice = needs * (1 + later * noise) + 1e-2 * self._needs.mean(axis=0) + 1e-4 * noise
+        blind = self._rng.random((len(needs), 1)) < later * _BLIND
+        return np.asarray(np.where(blind, noise, advice))
+
+    def _make_new(self, chosen: Floats) -> None:
+        """A frontier that is known has nothing to add, so its selection changes by chance."""
+        for genes in chosen[:, None]:
+            for _ in range(_TRIES):
+                if genes.tobytes() not in self._traced:
+                    break
+                j = self._rng.integers(genes.size)
+                genes[0, j] = self._rng.integers(self._own.lower[j], self._own.upper[j] + 1)
+                self._repair.mend(genes, self._rng.random(genes.shape))
+            self._traced.add(genes.tobytes())
 
     def _filled(self, genes: Floats) -> tuple[Floats | None, float]:
         chosen, weights = genes[: len(self._columns)], self._weights(genes)
-        if self._traces and (turns := self._inner.frontier(chosen)) is not None:
-            return self._along(turns, genes, weights), 0.0
-        x = self._inner.solve(weights @ self._extras.outcomes, np.array([chosen, chosen]))
-        return (None, self._inner.violation(chosen)) if x is None else (x, 0.0)
-
-    def _along(self, turns: Floats, genes: Floats, weights: Floats) -> Floats:
-        """The frontier's best point for these weights. Those that beat all before are kept too."""
-        compiled, terms = self._extras.compiled, self._extras.compiled.model.nonlinear
-        assert terms is not None
-        outcomes = self._extras.outcomes
-        flat, bent = outcomes[1 - self._bent], outcomes[self._bent]
-        heights = np.maximum.accumulate(turns @ flat)
-        inside = np.flatnonzero((heights[0] < self._levels) & (self._levels < heights[-1]))
-        places = np.interp(self._levels[inside], heights, np.arange(len(turns)))
-        first, share = places.astype(int).clip(max=len(turns) - 2), places % 1
-        values, middles = turns @ bent, terms.all_settled((turns[1:] + turns[:-1]) / 2) @ bent
-        bends = 2 * (values[1:] + values[:-1]) - 4 * middles
-        curve = (
-            np.interp(places, np.arange(len(turns)), values) - share * (1 - share) * bends[first]
-        )
-        better = curve < self._best[inside] - 1e-9 * self._ranges[self._bent]
-        self._best[inside[better]] = curve[better]
-        if len(inside):
-            costs = weights[self._bent] * curve + weights[1 - self._bent] * self._levels[inside]
-            better[costs.argmin()] = True
-        steps = np.diff(turns, axis=0)[first[better]] * share[better, None]
-        x = np.vstack([turns[[0, -1]], terms.all_settled(turns[first[better]] + steps)])
-        points = x @ compiled.model.outcomes.T + compiled.constants
-        columns = np.hstack([points, compiled.variables.decisions(x)])
-        y = points * compiled.signs
-        self._found.append(Population(np.tile(genes, (len(x), 1)), columns, y, np.zeros(len(x))))
-        return np.asarray(x[(y @ weights).argmin()])
+        cost, compiled = weights @ self._extras.outcomes, self._extras.compiled
+        if self._frontiers and (turns := self._inner.frontier(chosen)) is not None:
+            x = self._frontiers.worth_keeping(turns, weights)
+            points = x @ compiled.model.outcomes.T + compiled.constants
+            columns, y = (
+                np.hstack([points, compiled.variables.decisions(x)]),
+                points * compiled.signs,
+            )
+            self._found.append(
+                Population(np.tile(genes, (len(x), 1)), columns, y, np.zeros(len(x)))
+            )
+            return x[(x @ cost).argmin()], 0.0
+        best = self._inner.solve(cost, np.array([chosen, chosen]))
+        return (None, self._inner.violation(chosen)) if best is None else (best, 0.0)

@@ -178,6 +178,8 @@ def black_box(
 ) -> BlackBox:
     if not callable(function):
         raise ScalarizeError("The objectives and any constraints must be functions of an array.")
+    if isinstance(sense, Mapping) and names is None:
+        sense, names = list(sense.values()), list(sense)
     own = constraints if callable(constraints) else None
     limits = Limits() if own else named_limits(constraints)
     box = BlackBox(function, own, space, sense, names, limits)

@@ -76,7 +76,7 @@ class LoadedLp:
             self._delicate and lowered.loaded.solver.dual_infeasibility()
         ):
             return status, None
-        return status, self.balanced.checked(lowered.loaded.x, bounds)
+        return status, self.balanced.optimum(lowered.loaded, bounds)
 
     def duals(self, lowered: Lowered) -> Floats:
         rows = self.balanced.rows

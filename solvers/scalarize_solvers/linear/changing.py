@@ -60,6 +60,14 @@ class ChangingModel:
                 return SolveStatus.FAILED
         return SolveStatus.OPTIMAL
 
+    def refactor(self) -> bool:
+        """Work an LP's last optimum out again, from new factors. Says whether that was done."""
+        solver = self.solver
+        if self._mixed or not solver.adopt_basis(solver) or solver.run() is not SolveStatus.OPTIMAL:
+            return False
+        self.x = solver.solution()
+        return True
+
     def violation(self, bounds: Floats, prices: Floats) -> float:
         """The least priced sum by which the rows must be missed, within the columns' bounds."""
         width, solver = self._width, self._elastic

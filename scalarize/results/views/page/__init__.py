@@ -106,13 +106,23 @@ def front_data(front: FrontData) -> dict[str, Any]:
         "convex": overlays.is_convex(front),
         "title": f"Pareto front: {counted_points(front)}",
         "status": front.status.replace("_", " "),
-        "promise": _PROMISES[front.status],
-        "message": printable(f"{front.message} {_effort(front)}"),
+        "promise": _promise(front),
+        "message": printable(front.message),
+        "effort": _effort(front),
+        "errors": None if details.errors is None else details.errors.tolist(),
         "rings": np.flatnonzero(rings).tolist(),
         "ringMeaning": meaning,
         "path": packed(overlays.path(front), False),
         "band": packed(overlays.band(front), False),
     }
+
+
+def _promise(front: FrontData) -> str:
+    if front.details.errors is not None and len(front):
+        return "The values are estimates from noisy results. Better points may exist."
+    return _PROMISES[front.status] + " That holds for the part within its bounds." * bool(
+        front.bounds
+    )
 
 
 def _effort(front: FrontData) -> str:

@@ -68,7 +68,8 @@ function drawAxes({ pen, width, height }, xs, ys, { xTitle, yTitle, top = 8, xTe
   const room = 24 + Math.max(40, widest(ticksOf(xs, 5).map((tick) => xText(tick) ?? "")));
   for (const tick of ticksOf(xs, Math.max(2.5, (right - left) / room)).filter(xText)) {
     stroke(pen, [[x(tick), top], [x(tick), bottom]], GRID);
-    write(pen, xText(tick), x(tick), bottom + 12, "center");
+    const half = pen.measureText(xText(tick)).width / 2;
+    write(pen, xText(tick), Math.max(half, Math.min(width - half, x(tick))), bottom + 12, "center");
   }
   for (const tick of ticks) {
     stroke(pen, [[left, y(tick)], [right, y(tick)]], GRID);

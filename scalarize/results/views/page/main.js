@@ -32,7 +32,8 @@ function picksChanged() {
 
 function drawHeader() {
   const { fronts, front, front: { data } } = state;
-  for (const id of ["title", "status", "promise", "message"]) $(id).textContent = data[id];
+  for (const id of ["title", "status", "promise", "message", "effort"]) $(id).textContent = data[id] ?? "";
+  $("how").hidden = !data.effort;
   document.title = data.title;
   $("status").className = PROVED.includes(data.status) ? "proved" : "";
   if ($("front").length !== fronts.length) fill($("front"), ...fronts.map((each) => element("option", { value: each.place }, each.name)));

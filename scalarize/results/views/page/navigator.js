@@ -7,7 +7,7 @@ const reachViews = [];
 // A typed value is often one that the page showed rounded. The points that it stands for stay in.
 function exactLimit(value, k, side) {
   const alike = [state.extent[k], ...state.fronts.map((front) => front.points.map((point) => point[k]))].flat()
-    .filter((each) => Math.abs(each - value) <= 1e-6 * Math.abs(value) && rounded(each) === value);
+    .filter((each) => Math.abs(cleaned(each, k) - value) <= 1e-6 * Math.abs(value) && rounded(cleaned(each, k)) === value);
   return alike.reduce((a, b) => (side ? Math.max(a, b) : Math.min(a, b)), value);
 }
 
@@ -58,14 +58,14 @@ class BoundControl {
   }
 
   show() {
-    this.field.show(this.value);
+    this.field.show(cleaned(this.value, this.k));
     this.showSlider();
   }
 
   showSlider() {
     const [low, high] = state.extent[this.k];
     this.slider.value = SLIDER_STEPS * (high > low ? (this.value - low) / (high - low) : this.side);
-    this.slider.ariaValueText = formatted(this.value);
+    this.slider.ariaValueText = objectiveText(this.value, this.k);
   }
 }
 

@@ -94,7 +94,8 @@ function familyParts(decisions) {
 }
 
 function remarkOn(plan) {
-  const { notes, peers } = plan.front.data;
+  const { notes, peers, errors } = plan.front.data, own = errors?.[plan.index];
+  if (own) return `Standard errors of ${plan.name}: ${state.names.map((name, k) => `${name} ± ${formatted(own[k], 2)}`).join(" · ")}`;
   if (peers) return `${plan.name}: ${notes[plan.index] || `compared with ${peers[plan.index]}`}`;
   return plan.front.isOpenEnd(plan.index) && `${plan.name} is an open end: a limit, which another point beats.`;
 }

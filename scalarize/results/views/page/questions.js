@@ -12,7 +12,7 @@ let firstPlanOffered = false;
 const originPlan = () => state.picks[0] ?? state.proposals[0];
 
 function wishText({ objective: k, wish, level }) {
-  const name = state.names[k], value = formatted(level);
+  const name = state.names[k], value = objectiveText(level, k);
   return {
     level: `${name} at ${signOf(k) > 0 ? "most" : "least"} ${value}`,
     keep: `keep ${name} at ${value}`,
@@ -26,8 +26,8 @@ function wishText({ objective: k, wish, level }) {
 }
 
 function missText({ objective: k, missed, stuck, level, wish }) {
-  const name = state.names[k], by = missed ? `${name} misses ${formatted(level)} by ${formatted(missed)}.` : "";
-  if (stuck === "best") return `${name} is already at its best${wish === "improve" ? `, ${formatted(level)}` : ""}. ${by}`.trim();
+  const name = state.names[k], by = missed ? `${name} misses ${objectiveText(level, k)} by ${formatted(missed)}.` : "";
+  if (stuck === "best") return `${name} is already at its best${wish === "improve" ? `, ${objectiveText(level, k)}` : ""}. ${by}`.trim();
   return stuck ? `${name} cannot improve unless more gives way. ${by}`.trim() : by;
 }
 
@@ -66,7 +66,7 @@ function drawQuestions() {
     return element("li", {}, button(`proposal ${k}`, `${plan.name}: ${valuesText(plan)}`, (event) => pickAndShow(plan, event), { ariaPressed }));
   }));
   state.names.forEach((_, k) => {
-    for (const mode of ["reference", "nimbus"]) forms[mode][k].field.input.placeholder = origin ? typed(origin.objectives[k]) : "";
+    for (const mode of ["reference", "nimbus"]) forms[mode][k].field.input.placeholder = origin ? typed(cleaned(origin.objectives[k], k)) : "";
   });
   $("origin").textContent = origin && $("mode").value !== "goals" ? `Starting from: ${titleOf(origin)}.` : "";
 }
@@ -106,7 +106,7 @@ function classLevel({ field, choice }, k, here) {
   const level = field.read(), better = choice.value === "improve_to";
   if (level === null) field.complain(`Give the level to ${CLASSES[choice.value].replace(" ", ` ${state.names[k]} `)}.`);
   else if (level !== undefined && Math.sign(signOf(k) * (here - level)) !== (better ? 1 : -1)) {
-    field.complain(`The level must be ${better ? "better" : "worse"} than the plan's ${formatted(here)}.`);
+    field.complain(`The level must be ${better ? "better" : "worse"} than the plan's ${objectiveText(here, k)}.`);
   }
   return level;
 }

@@ -74,9 +74,8 @@ function applyLimits() {
 const labelOf = (k) => (state.senses[k] ? `${state.names[k]} (${state.senses[k]})` : state.names[k]);
 
 // An objective's value, with a solver's rounding taken for the zero that it is.
-function objectiveText(value, k, digits = DIGITS) {
-  return formatted(Math.abs(value) <= 1e-3 * NOISE * largest(state.extent[k]) ? 0 : value, digits);
-}
+const cleaned = (value, k) => (Math.abs(value) <= 1e-3 * NOISE * largest(state.extent[k]) ? 0 : value);
+const objectiveText = (value, k, digits = DIGITS) => formatted(cleaned(value, k), digits);
 
 const valuesText = (plan) => state.names.map((name, k) => `${name} ${objectiveText(plan.objectives[k], k)}`).join(" · ");
 const titleOf = (plan) => (state.fronts.length > 1 && plan.index >= 0 ? `${plan.name} of ${plan.front.name}` : plan.name);

@@ -83,10 +83,12 @@ async function refine() {
   announce(`${answer.name}: ${state.front.data.message}`);
 }
 
-// Smallest first, since the decisions that matter are mostly few.
+// Smallest first, since the decisions that matter are mostly few. A lone variable comes last.
 async function offerFamilies() {
   const { families } = await state.fronts[0].variables();
-  const sizes = [...families].filter(([, places]) => places.length <= MOST_RANGED).sort((a, b) => a[1].length - b[1].length);
+  const sizes = [...families].filter(([, places]) => places.length <= MOST_RANGED);
+  const rank = ([, places]) => (places.length > 1 ? places.length : Infinity);
+  sizes.sort((a, b) => rank(a) - rank(b));
   fill($("ranged"), ...sizes.map(([value, places]) => element("option", { value }, `${value || "single variables"} (${places.length})`)));
 }
 

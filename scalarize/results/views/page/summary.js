@@ -29,7 +29,7 @@ async function planSummary({ plan, name, note }) {
 
 function boundsText() {
   const parts = state.limits.flatMap((pair, k) => pair.map((limit, side) =>
-    Number.isFinite(limit) && `${state.names[k]} at ${side ? "most" : "least"} ${formatted(limit)}`)).filter(Boolean);
+    Number.isFinite(limit) && `${state.names[k]} at ${side ? "most" : "least"} ${objectiveText(limit, k)}`)).filter(Boolean);
   return parts.length > 0 && `Bounds in view: ${parts.join("; ")}.`;
 }
 

@@ -121,10 +121,8 @@ class Exploration:
 
     def pick(self, request: Json) -> Json:
         """Makes a point of a front a plan, which stays known whatever the search finds later."""
-        subject, point = (
-            self._open()[0],
-            self.fronts.point(request.get("version"), request.get("point")),
-        )
+        subject = self._open()[0]
+        point = self.fronts.point(request.get("version"), request.get("point"))
         return subject.entry(subject.plan_at(*point))
 
     def plan(self, request: Json) -> Json:
@@ -139,10 +137,8 @@ class Exploration:
             )
 
     def alternatives(self, request: Json) -> Json:
-        subject, options = (
-            self._with_model(),
-            {"time_limit": _REQUEST_SECONDS, "solver": self._solver},
-        )
+        subject = self._with_model()
+        options = {"time_limit": _REQUEST_SECONDS, "solver": self._solver}
         with self._solving:
             return nearly_as_good(subject, subject.plan(request.get("plan")), request, **options)
 

@@ -35,7 +35,7 @@ class Fronts:
     def __init__(
         self, source: Problem | Front, others: Mapping[str, Problem | Front], settings: Settings
     ) -> None:
-        self._source, self._settings = source, settings
+        self._source, self._settings, self._stopped = source, settings, False
         self._scenarios = {name: _comparable(name, each, source) for name, each in others.items()}
         self.front = source if isinstance(source, Front) else None
         self.version, self._refinements, self._lock = 0, 0, threading.Lock()
@@ -52,22 +52,23 @@ class Fronts:
             raise
         self._show(_shown(self.front))
         for name, source in self._scenarios.items():
-            if not self._settings.deadline.cancelled:
+            if not self._stopped:
                 self._settings = self._renewed()
-                self._others[name] = front_data(self._solved(source, self._settings))
-                self._show(self._own)
+                data = front_data(self._solved(source, self._settings))
+                with self._lock:
+                    self._others[name], self.version = data, self.version + 1
 
     def stop(self) -> None:
+        self._stopped = True
         self._settings.deadline.cancel()
 
     def data(self) -> tuple[int, dict[str, Any]]:
         """For the page, with its version."""
         with self._lock:
             self._sent[self._own.data["version"]] = self._own
-            for old in [
-                key for key, each in self._sent.items() if each.data["status"] == "searching"
-            ][:-_REMEMBERED]:
-                del self._sent[old]
+            early = [key for key, each in self._sent.items() if each.data["status"] == "searching"]
+            for key in early[:-_REMEMBERED]:
+                del self._sent[key]
             others = [data | {"name": name} for name, data in self._others.items()]
             return self.version, self._own.data | {"others": others}
 
@@ -80,12 +81,8 @@ class Fronts:
 
     def refine(self, bounds: dict[str, float], seconds: float) -> str:
         """Show the part within the bounds at half the error. Returns its name."""
-        if (
-            self.front is None
-            or not isinstance(self._source, Problem)
-            or black_box_of(self._source)
-        ):
-            raise ScalarizeError("Refining needs a model, and a search that has ended.")
+        if self.front is None:
+            raise ScalarizeError("The search has not ended yet. Refine its front afterwards.")
         finer = self.front.refine(
             self._source,
             tolerance=(self.front.error_bound or 0) / 2 or None,
@@ -125,12 +122,9 @@ class Fronts:
         variables = (
             source._compiled.variables if isinstance(source, Problem) else source.details.variables
         )
+        data = points_data(source.names, source.senses, points, variables, decisions)
         self._show(
-            Shown(
-                points_data(source.names, source.senses, points, variables, decisions),
-                points,
-                decisions,
-            ),
+            Shown(data, points, decisions),
             title=f"Pareto front: {len(points):,} points so far",
             status="searching",
             promise="Points appear as they are found.",

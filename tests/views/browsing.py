@@ -20,8 +20,8 @@ WAY = """node => node === document.activeElement ? ""
 
 
 class User:
-    def __init__(self, page, keyboard, comma):
-        self.page, self.keyboard, self.comma = page, keyboard, comma
+    def __init__(self, page, keyboard, comma, downloads=None):
+        self.page, self.keyboard, self.comma, self.downloads = page, keyboard, comma, downloads
 
     def __call__(self, target):
         """A selector, or the label of a control."""
@@ -100,9 +100,18 @@ class User:
         self.press("#solve")
 
     def download(self, target):
-        with self.page.expect_download() as download:
-            self.press(target)
-        return download.value.path()
+        if self.downloads is None:
+            with self.page.expect_download() as download:
+                self.press(target)
+            return download.value.path()
+        before = set(self.downloads.iterdir())
+        self.press(target)
+        for _ in range(300):
+            self.page.wait_for_timeout(100)
+            new = [*set(self.downloads.iterdir()) - before]
+            if len(new) == 1 and new[0].suffix != ".part" and new[0].stat().st_size:
+                return new[0]
+        raise AssertionError("Nothing was downloaded.")
 
     def rows(self, target):
         return list(csv.reader(self.download(target).read_text().splitlines()))

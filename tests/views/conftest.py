@@ -12,6 +12,7 @@ from views.browsing import User
 
 QUIET = "--disable-background-networking", "--disable-component-update", "--disable-sync"
 DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 390, "height": 750}
+FIREFOX = os.environ.get("SCALARIZE_FIREFOX")
 AXE = TESTS.parent / ".peers/axe/node_modules/axe-core/axe.min.js"
 
 
@@ -20,13 +21,22 @@ def lacking(what):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    firefox, chromium = os.environ.get("SCALARIZE_FIREFOX"), shutil.which("chromium")
-    if not firefox and not chromium:
+def downloads(tmp_path_factory):
+    """Playwright does not hear of Firefox's, so a user looks for them in this folder."""
+    return tmp_path_factory.mktemp("downloads") if FIREFOX else None
+
+
+@pytest.fixture(scope="module")
+def browser(downloads):
+    if not (chromium := shutil.which("chromium")) and not FIREFOX:
         lacking("chromium")
     with sync_playwright() as playwright:
-        if firefox:
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
+        if FIREFOX:
+            folder = {"dir": str(downloads), "folderList": 2, "alwaysOpenPanel": False}
+            preferences = {f"browser.download.{key}": value for key, value in folder.items()}
+            yield playwright.firefox.launch(
+                channel="moz-firefox", executable_path=FIREFOX, firefox_user_prefs=preferences
+            )
         else:
             yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
@@ -39,15 +49,16 @@ def browser():
         pytest.param((PHONE, False, "de-DE"), id="phone-pointer-comma", marks=pytest.mark.slow),
     ]
 )
-def user(browser, request):
+def user(browser, downloads, request):
     """Fails the test on any console error, or any request to another machine."""
     (viewport, keyboard, locale), faults, hosts = request.param, [], set()
     context = browser.new_context(viewport=viewport, locale=locale)
     context.on("console", lambda message: message.type == "error" and faults.append(message.text))
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda sent: hosts.add(urlsplit(sent.url.removeprefix("blob:")).hostname))
+    context.set_default_timeout(10_000)
     expect.set_options(timeout=10_000)
-    yield User(context.new_page(), keyboard, locale == "de-DE")
+    yield User(context.new_page(), keyboard, locale == "de-DE", downloads)
     context.close()
     assert not faults and hosts <= {None, "127.0.0.1"}
 

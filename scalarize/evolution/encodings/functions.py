@@ -128,10 +128,8 @@ class FunctionEncoding(Encoding):
     def _fill(self, population: Population, place: int, decision: Floats, row: int) -> None:
         values, violation = self.log.outcome(row)
         if not np.isnan(values[0]):
-            population.x[place, : len(values)], population.x[place, len(values) :] = (
-                values,
-                decision,
-            )
+            population.x[place, : len(values)] = values
+            population.x[place, len(values) :] = decision
             population.y[place], population.violation[place] = values * self._signs, violation
 
     def _call(self, genes: Floats) -> None:

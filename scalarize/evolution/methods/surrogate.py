@@ -95,10 +95,8 @@ def _by_model(evolution: EvolutionRun, encoding: FunctionEncoding) -> float:
     if encoding.box.space.permutation:
         return 0
     budget = _expected_budget(evolution, encoding)
-    if (
-        evolution.budget is None
-        and budget * _DEAR_SECONDS > evolution.run.deadline.seconds * encoding.workers
-    ):
+    seconds_a_call = evolution.run.deadline.seconds * encoding.workers / budget
+    if evolution.budget is None and seconds_a_call < _DEAR_SECONDS:
         return 0
     return 0 if budget >= _TOO_LONG else _BY_MODEL * min(1, _LONG / budget)
 

@@ -26,16 +26,25 @@ async function restoreShortlist() {
   drawShortlist();
 }
 
+// What is typed during one save goes into the next, so a large history is not written for each key.
+async function saveText(plan, key, box) {
+  const saving = box.dataset.unsaved === "saving";
+  box.dataset.unsaved = "saving";
+  if (saving) return;
+  let text;
+  while (text !== box.value && box.isConnected) {
+    text = box.value;
+    if (await keeper.keep(plan, { [key]: text })) continue;
+    box.dataset.unsaved = "failed";
+    return;
+  }
+  delete box.dataset.unsaved;
+}
+
 function shortlistItem(plan) {
   const name = element("input", { type: "text", maxLength: LONGEST_NAME });
   const note = element("textarea", { rows: 2, maxLength: LONGEST_NOTE, placeholder: "Why keep it?" });
-  for (const [key, box] of Object.entries({ name, note })) {
-    box.oninput = async () => {
-      const text = box.value;
-      box.dataset.unsaved = "yes";
-      if ((await keeper.keep(plan, { [key]: text })) && box.value === text) delete box.dataset.unsaved;
-    };
-  }
+  for (const [key, box] of Object.entries({ name, note })) box.oninput = () => saveText(plan, key, box);
   const show = button("show", "Show", (event) => !isSame(state.picks[0], plan) && pickAndShow({ ...plan, name: name.value || plan.name }, event));
   const remove = button("remove", "Remove", async () => {
     $("shortlist").focus({ preventScroll: true });

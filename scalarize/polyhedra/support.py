@@ -11,7 +11,7 @@ def unsupported(shares: Floats) -> Flags:
     """Of mutually nondominated, minimised points between 0 and 1: those inside their hull."""
     count, width = shares.shape
     if width == 2:
-        chain = _lower_chain(shares[np.argsort(shares[:, 0])])
+        chain = shares[lower_hull(shares)]
         return np.asarray(shares[:, 1] - np.interp(shares[:, 0], *chain.T) > tolerances.VERTEX)
     # Each point looks for weights w at which it comes nearest to the least weighted sum t.
     ones = np.append(np.ones(width), 0)
@@ -22,25 +22,17 @@ def unsupported(shares: Floats) -> Flags:
     return np.asarray((best * rows[:count]).sum(axis=1) < -tolerances.VERTEX)
 
 
-def _lower_chain(ordered: Floats) -> Floats:
-    chain: list[list[float]] = []
-    for u, v in ordered.tolist():
-        while len(chain) >= 2:
-            (a, b), (c, d) = chain[-2:]
-            if (c - a) * (v - b) > (d - b) * (u - a):
-                break
-            chain.pop()
-        chain.append([u, v])
-    return np.array(chain)
-
-
 def lower_hull(points: Floats) -> list[int]:
     """Of points in the plane: those that are vertices of their front, by the first objective."""
-    hull: list[int] = []
+    hull, pairs = list[int](), points.tolist()
     for k in np.lexsort(points.T[::-1]).tolist():
-        if hull and points[k, 1] >= points[hull[-1], 1]:
+        u, v = pairs[k]
+        if hull and v >= pairs[hull[-1]][1]:
             continue
-        while len(hull) > 1 and np.linalg.det(points[[hull[-1], k]] - points[hull[-2]]) <= 0:
+        while len(hull) > 1:
+            (a, b), (c, d) = pairs[hull[-2]], pairs[hull[-1]]
+            if (c - a) * (v - b) > (d - b) * (u - a):
+                break
             hull.pop()
         hull.append(k)
     return hull

@@ -23,7 +23,7 @@ from scalarize.run.termination import Infeasible, Stopped, Termination
 from scalarize.run.warm_start import feasible_starts
 from scalarize.run.watching import watched
 from scalarize.solving.session import Session
-from scalarize.studies.models import model_of
+from scalarize.studies.models import decision_of, model_of
 from scalarize.validation.numbers import count as whole_number
 from scalarize.validation.numbers import number
 from scalarize_solvers import tolerances
@@ -125,8 +125,7 @@ def alternatives(
         >>> found.ranges.round(6).loc["x1"].tolist()
         [9.0, 10.0, 10.0]
     """
-    if not isinstance(point, Solution) or point.details.decision is None:
-        raise ScalarizeError("`point` must be a plan with a decision, such as front[0].")
+    decision_of(point)  # for its error
     compiled, settings = (
         model_of(point, problem),
         Settings(time_limit, workers, solver, executor=executor),
@@ -152,8 +151,7 @@ def alternatives(
 
 
 def _values(plan: Solution, labels: list[str]) -> Floats:
-    assert plan.details.decision is not None
-    return plan.details.decision[places_of(plan.details.variables.labels(), labels)]
+    return decision_of(plan)[places_of(plan.details.variables.labels(), labels)]
 
 
 def _worst(compiled: Compiled, point: Solution, slack: Any) -> dict[str, float]:

@@ -9,6 +9,7 @@ from scalarize.problem.compiled import Compiled, selected
 from scalarize.problem.problem import compiled_form
 from scalarize.problem.read import problem_from
 from scalarize.results.data import FrontData, SolutionData
+from scalarize_solvers.arrays import Floats
 from scalarize_solvers.linear.changing import with_bounds
 
 
@@ -36,6 +37,12 @@ def model_of(result: FrontData | SolutionData, model: Any) -> Compiled:
                 "as it was solved."
             )
     return compiled
+
+
+def decision_of(point: object) -> Floats:
+    if not isinstance(point, SolutionData) or point.details.decision is None:
+        raise ScalarizeError("`point` must be a plan with a decision, such as front[0].")
+    return point.details.decision
 
 
 def with_matrix(compiled: Compiled, what: str) -> Compiled:

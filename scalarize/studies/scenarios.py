@@ -27,7 +27,7 @@ from scalarize.solving.solve import solve_with
 from scalarize.solving.warm.solver import WarmSolver
 from scalarize.strategies.epsilon_constraint import EpsilonConstraint
 from scalarize.strategies.lexicographic import Lexicographic
-from scalarize.studies.models import scenario_models
+from scalarize.studies.models import decision_of, scenario_models
 from scalarize_solvers.linear.algorithm_choice import Memory, pattern_of
 
 if TYPE_CHECKING:
@@ -81,9 +81,7 @@ class Scenarios:
         The objectives are optimised in their order. A row has their values, a `status`, and if
         infeasible the least total `violation` of the constraints.
         """
-        if not isinstance(point, Solution) or point.details.decision is None:
-            raise ScalarizeError("`point` must be a plan with a decision, such as front[0].")
-        labels, decision = point.details.variables.labels(), point.details.decision
+        decision, labels = decision_of(point), point.details.variables.labels()
         values: Any = {labels[j]: float(decision[j]) for j in places_of(labels, fix)}
 
         def tried(model: Compiled) -> Solution:

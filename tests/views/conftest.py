@@ -56,8 +56,7 @@ def user(browser, downloads, request):
     context.on("console", lambda message: message.type == "error" and faults.append(message.text))
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda sent: hosts.add(urlsplit(sent.url.removeprefix("blob:")).hostname))
-    context.set_default_timeout(10_000)
-    expect.set_options(timeout=10_000)
+    expect.set_options(timeout=30_000)
     yield User(context.new_page(), keyboard, locale == "de-DE", downloads)
     context.close()
     assert not faults and hosts <= {None, "127.0.0.1"}

@@ -45,8 +45,17 @@ function scrolling(label, content) {
   return element("div", { className: "scroll", tabIndex: 0, role: "group", ariaLabel: label }, content);
 }
 
+let announcementDue;
+
 function announce(text) {
+  clearTimeout(announcementDue);
   $("announcer").textContent = text;
+}
+
+// For a drag or typing. Any later announcement takes its place.
+function announceSoon(words) {
+  clearTimeout(announcementDue);
+  announcementDue = setTimeout(() => announce(words()), 500);
 }
 
 function showRefusal(id, text) {

@@ -49,7 +49,7 @@ class BoundControl {
     state.limits[this.k][this.side] = limit;
     state.firstRow = 0;
     refreshSoon();
-    announceReach();
+    announceSoon(reachInWords);
   }
 
   get value() {
@@ -97,10 +97,10 @@ function drawReach() {
   ])));
 }
 
-const announceReach = debounced(() => {
+function reachInWords() {
   const reach = reachOf(state.front), each = state.names.map((name, k) => `${name} ${reachText(reach, k)}`);
-  announce(`${$("count").textContent}. ${reach ? `Reachable: ${each.join("; ")}.` : "Nothing known meets these bounds."}`);
-}, 500);
+  return `${$("count").textContent}. ${reach ? `Reachable: ${each.join("; ")}.` : "Nothing known meets these bounds."}`;
+}
 
 function startNavigator() {
   fill($("filters"), ...state.names.map((_, k) => {
@@ -118,6 +118,6 @@ function startNavigator() {
     clearLimits();
     ends.flat().forEach((end) => end.show());
     refresh();
-    announceReach();
+    announceSoon(reachInWords);
   };
 }

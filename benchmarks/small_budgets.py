@@ -111,9 +111,9 @@ def seconds():
 
 def budgets():
     """The default as the budget grows, and in brackets evolution alone."""
-    sizes = 100, 200, 250, 400, 1000, 2000, 4999, 5000
+    sizes = 100, 200, 300, 1000, 2500, 4999, 5000
     row("problem", *sizes)
-    for name in "zdt1", "dtlz2", "disc_brake":
+    for name in "zdt1", "dtlz2":
         cells = [
             [
                 np.median([share(name, ours(name, seed, size, method)) for seed in range(3)])

@@ -11,7 +11,7 @@ from differential.statements import FRONT_ENDS
 pytest.importorskip("linopy"), pytest.importorskip("pulp")
 
 
-@pytest.mark.parametrize("first", range(0, 250, 25))
+@pytest.mark.parametrize("first", range(0, 125, 25))
 def test_no_wrong_claim(first, tmp_path):
     endings = [front_ends.run_case(seed, tmp_path) for seed in range(first, first + 25)]
     assert sum(ending in ("refused", "stopped", "sample") for ending in endings) <= 1

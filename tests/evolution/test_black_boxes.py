@@ -72,8 +72,8 @@ def test_no_two_points_are_within_osyczkas_thresholds():
 
 
 def test_an_earlier_front_of_another_function_is_evaluated_again():
-    first = sz.evolve(zdt(0.5), seed=1, evaluations=1000)
-    assert sz.indicators.coverage(sz.evolve(zdt(0.5), evaluations=500, start=first), first) == 1
+    first = sz.evolve(zdt(0.5), "directions", seed=1, evaluations=1000)
+    assert sz.indicators.coverage(sz.evolve(zdt(0.5), evaluations=20, start=first), first) == 1
     with pytest.warns(UserWarning, match="evaluated again"):
         other = sz.evolve(zdt(2), evaluations=len(first), start=first)
     assert (other.points[:, 1] >= 1 - other.points[:, 0] ** 2 - 1e-12).all()

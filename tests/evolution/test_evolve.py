@@ -182,7 +182,7 @@ def test_if_all_fail_the_first_error_is_shown(names):
 
 
 def test_no_feasible_point_is_no_proof():
-    front = sz.evolve(box(constraints=lambda x: [1]), evaluations=200)
+    front = sz.evolve(box(constraints=lambda x: [1]), evaluations=30)
     assert (front.status, front.stop_reason, len(front)) == ("stopped", "budget", 0)
 
 

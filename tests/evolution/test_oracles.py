@@ -129,5 +129,5 @@ def test_pymoos_problems_agree_with_ours_and_can_be_evolved():
         assert np.array_equal(ours.xl, theirs.xl)
         assert ours.evaluate(X)[0] == pytest.approx(theirs.evaluate(X))
     tnk = get_problem("tnk")
-    front = sz.evolve(ev.from_pymoo(tnk), seed=0, evaluations=600)
+    front = sz.evolve(ev.from_pymoo(tnk), "directions", seed=0, evaluations=600)
     assert len(front) > 3 and (tnk.evaluate(np.array(front.points))[1] <= 0).all()

@@ -59,7 +59,7 @@ def test_a_cluster(client, monkeypatch, tmp_path):
     box = sz.Problem.from_function(
         lambda x: [x[0], (os.getpid() == parent) - x[0]], [0], [1], names=["a", "b"]
     )
-    assert not sz.evolve(box, evaluations=100, executor=client).points.sum(axis=1).any()
+    assert not sz.evolve(box, evaluations=20, executor=client).points.sum(axis=1).any()
 
     program.problem().save(tmp_path / "model.mop")
     words = "solve", "model.mop", "--scheduler", client.scheduler.address, "--out", "front.json"

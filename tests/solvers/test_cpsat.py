@@ -213,7 +213,7 @@ def test_the_explorer_solves_a_native_model():
     for thread in exploration._threads:
         thread.join()
     exploration.step({"mode": "reference", "values": whole[-1].tolist()})
-    assert exploration.steps()[-1]["proposals"][0]["objectives"] == whole[-1].tolist()
+    assert exploration.work(False)["steps"][-1]["proposals"][0]["objectives"] == whole[-1].tolist()
 
 
 def test_a_stopped_native_run_is_true_and_resumes(monkeypatch, tmp_path):

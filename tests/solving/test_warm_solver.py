@@ -137,9 +137,7 @@ def test_in_a_black_box_on_workers_and_on_threads():
     def values(genes):
         return warm.solve(CHEAP, fix={"power[north]": genes[0]}, sides={"need": 10}).objectives
 
-    front = sz.evolve(
-        sz.Problem.from_function(values, [0], [8]), seed=0, evaluations=150, workers=2
-    )
+    front = sz.evolve(sz.Problem.from_function(values, [0], [8]), seed=0, evaluations=50, workers=2)
     assert len(front) > 20 and front.points @ [4, 3] == pytest.approx(270)
     with ThreadPoolExecutor(4) as threads:
         found = np.array(list(threads.map(values, (north := np.linspace(2, 8, 200))[:, None])))

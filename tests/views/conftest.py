@@ -12,6 +12,12 @@ from views.browsing import User
 
 QUIET = "--disable-background-networking", "--disable-component-update", "--disable-sync"
 DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 390, "height": 750}
+USERS = {
+    "desktop-pointer-point": (DESKTOP, False, "en-US"),
+    "desktop-keyboard-point": (DESKTOP, True, "en-US"),
+    "phone-pointer-comma": (PHONE, False, "de-DE"),
+    "phone-keyboard-comma": (PHONE, True, "de-DE"),
+}
 FIREFOX = os.environ.get("SCALARIZE_FIREFOX")
 AXE = TESTS.parent / ".peers/axe/node_modules/axe-core/axe.min.js"
 
@@ -41,14 +47,17 @@ def browser(downloads):
             yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
-@pytest.fixture(
-    params=[
-        pytest.param((DESKTOP, False, "en-US"), id="desktop-pointer-point"),
-        pytest.param((PHONE, True, "de-DE"), id="phone-keyboard-comma"),
-        pytest.param((DESKTOP, True, "en-US"), id="desktop-keyboard-point", marks=pytest.mark.slow),
-        pytest.param((PHONE, False, "de-DE"), id="phone-pointer-comma", marks=pytest.mark.slow),
-    ]
-)
+def pytest_generate_tests(metafunc):
+    """Each module names the user of a quick run. The other three are for the slow one."""
+    if "user" in metafunc.fixturenames:
+        users = [
+            pytest.param(user, id=name, marks=[pytest.mark.slow] * (name != metafunc.module.USER))
+            for name, user in USERS.items()
+        ]
+        metafunc.parametrize("user", users, indirect=True)
+
+
+@pytest.fixture
 def user(browser, downloads, request):
     """Fails the test on any console error, or any request to another machine."""
     (viewport, keyboard, locale), faults, hosts = request.param, [], set()

@@ -15,6 +15,7 @@ from scalarize.explorer import fronts
 from scalarize.run.progress import Progress
 from views.browsing import ODD, User, choices, mix
 
+USER = "phone-keyboard-comma"
 LAST = "#history li:last-child"
 
 

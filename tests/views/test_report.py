@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 import scalarize as sz
 from views.browsing import ODD, choices, mix
 
+USER = "desktop-pointer-point"
+
 
 @pytest.fixture
 def file(tmp_path):

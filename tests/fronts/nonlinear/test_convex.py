@@ -89,7 +89,9 @@ def test_a_cone_whose_axis_leaves_an_objective_as_it_is_has_a_bound():
     assert front.status == "within_tolerance" and gaps.max() <= front.error_bound <= 1e-3
 
 
-@pytest.mark.parametrize("kind", ["cvxpy", "quadratic", "smooth"])
+@pytest.mark.parametrize(
+    "kind", ["cvxpy", "quadratic", pytest.param("smooth", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize(
     ("strategy", "expected"),
     [

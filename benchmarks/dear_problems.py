@@ -23,7 +23,8 @@ def of_pymoo(name, **options):
 
     def function(**design):
         x = np.array([design[key] for key in space])
-        return problem.evaluate(x, return_values_of=["F", "G"])
+        with np.errstate(divide="ignore"):  # a bar of no area
+            return problem.evaluate(x, return_values_of=["F", "G"])
 
     return Case(space, function)
 

@@ -36,7 +36,7 @@ above.plot(x, truth, "k:", label="the function")
 above.plot(tried, results, "ko")
 above.legend(ncols=3)
 below.plot(x, expected, "C1")
-below.set(xlabel="design", ylabel="expected improvement")
+below.set(xlabel="design", ylabel="$E$")
 plt.show()
 
 # %% [markdown]

@@ -5,6 +5,7 @@ import runpy
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from scipy.stats import norm
 
 import scalarize as sz
 from helpers import TESTS
@@ -95,8 +96,11 @@ def test_foresight_is_worth_the_idle_capacity(lesson):
 
 
 @pytest.mark.slow
-def test_the_surrogate_looks_near_the_least_value_and_lands_on_the_front(lesson):
+def test_the_expected_improvement_is_its_integral_and_the_surrogate_lands_on_the_front(lesson):
     names = lesson(17)
-    late = names["modelled"].history[20:]
-    assert names["x"][names["expected"].argmax()] == pytest.approx(1.5 * np.pi / 7, abs=0.05)
+    late, best = names["modelled"].history[20:], names["results"].min()
+    place = names["expected"].argmax()
+    belief = norm(names["mean"][place], names["deviation"][place])
+    assert names["expected"][place] == pytest.approx(belief.expect(lambda y: best - y, ub=best))
+    assert names["truth"][place] < best
     assert np.mean(late.f2 - 1 + np.sqrt(late.f1) < 0.01) > 0.8

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import scalarize as sz
+from scalarize.run.run import Run
 from scalarize_models.markowitz import market, markowitz
 
 MEAN, COVARIANCE = market(8)
@@ -52,6 +53,17 @@ def test_each_selection_gives_its_whole_frontier(make):
     assert front.status == "sample" and sz.verify(problem, front).status == "verified"
     again = sz.evolve(problem, genes=["held"], evaluations=1, start=front)
     assert sz.indicators.epsilon(again, front) < 1e-4
+
+
+def test_a_run_that_is_short_of_time_solves_few_relaxations(monkeypatch):
+    def solves():
+        front = sz.evolve(in_cvxpy(), genes=["held"], seed=0, evaluations=3)
+        assert front.points[:, 1].max() == pytest.approx(MEAN.max())
+        return front.solves
+
+    at_leisure = solves()
+    monkeypatch.setattr(Run, "may_not_finish", lambda run: True)
+    assert solves() <= at_leisure - 20
 
 
 def test_a_cone_gives_a_point_for_each_weight():

@@ -9,6 +9,7 @@ from scalarize.evolution.encodings.convex import ConvexInner
 from scalarize.evolution.encodings.frontiers import Frontiers
 from scalarize.evolution.encodings.repair import Repair
 from scalarize.evolution.population import Population
+from scalarize.results.spread import forward_filter
 from scalarize.solving.grids import even_weights
 from scalarize_solvers.arrays import Floats
 from scalarize_solvers.model.linear_model import LinearModel
@@ -37,8 +38,7 @@ class SelectionEncoding(ChosenEncoding):
         self._linking = (abs(model.rows) @ others) > 0
         self._own = self._on_genes_alone(model)
         self._repair, self._seeded = Repair(self._own, self.run.deadline), 0
-        self._shares = even_weights(len(self._ranges), _RELAXATIONS) ** (1 / 3)
-        self._needs = np.array([self._needed(shares) for shares in self._shares])
+        self._shares, self._needs = self._relaxations()
         self._found: list[Population] = []
         self._traced: set[bytes] = set()
         self._frontiers: Frontiers | None = None
@@ -77,6 +77,17 @@ class SelectionEncoding(ChosenEncoding):
             integer=self._whole,
             nonlinear=None,
         )
+
+    def _relaxations(self) -> tuple[Floats, Floats]:
+        """Weight genes and their needs. These solves give no point, so a time limit cuts them."""
+        weights = even_weights(len(self._ranges), _RELAXATIONS)
+        shares, needs = weights ** (1 / 3), {}
+        for k in forward_filter(weights, len(weights)):
+            needs[k] = self._needed(shares[k])
+            if len(needs) > len(self._ranges) and self.run.may_not_finish():
+                break
+        solved = sorted(needs)
+        return shares[solved], np.array([needs[k] for k in solved])
 
     def _needed(self, shares: Floats) -> Floats:
         """The least value of each gene that leaves the relaxation's other columns as they are."""

@@ -215,32 +215,38 @@ class Portfolios(Problem):
         self.met = moocore.filter_dominated(np.vstack([self.met, out["F"]]))
 
 
-def portfolios():
-    """Exactly ten assets, each with at least 1%. Shares are of the hypervolume without those rules.
+def portfolio_shares(number):
+    """Of the hypervolume without the rules. The loop has no seed, and the better of two grids."""
+    mean, covariance = published(number)
+    free = np.loadtxt(DATA / f"portfolio/portef{number}.txt")[:, ::-1] * [1, -1]
+    corner = free.max(axis=0) + 0.1 * np.ptp(free, axis=0)
 
-    Each side keeps all that it met. The loop gets the better of 12 and 60 levels.
-    """
-    row("data", "assets", "SCIP loop", "NSGA-II", "ours", "ours, after a tenth of the time")
-    for number in range(1, 6):
-        mean, covariance = published(number)
-        free = np.loadtxt(DATA / f"portfolio/portef{number}.txt")[:, ::-1] * [1, -1]
-        corner = free.max(axis=0) + 0.1 * np.ptp(free, axis=0)
-        top = np.sort(mean)[-ASSETS:] @ (LEAST + np.eye(ASSETS)[-1] * (1 - ASSETS * LEAST))
-        grids = (np.linspace(-free[:, 1].max(), top * (1 - 1e-6), count) for count in (12, 60))
-        loops = [scip_loop(mean, covariance, levels) for levels in grids]
-        minimize(peer := Portfolios(mean, covariance), NSGA2(), ("time", PORTFOLIO_SECONDS), seed=0)
+    def share(points):
+        found = moocore.hypervolume(points, ref=corner) if len(points) else 0.0
+        return found / moocore.hypervolume(free, ref=corner)
+
+    def theirs(seed):
+        peer = Portfolios(mean, covariance)
+        minimize(peer, NSGA2(), ("time", PORTFOLIO_SECONDS), seed=seed)
+        return share(peer.met)
+
+    def ours(seed):
         problem = cardinality_model(mean, covariance)
-        fronts = [
-            sz.evolve(problem, genes=["held"], seed=0, time_limit=seconds).points * [1, -1]
-            for seconds in (PORTFOLIO_SECONDS, PORTFOLIO_SECONDS / 10)
-        ]
-        shares = [
-            moocore.hypervolume(points, ref=corner) / moocore.hypervolume(free, ref=corner)
-            if len(points)
-            else 0.0
-            for points in (*loops, peer.met, *fronts)
-        ]
-        row(f"port{number}", len(mean), *(f"{s:.2%}" for s in (max(shares[:2]), *shares[2:])))
+        front = sz.evolve(problem, genes=["held"], seed=seed, time_limit=PORTFOLIO_SECONDS)
+        return share(front.points * [1, -1])
+
+    top = np.sort(mean)[-ASSETS:] @ (LEAST + np.eye(ASSETS)[-1] * (1 - ASSETS * LEAST))
+    grids = (np.linspace(-free[:, 1].max(), top * (1 - 1e-6), count) for count in (12, 60))
+    loop = max(share(scip_loop(mean, covariance, levels)) for levels in grids)
+    return loop, *np.median([[theirs(seed), ours(seed)] for seed in range(5)], axis=0)
+
+
+def portfolios():
+    """Exactly ten assets, each with at least 1%. Each side keeps all that it met."""
+    row("data", "assets", "SCIP loop", "NSGA-II", "ours")
+    for number in range(1, 6):
+        shares = (f"{share:.2%}" for share in portfolio_shares(number))
+        row(f"port{number}", len(published(number)[0]), *shares)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The default method beside Optuna's samplers, at 60 and 200 evaluations and over five seeds.
 
 Name sections to run only those: tuned held_out seconds budgets noise. Optuna's runs of 200 take two
-hours, so their evaluations are kept beside its environment, and `seconds` runs it afresh.
+hours, so their evaluations and times are kept beside its environment.
 """
 
 import json
@@ -58,18 +58,17 @@ def ours(name, seed, budget, method=None):
     return sz.evolve(problem_of(name), method, seed=seed, evaluations=budget).points
 
 
-def run_peer(*arguments):
-    script = ROOT / "benchmarks" / "optuna_peer.py"
-    call = [PEER / "bin" / "python", script, *map(str, arguments)]
-    return subprocess.check_output(call, env=os.environ | {"OMP_NUM_THREADS": "1"})
+def peer_run(name, sampler, seed):
+    """A sampler does not know its budget, so a short run is the start of a long one."""
+    if not (file := PEER / "runs" / f"{name}-{sampler}-{seed}.json").exists():
+        script = ROOT / "benchmarks" / "optuna_peer.py"
+        call = [PEER / "bin" / "python", script, name, sampler, str(seed), str(max(BUDGETS))]
+        file.write_bytes(subprocess.check_output(call, env=os.environ | {"OMP_NUM_THREADS": "1"}))
+    return json.loads(file.read_text())
 
 
 def theirs(name, sampler, seed, budget):
-    """A sampler does not know its budget, so a short run is the start of a long one."""
-    file = PEER / "runs" / f"{name}-{sampler}-{seed}.json"
-    if not file.exists() or len(json.loads(file.read_text())["rows"]) < budget:
-        file.write_bytes(run_peer(name, sampler, seed, max(BUDGETS)))
-    rows = np.array(json.loads(file.read_text())["rows"][:budget])
+    rows = np.array(peer_run(name, sampler, seed)["rows"][:budget])
     return rows[rows[:, -1] == 0, :-1]
 
 
@@ -98,15 +97,18 @@ def held_out():
 
 def seconds():
     """Processor time for 60 evaluations, without imports. The functions' own share is tiny."""
+
+    def timed(name, seed):
+        began = time.process_time()
+        ours(name, seed, 60)
+        return time.process_time() - began
+
     row("problem", "GPSampler", "ours", "ours / GPSampler")
     ours("truss", 0, 12)
     for name in CASES:
-        peer, began = (
-            json.loads(run_peer(name, "GPSampler", 0, 60))["seconds"][-1],
-            time.process_time(),
-        )
-        ours(name, 0, 60)
-        row(name, peer, own := time.process_time() - began, own / peer)
+        peer = np.median([peer_run(name, "GPSampler", seed)["seconds"][59] for seed in SEEDS])
+        own = np.median([timed(name, seed) for seed in SEEDS])
+        row(name, peer, own, own / peer)
 
 
 def budgets():

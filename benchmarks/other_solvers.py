@@ -17,6 +17,7 @@ import scalarize as sz
 from scalarize_models.engineering import batch_reactor, cantilever
 from scalarize_models.radiotherapy import radiotherapy
 from scalarize_models.supply_chain import supply_chain
+from scalarize_solvers.nonlinear.pyomo_solver import find_solver
 
 
 def timed(function, *arguments, **options):
@@ -26,13 +27,11 @@ def timed(function, *arguments, **options):
 
 
 def pounce_loop(m, levels):
-    import pyomo_pounce  # noqa: F401
-
     _, second = m.component_data_objects(pyo.Objective)
     second.deactivate()
     m.level = pyo.Param(mutable=True, initialize=0)
     m.cap = pyo.Constraint(expr=second.expr / levels.max() <= m.level / levels.max())
-    solver = pyo.SolverFactory("pounce")
+    solver = find_solver("pounce")
     for level in levels:
         m.level = level
         solver.solve(m)

@@ -20,7 +20,7 @@ from scalarize_solvers.nonlinear.multistart import Multistart
 from scalarize_solvers.record import CONVEX_TERMS, Terms
 from scalarize_solvers.registry import CPSAT, SOLVERS, records_named
 
-_EXTRAS = "gurobi", "pounce"
+_EXTRAS = ("gurobi",)
 """Solvers that take more kinds of model once the extra of the same name is installed."""
 
 

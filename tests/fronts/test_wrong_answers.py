@@ -157,10 +157,24 @@ def test_a_complex_constant_keeps_its_cone():
 
 
 def test_load_rounds_only_the_integer_entries():
-    x = cp.Variable((2, 2), integer=[(0,), (1,)], name="x")
+    x = cp.Variable((2, 2), integer=((0,), (1,)), name="x")
     objectives = [cp.Maximize(cp.sum(x)), cp.Maximize(x[0, 0])]
     sz.pareto(sz.Problem.from_cvxpy(objectives, [x >= 0, x <= 1.5]))[0].load()
     assert x.value.tolist() == [[1.5, 1], [1.5, 1.5]]
+
+
+@pytest.mark.parametrize("kind", ["integer", "boolean"])
+def test_a_list_of_integer_entries_means_what_it_means_to_cvxpy(kind):
+    """Its versions read the list by axis or by entry."""
+    x = cp.Variable((2, 3), name="x", **{kind: [(0, 1), (1, 2)]})
+    y = cp.Variable((3, 3), name="y", **{kind: [(0, 1), (2, 2)]})
+    rules = [x >= 0, x <= 1.4, y >= 0, y <= 1.4]
+    objectives = [cp.Maximize(cp.sum(x)), cp.Maximize(cp.sum(y))]
+    cp.Problem(objectives[0] + objectives[1], rules).solve(cp.HIGHS)
+    expected = np.vstack([x.value, y.value])
+    sz.pareto(sz.Problem.from_cvxpy(objectives, rules))[0].load()
+    assert np.isclose(expected, 1).sum() == 4
+    assert np.vstack([x.value, y.value]) == pytest.approx(expected)
 
 
 def test_a_differential_equation_must_be_discretised():

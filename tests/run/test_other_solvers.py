@@ -143,5 +143,6 @@ def test_a_solver_that_does_not_fit_says_what_to_do(model, solver, cause):
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setattr("scalarize_solvers.nonlinear.pyomo_solver.find_solver", lambda name: None)
-    with pytest.raises(sz.ScalarizeError, match=r"pip install \"scalarize\[pounce\]\""):
-        sz.pareto(library("schaffer"), solver="pounce")
+    monkeypatch.setattr("scalarize_solvers.nonlinear.cvxpy_solver.installed", lambda name: ())
+    with pytest.raises(sz.ScalarizeError, match=r"pip install \"scalarize\[gurobi\]\""):
+        sz.pareto(library("schaffer"), solver="gurobi")

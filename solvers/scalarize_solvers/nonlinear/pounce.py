@@ -95,8 +95,9 @@ class _Callbacks:
     def __init__(self, functions: Any, unit: float, deadline: Deadline) -> None:
         self._functions, self._unit, self._deadline = functions, unit, deadline
         self.constraints, self.jacobian = functions.constraints, functions.jacobian
-        self.jacobianstructure = functions.jacobian_structure
-        self.hessianstructure = functions.hessian_structure
+        join = "" if hasattr(functions, "jacobianstructure") else "_"  # as pounce 0.13 spells them
+        self.jacobianstructure = getattr(functions, f"jacobian{join}structure")
+        self.hessianstructure = getattr(functions, f"hessian{join}structure")
 
     def objective(self, x: Floats) -> Any:
         return self._functions.objective(x) / self._unit

@@ -1,10 +1,10 @@
 """Hands a model to any solver that Pyomo has."""
 
-import contextlib
-import importlib
 import math
+import shutil
 from collections.abc import Iterator
 from functools import partial
+from importlib.metadata import distribution
 from typing import Any
 
 import numpy as np
@@ -44,8 +44,10 @@ def installed(name: str) -> Iterator[SolverRecord]:
 def find_solver(name: str) -> Any:
     """The solver, or None if it is not installed."""
     if name == "pounce":
-        with contextlib.suppress(ImportError):
-            importlib.import_module("pyomo_pounce")  # which registers it
+        # Its wheel holds the program. Pyomo's plug-in for it fits only some of its versions.
+        folder = str(distribution("pounce-solver").locate_file("pounce/bin"))
+        program = shutil.which(name, path=folder) or shutil.which(name)
+        return program and pyo.SolverFactory("asl:pounce", executable=program)
     with LoggingIntercept(module="pyomo"):
         for known in name, f"{name}_direct":
             if known in pyo.SolverFactory and (solver := pyo.SolverFactory(known)).available(False):

@@ -20,6 +20,9 @@ from scalarize_solvers.arrays import Flags, Floats, Indices, Sparse
 from scalarize_solvers.model.linear_model import LinearModel
 from scalarize_solvers.model.nonlinear_terms import Cones
 
+_PERSPECTIVE = "perspective", "PerspectiveAtom"
+"""The atom that looks the solver up by its name, as cvxpy 1.9 and 1.10 call it."""
+
 
 class _ConicFormat(CLARABEL):  # type: ignore[misc]
     """Clarabel's format, for integer models too, and with only the cones that we pass on."""
@@ -83,7 +86,7 @@ def _problem_data(problem: Any, conic: bool) -> dict[str, Any]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # remarks on the speed of a compile that runs once
             solver = _ConicFormat() if conic else cp.SCIPY
-            if conic and cp.perspective in problem.atoms():  # it looks the solver up by its name
+            if conic and any(atom.__name__ in _PERSPECTIVE for atom in problem.atoms()):
                 solver = cp.CLARABEL
             data = dict(problem.get_problem_data(solver, ignore_dpp=True)[0])
             dims = data["dims"]

@@ -8,6 +8,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.reductions.matrix_stuffing import extract_mip_idx
 from cvxpy.reductions.solvers.conic_solvers.scipy_conif import SCIPY
 from scipy import sparse
 
@@ -187,15 +188,14 @@ def _projected(variable: Any, value: Floats) -> Any:
     attributes = variable.attributes
     if variable.num_attributes < 2 and not attributes["integer"] and not attributes["boolean"]:
         return variable.project(value)
-    value = np.array(value, ndmin=1, dtype=float)
-    for kind, places in ("integer", variable.integer_idx), ("boolean", variable.boolean_idx):
-        if attributes[kind]:
-            rounded = np.round(value[tuple(places)])
-            value[tuple(places)] = rounded.clip(0, 1) if kind == "boolean" else rounded
+    value = np.array(value, dtype=float).flatten(order="F")
+    # A list of indices is one for each axis in cvxpy 1.9, and one for each entry in 1.10.
+    boolean, integer = (np.array(each, dtype=int).ravel() for each in extract_mip_idx([variable]))
+    value[integer], value[boolean] = value[integer].round(), value[boolean].round().clip(0, 1)
     low, high = (
         side.toarray() if sparse.issparse(side) else side for side in variable.get_bounds()
     )
-    return np.asarray(value.reshape(variable.shape).clip(low, high))
+    return np.asarray(value.reshape(variable.shape, order="F").clip(low, high))
 
 
 def substituted(node: Any, stand_in: Callable[[Any], Any]) -> Any:

@@ -189,7 +189,7 @@ def test_a_radiotherapy_plan_meets_its_limits():
     goals, rules, names = radiotherapy()
     front = sz.pareto(sz.Problem.from_cvxpy(goals, rules, names), tolerance=0.02)
     front[1].load()
-    assert max(rule.violation().max() for rule in rules) < 1e-5
+    assert max(np.max(rule.violation()) for rule in rules) < 1e-5
     assert [goal.value for goal in goals] == pytest.approx(front.points[1])
 
 

@@ -145,7 +145,7 @@ class CvxpySource(Source[Compiled]):
 
 def _miss(constraint: Any) -> Floats:
     """By how much each entry fails, beyond the rounding of its sides."""
-    miss = flat(constraint.violation())
+    miss = abs(flat(constraint.residual))  # `violation` gives only the largest in cvxpy 1.10
     sides = [np.nan_to_num(abs(flat(side.value)), posinf=0) for side in constraint.args]
     sizes = (side if len(side) == len(miss) else side.max(initial=0) for side in sides)
     return np.asarray(miss - tolerances.SAME_VALUE * sum(sizes))
@@ -189,13 +189,22 @@ def _projected(variable: Any, value: Floats) -> Any:
     if variable.num_attributes < 2 and not attributes["integer"] and not attributes["boolean"]:
         return variable.project(value)
     value = np.array(value, dtype=float).flatten(order="F")
-    # A list of indices is one for each axis in cvxpy 1.9, and one for each entry in 1.10.
-    boolean, integer = (np.array(each, dtype=int).ravel() for each in extract_mip_idx([variable]))
-    value[integer], value[boolean] = value[integer].round(), value[boolean].round().clip(0, 1)
+    integer, boolean = _entries(variable, "integer"), _entries(variable, "boolean")
+    value[integer] = value[integer].round()
+    value[boolean] = value[boolean].round().clip(0, 1)
     low, high = (
         side.toarray() if sparse.issparse(side) else side for side in variable.get_bounds()
     )
     return np.asarray(value.reshape(variable.shape, order="F").clip(low, high))
+
+
+def _entries(variable: Any, kind: str) -> Any:
+    """An index to the integer or boolean entries, in column-major order."""
+    if isinstance(stated := variable.attributes[kind], bool):
+        return slice(None if stated else 0)
+    # A list has an item for each axis in cvxpy 1.9, and for each entry in 1.10.
+    boolean, integer = extract_mip_idx([variable])
+    return np.array(boolean if kind == "boolean" else integer, dtype=int).ravel()
 
 
 def substituted(node: Any, stand_in: Callable[[Any], Any]) -> Any:

@@ -86,7 +86,7 @@ def test_a_callback_sees_each_generation_and_can_stop():
         seen.append(progress.evaluations)
         return progress.evaluations >= 60
 
-    front = sz.evolve(zdt(0.5), ev.NSGA2(population=20), evaluations=999, callback=watch)
+    front = sz.evolve(zdt(0.5), ev.NSGA2(population=20), seed=0, evaluations=999, callback=watch)
     assert np.diff(seen).max() == 20 and seen[-2] < 60 <= seen[-1]  # a clone costs nothing
     assert (front.stop_reason, front.evaluations) == ("callback", seen[-1])
 
